@@ -1,0 +1,42 @@
+"""How this project calls Numba: cached on disk, and without the GIL."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that may allocate arrays."""
+    return cast(Function, njit(cache=True, nogil=True)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a hot function that allocates nothing.
+
+    Without Numba's runtime, passing a named tuple of arrays costs no reference counting,
+    which would otherwise take longer than the rules themselves.
+    """
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "forceinline": True}
+    return cast(Function, njit(_nrt=False, **options)(function))  # type: ignore[call-overload]
+
+
+@intrinsic
+def _copy_bytes(typing_context: Any, target: Any, source: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        to, start = (
+            context.make_array(kind)(context, builder, value).data
+            for kind, value in zip(signature.args[:2], values, strict=False)
+        )
+        cgutils.raw_memcpy(builder, to, start, values[2], 1)
+
+    return types.void(target, source, types.int64), generate
+
+
+# copy_bytes(target, source, count) is C's memcpy, for contiguous arrays inside compiled code.
+# A loop over so few bytes is not vectorised, because the arrays might overlap.
+copy_bytes: Any = _copy_bytes

@@ -1,0 +1,82 @@
+"""All the randomness of a table, as pure functions of its 64-bit deal seed."""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from envs.compiled import kernel
+from envs.errors import LsacError, require_whole
+from envs.tiles import COPIES, KINDS, TILE_NAMES, TILES
+
+SEED_BITS, INDEX_BITS = 32, 28
+MAX_SEED = 2**SEED_BITS - 1
+MAX_DEALS = 2**INDEX_BITS
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Stream(IntEnum):
+    """What deals are for. The stream is part of the deal seed, so no two streams share one."""
+
+    TEST = 0
+    SELECTION = 1
+    ADAPTER = 2
+    GUIDED = 3
+    SELFPLAY = 4
+
+
+def deal_seeds(stream: Stream, seed: int, first: int, count: int) -> np.ndarray:
+    """Deals `first` to `first + count` of a stream: (count,) uint64."""
+    require_whole("the seed", seed, 0, MAX_SEED)
+    require_whole("the number of deals", first + count, 0, MAX_DEALS)
+    base = ((int(stream) << SEED_BITS) + int(seed) << INDEX_BITS) + first
+    return np.uint64(base) + np.arange(count, dtype=np.uint64)
+
+
+@kernel
+def scramble(value: np.uint64) -> np.uint64:
+    """The output function of SplitMix64: a bijection under which neighbours look unrelated."""
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))
+
+
+@kernel
+def luck(seed: np.uint64, step: int) -> float:
+    """A uniform number in [0, 1) for an agent's own choice at one step of one deal."""
+    bits = scramble(scramble(~seed) + np.uint64(step + 1) * GOLDEN)
+    return np.int64(bits >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+
+
+@kernel
+def _shuffle(seeds: np.ndarray, walls: np.ndarray) -> None:
+    for table in range(len(seeds)):
+        counter = scramble(seeds[table])
+        for place in range(TILES):  # Fisher-Yates, inside out
+            counter += GOLDEN
+            other = (scramble(counter) >> np.uint64(32)) * np.uint64(place + 1) >> np.uint64(32)
+            walls[table, place] = walls[table, other]
+            walls[table, other] = place // COPIES
+
+
+def make_walls(seeds: np.ndarray, given: Any = None) -> np.ndarray:
+    """Kinds in the order drawn, (tables, 136) int8: `given` once checked, else from the seeds."""
+    if given is None:
+        walls = np.zeros((len(seeds), TILES), np.int8)
+        _shuffle(seeds, walls)
+        return walls
+    walls = np.asarray(given)
+    if walls.shape != (len(seeds), TILES):
+        raise LsacError(
+            f"a wall has {TILES} tile kinds: expected shape {(len(seeds), TILES)}, "
+            f"got {walls.shape}."
+        )
+    if walls.dtype.kind not in "iu" or walls.min() < 0 or walls.max() >= KINDS:
+        raise LsacError(f"a wall holds tile kinds, which are whole numbers from 0 to {KINDS - 1}.")
+    counts = (walls[:, :, None] == np.arange(KINDS)).sum(axis=1)
+    for table, kind in np.argwhere(counts != COPIES):
+        raise LsacError(
+            f"a wall holds each kind {COPIES} times, but wall {table} has "
+            f"{counts[table, kind]} of kind {kind} ({TILE_NAMES[kind]})."
+        )
+    return np.ascontiguousarray(walls, np.int8)

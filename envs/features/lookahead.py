@@ -1,0 +1,239 @@
+"""Look-ahead features: one row of small numbers for each legal action.
+
+No column names a suit or an absolute seat, so one set of weights serves them all. Distances
+are to the complete hands that RLCard's judge accepts, which are not all of them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from envs.compiled import copy_bytes, kernel
+from envs.distance import SCRATCH_SHAPE, count_among, distance_table, entry_of, survey
+from envs.features.outlook import Outlook, look_ahead, take_claim
+from envs.game import View
+from envs.rules.rlcard_judge import can_accept
+from envs.tiles import (
+    ACTIONS,
+    CHOW,
+    FIRST_HONOUR,
+    GONG,
+    KINDS,
+    MAX_HAND,
+    NO_TILE,
+    PONG,
+    RANKS,
+    SEATS,
+    SETS_TO_WIN,
+    STAND,
+)
+
+REACH = 2  # ranks on either side of a tile that can share a run with it
+AROUND = range(-REACH, REACH + 1)
+HONOURS = (1 << KINDS) - (1 << FIRST_HONOUR)
+EDGES = sum(0b110000011 << first for first in range(0, FIRST_HONOUR, RANKS))  # ranks 1, 2, 8, 9
+MOST_USEFUL_LOST = 16  # so that the large losses of hopeless actions do not drown the small ones
+NEAR = 3  # the second step is worked out only for hands within this distance: it is the costly part
+LARGEST = 127
+
+# Each group's columns, with a typical size to divide by. "The tile" is the one that leaves the
+# hand, or the one declined. "The hand" is the hand after the action. Tiles are counted if unseen.
+GROUPS: dict[str, dict[str, float]] = {
+    "action": {"number": np.inf, "pong": 1, "chow": 1, "gong": 1, "stand": 1},
+    "hand": {
+        **{"honour": 1, "from_edge": 3, "melds": 2, "pairs": 2, "triplets": 1},
+        **{f"held{offset:+}": 1 for offset in AROUND},
+    },
+    "distance": {
+        "distance": 2,
+        "steps_lost": 1,  # against the most efficient action
+        "ready": 1,
+        "useful": 16,
+        "useful_lost": 4,
+        "waits": 4,  # the useful tiles of a ready hand
+        "useful_honours": 3,
+        "useful_edges": 6,
+        "useful_pongs": 3,
+    },
+    "pongs": {"pongs": 3, "winning_pongs": 2, "honour_pongs": 1, "edge_pongs": 2},
+    "second-step": {
+        "next_useful": 24,  # after a useful draw, in quarters of a tile
+        "widening": 24,  # how much the other draws would add to the useful tiles
+        "quickening_pongs": 3,  # pongs that shorten the distance
+        "useful_after_pong": 24,
+        "widening_by_pong": 16,
+    },
+    "unseen": {"wall": 40, **{f"unseen{offset:+}": 2 for offset in AROUND}},
+    "seats": {f"melds+{offset}": 2 for offset in range(1, SEATS)},
+}
+COLUMNS = [name for group in GROUPS.values() for name in group]
+ACTION_AT, HAND_AT, DISTANCE_AT, PONGS_AT, SECOND_STEP_AT, UNSEEN_AT, SEATS_AT = (
+    COLUMNS.index(next(iter(group))) for group in GROUPS.values()
+)
+HELD_AT, UNSEEN_AROUND_AT = COLUMNS.index(f"held{-REACH}"), COLUMNS.index(f"unseen{-REACH}")
+SHAPE = (MAX_HAND, len(COLUMNS))  # "number" is the action plus one, or 0 in an unused row
+BY_ACTION_SHAPE = (ACTIONS, len(COLUMNS))
+
+
+class Bench(NamedTuple):
+    """What the compiled code works with."""
+
+    table: np.ndarray
+    hand: np.ndarray  # (34,): the hand after the action
+    scratch: np.ndarray
+
+
+@kernel
+def _put(cells: np.ndarray, first: int, values: tuple[int, ...]) -> None:
+    for index in range(len(values)):
+        cells[first + index] = values[index]
+
+
+@kernel
+def _put_around(cells: np.ndarray, first: int, counts: np.ndarray, tile: int) -> None:
+    """The counts around a tile, read from the nearer end of its suit inwards."""
+    rank = tile % RANKS
+    direction = 1 if rank <= RANKS // 2 else -1
+    for offset in range(-REACH, REACH + 1):
+        shift = offset * direction
+        if offset == 0 or (tile < FIRST_HONOUR and 0 <= rank + shift < RANKS):
+            cells[first + REACH + offset] = counts[tile + shift]
+
+
+@kernel
+def _changed(bench: Bench, kind: int, change: int, sets: int) -> int:
+    """The entry of the surveyed hand with more or fewer of one kind."""
+    bench.hand[kind] += change
+    entry = entry_of(bench.table, bench.hand, kind, sets, bench.scratch)
+    bench.hand[kind] -= change
+    return entry
+
+
+@kernel
+def _second_step(
+    bench: Bench, unseen: np.ndarray, sets: int, distance: int, useful: int
+) -> tuple[int, ...]:
+    """The "second-step" columns: the useful tiles after each possible draw, and after each pong."""
+    survey(bench.table, bench.hand, bench.scratch)
+    next_useful = widening = quickening = after_pong = by_pong = 0
+    for kind in range(KINDS):
+        if unseen[kind] == 0:
+            continue
+        entry = _changed(bench, kind, 1, sets)
+        if entry >> KINDS < distance:
+            next_useful += unseen[kind] * count_among(entry, unseen)
+        else:
+            widening += unseen[kind] * max(0, count_among(entry, unseen) - useful)
+        if bench.hand[kind] == 2 and sets > 1:
+            entry = _changed(bench, kind, -2, sets - 1)
+            if entry >> KINDS < distance:
+                quickening += unseen[kind]
+                after_pong += unseen[kind] * count_among(entry, unseen)
+            elif entry >> KINDS == distance:
+                by_pong += unseen[kind] * max(0, count_among(entry, unseen) - useful)
+    return (
+        min(LARGEST, 4 * next_useful // max(1, useful * distance - useful)),
+        min(LARGEST, 2 * widening // max(4, useful)),
+        quickening,
+        min(LARGEST, 4 * after_pong // max(1, quickening * distance - quickening)),
+        min(LARGEST, 16 * by_pong // max(4, useful)),
+    )
+
+
+@kernel
+def _act_on_hand(view: View, outlook: Outlook, row: int, action: int, hand: np.ndarray) -> int:
+    """Make `hand` the hand after an action, and return "the tile"."""
+    copy_bytes(hand, view.hand[row], KINDS)
+    tile = view.offer[row] * 1
+    if PONG <= action < STAND:
+        take_claim(hand, action, tile)
+    if outlook.discard[row, action] != NO_TILE:
+        tile = outlook.discard[row, action]
+        hand[tile] -= 1
+    return tile
+
+
+@kernel
+def _describe(
+    view: View, outlook: Outlook, row: int, action: int, best: int, bench: Bench, cells: np.ndarray
+) -> None:
+    """One action's row. `best` is the most efficient action. "* 1" widens a number to 64 bits."""
+    hand, unseen, seat = bench.hand, view.unseen[row], view.seat[row]
+    tile = _act_on_hand(view, outlook, row, action, hand)
+    cells[ACTION_AT] = action + 1
+    _put(cells, ACTION_AT + 1, (action == PONG, action == CHOW, action == GONG, action == STAND))
+
+    melds = view.meld_count[row, seat] + (PONG <= action < STAND)
+    pairs = triplets = paired = 0
+    for kind in range(KINDS):
+        pairs += hand[kind] == 2
+        triplets += hand[kind] >= 3
+        paired |= (hand[kind] == 2) << kind
+    honour = (tile >= FIRST_HONOUR) * 1
+    from_edge = 0 if honour else min(tile % RANKS, RANKS - 1 - tile % RANKS)
+    _put(cells, HAND_AT, (honour, from_edge, melds, pairs, triplets))
+    _put_around(cells, HELD_AT, hand, tile)
+
+    distance, useful = outlook.distance[row, action] * 1, outlook.useful[row, action] * 1
+    kinds, ready = outlook.useful_kinds[row, action], (distance <= 1) * 1
+    steps_lost = distance - outlook.distance[row, best]
+    useful_lost = 0 if steps_lost else min(outlook.useful[row, best] - useful, MOST_USEFUL_LOST)
+    honours, edges = count_among(kinds & HONOURS, unseen), count_among(kinds & EDGES, unseen)
+    useful_pongs = count_among(kinds & paired, unseen)
+    nearness = (distance, steps_lost, ready, useful, useful_lost, useful * ready)
+    _put(cells, DISTANCE_AT, (*nearness, honours, edges, useful_pongs))
+
+    # Others keep few honours and edge tiles, so those are the likeliest to be thrown.
+    pongs = count_among(paired, unseen)
+    honours, edges = count_among(paired & HONOURS, unseen), count_among(paired & EDGES, unseen)
+    _put(cells, PONGS_AT, (pongs, pongs * (melds == SETS_TO_WIN - 1), honours, edges))
+    if 0 < distance <= NEAR and (steps_lost == 0 or action >= PONG):
+        _put(
+            cells,
+            SECOND_STEP_AT,
+            _second_step(bench, unseen, SETS_TO_WIN - melds, distance, useful),
+        )
+
+    cells[UNSEEN_AT] = view.wall_left[row]
+    _put_around(cells, UNSEEN_AROUND_AT, unseen, tile)
+    for offset in range(1, SEATS):
+        cells[SEATS_AT + offset - 1] = view.meld_count[row, (seat + offset) % SEATS]
+
+
+@kernel
+def _most_efficient(legal: np.ndarray, distance: np.ndarray, useful: np.ndarray) -> int:
+    best = -1
+    for action in range(ACTIONS):
+        if legal[action] and (
+            best < 0 or (distance[action], -useful[action]) < (distance[best], -useful[best])
+        ):
+            best = action
+    return best
+
+
+@kernel
+def _fill(view: View, outlook: Outlook, bench: Bench, features: np.ndarray) -> None:
+    for row in range(len(features)):
+        best, slot = _most_efficient(view.legal[row], outlook.distance[row], outlook.useful[row]), 0
+        for action in range(ACTIONS):
+            if view.legal[row, action]:
+                _describe(view, outlook, row, action, best, bench, features[row, slot])
+                slot += 1
+
+
+def lookahead(view: View) -> np.ndarray:
+    """(n, 14, columns) int8: the legal actions in order, then rows of zeros."""
+    features = np.zeros((len(view.seat), *SHAPE), np.int8)
+    bench = Bench(
+        distance_table(can_accept), np.empty(KINDS, np.int8), np.empty(SCRATCH_SHAPE, np.int64)
+    )
+    _fill(view, look_ahead(view, can_accept), bench, features)
+    return features
+
+
+def lookahead_by_action(view: View) -> np.ndarray:
+    """(n, 38, columns) int8: the same rows, each at its action's place, for ordinary networks."""
+    packed = lookahead(view)
+    features = np.zeros((len(packed), *BY_ACTION_SHAPE), np.int8)
+    features[view.legal] = packed[packed[:, :, ACTION_AT] > 0]
+    return features

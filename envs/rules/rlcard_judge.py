@@ -1,0 +1,102 @@
+"""RLCard's verdict on a hand, faults included.
+
+A suit is packed into one integer, four bits for the count of each rank, so nothing is allocated.
+"""
+
+import numpy as np
+
+from envs.compiled import kernel
+from envs.tiles import FIRST_HONOUR, KINDS, NO_TILE, RANKS, SETS_TO_WIN
+
+# The kinds at which a run may start: ranks 1 to 7 of each suit.
+RUN_STARTS = sum(0b1111111 << first for first in range(0, FIRST_HONOUR, RANKS))
+
+
+@kernel
+def _nth_rank(suit: int, place: int) -> int:
+    """The rank at `place` among a packed suit's sorted tiles."""
+    for rank in range(RANKS):
+        place -= suit >> 4 * rank & 15
+        if place < 0:
+            return rank
+    return NO_TILE
+
+
+@kernel
+def _greedy_runs(suit: int, length: int) -> tuple[int, int]:
+    """How many runs RLCard finds in a packed suit, and a bit for each rank in them.
+
+    It slides a window of three over the sorted tiles and takes out each run that it meets,
+    but the window moves on as if nothing had been taken. So it misses some.
+    """
+    runs = ranks = place = 0
+    while place < length and length >= 3:
+        start = min(max(place - 1, 0), length - 3)
+        low = _nth_rank(suit, start)
+        if _nth_rank(suit, start + 1) == low + 1 and _nth_rank(suit, start + 2) == low + 2:
+            suit -= 0x111 << 4 * low
+            length -= 3
+            runs += 1
+            ranks |= 0b111 << low
+        place += 1
+    return runs, ranks
+
+
+@kernel
+def _sets_beside(hand: np.ndarray, pair: int) -> tuple[int, int]:
+    """The sets that RLCard counts in hand, (34,), beside `pair`; and a bit per kind in a run."""
+    sets = in_runs = 0
+    for kind in range(KINDS):
+        sets += hand[kind] >= 3
+    for first in range(0, FIRST_HONOUR, RANKS):
+        suit = length = 0
+        for rank in range(RANKS):
+            count = hand[first + rank]
+            if count < 3 and first + rank != pair:
+                suit += count << 4 * rank
+                length += count
+        runs, ranks = _greedy_runs(suit, length)
+        sets += runs
+        in_runs |= ranks << first
+    return sets, in_runs
+
+
+@kernel
+def can_accept(hand: np.ndarray, sets: int, pair: int) -> bool:
+    """Whether, if `pair` is tried first, RLCard finds `sets` sets beside it in hand, (34,)."""
+    return (pair == NO_TILE or hand[pair] == 2) and _sets_beside(hand, pair)[0] >= sets
+
+
+@kernel
+def _has_too_many_strays(order: np.ndarray, size: int, spare: int) -> bool:
+    """Whether more than `spare` tiles are in no pair or run: a quick no for most hands."""
+    held = twice = 0
+    for place in range(size):
+        bit = 1 << order[place]
+        twice |= held & bit
+        held |= bit
+    starts = held & held >> 1 & held >> 2 & RUN_STARTS
+    strays = held & ~(twice | starts | starts << 1 | starts << 2)
+    for _ in range(spare):
+        strays &= strays - 1
+    return strays != 0
+
+
+@kernel
+def wins(hand: np.ndarray, order: np.ndarray, size: int, melds: int) -> bool:
+    """Whether RLCard calls this a win. hand: (34,) counts; order: its `size` tiles as drawn."""
+    if melds >= SETS_TO_WIN:
+        return True
+    spare = size - 2 - 3 * (SETS_TO_WIN - melds)
+    if spare < 0 or _has_too_many_strays(order, size, spare):
+        return False
+    # Pairs are tried in the order drawn, except those that an earlier try put into a run.
+    passed_over = 0
+    for place in range(size):
+        pair = order[place]
+        if hand[pair] == 2 and not passed_over >> pair & 1:
+            sets, in_runs = _sets_beside(hand, pair)
+            if sets + melds >= SETS_TO_WIN:
+                return True
+            passed_over |= in_runs
+    return False

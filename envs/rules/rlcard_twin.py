@@ -1,0 +1,44 @@
+"""The compiled twin of RLCard's Mahjong, behind the Game protocol."""
+
+from typing import Any
+
+import numpy as np
+
+from envs.deals import make_walls
+from envs.game import IllegalActionError, Outcome, View, as_indices, empty_view, winner_takes_all
+from envs.rules import rlcard_kernel
+
+
+class TwinGame:
+    """A Game that plays as RLCard does, step for step."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.state = rlcard_kernel.new_state(size)
+
+    def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
+        rlcard_kernel.deal(self.state, tables, seeds, make_walls(seeds, walls))
+
+    def turn(self) -> np.ndarray:
+        return self.state.turn.copy()
+
+    def view(self, tables: np.ndarray, seats: np.ndarray | None = None) -> View:
+        if seats is None:
+            seats = np.maximum(self.state.turn[tables], 0)
+        view = empty_view(len(tables))
+        rlcard_kernel.fill_view(self.state, tables, as_indices(seats, len(tables), "seats"), view)
+        return view
+
+    def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
+        actions = as_indices(actions, len(tables), "actions")
+        row = rlcard_kernel.step(self.state, tables, actions)
+        if row != rlcard_kernel.ALL_FINE:
+            table, legal = tables[row], self.view(tables).legal[row]
+            raise IllegalActionError(table, self.state.turn[table], actions[row], legal)
+
+    def outcome(self) -> Outcome:
+        return winner_takes_all(self.state.winner, self.state.turn)
+
+    def copy(self, sources: np.ndarray, targets: np.ndarray) -> None:
+        for array in self.state:
+            array[targets] = array[sources]

@@ -1,0 +1,232 @@
+"""LsAc*-MJ: an actor and an action-valued critic that learn from replayed games.
+
+Li, Wang, Liu and Dai (2024). Equation numbers are the paper's. The defaults of the settings are
+the paper's too; recipes make the departures, and docs/lsac.md gives the reason for each.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn.functional import mse_loss
+
+from agents.base import best_legal, sample
+from agents.learner import (
+    Batch,
+    Learner,
+    Lesson,
+    MakeNetwork,
+    Progress,
+    Rows,
+    Teaching,
+    at,
+    centred,
+    cross_entropy,
+    greedy,
+    log_policy,
+    memory_size,
+    probabilities,
+    transitions,
+)
+from agents.settings import TINY, setting
+from envs.compiled import compiled
+from envs.errors import LsacError
+from envs.features import Encoder
+from envs.features.outlook import look_ahead
+from envs.game import View
+from envs.tiles import ACTIONS
+
+UPDATES = ("paper", "imitate", "all-actions", "clipped")
+
+
+@dataclass(frozen=True)
+class ActorCriticSettings(Teaching):
+    """The settings of one stage."""
+
+    update: str = setting("paper", "how the actor learns", choices=UPDATES)
+    batch: int = setting(128, "decisions in one update", low=1)
+    actor_rate: float = setting(5e-4, "the actor's learning rate, alpha")
+    critic_rate: float = setting(1e-4, "the critic's learning rate, beta")
+    discount: float = setting(0.95, "gamma", high=1)
+    trace: float = setting(0.99, "lambda, of the critic's return", high=1)
+    replay: bool = setting(True, "false: learn from each decision once, in the order played")
+    capacity: int = setting(20_000, "decisions in the circular replay buffer", low=1)
+    reuse: float = setting(1.0, "decisions the actor draws for each one played", low=TINY)
+    critic_reuse: float = setting(1.0, "the same for the critic", low=TINY)
+    sample_actions: bool = setting(False, "explore by sampling, instead of playing the likeliest")
+    distance_value: float = setting(0.0, "the critic's built-in dislike of a step of distance")
+    action_scale: float = setting(1.0, "scales the critic's learned differences between actions")
+    temperature: float = setting(1.0, "all-actions: a lower one makes larger steps", low=TINY)
+    inertia: float = setting(1.0, "all-actions: how much of the old policy is kept", high=1)
+    clip: float = setting(0.2, "clipped: how far the probability ratio may leave 1")
+    entropy: float = setting(0.0, "weight of the bonus for an undecided policy")
+
+
+class ActorCritic(Learner):
+    """Two separate networks of the same kind."""
+
+    Settings = ActorCriticSettings
+    settings: ActorCriticSettings
+
+    def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
+        super().__init__(encoder, make_network)
+        self.actor = make_network(ACTIONS)
+        self.critic = make_network(ACTIONS + 1)  # each action's part, then the position's
+        self.memory_size = memory_size(self.actor)
+
+    def observe(self, view: View) -> Rows:
+        seen = super().observe(view)
+        if self.settings.distance_value:
+            seen["distance"] = look_ahead(view).distance
+        return seen
+
+    def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
+        return self.infer(self.actor, features, memory)
+
+    def explore(
+        self, seen: Rows, luck: np.ndarray, memory: np.ndarray, progress: Progress
+    ) -> tuple[np.ndarray, Rows]:
+        policy = probabilities(self.scores(seen["features"], memory), seen["legal"])
+        if self.settings.sample_actions:
+            return sample(policy, luck), {"policy": policy}
+        return best_legal(policy, seen["legal"], luck), {"policy": policy}
+
+    def lessons(self) -> list[Lesson]:
+        settings = self.settings
+        actor, critic = (self.actor, settings.actor_rate), (self.critic, settings.critic_rate)
+        if settings.update == "paper":
+            if self.memory_size:
+                raise LsacError('update = "paper" cannot train a memory. Use "clipped".')
+            parts = [("both", self.paper_loss, [actor, critic], settings.reuse)]
+        else:
+            parts = [
+                ("actor", self.actor_loss, [actor], settings.reuse),
+                ("critic", self.critic_loss, [critic], settings.critic_reuse),
+            ]
+        buffer = "circular" if settings.replay else "none"
+        return [
+            Lesson(name, loss, rates, settings.batch, reuse, settings.capacity, buffer)
+            for name, loss, rates, reuse in parts
+        ]
+
+    def action_values(self, outputs: Tensor, batch: Batch) -> Tensor:
+        """V(s, a) of equation 4 for every action, from the critic's outputs."""
+        parts, position = outputs[:, :ACTIONS], outputs[:, ACTIONS:]
+        values = position + self.settings.action_scale * centred(parts, batch["legal"])
+        if "distance" in batch:
+            # Departure: a start that knows the distance. The critic learns what this misses.
+            values = values - self.settings.distance_value * batch["distance"]
+        return values
+
+    # The paper's update.
+
+    def paper_loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+        """Equations 6 to 8: one TD error trains both networks."""
+        with torch.no_grad():
+            following = {"legal": batch["next_legal"]}
+            next_action = greedy(self.run(self.actor, batch["next_features"]), following["legal"])
+            next_values = self.action_values(
+                self.run(self.critic, batch["next_features"]), following
+            )
+            future = at(next_values, next_action) * ~batch["last"]
+        reward = batch["reward"]
+        if "guide" in batch:  # section 4.3.1: Table 3's values are rewards
+            reward = reward + self.settings.guide_weight * at(batch["guide"], batch["action"])
+        values = self.action_values(self.run(self.critic, batch["features"]), batch)
+        error = reward + self.settings.discount * future - at(values, batch["action"])
+        log_probabilities = log_policy(self.run(self.actor, batch["features"]), batch["legal"])
+        return {
+            "actor": -(at(log_probabilities, batch["action"]) * error.detach()).mean(),
+            "critic": error.square().mean(),
+        }
+
+    # Ours. Targets are worked out once, from whole games, when they enter the buffer.
+
+    def prepare(self, played: Rows) -> dict[str, Rows]:
+        settings = self.settings
+        if settings.update == "paper":
+            return {"both": transitions(played)}
+        shared = {name: played[name] for name in ("features", "legal", "action", "turn")}
+        shared |= {name: played[name] for name in ("guide", "distance") if name in played}
+        known = {name: torch.from_numpy(column) for name, column in shared.items()}
+        outputs = torch.from_numpy(self.infer_games(self.critic, played))
+        values = self.action_values(outputs, known).numpy()
+        taken = np.arange(len(values)), played["action"]
+        if "policy" in played:
+            policy = played["policy"]
+        elif settings.update == "imitate":
+            policy = np.eye(ACTIONS, dtype=np.float32)[played["action"]]
+        else:
+            raise LsacError(f'update = "{settings.update}" needs self-play. Use "imitate".')
+        expected = (policy * values).sum(axis=1)
+        returns = traced_returns(
+            played["reward"],
+            played["last"],
+            values[taken],
+            expected,
+            settings.discount,
+            settings.trace,
+        )
+        for_actor: Rows = {}
+        if settings.update == "all-actions":
+            # The policy that the critic would prefer, kept near the one that played.
+            logits = settings.inertia * np.log(policy + TINY) + values / settings.temperature
+            for_actor = {"target": probabilities(logits, played["legal"])}
+        elif settings.update == "clipped":
+            advantage = returns - expected
+            for_actor = {"chance": policy[taken], "advantage": advantage / (advantage.std() + TINY)}
+        return {"actor": shared | for_actor, "critic": shared | {"return": returns}}
+
+    def actor_loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+        """The pull towards the guide, and the push towards what the critic prefers."""
+        settings = self.settings
+        logits = self.run(self.actor, batch["features"], batch["turn"])
+        terms = self.imitation(logits, batch, progress)
+        if settings.update == "imitate":
+            return {"actor": terms["imitation"]}
+        log_probabilities = log_policy(logits, batch["legal"])
+        if settings.update == "all-actions":
+            terms["actor"] = cross_entropy(batch["target"], log_probabilities)
+        else:  # Schulman et al. (2017), equation 7
+            ratio = at(log_probabilities, batch["action"]).exp() / batch["chance"]
+            clipped = ratio.clamp(1 - settings.clip, 1 + settings.clip)
+            gain = torch.minimum(ratio * batch["advantage"], clipped * batch["advantage"])
+            terms["actor"] = -gain.mean()
+        if settings.entropy:
+            entropy = cross_entropy(log_probabilities.exp(), log_probabilities)
+            terms["entropy"] = -settings.entropy * entropy
+        return terms
+
+    def critic_loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+        """The squared error of the played action's value, and in stage one of the guide's."""
+        outputs = self.run(self.critic, batch["features"], batch["turn"])
+        value = at(self.action_values(outputs, batch), batch["action"])
+        terms = {"critic": mse_loss(value, batch["return"])}
+        if self.settings.update == "imitate":
+            errors = centred(outputs[:, :ACTIONS] - batch["guide"], batch["legal"])
+            terms["guide_values"] = (
+                self.settings.action_scale * errors.square().sum() / batch["legal"].sum()
+            )
+        return terms
+
+
+@compiled
+def traced_returns(
+    reward: np.ndarray,
+    last: np.ndarray,
+    taken: np.ndarray,
+    expected: np.ndarray,
+    discount: float,
+    trace: float,
+) -> np.ndarray:
+    """The lambda-return of Expected Sarsa for each decision. None crosses a game's end.
+
+    `taken` is the value of the action played, and `expected` the policy's mean value there.
+    """
+    returns = reward.copy()
+    for row in range(len(reward) - 2, -1, -1):
+        if not last[row]:
+            surprise = returns[row + 1] - taken[row + 1]
+            returns[row] += discount * (expected[row + 1] + trace * surprise)
+    return returns

@@ -1,0 +1,91 @@
+"""The Agent seam, and the two ways of turning numbers into a legal action."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from envs.compiled import compiled
+from envs.errors import LsacError
+from envs.game import View
+
+
+class Agent(ABC):
+    """A way of playing. One object may sit in many seats at many tables at once.
+
+    So it keeps no state of a game on itself. What it wants to remember goes into `memory`, and
+    its chance comes from `view.luck`; then a game depends on its deal alone.
+    """
+
+    memory_size = 0
+
+    @abstractmethod
+    def act(self, view: View, memory: np.ndarray) -> np.ndarray:
+        """One legal action for each row: (n,) int.
+
+        memory: (n, memory_size) float32, each row this seat's own at this table. It is zero at
+        the start of a game, and what is written into it comes back at the seat's next turn.
+        """
+
+
+class Guide(Agent):
+    """An agent that puts a value on every action, and so can teach."""
+
+    @abstractmethod
+    def values(self, view: View) -> np.ndarray:
+        """(n, 38) float: higher is better. The values of illegal actions are ignored."""
+
+    def act(self, view: View, memory: np.ndarray) -> np.ndarray:
+        return best_legal(checked_values(self, view), view.legal, view.luck)
+
+
+def checked_values(guide: Guide, view: View) -> np.ndarray:
+    """A guide's values as float32, 0 where illegal. The guide may be a user's."""
+    values = np.asarray(guide.values(view), np.float32)
+    name = f"{type(guide).__name__}.values"
+    if values.shape != view.legal.shape:
+        raise LsacError(f"{name} must return shape {view.legal.shape}, not {values.shape}.")
+    values = np.where(view.legal, values, np.float32(0))
+    if not np.isfinite(values).all():
+        raise LsacError(f"{name} must give every legal action a finite value.")
+    return values
+
+
+@compiled
+def sample(weights: np.ndarray, luck: np.ndarray) -> np.ndarray:
+    """An action for each row of weights, (n, actions), drawn in proportion with luck, (n,)."""
+    actions = np.zeros(len(weights), np.int64)
+    for row in range(len(weights)):
+        total = 0.0
+        for weight in weights[row]:
+            total += weight
+        threshold, running = luck[row] * total, 0.0
+        for weight in weights[row]:
+            running += weight
+            actions[row] += running <= threshold
+    return actions
+
+
+@compiled
+def pick(allowed: np.ndarray, luck: np.ndarray) -> np.ndarray:
+    """`sample` for equal weights, in whole numbers for speed. allowed: (n, actions) bool."""
+    actions = np.zeros(len(allowed), np.int64)
+    places = np.zeros(allowed.shape[1] + 1, np.int64)
+    for row in range(len(allowed)):
+        count = np.uint64(0)
+        for action in range(allowed.shape[1]):
+            places[count] = action
+            count += np.uint64(allowed[row, action])
+        actions[row] = places[int(luck[row] * count)]
+    return actions
+
+
+def best_legal(values: np.ndarray, legal: np.ndarray, luck: np.ndarray) -> np.ndarray:
+    """The legal action of highest value in each row, with ties broken by luck."""
+    masked = np.where(legal, values, -np.inf)
+    return pick(legal & ~(masked < masked.max(axis=1, keepdims=True)), luck)
+
+
+def split_luck(luck: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two independent uniform numbers from one: its leading bits, and the rest."""
+    rest, leading = np.modf(luck * 2**16)
+    return leading / 2**16, rest

@@ -1,0 +1,127 @@
+"""`dqn` and `dueling`: double Q-learning as in RLCard, batched. The defaults are RLCard's."""
+
+import copy
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import mse_loss
+
+from agents.base import best_legal, pick, split_luck
+from agents.learner import (
+    Batch,
+    Learner,
+    Lesson,
+    MakeNetwork,
+    Progress,
+    Rows,
+    Teaching,
+    at,
+    centred,
+    greedy,
+    memory_size,
+    transitions,
+)
+from agents.settings import TINY, setting
+from envs.errors import LsacError
+from envs.features import Encoder
+from envs.tiles import ACTIONS
+
+
+@dataclass(frozen=True)
+class DQNSettings(Teaching):
+    """The settings of one stage."""
+
+    batch: int = setting(32, "transitions in one update", low=2)
+    train_every: float = setting(1.0, "transitions played for each update", low=TINY)
+    rate: float = setting(5e-5, "the learning rate")
+    discount: float = setting(0.99, "gamma", high=1)
+    capacity: int = setting(20_000, "transitions in the circular replay buffer", low=1)
+    target_every: int = setting(1000, "updates between copies to the target network", low=1)
+    epsilon_start: float = setting(1.0, "the first chance of a random action", high=1)
+    epsilon_end: float = setting(0.1, "the last", high=1)
+    epsilon_steps: int = setting(20_000, "transitions from the first to the last", low=1)
+    td_weight: float = setting(1.0, "weight of the Q-learning loss")
+    value_gap: float = setting(0.1, "the gap in Q that imitation counts as one logit", low=TINY)
+
+
+class DQN(Learner):
+    """Mnih et al. (2015), with the target of van Hasselt et al. (2016)."""
+
+    Settings = DQNSettings
+    settings: DQNSettings
+    outputs = ACTIONS
+
+    def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
+        super().__init__(encoder, make_network)
+        self.q = make_network(self.outputs)
+        if memory_size(self.q):
+            raise LsacError('Q-learning cannot train a memory. Use learner = "actor-critic".')
+
+    def q_values(self, outputs: Tensor, legal: Tensor) -> Tensor:
+        """Q for every action, from the network's outputs."""
+        return outputs
+
+    def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
+        return self.infer(self.q, features)[:, :ACTIONS]
+
+    def explore(
+        self, seen: Rows, luck: np.ndarray, memory: np.ndarray, progress: Progress
+    ) -> tuple[np.ndarray, Rows]:
+        settings = self.settings
+        ends = settings.epsilon_start, settings.epsilon_end
+        epsilon = np.interp(progress.decisions, (0, settings.epsilon_steps), ends)
+        coin, luck = split_luck(luck)
+        best = best_legal(self.scores(seen["features"], memory), seen["legal"], luck)
+        return np.where(coin < epsilon, pick(seen["legal"], luck), best), {}
+
+    def prepare(self, played: Rows) -> dict[str, Rows]:
+        return {"q": transitions(played)}
+
+    def lessons(self) -> list[Lesson]:
+        settings = self.settings
+        target = copy.deepcopy(self.q).eval()
+
+        def refresh_target(updates: int) -> None:
+            if updates % settings.target_every == 0:
+                target.load_state_dict(self.q.state_dict())
+
+        lesson = Lesson(
+            name="q",
+            loss=partial(self.loss, target),
+            rates=[(self.q, settings.rate)],
+            batch=settings.batch,
+            reuse=settings.batch / settings.train_every,
+            capacity=settings.capacity,
+            after_update=refresh_target,
+            helper=target,
+        )
+        return [lesson]
+
+    def loss(self, target: nn.Module, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+        """The squared TD error, and the pull towards the guide."""
+        settings = self.settings
+        values = self.q_values(self.run(self.q, batch["features"]), batch["legal"])
+        terms = self.imitation(values / settings.value_gap, batch, progress)
+        if settings.td_weight or not terms:
+            with torch.no_grad():
+                features, legal = batch["next_features"].to(self.dtype), batch["next_legal"]
+                self.q.eval()
+                best = greedy(self.q_values(self.run(self.q, features), legal), legal)
+                self.q.train()
+                future = at(self.q_values(self.run(target, features), legal), best)
+                wanted = batch["reward"] + settings.discount * future * ~batch["last"]
+            terms["q"] = settings.td_weight * mse_loss(at(values, batch["action"]), wanted)
+        return terms
+
+
+class DuelingDQN(DQN):
+    """Wang et al. (2016): Q is the position's value plus each action's advantage."""
+
+    outputs = ACTIONS + 1
+
+    def q_values(self, outputs: Tensor, legal: Tensor) -> Tensor:
+        # Their equation 9, with the mean taken over the legal actions only.
+        return outputs[:, ACTIONS:] + centred(outputs[:, :ACTIONS], legal)

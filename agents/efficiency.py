@@ -1,0 +1,24 @@
+"""`efficiency`: the least distance to a win, then the most useful unseen tiles."""
+
+import numpy as np
+
+from agents.base import Guide
+from envs.features.outlook import look_ahead
+from envs.game import View
+from envs.tiles import STAND
+
+# The values are on the scale of Table 3's, so that either guide teaches with the same recipe.
+PER_USEFUL_TILE = 0.25
+PER_STEP = 32.0  # more than all the unseen tiles together are worth
+KEEP_HAND = PER_USEFUL_TILE / 2  # a claim that gains nothing is declined
+
+
+class EfficiencyGuide(Guide):
+    """The yardstick: it hurries towards a complete hand and thinks of nothing else."""
+
+    def values(self, view: View) -> np.ndarray:
+        outlook = look_ahead(view)
+        values = outlook.useful * np.float32(PER_USEFUL_TILE)
+        values -= outlook.distance * np.float32(PER_STEP)
+        values[:, STAND] += KEEP_HAND
+        return values

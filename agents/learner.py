@@ -1,0 +1,215 @@
+"""A learner: an agent with parameters, and lessons that say how to improve them."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from agents.base import Agent, best_legal
+from agents.settings import TINY, setting
+from envs.features import Encoder
+from envs.game import View
+
+# Decisions as columns of arrays. Those handed to `Learner.prepare` are sorted so that each seat's
+# game is one run of rows, and have these columns beside what `observe` and `explore` added:
+#   action (n,)    turn (n,): 0 at a seat's first decision    last (n,): true at its final one
+#   reward (n,): the payoff, on the last row                  guide (n, 38): if a guide teaches
+Rows = dict[str, np.ndarray]
+Batch = dict[str, Tensor]
+MakeNetwork = Callable[[int], nn.Module]  # from the number of outputs
+
+MASKED = -1e9  # finite, so that no product with a probability of zero is NaN
+OPTIMISERS = ("adam", "muon")
+CHUNK = 512  # rows in one pass without gradients: larger passes fall out of the cache
+
+
+@dataclass(frozen=True)
+class Teaching:
+    """The settings that every learner has, once for each stage."""
+
+    guide_weight: float = setting(0.0, "weight of the pull towards the guide")
+    guide_weight_end: float = setting(1.0, "the share of that weight left at the stage's end")
+    guide_temperature: float = setting(1.0, "softens the guide's values", low=TINY)
+    optimiser: str = setting("adam", "muon leaves only non-matrices to Adam", choices=OPTIMISERS)
+    rate_end: float = setting(1.0, "the share of each learning rate left at the stage's end")
+    max_gradient: float = setting(0.0, "the gradient's norm is cut to this; 0 for never")
+
+
+class Progress(NamedTuple):
+    """How far a stage has come."""
+
+    fraction: float  # of its games
+    decisions: int  # recorded so far
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """One loss, the parameters that it trains, and the buffer that feeds it.
+
+    A learner's lessons run side by side on threads, so one must not read what another trains.
+    """
+
+    name: str
+    loss: Callable[[Batch, Progress], dict[str, Tensor]]  # named terms, which are summed
+    rates: list[tuple[nn.Module, float]]  # each network with its learning rate
+    batch: int
+    reuse: float  # rows drawn for each row stored
+    capacity: int
+    buffer: Literal["circular", "reservoir", "none"] = "circular"
+    after_update: Callable[[int], None] | None = None  # given the number of updates so far
+    helper: nn.Module | None = None  # state that only training needs, such as a target network
+
+
+class Learner(nn.Module, Agent):
+    """The base of all learners. `settings` are those of the stage being trained."""
+
+    Settings: ClassVar[type[Teaching]]
+
+    def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
+        super().__init__()
+        self.encoder = encoder
+        self.settings: Any = self.Settings()
+        self.dtype = torch.float32  # of the networks' arithmetic; the weights stay float32
+
+    @property
+    def device(self) -> torch.device:
+        return next(self.parameters()).device
+
+    def configure(self, settings: Teaching, dtype: torch.dtype = torch.float32) -> None:
+        """Give a stage's settings to this learner, and to those it is composed of."""
+        for module in self.modules():
+            if isinstance(module, Learner):
+                module.settings, module.dtype = settings, dtype
+
+    def observe(self, view: View) -> Rows:
+        """What to keep of a view for learning."""
+        return {"features": self.encoder.encode(view), "legal": view.legal}
+
+    @abstractmethod
+    def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
+        """(n, 38), unmasked. In a match, the legal action of highest score is played."""
+
+    @abstractmethod
+    def explore(
+        self, seen: Rows, luck: np.ndarray, memory: np.ndarray, progress: Progress
+    ) -> tuple[np.ndarray, Rows]:
+        """The actions to play in training, and further columns to record with them."""
+
+    @abstractmethod
+    def prepare(self, played: Rows) -> dict[str, Rows]:
+        """From finished games, the rows to store for each lesson, by its name."""
+
+    @abstractmethod
+    def lessons(self) -> list[Lesson]:
+        """The lessons under the present settings."""
+
+    def act(self, view: View, memory: np.ndarray) -> np.ndarray:
+        return best_legal(self.scores(self.encoder.encode(view), memory), view.legal, view.luck)
+
+    def run(self, network: nn.Module, features: Tensor, turn: Tensor | None = None) -> Tensor:
+        """A network's outputs in float32. One with a memory needs whole games and their `turn`."""
+        extra = (turn,) if memory_size(network) else ()
+        with self._precision():
+            return network(features.to(self.dtype), *extra).float()
+
+    @torch.no_grad()
+    def infer(
+        self, network: nn.Module, features: np.ndarray, memory: np.ndarray | None = None
+    ) -> np.ndarray:
+        """A network's outputs for one decision at each of many tables. Updates `memory`."""
+        inputs = self.tensor(features)
+        if memory is not None and memory_size(network):
+            recurrent: Any = network
+            with self._precision():
+                outputs, state = recurrent.step(inputs.to(self.dtype), self.tensor(memory))
+            memory[:] = state.float().cpu().numpy()
+            return outputs.float().cpu().numpy()
+        parts = [self.run(network, _padded(part))[: len(part)] for part in inputs.split(CHUNK)]
+        return torch.cat(parts).cpu().numpy()
+
+    @torch.no_grad()
+    def infer_games(self, network: nn.Module, played: Rows) -> np.ndarray:
+        """A network's outputs for every decision of whole games."""
+        if not memory_size(network):
+            return self.infer(network, played["features"])
+        features, turn = self.tensor(played["features"]), self.tensor(played["turn"])
+        return self.run(network, features, turn).cpu().numpy()
+
+    def tensor(self, array: np.ndarray) -> Tensor:
+        """An array on this learner's device."""
+        return torch.from_numpy(array).to(self.device)
+
+    def imitation(self, logits: Tensor, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+        """The pull towards the guide: cross-entropy to the softmax of its values."""
+        settings: Teaching = self.settings
+        if not settings.guide_weight:
+            return {}
+        target = log_policy(batch["guide"] / settings.guide_temperature, batch["legal"]).exp()
+        weight = settings.guide_weight * fade(settings.guide_weight_end, progress)
+        return {"imitation": weight * cross_entropy(target, log_policy(logits, batch["legal"]))}
+
+    def _precision(self) -> Any:
+        reduced = self.dtype != torch.float32
+        return torch.autocast(self.device.type if reduced else "cpu", torch.bfloat16, reduced)
+
+
+def _padded(features: Tensor) -> Tensor:
+    """Rows rounded up to a multiple of 16: oneDNN compiles and keeps a kernel for each shape."""
+    missing = -len(features) % 16
+    if not missing:
+        return features
+    return torch.cat([features, features.new_zeros(missing, *features.shape[1:])])
+
+
+def memory_size(network: nn.Module) -> int:
+    """How many numbers a network carries from turn to turn."""
+    return getattr(network, "memory_size", 0)
+
+
+def fade(end: float, progress: Progress) -> float:
+    """A factor that goes in a line from 1 to `end` over a stage."""
+    return 1 + (end - 1) * progress.fraction
+
+
+def log_policy(logits: Tensor, legal: Tensor) -> Tensor:
+    """Log-probabilities over the legal actions."""
+    return torch.where(legal, logits, MASKED).log_softmax(dim=1)
+
+
+def probabilities(logits: np.ndarray, legal: np.ndarray) -> np.ndarray:
+    """Probabilities over the legal actions, for arrays."""
+    masked = torch.where(torch.from_numpy(legal), torch.from_numpy(logits), MASKED)
+    return masked.softmax(dim=1).numpy()
+
+
+def cross_entropy(target: Tensor, log_probabilities: Tensor) -> Tensor:
+    """The mean cross-entropy of a batch."""
+    return -(target * log_probabilities).sum(dim=1).mean()
+
+
+def at(values: Tensor, actions: Tensor) -> Tensor:
+    """Each row's value for its action: (n, 38), (n,) -> (n,)."""
+    return values.gather(1, actions[:, None])[:, 0]
+
+
+def greedy(values: Tensor, legal: Tensor) -> Tensor:
+    """Each row's best legal action."""
+    return torch.where(legal, values, -torch.inf).argmax(dim=1)
+
+
+def centred(values: Tensor, legal: Tensor) -> Tensor:
+    """Values less their mean over the legal actions; 0 where illegal."""
+    mean = (values * legal).sum(dim=1, keepdim=True) / legal.sum(dim=1, keepdim=True)
+    return (values - mean) * legal
+
+
+def transitions(played: Rows) -> Rows:
+    """Each decision with the same seat's next one. Where `last` is set, ignore the next."""
+    following = np.arange(len(played["last"])) + ~played["last"]
+    columns = ("features", "legal", "action", "reward", "last", "guide")
+    rows = {name: played[name] for name in columns if name in played}
+    return rows | {f"next_{name}": played[name][following] for name in ("features", "legal")}

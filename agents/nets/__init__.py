@@ -1,0 +1,5 @@
+"""Networks. Each is built as `Network(shape, outputs, **options)` and maps (n, *shape) to
+(n, outputs). The first 38 outputs belong to the actions, and any further one to the position.
+
+A network that remembers earlier turns also has `memory_size` and `step`: see `Tilewise`.
+"""

@@ -1,0 +1,43 @@
+"""The network of LsAc*-MJ's Figure 2: stacked LSTM layers that read the planes as steps."""
+
+import math
+
+import torch
+from torch import Tensor, nn
+
+
+class PlaneLSTM(nn.Module):
+    """LSTM layers, one dense layer with softplus, and the outputs."""
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        outputs: int,
+        *,
+        hidden: int = 56,
+        layers: int = 5,
+        dense: int = 88,
+        hand_last: bool = False,
+        input_gain: float = 0.0,
+        forgetting: float = 0.0,
+        opening: float = 0.0,
+    ) -> None:
+        super().__init__()
+        self.hand_last = hand_last
+        self.lstm = nn.LSTM(math.prod(shape[1:]), hidden, layers)
+        self.head = nn.Sequential(
+            nn.Linear(hidden, dense), nn.Softplus(), nn.Linear(dense, outputs)
+        )
+        # Departures: under torch's default start, the last step's signal dies out within five
+        # layers, and what is left of it is mixed up with the earlier steps.
+        gate_shifts = torch.tensor([opening, -forgetting, 0, opening]).repeat_interleave(hidden)
+        for layer in range(layers):
+            getattr(self.lstm, f"bias_ih_l{layer}").data += gate_shifts
+            if input_gain:
+                nn.init.orthogonal_(getattr(self.lstm, f"weight_ih_l{layer}"), input_gain)
+
+    def forward(self, planes: Tensor) -> Tensor:
+        steps = planes.flatten(2).transpose(0, 1)
+        if self.hand_last:  # Departure: what matters most need not be carried for five steps.
+            steps = steps.flip(0)
+        return self.head(self.lstm(steps)[0][-1])

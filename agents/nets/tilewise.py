@@ -1,0 +1,83 @@
+"""The network of `lsac-plus`: one small scorer, shared by all actions, tiles and suits."""
+
+import torch
+from torch import Tensor, nn
+
+from envs.errors import LsacError, unknown
+from envs.features.lookahead import ACTION_AT, GROUPS, SHAPE
+from envs.tiles import ACTIONS
+
+
+class Tilewise(nn.Module):
+    """Scores each legal action from its own row and a summary of all the rows.
+
+    With `memory`, an LSTM of that width carries the summary from one of the seat's turns to the
+    next. `ignore` names groups of columns to leave out, separated by commas.
+    """
+
+    scale: Tensor
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        outputs: int,
+        *,
+        hidden: int = 32,
+        memory: int = 0,
+        ignore: str = "",
+    ) -> None:
+        super().__init__()
+        if shape != SHAPE:
+            raise LsacError('the network "tilewise" needs features = "lookahead".')
+        ignored = set(ignore.replace(",", " ").split())
+        for name in ignored - {*GROUPS}:
+            raise unknown("group of columns", name, GROUPS)
+        scale = [(name not in ignored) / size for name in GROUPS for size in GROUPS[name].values()]
+        self.register_buffer("scale", torch.tensor(scale))
+        self.memory_size = 2 * memory  # the LSTM's hidden state, then its cell
+        self.embed = nn.Linear(shape[1], hidden)
+        self.lstm = nn.LSTM(hidden, memory, batch_first=True) if memory else None
+        self.context = nn.Linear(hidden + memory, hidden)
+        self.mix = nn.Linear(hidden, hidden, bias=False)
+        self.score = nn.Linear(hidden, 1, bias=False)
+        self.position = None
+        if outputs > ACTIONS:
+            self.position = nn.Sequential(nn.ReLU(), nn.Linear(hidden, outputs - ACTIONS))
+
+    def forward(self, features: Tensor, turn: Tensor | None = None) -> Tensor:
+        """With a memory, the rows are whole games one after another, and `turn` counts in each."""
+        rows, summary = self._read(features)
+        if self.lstm is not None:
+            assert turn is not None
+            game = (turn == 0).cumsum(0) - 1
+            padded = summary.new_zeros(int(game[-1]) + 1, int(turn.max()) + 1, summary.shape[1])
+            recalled, _ = self.lstm(padded.index_put((game, turn), summary))
+            summary = torch.cat([summary, recalled[game, turn]], dim=1)
+        return self._write(features, rows, summary)
+
+    def step(self, features: Tensor, memory: Tensor) -> tuple[Tensor, Tensor]:
+        """One turn at each of many tables: the outputs, and the new memory."""
+        assert self.lstm is not None
+        rows, summary = self._read(features)
+        hidden, cell = (
+            part.contiguous() for part in memory.to(summary.dtype)[None].chunk(2, dim=2)
+        )
+        recalled, state = self.lstm(summary[:, None], (hidden, cell))
+        summary = torch.cat([summary, recalled[:, 0]], dim=1)
+        return self._write(features, rows, summary), torch.cat(state, dim=2)[0]
+
+    def _read(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        rows = nn.functional.linear(
+            features, self.embed.weight * self.scale, self.embed.bias
+        ).relu_()
+        used = features[:, None, :, ACTION_AT].clamp(max=1)
+        return rows, torch.bmm(used / used.sum(dim=2, keepdim=True).clamp(min=1), rows)[:, 0]
+
+    def _write(self, features: Tensor, rows: Tensor, summary: Tensor) -> Tensor:
+        context = self.context(summary)
+        scores = self.score((self.mix(rows) + context[:, None]).relu_())[:, :, 0]
+        places = features[:, :, ACTION_AT].long()  # the unused rows go to place 0, which is cut off
+        outputs = scores.new_zeros(len(scores), ACTIONS + 1).scatter(1, places, scores)[:, 1:]
+        if self.position is None:
+            return outputs
+        return torch.cat([outputs, self.position(context)], dim=1)

@@ -1,0 +1,63 @@
+"""Settings as frozen dataclasses, each field with a line of help and its valid values."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import field, fields
+from typing import Any, TypeVar
+
+from envs.errors import LsacError, unknown
+
+Value = TypeVar("Value")
+Settings = TypeVar("Settings")
+KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+TINY = 1e-12  # the `low` of a setting that must be above zero
+
+
+def setting(
+    default: Value,
+    help: str,
+    *,
+    low: float = 0,
+    high: float = math.inf,
+    choices: Sequence[str] = (),
+) -> Value:
+    """A dataclass field. Numbers must lie from `low` to `high`, and text be among `choices`."""
+    limits = {"low": low, "high": high, "choices": choices}
+    return field(default=default, metadata={"help": help, "limits": limits})
+
+
+def checked(
+    name: str,
+    value: Any,
+    default: Any,
+    low: float = 0,
+    high: float = math.inf,
+    choices: Sequence[str] = (),
+) -> Any:
+    """`value`, if it has the type of `default` and is within the limits."""
+    kind = type(default)
+    if kind is float and type(value) is int:
+        value = float(value)
+    if kind is int and type(value) is float and value.is_integer():
+        value = int(value)
+    if kind in KIND_NAMES and type(value) is not kind:
+        raise LsacError(f"{name} must be {KIND_NAMES[kind]}, not {value!r}.")
+    if kind in (int, float) and not (low <= value <= high and math.isfinite(value)):
+        span = "above 0" if low == TINY else f"at least {low}"
+        span += f" and at most {high}" if high < math.inf else ""
+        raise LsacError(f"{name} must be {span}, not {value!r}.")
+    if choices and value not in choices:
+        raise unknown(name, value, choices)
+    return value
+
+
+def fill(kind: type[Settings], values: Mapping[str, Any], prefix: str) -> Settings:
+    """A dataclass made from those of `values` that are its fields."""
+    given = {
+        one.name: checked(
+            prefix + one.name, values[one.name], one.default, **one.metadata["limits"]
+        )
+        for one in fields(kind)  # type: ignore[arg-type]
+        if one.name in values
+    }
+    return kind(**given)

@@ -1,0 +1,1 @@
+"""Our games and agents, in the shapes that Gymnasium, PettingZoo and RLCard expect."""

@@ -1,0 +1,128 @@
+"""The public functions. Each imports what it needs when called. docs/api.md is their manual."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from agents.base import Agent
+    from lsac.adapters.aec import MahjongAEC
+    from lsac.adapters.rlcard import RLCardAgent
+    from lsac.arena.league import League
+    from lsac.arena.result import Result
+    from lsac.loading import AgentLike
+    from lsac.training.run import Run
+
+
+def train(
+    agent: str | None = None,
+    stage: str | None = None,
+    rules: str | None = None,
+    *,
+    games: int | None = None,
+    seed: int | None = None,
+    run: str | os.PathLike[str] | None = None,
+    recipe: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    from_scratch: bool = False,
+    device: str = "auto",
+    engine: str = "fast",
+    tensorboard: bool = False,
+    quiet: bool = False,
+) -> "Run":
+    """Train a learner, as `lsac train` does, and return its run.
+
+    `agent`, `rules` and `seed` default to those of the run being continued, or else to "lsac" and
+    its recipe's. `settings` is `--set`: `{"selfplay.batch": 256}`.
+    """
+    from lsac.training import driver
+    from lsac.training.request import Request
+
+    request = Request(
+        agent=agent,
+        stage=stage,
+        rules=rules,
+        games=games,
+        seed=seed,
+        run=None if run is None else Path(run).expanduser(),
+        recipe=None if recipe is None else Path(recipe).expanduser(),
+        settings=settings,
+        resume=resume,
+        overwrite=overwrite,
+        from_scratch=from_scratch,
+    )
+    options = driver.Options(device=device, engine=engine, tensorboard=tensorboard, quiet=quiet)
+    return driver.train(request, options)
+
+
+def evaluate(
+    agent: "AgentLike" = "lsac",
+    vs: "AgentLike" = "guide",
+    rules: str = "rlcard",
+    *,
+    games: int | None = None,
+    decided: int | None = None,
+    max_games: int | None = None,
+    seed: int = 0,
+    seating: str = "staggered",
+    engine: str = "fast",
+    device: str = "auto",
+    allow_pickle: bool = False,
+    quiet: bool = False,
+) -> "Result":
+    """Play a match on the test deals, as `lsac evaluate` does."""
+    from lsac.arena.match import Terms
+    from lsac.arena.result import contest
+    from lsac.loading import load_agents
+
+    terms = Terms(rules, engine, seating, games, decided, max_games, seed)
+    first, second = load_agents([agent, vs], rules, device, allow_pickle)
+    return contest(first, second, terms, quiet)
+
+
+def league(
+    agents: "Sequence[AgentLike]",
+    rules: str = "rlcard",
+    *,
+    games: int | None = None,
+    seed: int = 0,
+    engine: str = "fast",
+    device: str = "auto",
+    allow_pickle: bool = False,
+    quiet: bool = False,
+) -> "League":
+    """Play all pairings on the same test deals and rate the agents, as `lsac league` does."""
+    from lsac.arena.league import play_league
+    from lsac.arena.match import Terms
+    from lsac.loading import load_agents
+
+    terms = Terms(rules, engine, games=games, seed=seed)
+    return play_league(load_agents(agents, rules, device, allow_pickle), terms, quiet)
+
+
+def load_agent(
+    agent: "AgentLike", rules: str = "rlcard", *, device: str = "auto", allow_pickle: bool = False
+) -> "Agent":
+    """The agent for a name, a run folder, a checkpoint or `file.py:Class`."""
+    from lsac.loading import load_agents
+
+    return load_agents([agent], rules, device, allow_pickle)[0].agent
+
+
+def rlcard_agent(agent: "AgentLike" = "lsac", *, seed: int = 0) -> "RLCardAgent":
+    """An object for stock RLCard's `env.set_agents`. `seed` decides its random choices."""
+    from lsac.adapters.rlcard import RLCardAgent
+
+    return RLCardAgent(load_agent(agent), seed)
+
+
+def aec_env(
+    rules: str = "rlcard", *, illegal_action: str = "raise", render_mode: str | None = None
+) -> "MahjongAEC":
+    """The PettingZoo environment, with the agents `player_0` to `player_3`."""
+    from lsac.adapters.aec import MahjongAEC
+
+    return MahjongAEC(rules, illegal_action, render_mode)

@@ -1,0 +1,166 @@
+"""A league: all pairings on the same deals, and ratings from their decided games."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from envs.errors import LsacError
+from lsac.arena.match import Terms, play_match
+from lsac.arena.result import progress_bar
+from lsac.arena.statistics import Tally
+from lsac.loading import Loaded
+from lsac.reports.table import Estimate, Share, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ELO = 400 / math.log(10)
+PRIOR = 0.5  # made-up wins for each side of a pairing, so that a clean sweep has a finite rating
+RESAMPLES = 400
+
+
+def fit_ratings(wins: np.ndarray) -> np.ndarray:
+    """Bradley-Terry ratings on Elo's scale, with mean 0. wins: (..., n, n), of row over column."""
+    size = wins.shape[-1]
+    wins = wins + PRIOR * (1 - np.eye(size))
+    games = wins + np.swapaxes(wins, -1, -2)
+    strength = np.zeros(wins.shape[:-1])
+    for _ in range(200):  # Newton's method, with the step limited so that it cannot overshoot far
+        chance = 1 / (1 + np.exp(strength[..., None, :] - strength[..., :, None]))
+        gradient = (wins - games * chance).sum(axis=-1)
+        curvature = games * chance * (1 - chance)
+        # Adding 1 to every cell pins the mean, which the games leave free.
+        hessian = np.eye(size) * curvature.sum(axis=-1, keepdims=True) - curvature + 1
+        step = np.linalg.solve(hessian, gradient[..., None])[..., 0]
+        strength += step / np.maximum(1, np.abs(step).max(axis=-1, keepdims=True))
+        if np.abs(step).max() < 1e-9:
+            break
+    return ELO * strength
+
+
+@dataclass(frozen=True)
+class League:
+    """`ratings` is sorted from best to worst, and `pairings` has each pair once from each side."""
+
+    ratings: list[dict[str, Any]]
+    pairings: list[dict[str, Any]]
+    rules: str
+    engine: str
+    seed: int
+    games: int  # in each pairing
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return dict(vars(self))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The ratings."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.ratings).set_index("agent")
+        frame[["ci_low", "ci_high"]] = frame.pop("ci95").tolist()
+        return frame
+
+    def __str__(self) -> str:
+        cross = cross_table(self, intervals=False)
+        ratings = rating_table(self)
+        return f"{ratings.text()}\n\n{cross.title}\n{cross.text()}\n\n{ratings.note}"
+
+
+def rating_table(league: League) -> Table:
+    """The ratings, best first."""
+    rows = [
+        {
+            "rank": rank,
+            "agent": row["agent"],
+            "rating": Estimate(row["rating"], row["ci95"], "+.0f"),
+            "draws": Share(row["draw_rate"]),
+            "weights": row["source"],
+        }
+        for rank, row in enumerate(league.ratings, 1)
+    ]
+    note = (
+        f"{league.games:,} games a pairing in staggered seats, {league.rules} rules, seed {league.seed}. "
+        "Ratings are on Elo's scale with mean 0, and their 95% intervals come from resampling the deals."
+    )
+    return Table("Ratings", rows, note)
+
+
+def cross_table(league: League, intervals: bool = True) -> Table:
+    """Each agent's share against each other one, which is named by its rank."""
+    pairings = {(row["agent"], row["vs"]): row for row in league.pairings}
+    names = [row["agent"] for row in league.ratings]
+    rows = []
+    for rank, name in enumerate(names, 1):
+        row: dict[str, Any] = {"rank": rank, "agent": name}
+        for other_rank, other in enumerate(names, 1):
+            played = pairings.get((name, other))
+            row[str(other_rank)] = played and Share(
+                played["win_share"], played["ci95"] if intervals else None
+            )
+        rows.append(row)
+    return Table("Share of decided games won by the row, against the agent of each rank", rows)
+
+
+def play_league(entrants: Sequence[Loaded], terms: Terms, quiet: bool) -> League:
+    """Play every pair once, and rate them."""
+    names = [entrant.name for entrant in entrants]
+    if len(names) < 2:
+        raise LsacError("a league needs two agents or more, such as `lsac league lsac guide dqn`.")
+    for name in (name for name in names if names.count(name) > 1):
+        raise LsacError(f"'{name}' is in the league twice. Name each agent once.")
+    started, pairs = time.perf_counter(), list(combinations(range(len(names)), 2))
+    tallies: dict[tuple[int, int], Tally] = {}
+    with progress_bar(len(pairs), "pairings", quiet) as bar:
+        for first, second in pairs:
+            tally = play_match(entrants[first].agent, entrants[second].agent, terms).tally
+            tallies[first, second], tallies[second, first] = tally, Tally(tally.lost, tally.won)
+            bar.update()
+    values, intervals = _rate(tallies, len(names), terms.seed)
+    ratings = [
+        {
+            "agent": names[index],
+            "source": entrants[index].source,
+            "rating": float(values[index]),
+            "ci95": tuple(intervals[index].tolist()),
+            "draw_rate": float(
+                np.mean([t.draw_rate for pair, t in tallies.items() if pair[0] == index])
+            ),
+        }
+        for index in np.argsort(-values, kind="stable")
+    ]
+    pairings = [
+        {"agent": names[a], "vs": names[b], **t.figures()} for (a, b), t in sorted(tallies.items())
+    ]
+    seconds = time.perf_counter() - started
+    return League(
+        ratings, pairings, terms.rules, terms.engine, int(terms.seed), tally.games, seconds
+    )
+
+
+def _rate(
+    tallies: dict[tuple[int, int], Tally], size: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Ratings, (n,), and intervals, (n, 2), by the Bayesian bootstrap over deals.
+
+    A deal has the same weight in every pairing, since they all played it. The made-up wins are
+    resampled too, so that a pairing with few decided games stays uncertain.
+    """
+    by_deal = np.stack([tally.won.sum(axis=1, dtype=np.float32) for tally in tallies.values()])
+    rows, columns = zip(*tallies, strict=True)
+    rng = np.random.default_rng(seed)
+    wins = np.zeros((1 + RESAMPLES, size, size))
+    wins[0, rows, columns] = by_deal.sum(axis=1)
+    for resample in wins[1:]:
+        made_up = rng.gamma(PRIOR, size=len(rows)) - PRIOR
+        resample[rows, columns] = (
+            by_deal @ rng.standard_exponential(by_deal.shape[1], np.float32) + made_up
+        )
+    ratings = fit_ratings(wins)
+    return ratings[0], np.percentile(ratings[1:], (2.5, 97.5), axis=0).T

@@ -1,0 +1,140 @@
+"""Shares and scores with 95% intervals. The unit is the deal: its replays are not independent."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Z95 = NormalDist().inv_cdf(0.975)
+
+
+def wilson(share: float, count: float) -> tuple[float, float]:
+    """Wilson's 95% interval for a share of `count` independent trials."""
+    middle = share + Z95**2 / (2 * count)
+    half = Z95 * math.sqrt(share * (1 - share) / count + Z95**2 / (4 * count**2))
+    scale = 1 + Z95**2 / count
+    return min(share, max(0.0, (middle - half) / scale)), max(
+        share, min(1.0, (middle + half) / scale)
+    )
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One side's results. Each array is (deals, rotations)."""
+
+    won: np.ndarray  # bool
+    lost: np.ndarray  # bool
+
+    @property
+    def games(self) -> int:
+        return self.won.size
+
+    @property
+    def wins(self) -> int:
+        return int(self.won.sum())
+
+    @property
+    def decided(self) -> int:
+        return self.wins + int(self.lost.sum())
+
+    @property
+    def draw_rate(self) -> float:
+        return 1 - self.decided / self.games
+
+    @property
+    def win_share(self) -> float | None:
+        """The share of decided games won, or None if none was decided."""
+        return self.wins / self.decided if self.decided else None
+
+    @property
+    def ci95(self) -> tuple[float, float]:
+        """Wilson's interval, at the number of independent games that the deals are worth."""
+        share = self.win_share
+        if share is None:
+            return 0.0, 1.0
+        decided = (self.won | self.lost).sum(axis=1)
+        wins, decided = self.won.sum(axis=1)[decided > 0], decided[decided > 0]
+        # The variance of a ratio of sums over deals. Two made-up deals, one all won and one all
+        # lost, keep it honest when the real ones happen to agree.
+        spread = np.square(wins - share * decided).sum()
+        spread += 2 * share * (1 - share) * decided.mean() ** 2
+        worth = share * (1 - share) * self.decided**2 / spread if spread else len(decided)
+        return wilson(share, worth)
+
+    def figures(self) -> dict[str, Any]:
+        """The numbers above, by name."""
+        names = ("games", "decided", "wins", "draw_rate", "win_share", "ci95")
+        return {name: getattr(self, name) for name in names}
+
+    def first_decided(self, games: int) -> "Tally":
+        """Only the first so many decided games of each seating; the later ones count as drawn."""
+        counted = (self.won | self.lost).cumsum(axis=0) <= games
+        return Tally(self.won & counted, self.lost & counted)
+
+    def rotation(self, index: int) -> "Tally":
+        """The games of one seating."""
+        return Tally(self.won[:, [index]], self.lost[:, [index]])
+
+
+def mean_interval(values: np.ndarray) -> tuple[float, float] | None:
+    """The normal 95% interval for the mean of one value per deal. One deal gives none."""
+    if len(values) < 2:
+        return None
+    mean, half = float(values.mean()), Z95 * float(values.std(ddof=1)) / math.sqrt(len(values))
+    return mean - half, mean + half
+
+
+def format_share(share: float | None, interval: tuple[float, float] | None = None) -> str:
+    """Such as `53.1% (51.0-55.2)`, in plain ASCII."""
+    if share is None:
+        return "none decided"
+    return f"{share:.1%}" + (
+        f" ({100 * interval[0]:.1f}-{100 * interval[1]:.1f})" if interval else ""
+    )
+
+
+def student_95(freedom: int) -> float:
+    """The two-sided 95% quantile of Student's t, by integrating its density."""
+    # With t = sqrt(freedom) tan(angle), the density is proportional to cos(angle) ** (freedom - 1).
+    edges = np.linspace(0, math.pi / 2, 100_001)
+    mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
+    return math.sqrt(freedom) * math.tan(np.interp(0.95, mass / mass[-1], edges[1:]))
+
+
+class Difference(NamedTuple):
+    """One quantity less another, with its 95% interval if there are data enough for one."""
+
+    value: float
+    interval: tuple[float, float] | None
+
+
+def share_difference(first: Tally, second: Tally | float) -> Difference:
+    """Newcombe's interval. It treats the matches as independent, which errs on the wide side."""
+    other = second.win_share if isinstance(second, Tally) else second
+    low, high = second.ci95 if isinstance(second, Tally) else (second, second)
+    if first.win_share is None or other is None:
+        return Difference(0.0, None)
+    gap = first.win_share - other
+    below = math.hypot(first.win_share - first.ci95[0], high - other)
+    above = math.hypot(first.ci95[1] - first.win_share, other - low)
+    return Difference(gap, (gap - below, gap + above))
+
+
+def mean_difference(first: Sequence[float], second: Sequence[float]) -> Difference:
+    """Welch's interval for the means of two small samples, such as seeds."""
+    samples = [np.asarray(sample, np.float64) for sample in (first, second)]
+    gap = float(samples[0].mean() - samples[1].mean()) if min(map(len, samples)) else 0.0
+    if min(map(len, samples)) < 2:
+        return Difference(gap, None)
+    variances = [sample.var(ddof=1) / len(sample) for sample in samples]
+    if not sum(variances):
+        return Difference(gap, (gap, gap))
+    weights = sum(v**2 / (len(sample) - 1) for v, sample in zip(variances, samples, strict=True))
+    freedom = math.floor(
+        sum(variances) ** 2 / weights + 1e-9
+    )  # rounded down, to err on the wide side
+    half = student_95(freedom) * math.sqrt(sum(variances))
+    return Difference(gap, (gap - half, gap + half))

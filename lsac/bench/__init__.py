@@ -1,0 +1,168 @@
+"""`lsac bench`: each speed beside stock RLCard's, measured in the same run. Keep other work off."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from lsac.bench import stock, workloads
+from lsac.bench.workloads import Timing
+from lsac.devices import core_count
+from lsac.reports.manifest import manifest
+from lsac.reports.study import check_scale, scaled
+from lsac.reports.table import Table
+from lsac.training.many import run_jobs
+from lsac.training.monitor import say
+
+ROUNDS = 5
+SAMPLE = 0.1  # of a recipe's games
+TITLES = {
+    "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
+    "tables": "Engine with observations: growth with tables and cores",
+    "training": "Training",
+    "phases": "Seconds by phase (learning runs beside the rest, so they add up to more than the whole)",
+    "scaling": "Ten times the games",
+    "start": "Start-up, with the compiled code cached",
+}
+Rows = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Benchmarks:
+    """Tables of figures, and what they were measured on."""
+
+    tables: dict[str, Rows]
+    made: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.tables | {"manifest": self.made}
+
+    def __str__(self) -> str:
+        def spelled(row: dict[str, Any]) -> dict[str, Any]:
+            return {
+                key.replace("_per_s", "/s").replace("_", " "): value for key, value in row.items()
+            }
+
+        blocks = [
+            f"{TITLES[name]}\n{Table('', list(map(spelled, rows))).text()}"
+            for name, rows in self.tables.items()
+        ]
+        versions = ", ".join(" ".join(item) for item in self.made["versions"].items())
+        return "\n\n".join(
+            [*blocks, f"`{self.made['command']}` on {self.made['hardware']}\n{versions}"]
+        )
+
+
+def _rate(timing: Timing, unit: str = "games") -> float:
+    return timing[unit] / timing["seconds"]
+
+
+def _alone(work: Callable[..., Timing], *arguments: Any) -> Timing:
+    """In a new process, so that its peak memory is its own."""
+    job = partial(workloads.with_peak_memory, partial(work, *arguments))
+    return run_jobs({"the benchmark": job}, quiet=True)["the benchmark"]
+
+
+def _engine(scale: float) -> Rows:
+    works = {
+        "stock RLCard": partial(stock.random_play, scaled(40, scale, 1)),
+        "engine with observations": partial(workloads.engine, scaled(40_960, scale)),
+        "whole random tournament": partial(
+            workloads.match, "random", "random", scaled(40_960, scale)
+        ),
+        "engine with look-ahead features": partial(
+            workloads.engine, scaled(2048, scale), features="lookahead"
+        ),
+    }
+    rounds = [{name: work() for name, work in works.items()} for _ in range(ROUNDS)]
+    middle = {name: sorted((one[name] for one in rounds), key=_rate)[ROUNDS // 2] for name in works}
+    return [
+        {
+            "what": name,
+            "games_per_s": _rate(timing),
+            "steps_per_s": round(_rate(timing, "steps")) if "steps" in timing else None,
+            "times_rlcard": _rate(timing) / _rate(middle["stock RLCard"]),
+        }
+        for name, timing in middle.items()
+    ]
+
+
+def _tables(scale: float) -> Rows:
+    cases = [(tables, 1) for tables in (1, 16, 256, 1024, 4096)]
+    cases += [(4096, cores) for cores in sorted({2, 4, core_count()}) if 1 < cores <= core_count()]
+    rows = []
+    for tables, cores in cases:
+        timing = workloads.engine(scaled(min(200 * tables, 81_920), scale), tables, threads=cores)
+        rows.append({"tables": tables, "cores": cores, "games_per_s": _rate(timing)})
+    return rows
+
+
+def _training(scale: float, full: bool) -> tuple[Rows, Rows]:
+    cores, sample = core_count(), SAMPLE * scale
+    timings = {("RLCard's DQN loop", cores): _alone(stock.dqn_training, scaled(150, scale, 1))}
+    for agent, threads in dict.fromkeys(
+        [("lsac", cores), ("lsac-plus", cores), ("lsac-plus", 1), ("dqn", cores)]
+    ):
+        share = 1.0 if full and agent == "lsac" else sample
+        timings[agent, threads] = _alone(workloads.training, agent, share, threads)
+    theirs = _rate(next(iter(timings.values())))
+    speeds = [
+        {"agent": agent, "cores": threads, "games": timing["games"], "seconds": timing["seconds"]}
+        | {
+            "games_per_s": _rate(timing),
+            "times_rlcard": _rate(timing) / theirs,
+            "peak_mb": timing["peak_mb"],
+        }
+        for (agent, threads), timing in timings.items()
+    ]
+    ours = {
+        a: t["phases"] for (a, threads), t in timings.items() if "phases" in t and threads == cores
+    }
+    names = sorted({name for phases in ours.values() for name in phases})
+    return speeds, [
+        {"phase": name} | {agent: ours[agent].get(name) for agent in ours} for name in names
+    ]
+
+
+def _scaling(scale: float) -> Rows:
+    sizes: dict[str, Callable[[float], Timing]] = {
+        "training lsac-plus": lambda size: _alone(
+            workloads.training, "lsac-plus", SAMPLE / 4 * size
+        ),
+        "efficiency against guide": lambda size: _alone(
+            workloads.match, "efficiency", "guide", scaled(10_000, size)
+        ),
+    }
+    rows = []
+    for name, work in sizes.items():
+        small, large = work(scale), work(10 * scale)
+        row = {"what": name, "games": small["games"], "more_games": large["games"]}
+        row["time_ratio"] = large["seconds"] / small["seconds"]
+        rows.append(row | {"peak_mb": small["peak_mb"], "more_peak_mb": large["peak_mb"]})
+    return rows
+
+
+def _start() -> Rows:
+    commands = ["--help", "evaluate --agent guide --vs random --games 2"]
+    commands += ["evaluate --agent pretrained:lsac-plus --vs guide --games 2"]
+    return [
+        {
+            "command": f"lsac {line}",
+            "seconds": min(workloads.command(*line.split()) for _ in range(2)),
+        }
+        for line in commands
+    ]
+
+
+def run_benchmarks(scale: float = 1.0, full: bool = False) -> Benchmarks:
+    """Run them all, one after another."""
+    check_scale(scale)
+    say("Timing the engine", quiet=False)
+    tables = {"engine": _engine(scale), "tables": _tables(scale)}
+    say("Timing training", quiet=False)
+    tables["training"], tables["phases"] = _training(scale, full)
+    say("Timing ten times the games, and start-up", quiet=False)
+    tables |= {"scaling": _scaling(scale), "start": _start()}
+    return Benchmarks(
+        tables, manifest("lsac bench" + " --full" * full + f" --scale {scale:g}" * (scale != 1))
+    )

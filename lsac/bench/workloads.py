@@ -1,0 +1,100 @@
+"""The pieces of work that `lsac bench` times."""
+
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agents.base import pick
+from envs.deals import Stream, deal_seeds
+from envs.features import ENCODERS
+from envs.rules import make_game
+from envs.tiles import NOBODY
+from lsac.arena.match import Terms, play_match
+from lsac.loading import load_agent
+
+Timing = dict[str, Any]  # at least `games` and `seconds`
+
+
+def engine(games: int, tables: int = 1024, features: str = "planes", threads: int = 1) -> Timing:
+    """Random play on the twin, dealing and features included. Each thread plays `games`."""
+    encode = ENCODERS[features].encode
+
+    def play(games: int) -> int:
+        game, steps = make_game("rlcard", tables), 0
+        for first in range(0, games, tables):
+            count = min(tables, games - first)
+            game.reset(np.arange(count), deal_seeds(Stream.SELECTION, 0, first, count))
+            while len(playing := np.flatnonzero(game.turn() != NOBODY)):
+                view = game.view(playing)
+                encode(view)
+                game.step(playing, pick(view.legal, view.luck))
+                steps += len(playing)
+        return steps
+
+    play(1)  # loads the compiled code
+    started = time.perf_counter()
+    with ThreadPoolExecutor(threads) as pool:
+        steps = sum(pool.map(play, [games] * threads))
+    return {"games": games * threads, "steps": steps, "seconds": time.perf_counter() - started}
+
+
+def match(agent: str, opponent: str, games: int) -> Timing:
+    """A whole tournament, its interval included."""
+    players = [load_agent(name, device="cpu").agent for name in (agent, opponent)]
+    play_match(players[0], players[1], Terms(games=2, stream=Stream.SELECTION))
+    started = time.perf_counter()
+    figures = play_match(
+        players[0], players[1], Terms(games=games, stream=Stream.SELECTION)
+    ).tally.figures()
+    return {"games": figures["games"], "seconds": time.perf_counter() - started}
+
+
+def training(agent: str, scale: float, threads: int | None = None) -> Timing:
+    """A recipe with its budget scaled, as a user runs it: measurements and files included."""
+    from lsac.reports.study import Entry, request_for
+    from lsac.training import driver
+
+    trainers = {}
+    options = driver.Options(
+        "cpu", threads=threads, quiet=True, after_wave=lambda t: trainers.update({t.stage: t})
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        driver.train(request_for(Entry(agent, 1), 0, Path(folder, "warm-up"), 1e-9), options)
+        started = time.perf_counter()
+        driver.train(request_for(Entry(agent, 1), 0, Path(folder, "timed"), scale), options)
+        seconds = time.perf_counter() - started
+    phases: Counter[str] = Counter()
+    for trainer in trainers.values():
+        phases.update(trainer.clock.seconds)
+    phases["files"] = seconds - sum(trainer.tracker.seconds for trainer in trainers.values())
+    games = sum(trainer.tracker.games for trainer in trainers.values())
+    return {"games": games, "seconds": seconds, "phases": dict(phases)}
+
+
+def command(*arguments: str) -> float:
+    """Seconds for one of our commands, from a cold interpreter."""
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "lsac", *arguments], check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def with_peak_memory(work: Callable[[], Timing]) -> Timing:
+    """Do the work, and add the most memory that this process has held, in MB. Windows gives None."""
+    timing, status = work(), Path("/proc/self/status")
+    peak = None
+    if status.exists():  # on Linux, getrusage would count the parent's memory as well
+        peak = int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1024
+    elif sys.platform == "darwin":
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024**2
+    return timing | {"peak_mb": peak}

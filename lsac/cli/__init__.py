@@ -1,0 +1,41 @@
+"""The command line. Results go to stdout, progress to stderr, and a user's mistake exits 2."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from envs.errors import LsacError
+from lsac.cli.arguments import build_parser
+
+MISTAKE, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a path
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = vars(build_parser().parse_args(argv))
+        from lsac.cli import commands
+
+        getattr(commands, arguments.pop("command"))(**arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CLOSED_PIPE
+    except LsacError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return MISTAKE
+    except OSError as error:
+        where = f" at {error.filename}" if error.filename else ""
+        print(
+            f"error: {error.strerror or error}{where}. Check the path, its permissions and the free space.",
+            file=sys.stderr,
+        )
+        return MISTAKE
+    except KeyboardInterrupt as interrupt:
+        print(f"Stopped. {interrupt}".rstrip(), file=sys.stderr)
+        return INTERRUPTED
+    return 0

@@ -1,0 +1,162 @@
+"""The commands' flags. This imports nothing heavy, so that `--help` answers at once."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+
+from envs.errors import LsacError
+from lsac import __version__
+
+AGENT_HELP = (
+    "An AGENT is a name (see `lsac agents`), a run folder, a checkpoint, or file.py:Class. "
+    "A learner's name means your own run if there is one, else the shipped weights; "
+    "pretrained:NAME forces the shipped ones."
+)
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake in one line. Abbreviations are off: a later flag would break them."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise LsacError(f"{message}. See `{self.prog} --help`.")
+
+
+def whole(text: str) -> int:
+    """A whole number, which may be written 40000, 40_000 or 40,000."""
+    if not re.fullmatch(r"[+-]?(\d+|\d{1,3}([,_]\d{3})+)", text.strip()):
+        raise argparse.ArgumentTypeError(f"expected a whole number such as 2000, not '{text}'")
+    return int(text.replace(",", ""))
+
+
+def build_parser() -> Parser:
+    """The parser of all commands."""
+    parser = Parser(prog="lsac", description="Train and compare Mahjong agents on a laptop.")
+    parser.add_argument("--version", action="version", version=f"lsac {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary, add_flags in (
+        ("train", "train a learner", _train),
+        ("evaluate", "play a match, or reproduce the paper's tables and figures", _evaluate),
+        ("league", "play all pairings of several agents and rate them", _league),
+        ("agents", "list what can be trained or played, and where its weights are", _agents),
+        ("bench", "measure speed and memory, beside stock RLCard", _bench),
+    ):
+        add_flags(
+            commands.add_parser(
+                name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+            )
+        )
+    return parser
+
+
+def _where(parser: Parser) -> None:
+    parser.add_argument(
+        "--engine", default="fast", help="fast (default), or rlcard for RLCard itself"
+    )
+    parser.add_argument("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+    parser.add_argument("--quiet", action="store_true", help="show no progress")
+
+
+def _json(parser: Parser) -> None:
+    parser.add_argument("--json", dest="as_json", action="store_true", help="print one JSON object")
+
+
+def _rules(parser: Parser, default: str | None = "rlcard") -> None:
+    parser.add_argument("--rules", default=default, help="the rule set (default: rlcard)")
+
+
+def _matches(parser: Parser) -> None:
+    parser.epilog = AGENT_HELP
+    _rules(parser)
+    parser.add_argument("--games", type=whole, metavar="N", help="games in a match (default: 2000)")
+    parser.add_argument("--seed", type=whole, default=0, metavar="S", help="chooses the test deals")
+    parser.add_argument(
+        "--allow-pickle",
+        action="store_true",
+        help="load agents saved by RLCard. They are pickles, which can run any code",
+    )
+    _where(parser)
+    _json(parser)
+
+
+def _train(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--agent", metavar="NAME", help="a shipped recipe: see `lsac agents` (default: lsac)")
+    add("--stage", metavar="NAME", help="guided or selfplay (default: the recipe's, in order)")
+    _rules(parser, default=None)
+    add("--games", type=whole, metavar="N", help="games in all, shared out as in the recipe")
+    add("--seed", type=whole, metavar="S", help="default: the recipe's, which is 0")
+    add("--run", type=Path, metavar="DIR", help="default: runs/RULES/AGENT")
+    add("--recipe", type=Path, metavar="FILE", help="a TOML recipe of your own")
+    add(
+        "--set",
+        dest="assignments",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change settings, such as selfplay.batch=512",
+    )
+    add("--resume", action="store_true", help="go on from the newest checkpoint")
+    add("--overwrite", action="store_true", help="discard the stage, and those after it, first")
+    add("--from-scratch", action="store_true", help="start self-play without a guided stage")
+    add("--tensorboard", action="store_true", help="also log to RUN/tensorboard")
+    _where(parser)
+
+
+def _evaluate(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--agent", default="lsac", metavar="AGENT", help="default: lsac")
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("--vs", metavar="AGENT", help="the opponent")
+    what.add_argument(
+        "--paper",
+        nargs="?",
+        const="all",
+        metavar="NAME",
+        help="write the paper's tables and figures, or one such as table7",
+    )
+    add("--decided", type=whole, metavar="N", help="play until N games have a winner")
+    add("--max-games", type=whole, metavar="N", help="with --decided: give up after N games")
+    add("--seating", default="staggered", help="staggered (1-3 against 2-4, default) or solo")
+    _matches(parser)
+    paper = parser.add_argument_group("with --paper").add_argument
+    paper("--retrain", action="store_true", help="train everything first; run again to continue")
+    paper("--latex", action="store_true", help="also write each table as LaTeX")
+    paper("--out", type=Path, metavar="DIR", help="default: results")
+    paper("--runs", type=Path, metavar="DIR", help="where --retrain trains (default: runs/paper)")
+    paper(
+        "--seeds", type=whole, metavar="N", help="with --retrain: seeds of each agent (default: 3)"
+    )
+    paper(
+        "--scale", type=float, metavar="X", help="shrink every budget by this factor, for a trial"
+    )
+
+
+def _league(parser: Parser) -> None:
+    parser.add_argument("agents", nargs="+", metavar="AGENT", help="two or more")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="where the tables and the picture go (default: runs/league)",
+    )
+    _matches(parser)
+
+
+def _agents(parser: Parser) -> None:
+    _rules(parser)
+    _json(parser)
+
+
+def _bench(parser: Parser) -> None:
+    parser.add_argument(
+        "--scale", type=float, default=1.0, metavar="X", help="multiplies each workload"
+    )
+    parser.add_argument(
+        "--full", action="store_true", help="train lsac for all its 40,000 games, not a sample"
+    )
+    _json(parser)

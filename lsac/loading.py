@@ -1,0 +1,134 @@
+"""From an AGENT as a user names it to something that plays, and a word on where it came from."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from agents import PLAYERS, find_class, names_a_file
+from agents.base import Agent, Guide
+from envs.errors import LsacError, unknown
+from envs.rules import check_rules
+from lsac.recipe import shipped_recipes
+from lsac.training.run import SUFFIX, Run, default_folder, newest_weights
+
+PRETRAINED = Path(__file__).parent / "pretrained"
+PICKLE_SUFFIXES = (".pth", ".pt", ".pkl")
+AgentLike = str | os.PathLike[str] | Agent | Run
+
+
+class Loaded(NamedTuple):
+    """An agent, its name, and where its weights came from."""
+
+    agent: Agent
+    name: str
+    source: str
+
+
+def shipped_weights(rules: str) -> dict[str, Path]:
+    """The trained weights that come with the package, by name."""
+    return {path.stem: path for path in sorted((PRETRAINED / rules).glob(f"*{SUFFIX}"))}
+
+
+def load_agents(
+    specs: Sequence[AgentLike], rules: str, device: str, allow_pickle: bool
+) -> list[Loaded]:
+    """Load agents for a user. A wrong device is an error even if none of them needs one."""
+    if isinstance(specs, str):
+        raise LsacError(f"expected a list of agents, not the text {specs!r}.")
+    if device != "auto":
+        from lsac.devices import find_device
+
+        find_device(device)
+    return [load_agent(spec, rules, device, allow_pickle) for spec in specs]
+
+
+def load_agent(
+    spec: AgentLike, rules: str = "rlcard", device: str = "auto", allow_pickle: bool = False
+) -> Loaded:
+    """Load a name, `pretrained:NAME`, a run, a checkpoint or `file.py:Class`."""
+    check_rules(rules)
+    if isinstance(spec, Agent):
+        return Loaded(spec, type(spec).__name__, "an object")
+    if not isinstance(spec, str | os.PathLike):
+        raise LsacError(f"an agent is a name, a path or an instance of lsac.Agent, not {spec!r}.")
+    name = os.fspath(spec)
+    is_name = isinstance(spec, str)
+    if is_name and (name in PLAYERS or names_a_file(name)):
+        return Loaded(_construct(name), name, "built in" if name in PLAYERS else "your file")
+    path, source = find_weights(name, rules) if is_name else _at_path(Path(name))
+    if path.suffix in PICKLE_SUFFIXES:
+        if not allow_pickle:
+            raise LsacError(
+                f"{path} is a pickle, which can run any code when loaded. "
+                "If you trust it, add --allow-pickle."
+            )
+        from agents.rlcard_trained import load_pickle
+
+        return Loaded(load_pickle(path), name, "an RLCard pickle")
+    from lsac import devices, weights
+
+    saved = weights.load(path)
+    if saved.recipe.basics.rules != rules:
+        raise LsacError(
+            f"{path} was trained under other rules. Add --rules {saved.recipe.basics.rules}."
+        )
+    learner = weights.restore_learner(saved).to(devices.find_device(device))
+    games, planned = saved.progress["games"], saved.recipe.plans[saved.stage].games
+    extent = f"{games:,} of {planned:,}" if games < planned else f"{games:,}"
+    return Loaded(learner, name, f"{source}; {saved.stage} stage, {extent} games")
+
+
+def find_weights(name: str, rules: str) -> tuple[Path, str]:
+    """The file that a name or a path stands for, and a description of it."""
+    shipped, bare = shipped_weights(rules), name.removeprefix("pretrained:")
+    if bare != name:
+        if bare not in shipped:
+            raise unknown("pretrained agent", bare, shipped)
+        return shipped[bare], "shipped weights"
+    is_plain = Path(name).name == name
+    if is_plain and newest_weights(Run(default_folder(rules, name))):
+        return _at_path(default_folder(rules, name))
+    if name in shipped:
+        return shipped[name], "shipped weights"
+    if name in shipped_recipes():
+        raise LsacError(f"'{name}' has no trained weights. Run `lsac train --agent {name}` first.")
+    if is_plain and not Path(name).suffix and not (name and Path(name).exists()):
+        raise unknown("agent", name, [*PLAYERS, *shipped])
+    return _at_path(Path(name))
+
+
+def _at_path(path: Path) -> tuple[Path, str]:
+    path = path.expanduser()
+    if path.is_dir():
+        newest = newest_weights(Run(path))
+        if newest is None:
+            raise LsacError(f"{path} holds no checkpoint. Train it with `lsac train --run {path}`.")
+        return newest, f"your run {path}"
+    if not path.exists():
+        raise LsacError(
+            f"there is no run or checkpoint at {path}. `lsac agents` lists what there is."
+        )
+    if path.suffix == ".py":
+        raise LsacError(f"name the class in the file too: {path}:ClassName.")
+    return path, "your checkpoint"
+
+
+def _construct(name: str) -> Agent:
+    kind = find_class("agent", name, PLAYERS)
+    if not issubclass(kind, Agent):
+        raise LsacError(f"{name} must be a subclass of lsac.Agent or lsac.Guide.")
+    try:
+        return kind()
+    except TypeError as error:
+        raise LsacError(f"{name} cannot be made without arguments: {error}.") from error
+
+
+def load_guide(name: str) -> Guide:
+    """The teacher that a recipe names."""
+    guide = _construct(name)
+    if not isinstance(guide, Guide):
+        raise LsacError(
+            f"'{name}' gives no values, so it cannot teach. Use guide, efficiency or an lsac.Guide."
+        )
+    return guide

@@ -1,0 +1,167 @@
+"""A study: learners trained on several seeds, each run then scored on the test deals.
+
+A run leaves two small logs, its metrics and its scores. The package ships those of all seeds, and
+the weights of the first, so that reports can be written without training.
+"""
+
+import json
+import math
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from envs.errors import LsacError
+from lsac.arena.match import Terms, play_match
+from lsac.files import read_text, replacing
+from lsac.loading import PRETRAINED, load_agent
+from lsac.recipe import merge, nest, parse, read_named
+from lsac.reports.manifest import commit, hardware, write_json
+from lsac.training.many import run_jobs, train_or_resume
+from lsac.training.request import Request
+from lsac.training.run import SUFFIX, Run, newest_weights, stage_weights
+
+SHIPPED = PRETRAINED / "rlcard"
+LOG_FORMAT = 1
+SCORE_GAMES = 6000
+SCORES_FILE = "scores.json"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a study: a shipped recipe, perhaps with changes."""
+
+    agent: str
+    seeds: int
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+def scaled(number: int, scale: float, least: int = 8) -> int:
+    """A budget shrunk for a trial."""
+    return max(least, math.ceil(number * scale))
+
+
+def check_scale(scale: float) -> None:
+    """Refuse a scale that makes no budget."""
+    if not 0 < scale <= 100:
+        raise LsacError(f"--scale must be above 0 and at most 100, not {scale}.")
+
+
+def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
+    """The request that trains one seed of an entry."""
+    recipe = parse(merge(read_named(entry.agent), nest(entry.settings)))
+    settings = dict(entry.settings)
+    for stage in recipe.stages:
+        plan = recipe.plans[stage]
+        settings[f"{stage}.games"] = scaled(plan.games, scale)
+        settings[f"{stage}.measure_games"] = scaled(plan.measure_games, scale)
+    return Request(entry.agent, seed=seed, run=folder, settings=settings)
+
+
+def score(path: Path, opponent: str | Path, terms: Terms) -> dict[str, Any]:
+    """The figures of one match, for a log."""
+    agents = (load_agent(spec, device="cpu").agent for spec in (path, opponent))
+    return play_match(next(agents), next(agents), terms).tally.figures()
+
+
+def train_and_score(request: Request, scale: float, opponents: tuple[str, ...]) -> None:
+    """Finish a run, and write its scores. `first stage` is the run's own guided weights."""
+    run = train_or_resume(request)
+    if (run.path / SCORES_FILE).exists():
+        return
+    final, guided = newest_weights(run), stage_weights(run, "guided")
+    assert final
+    terms = Terms(games=scaled(SCORE_GAMES, scale))
+    scores = {name: score(final, name, terms) for name in opponents if name != "first stage"}
+    if guided.exists() and guided != final and "first stage" in opponents:
+        scores["first stage"] = score(final, guided, terms)
+        scores["guide, after stage one"] = score(guided, "guide", terms)
+    write_json(
+        run.path / SCORES_FILE,
+        {"format": LOG_FORMAT, "commit": commit(), "hardware": hardware(), "scores": scores},
+    )
+    shutil.rmtree(run.path / "checkpoints")  # their replay buffers are large, and now of no use
+
+
+@dataclass(frozen=True)
+class Study:
+    """Where a study's logs and weights are: in `runs`, or else in the package."""
+
+    entries: Mapping[str, Entry]
+    runs: Path | None = None
+    scale: float = 1.0
+
+    def run(self, name: str, seed: int) -> Run:
+        assert self.runs
+        return Run(self.runs / f"{name}-{seed}")
+
+    def train(self, opponents: tuple[str, ...], quiet: bool) -> None:
+        """Train whatever is not yet trained: every entry's first seed, then the later ones."""
+        jobs = {}
+        for seed, name in sorted(
+            ((s, n) for n in self.entries for s in self.seeds(n)), key=lambda job: job[0]
+        ):
+            request = request_for(self.entries[name], seed, self.run(name, seed).path, self.scale)
+            job = partial(train_and_score, request, self.scale, opponents)
+            if (self.run(name, seed).path / SCORES_FILE).exists():
+                job()  # quick: it only checks that the run was made with these settings
+            else:
+                jobs[f"{name}, seed {seed},"] = job
+        run_jobs(jobs, quiet)
+
+    def seeds(self, name: str) -> range:
+        return range(self.entries[name].seeds)
+
+    def weights(self, name: str) -> Path:
+        """The first seed's final weights."""
+        path = newest_weights(self.run(name, 0)) if self.runs else SHIPPED / f"{name}{SUFFIX}"
+        assert path
+        return path
+
+    def metrics(self, name: str) -> list[pd.DataFrame]:
+        """Each seed's metrics.csv."""
+        return [pd.read_csv(self._logs(name, seed)[0]) for seed in self.seeds(name)]
+
+    def logs(self, name: str) -> list[dict[str, Any]]:
+        """Each seed's scores, with the commit and the hardware that made them."""
+        return [json.loads(read_text(self._logs(name, seed)[1])) for seed in self.seeds(name)]
+
+    def shares(self, name: str, opponent: str) -> list[float]:
+        """Each seed's share of decided games; a match with none is left out."""
+        shares = (log["scores"][opponent]["win_share"] for log in self.logs(name))
+        return [share for share in shares if share is not None]
+
+    def cpu_minutes(self, name: str) -> list[float]:
+        """Each seed's processor time, over all its stages."""
+        return [m.groupby("stage")["cpu_seconds"].max().sum() / 60 for m in self.metrics(name)]
+
+    def provenance(self) -> dict[str, Any]:
+        """For a manifest: the seeds of each entry, and what they were trained with."""
+        logs = [log for name in self.entries for log in self.logs(name)]
+        return {
+            "weights": "retrained" if self.runs else "shipped",
+            "seeds": {name: list(self.seeds(name)) for name in self.entries},
+            "commits": sorted({log["commit"] or "unknown" for log in logs}),
+            "hardware": sorted({log["hardware"] for log in logs}),
+        }
+
+    def ship(self) -> None:
+        """Copy the logs, and the first seed's weights, from the runs into the package."""
+        package = Study(self.entries)
+        for name in self.entries:
+            pairs = [(self.weights(name), package.weights(name))]
+            for seed in self.seeds(name):
+                pairs += zip(self._logs(name, seed), package._logs(name, seed), strict=True)
+            for source, target in pairs:
+                with replacing(target) as partial_copy:
+                    shutil.copyfile(source, partial_copy)
+
+    def _logs(self, name: str, seed: int) -> tuple[Path, Path]:
+        if self.runs:
+            folder = self.run(name, seed).path
+            return folder / "metrics.csv", folder / SCORES_FILE
+        return SHIPPED / "logs" / f"{name}-{seed}.csv", SHIPPED / "logs" / f"{name}-{seed}.json"

@@ -1,0 +1,1 @@
+"""Training: stages, replay, the loop that they share, and the run folder."""

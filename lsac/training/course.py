@@ -1,0 +1,117 @@
+"""A lesson being taught: its buffer, its optimisers, and the updates that it is owed."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn.utils import clip_grad_norm_
+from torch.optim import Optimizer
+
+from agents.learner import Learner, Lesson, Progress, Rows, fade, memory_size
+from envs.errors import LsacError
+from lsac.training.replay import Circular, Fresh, Reservoir, Sequences
+from lsac.weights import Tensors, prefixed, under
+
+BUFFERS = {"circular": Circular, "reservoir": Reservoir, "none": Fresh}
+FUSED_ON = ("cpu", "cuda")
+
+
+def _optimisers(lesson: Lesson, kind: str, device: torch.device) -> dict[str, Optimizer]:
+    """Adam, and with it Muon for the matrices if asked. Muon's steps are scaled to be as Adam's."""
+    makers: dict[str, Callable[..., Optimizer]] = {
+        "adam": partial(torch.optim.Adam, fused=device.type in FUSED_ON),
+        "muon": partial(torch.optim.Muon, weight_decay=0.0, adjust_lr_fn="match_rms_adamw"),
+    }
+    groups = defaultdict(list)
+    for network, rate in lesson.rates:
+        shares = defaultdict(list)
+        for parameter in network.parameters():
+            shares[kind if parameter.ndim == 2 else "adam"].append(parameter)
+        for name, parameters in shares.items():
+            groups[name].append({"params": parameters, "first_rate": rate})
+    return {name: makers[name](own) for name, own in groups.items()}
+
+
+class Course:
+    """The training state of one lesson."""
+
+    def __init__(self, learner: Learner, lesson: Lesson) -> None:
+        self.learner = learner
+        self.lesson = lesson
+        kind = BUFFERS[lesson.buffer]
+        if any(memory_size(network) for network, _ in lesson.rates):
+            if kind is not Circular:
+                raise LsacError("a network with a memory learns from replay. Set replay = true.")
+            kind = Sequences
+        self.buffer = kind(lesson.capacity)
+        self.optimisers = _optimisers(lesson, learner.settings.optimiser, learner.device)
+        self.owed = 0.0  # updates
+        self.updates = 0
+
+    def add(self, rows: Rows, rng: np.random.Generator) -> None:
+        """Store rows, which earns updates."""
+        self.buffer.add(rows, rng)
+        self.owed += len(rows["action"]) * self.lesson.reuse / self.lesson.batch
+
+    def learn(self, progress: Progress, rng: np.random.Generator) -> dict[str, float]:
+        """Make the updates that are owed. Returns the mean of each term of the loss."""
+        count, self.owed = int(self.owed), self.owed % 1
+        if not count:
+            return {}
+        for optimiser in self.optimisers.values():
+            for group in optimiser.param_groups:
+                group["lr"] = group["first_rate"] * fade(self.learner.settings.rate_end, progress)
+        for network, _ in self.lesson.rates:
+            network.train()
+        history = defaultdict(list)
+        for rows in self.buffer.batches(count, self.lesson.batch, rng):
+            for name, term in self.update(rows, progress).items():
+                history[name].append(term)
+        return {name: torch.stack(terms).mean().item() for name, terms in history.items()}
+
+    def update(self, rows: Rows, progress: Progress) -> dict[str, Tensor]:
+        """One step of the optimisers."""
+        device = self.learner.device
+        batch = {name: torch.from_numpy(column).to(device) for name, column in rows.items()}
+        terms = self.lesson.loss(batch, progress)
+        for optimiser in self.optimisers.values():
+            optimiser.zero_grad()
+        torch.stack(list(terms.values())).sum().backward()
+        if limit := self.learner.settings.max_gradient:
+            for network, _ in self.lesson.rates:
+                clip_grad_norm_(network.parameters(), limit, foreach=device.type in FUSED_ON)
+        for optimiser in self.optimisers.values():
+            optimiser.step()
+        self.updates += 1
+        if self.lesson.after_update:
+            self.lesson.after_update(self.updates)
+        return {name: term.detach() for name, term in terms.items()}
+
+    def state(self) -> tuple[Tensors, dict[str, Any]]:
+        """Everything that a resumed run needs: tensors, and numbers."""
+        rows = {name: torch.from_numpy(column) for name, column in self.buffer.state().items()}
+        tensors = prefixed("buffer", rows)
+        for kind, optimiser in self.optimisers.items():
+            for index, moments in optimiser.state_dict()["state"].items():
+                tensors |= prefixed(f"{kind}/{index}", moments)
+        if self.lesson.helper:
+            tensors |= prefixed("helper", self.lesson.helper.state_dict())
+        return tensors, {"owed": self.owed, "updates": self.updates, "seen": self.buffer.seen}
+
+    def restore(self, tensors: Tensors, numbers: dict[str, Any]) -> None:
+        """Take back what `state` gave."""
+        self.owed, self.updates = numbers["owed"], numbers["updates"]
+        rows = {name: column.numpy() for name, column in under("buffer", tensors).items()}
+        self.buffer.restore(rows, numbers["seen"])
+        for kind, optimiser in self.optimisers.items():
+            moments: dict[int, Tensors] = defaultdict(dict)
+            for key, tensor in under(kind, tensors).items():
+                index, name = key.split("/")
+                moments[int(index)][name] = tensor
+            optimiser.load_state_dict(optimiser.state_dict() | {"state": moments})
+        if self.lesson.helper:
+            self.lesson.helper.load_state_dict(under("helper", tensors))

@@ -1,0 +1,189 @@
+"""Carries out a training job in its run folder: checkpoints, logs, and stopping cleanly."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+from filelock import FileLock, Timeout
+
+from envs.errors import LsacError
+from envs.rules import check_rules
+from lsac import weights
+from lsac.devices import core_count, find_device, one_torch_thread
+from lsac.files import write_text
+from lsac.training.monitor import Monitor, say
+from lsac.training.request import Job, Request, require_same, resolve
+from lsac.training.run import (
+    RECIPE_FILE,
+    Run,
+    checkpoint_path,
+    checkpoints,
+    stage_files,
+    stage_weights,
+    write_metrics,
+)
+from lsac.training.stages import STAGES
+from lsac.training.trainer import Trainer
+
+CHECKPOINT_SECONDS = 30.0
+CHECKPOINTS_KEPT = 2
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to train. On one machine and device, none of these changes the result."""
+
+    device: str = "auto"
+    engine: str = "fast"
+    threads: int | None = None  # by default, one for each core
+    tensorboard: bool = False
+    quiet: bool = False
+    after_wave: Callable[[Trainer], None] | None = None
+
+
+def train(request: Request, options: Options) -> Run:
+    """Train the requested stages. After Ctrl-C, saves and raises KeyboardInterrupt."""
+    job = resolve(request)
+    check_rules(job.recipe.basics.rules, options.engine)
+    find_device(options.device)
+    with one_torch_thread():
+        for stage in job.stages:  # a later stage's mistake should not wait for its turn
+            Trainer(job.recipe, stage, weights.build_learner(job.recipe))
+        Monitor.check(options.tensorboard)
+        with _locked(job.run):
+            job = resolve(request)  # another process may have changed the folder meanwhile
+            for stage in job.stages:
+                _train_stage(job, stage, request.from_scratch, options)
+    return job.run
+
+
+def _train_stage(job: Job, stage: str, from_scratch: bool, options: Options) -> None:
+    run, recipe, final = job.run, job.recipe, stage_weights(job.run, stage)
+    discard = job.discard if stage == job.stages[0] else ()
+    if final.exists() and not discard:
+        require_same(recipe, weights.load(final).recipe, stage, final)
+        say(f"The {stage} stage of {run.path} is already finished.", options.quiet)
+        return
+    learner, origin = weights.build_learner(recipe), "from nothing"
+    before = STAGES[stage].follows
+    if (
+        before
+        and before not in discard
+        and not from_scratch
+        and stage_weights(run, before).exists()
+    ):
+        start = weights.load(stage_weights(run, before))
+        require_same(recipe, start.recipe, None, stage_weights(run, before))
+        learner, origin = weights.restore_learner(start), f"from its {before} stage"
+    trainer = Trainer(recipe, stage, learner.to(find_device(options.device)), options.engine)
+    if not discard and _resume(trainer, run, options.quiet):
+        origin = f"resumed after {trainer.tracker.games:,}"
+    for old in reversed(discard):
+        for path in stage_files(run, old):
+            path.unlink()
+    (run.path / "checkpoints").mkdir(exist_ok=True)
+    write_text(run.path / RECIPE_FILE, recipe.to_toml())
+    plan = f"{recipe.basics.name}, {stage} stage: {trainer.plan.games:,} games"
+    say(f"{plan}, {origin}, on {learner.device}, in {run.path}", options.quiet)
+    _run_waves(trainer, run, options)
+    tensors = weights.prefixed("learner", trainer.weights())
+    weights.save(final, weights.Saved(recipe, stage, tensors, {"games": trainer.tracker.games}))
+
+
+def _resume(trainer: Trainer, run: Run, quiet: bool) -> bool:
+    """Restore the newest whole checkpoint, if the stage has any."""
+    paths = checkpoints(run, trainer.stage)
+    for path in paths:
+        try:
+            saved = weights.load(path)
+        except weights.DamagedFileError:
+            if path == paths[-1]:
+                raise
+            say(f"{path} is damaged, so the checkpoint before it is used.", quiet)
+            continue
+        require_same(trainer.recipe, saved.recipe, trainer.stage, path)
+        trainer.restore(saved)
+        return True
+    return False
+
+
+def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
+    tracker, threads = trainer.tracker, options.threads or core_count()
+    with ExitStack() as stack:
+        stop = stack.enter_context(_stop_requests())
+        monitor = stack.enter_context(Monitor(trainer, run, options.tensorboard, options.quiet))
+        pool = stack.enter_context(ThreadPoolExecutor(threads)) if threads > 1 else None
+        saved_at = time.monotonic()
+        while not tracker.finished:
+            started, cpu_started = time.perf_counter(), time.process_time()
+            logged = trainer.wave(pool)
+            tracker.seconds += time.perf_counter() - started
+            tracker.cpu_seconds += time.process_time() - cpu_started
+            if logged:
+                tracker.rows[-1] |= {"seconds": tracker.seconds, "cpu_seconds": tracker.cpu_seconds}
+                write_metrics(run, trainer.stage, tracker.rows)
+            monitor.update(logged)
+            if options.after_wave:
+                options.after_wave(trainer)
+            stopping = stop.is_set()
+            if stopping or tracker.finished or time.monotonic() - saved_at > CHECKPOINT_SECONDS:
+                _checkpoint(trainer, run)
+                monitor.draw_curves()
+                saved_at = time.monotonic()
+            if stopping:
+                raise KeyboardInterrupt(
+                    f"Saved after {tracker.games:,} games. Add --resume to the same command to go on."
+                )
+
+
+def _checkpoint(trainer: Trainer, run: Run) -> None:
+    path = checkpoint_path(run, trainer.stage, trainer.tracker.waves)
+    weights.save(path, trainer.state())
+    older = [other for other in checkpoints(run, trainer.stage) if other < path]
+    for other in older[CHECKPOINTS_KEPT - 1 :]:
+        other.unlink()
+
+
+@contextmanager
+def _locked(run: Run) -> Iterator[None]:
+    run.path.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(run.path / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout as error:
+        raise LsacError(
+            f"another process is training in {run.path}. Wait for it, or choose another --run."
+        ) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _stop_requests() -> Iterator[threading.Event]:
+    """Turn Ctrl-C and SIGTERM into a flag, so that the wave can end. A second one is not held."""
+    stop = threading.Event()
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    before = {number: signal.getsignal(number) for number in numbers}
+    before = {number: handler for number, handler in before.items() if handler != signal.SIG_IGN}
+
+    def restore() -> None:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+    def request_stop(number: int, frame: object) -> None:
+        stop.set()
+        restore()
+
+    for number in before:
+        signal.signal(number, request_stop)
+    try:
+        yield stop
+    finally:
+        restore()

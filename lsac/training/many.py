@@ -1,0 +1,77 @@
+"""Many runs side by side, one process and one thread each. They can be stopped and continued."""
+
+import multiprocessing
+import signal
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from envs.errors import LsacError
+from lsac.devices import core_count
+from lsac.training import driver
+from lsac.training.monitor import say
+from lsac.training.request import Request
+from lsac.training.run import RECIPE_FILE, Run
+
+
+def train_or_resume(request: Request) -> Run:
+    """Bring a run to its end on one thread of the CPU, from wherever it stands."""
+    assert request.run
+    resume = (request.run / RECIPE_FILE).exists()
+    return driver.train(
+        replace(request, resume=resume), driver.Options("cpu", threads=1, quiet=True)
+    )
+
+
+def _work(job: Callable[[], object], reply: Connection) -> None:
+    # Only the parent answers Ctrl-C. It then sends SIGTERM, on which training saves and stops.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        reply.send(job())
+    except (LsacError, OSError) as error:
+        reply.send(LsacError(str(error)))
+    except KeyboardInterrupt:
+        sys.exit(1)
+
+
+def run_jobs(
+    jobs: Mapping[str, Callable[[], Any]], quiet: bool, at_once: int | None = None
+) -> dict[str, Any]:
+    """Run picklable jobs in the order given, each in a new process, by default one on each core.
+
+    A pool would not do: when one of its workers ends, it kills the others before they have saved.
+    """
+    context = multiprocessing.get_context("spawn")
+    waiting, results = list(jobs), {}
+    running: dict[Any, tuple[str, Any]] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < (at_once or core_count()):
+                name, (receiver, sender) = waiting.pop(0), context.Pipe(duplex=False)
+                process = context.Process(target=_work, args=(jobs[name], sender))
+                process.start()
+                sender.close()
+                running[receiver] = name, process
+            receiver: Any = wait(list(running))[0]  # type: ignore[no-redef]
+            name, process = running.pop(receiver)
+            try:
+                results[name] = receiver.recv()
+            except EOFError:
+                raise LsacError(
+                    f"{name} ended early. Run the same command again to go on."
+                ) from None
+            finally:
+                process.join()
+            if isinstance(results[name], LsacError):
+                raise results[name]
+            say(f"[{len(results)}/{len(jobs)}] {name} is done", quiet)
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt("Run the same command again to go on.") from None
+    finally:
+        for _, process in running.values():
+            process.terminate()
+        for _, process in running.values():
+            process.join()
+    return results

@@ -1,0 +1,167 @@
+"""Works out what a request to train means for a run folder, and refuses what would lose work."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from envs.deals import MAX_DEALS, MAX_SEED
+from envs.errors import LsacError, require_whole, unknown
+from envs.rules import check_rules
+from lsac.recipe import Recipe, Table, merge, nest, parse, read_file, read_named
+from lsac.training.run import RECIPE_FILE, Run, default_folder, stage_files, stage_weights
+from lsac.training.stages import STAGES
+
+DEFAULT_AGENT = "lsac"
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `lsac train` that decide what is trained. None leaves a choice open."""
+
+    agent: str | None = None
+    stage: str | None = None
+    rules: str | None = None
+    games: int | None = None
+    seed: int | None = None
+    run: Path | None = None
+    recipe: Path | None = None
+    settings: Mapping[str, Any] | None = None
+    resume: bool = False
+    overwrite: bool = False
+    from_scratch: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    """What is to be done."""
+
+    run: Run
+    recipe: Recipe
+    stages: tuple[str, ...]
+    discard: tuple[str, ...]  # the stages whose files are to go
+
+
+def resolve(request: Request) -> Job:
+    """The job for a request. It changes no file."""
+    _check(request)
+    agent = request.agent or DEFAULT_AGENT
+    table = read_file(request.recipe, base=agent) if request.recipe else read_named(agent)
+    asked = parse(_amend(table, request))
+    run = Run(request.run or default_folder(asked.basics.rules, asked.basics.name))
+    if run.path.exists() and not run.path.is_dir():
+        raise LsacError(f"{run.path} is a file, and a run is a folder. Choose another --run.")
+    order = list(STAGES)
+    later = order[order.index(request.stage) :] if request.stage else order
+    discard = tuple(later) if request.overwrite else ()
+    kept = [stage for stage in order if stage not in discard and stage_files(run, stage)]
+    recipe, stored = asked, run.path / RECIPE_FILE
+    if request.resume and not (kept or stored.exists()):
+        raise LsacError(
+            f"there is no run to resume in {run.path}. Leave out --resume to start one."
+        )
+    if (kept or request.resume) and stored.exists():
+        recipe = _continued(request, asked, read_file(stored), run)
+    elif stored.exists() and request.recipe and stored.samefile(request.recipe):
+        pass  # a run's own recipe may start it again
+    elif stored.exists() and not request.overwrite and not (run.path / "checkpoints").is_dir():
+        raise LsacError(f"{stored} would be replaced. Choose another --run, or add --overwrite.")
+    job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
+    _refuse_losses(request, job, kept)
+    return job
+
+
+def _check(request: Request) -> None:
+    if request.rules is not None:
+        check_rules(request.rules)
+    if request.stage is not None and request.stage not in STAGES:
+        raise unknown("stage", request.stage, STAGES)
+    if request.games is not None:
+        require_whole("--games", request.games, 1, MAX_DEALS)
+    if request.seed is not None:
+        require_whole("--seed", request.seed, 0, MAX_SEED)
+    if request.resume and request.overwrite:
+        raise LsacError("give --resume or --overwrite, not both.")
+
+
+def _amend(table: Table, request: Request) -> Table:
+    """A recipe's table with the request's own settings on top."""
+    changes = dict(request.settings or {})
+    if request.rules is not None:
+        changes["rules"] = request.rules
+    if request.seed is not None:
+        changes["seed"] = int(request.seed)
+    if request.from_scratch:
+        changes["selfplay.from_scratch"] = True
+    table = merge(table, nest(changes))
+    if request.games is None:
+        return table
+    recipe = parse(table)
+    stages = (request.stage,) if request.stage else recipe.stages
+    planned = {stage: recipe.plans[stage].games for stage in stages}
+    shares = {
+        s: max(1, int(request.games) * n // sum(planned.values())) for s, n in planned.items()
+    }
+    shares[stages[-1]] += max(0, int(request.games) - sum(shares.values()))
+    return merge(table, {stage: {"games": games} for stage, games in shares.items()})
+
+
+def _continued(request: Request, asked: Recipe, stored: Table, run: Run) -> Recipe:
+    """A run that goes on keeps its own recipe, unless the request brings a file."""
+    if request.recipe:
+        return asked
+    if request.agent and stored["name"] != asked.basics.name:
+        raise LsacError(
+            f"{run.path} holds a run of '{stored['name']}', not of '{request.agent}'. "
+            "Choose another --run."
+        )
+    return parse(_amend(stored, request))
+
+
+def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
+    run, first = job.run, job.stages[0]
+    order = list(STAGES)
+    for stage in kept:
+        finished = stage_weights(run, stage).exists()
+        if stage in job.stages and not request.resume:
+            last_done = stage_weights(run, job.stages[-1]).exists()
+            cure = "Choose another --run" if last_done else "Add --resume to go on"
+            state = "a finished" if finished else "an unfinished"
+            raise LsacError(
+                f"{run.path} already holds {state} {stage} stage. "
+                f"{cure}, or add --overwrite to train it again."
+            )
+        if order.index(stage) > order.index(first) and first not in kept:
+            raise LsacError(
+                f"{run.path} holds a {stage} stage that did not start from a {first} one. "
+                "Choose another --run, or add --overwrite to replace it."
+            )
+    before = STAGES[first].follows
+    if before and first not in kept and not stage_weights(run, before).exists():
+        if request.from_scratch or (job.recipe.plans[first].from_scratch and before not in kept):  # type: ignore[attr-defined]
+            return
+        name = job.recipe.basics.name
+        which = f" --recipe {request.recipe}" if request.recipe else f" --agent {name}"
+        where = f" --run {run.path}" * bool(request.run) + " --resume" * (before in kept)
+        command = f"lsac train{which * (name != DEFAULT_AGENT)} --stage {before}{where}"
+        raise LsacError(
+            f"{first} starts from a finished {before} stage, and {run.path} has none. "
+            f"Run `{command}` first, or add --from-scratch to start from nothing."
+        )
+
+
+def require_same(now: Recipe, then: Recipe, stage: str | None, path: Path) -> None:
+    """Refuse to go on from a file made otherwise: in its network, or in all that `stage` uses."""
+    new, old = now.to_table(), then.to_table()
+    keys = ["learner", "features", "rules", "network"]
+    keys += ["seed", "guide", "precision", stage] if stage else []
+    for key in keys:
+        pairs = {key: (new[key], old[key])}
+        if isinstance(new[key], dict):
+            pairs = {f"{key}.{name}": (v, old[key].get(name)) for name, v in new[key].items()}
+        for name, (value, was) in pairs.items():
+            if value != was:
+                raise LsacError(
+                    f"{path} was trained with {name} = {was!r}, not {value!r}. "
+                    "Keep that setting, or start another --run."
+                )

@@ -1,0 +1,84 @@
+"""A run: the folder that holds one learner's recipe, metrics, checkpoints and weights."""
+
+import csv
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lsac.files import read_text, write_text
+from lsac.training.stages import STAGES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SUFFIX = ".safetensors"
+RECIPE_FILE = "recipe.toml"
+FIRST_COLUMNS = (
+    *("stage", "games", "decisions", "updates", "seconds", "cpu_seconds"),
+    *("win_share", "ci_low", "ci_high", "draw_rate"),
+)
+
+
+def default_folder(rules: str, name: str) -> Path:
+    """Where a run goes unless the user says otherwise."""
+    return Path("runs") / rules / name
+
+
+@dataclass(frozen=True)
+class Run:
+    """The files of a run. It can be passed wherever a path or an agent is taken."""
+
+    path: Path
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def metrics(self) -> "pd.DataFrame":
+        """The contents of `metrics.csv`."""
+        import pandas as pd
+
+        return pd.read_csv(self.path / "metrics.csv")
+
+
+def stage_weights(run: Run, stage: str) -> Path:
+    """Where a stage's final weights go. The stage is finished once they are there."""
+    return run.path / f"{stage}{SUFFIX}"
+
+
+def checkpoint_path(run: Run, stage: str, waves: int) -> Path:
+    """Where the checkpoint after so many waves goes."""
+    return run.path / "checkpoints" / f"{stage}-{waves:09}{SUFFIX}"
+
+
+def checkpoints(run: Run, stage: str) -> list[Path]:
+    """A stage's checkpoints, newest first."""
+    return sorted((run.path / "checkpoints").glob(f"{stage}-*{SUFFIX}"), reverse=True)
+
+
+def stage_files(run: Run, stage: str) -> list[Path]:
+    """A stage's final weights, if it has them, and its checkpoints."""
+    final = stage_weights(run, stage)
+    return [final] * final.exists() + checkpoints(run, stage)
+
+
+def newest_weights(run: Run) -> Path | None:
+    """The file that the run plays with: the newest of its latest stage."""
+    return next((path for stage in reversed(STAGES) for path in stage_files(run, stage)), None)
+
+
+def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:
+    """Make `rows` the stage's part of `metrics.csv`, after the rows of the stages before it."""
+    path = run.path / "metrics.csv"
+    earlier = list(STAGES)[: list(STAGES).index(stage)]
+    old = csv.DictReader(io.StringIO(read_text(path))) if path.exists() else []
+    rounded = [
+        {k: f"{v:.6g}" if isinstance(v, float) else v for k, v in row.items()} for row in rows
+    ]
+    table = [row for row in old if row.get("stage") in earlier] + rounded
+    others = {key for row in table for key in row} - {*FIRST_COLUMNS}
+    text = io.StringIO()
+    writer = csv.DictWriter(text, [*FIRST_COLUMNS, *sorted(others)], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(table)
+    write_text(path, text.getvalue())

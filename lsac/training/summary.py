@@ -1,0 +1,22 @@
+"""What `lsac train` prints when it is done."""
+
+import tomllib
+
+from lsac.arena.statistics import format_share
+from lsac.files import read_text
+from lsac.training.run import RECIPE_FILE, Run
+
+
+def summarise(run: Run) -> str:
+    """A line for each stage in the run, and where the files are."""
+    recipe = tomllib.loads(read_text(run.path / RECIPE_FILE))
+    lines = []
+    for stage, rows in run.metrics().groupby("stage", sort=False):
+        last, measured, plan = rows.iloc[-1], rows.dropna(subset="win_share"), recipe[str(stage)]
+        line = f"{stage}: {last.games:,} games in {last.seconds:.0f} s ({last.games / last.seconds:,.0f} games/s)"
+        if len(measured):
+            kept = measured.loc[measured.win_share.idxmax()] if plan["keep_best"] else last
+            share = format_share(kept.win_share, (kept.ci_low, kept.ci_high))
+            line += f"; {share} against {plan['measure_against']} on the selection deals"
+        lines.append(line)
+    return "\n".join([*lines, f"Weights, metrics.csv and curves.png are in {run.path}"])

@@ -1,0 +1,153 @@
+"""The one file format for weights and checkpoints: safetensors, with a JSON header inside."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import safetensors
+import safetensors.torch
+import torch
+
+from agents import LEARNERS, NETWORKS, find_class
+from agents.learner import Learner
+from envs.errors import LsacError
+from envs.features import ENCODERS
+from lsac.files import replacing
+from lsac.recipe import Recipe, parse
+
+FORMAT = 1
+Tensors = dict[str, torch.Tensor]
+
+
+class Saved(NamedTuple):
+    """A file's contents. The learner's own tensors are those under `learner/`."""
+
+    recipe: Recipe
+    stage: str
+    tensors: Tensors
+    progress: dict[str, Any]  # `games` played in the stage; in a checkpoint, the trainer's state
+
+
+def prefixed(prefix: str, tensors: Mapping[str, torch.Tensor]) -> Tensors:
+    """The tensors with `prefix/` before their names."""
+    return {f"{prefix}/{name}": tensor for name, tensor in tensors.items()}
+
+
+def under(prefix: str, tensors: Tensors) -> Tensors:
+    """The inverse of `prefixed`."""
+    start = f"{prefix}/"
+    return {name.removeprefix(start): t for name, t in tensors.items() if name.startswith(start)}
+
+
+def _checksum(tensors: Tensors) -> int:
+    total = 0
+    for name in sorted(tensors):
+        total = zlib.crc32(tensors[name].reshape(-1).view(torch.uint8).numpy().data, total)
+    return total
+
+
+def save(path: Path, saved: Saved) -> None:
+    """Write a file, all or nothing."""
+    tensors = {name: t.detach().cpu().contiguous().clone() for name, t in saved.tensors.items()}
+    basics = saved.recipe.basics
+    header = {
+        "format": FORMAT,
+        "rules": basics.rules,
+        "feature_version": ENCODERS[basics.features].version,
+        "recipe": saved.recipe.to_table(),
+        "stage": saved.stage,
+        "progress": saved.progress,
+        "crc32": _checksum(tensors),
+    }
+    with replacing(path) as partial:
+        partial.write_bytes(safetensors.torch.save(tensors, {"lsac": json.dumps(header)}))
+
+
+class DamagedFileError(LsacError):
+    """A file that is not, or no longer, what `save` wrote."""
+
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(
+            f"{path} is damaged or is not an lsac checkpoint ({cause}). "
+            "Restore it, or train again with --overwrite."
+        )
+
+
+def load(path: Path) -> Saved:
+    """Read a file, and check that it is whole and that this version understands it."""
+    try:
+        with safetensors.safe_open(path, "pt") as file:
+            header = json.loads((file.metadata() or {})["lsac"])
+            tensors = {name: file.get_tensor(name).clone() for name in file.keys()}  # noqa: SIM118
+        if header["format"] > FORMAT:
+            raise LsacError(
+                f"{path} has format {header['format']}, and this lsac reads up to {FORMAT}. "
+                "Upgrade lsac."
+            )
+        if header["crc32"] != _checksum(tensors):
+            raise DamagedFileError(path, "its checksum is wrong")
+        try:
+            recipe = parse(header["recipe"])
+        except LsacError as error:
+            raise LsacError(f"the recipe inside {path} cannot be used: {error}") from error
+        features = recipe.basics.features
+        if header["feature_version"] != ENCODERS[features].version:
+            raise LsacError(
+                f"{path} needs version {header['feature_version']} of the features '{features}', "
+                f"and this lsac has version {ENCODERS[features].version}. Upgrade lsac."
+            )
+        return Saved(recipe, header["stage"], tensors, header["progress"])
+    except LsacError:
+        raise
+    except KeyError as error:
+        raise DamagedFileError(path, f"its header lacks {error}") from error
+    except (safetensors.SafetensorError, ValueError, TypeError) as error:
+        raise DamagedFileError(path, error) from error
+
+
+def build_learner(recipe: Recipe) -> Learner:
+    """An untrained learner. Its weights depend on the recipe's seed alone."""
+    encoder, options = ENCODERS[recipe.basics.features], dict(recipe.network)
+    kind = options.pop("kind")
+    network = find_class("network", kind, NETWORKS)
+
+    def make_network(outputs: int) -> torch.nn.Module:
+        try:
+            made = network(encoder.shape, outputs, **options).eval()
+            example = [torch.zeros(2, *encoder.shape)]
+            example += (
+                [torch.zeros(2, dtype=torch.int64)] if getattr(made, "memory_size", 0) else []
+            )
+            shape = tuple(made(*example).shape)
+        except LsacError:
+            raise
+        except (TypeError, RuntimeError, IndexError, ValueError, AttributeError) as error:
+            raise LsacError(
+                f"the network {kind} fails on the features '{recipe.basics.features}' of shape "
+                f"{encoder.shape}: {error}. See docs/extending.md."
+            ) from error
+        if shape != (2, outputs):
+            raise LsacError(
+                f"the network {kind} must give (rows, {outputs}), but gave {shape} for 2 rows."
+            )
+        return made
+
+    with torch.random.fork_rng(devices=[]):
+        torch.default_generator.manual_seed(recipe.basics.seed)
+        return find_class("learner", recipe.basics.learner, LEARNERS)(encoder, make_network)
+
+
+def restore_learner(saved: Saved) -> Learner:
+    """The learner in a file, ready to play."""
+    learner = build_learner(saved.recipe)
+    try:
+        learner.load_state_dict(under("learner", saved.tensors))
+    except RuntimeError as error:
+        raise LsacError(
+            f"these weights do not fit the network {saved.recipe.network['kind']}. "
+            "If its code has changed, change it back or train again."
+        ) from error
+    learner.configure(saved.recipe.teaching[saved.stage])
+    return learner.eval()

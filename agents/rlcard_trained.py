@@ -68,7 +68,7 @@ class RLCardTrained(Agent):
 
 
 def load_pickle(path: Path) -> RLCardTrained:
-    """Load a whole pickled agent, or one of `save_checkpoint`'s files. This runs the file's code."""
+    """Load a whole pickled agent, or a file of `save_checkpoint`. This runs the file's code."""
     try:
         with rlcard_agent_modules(), contextlib.redirect_stdout(io.StringIO()):
             loaded = torch.load(path, map_location="cpu", weights_only=False)

@@ -22,6 +22,7 @@ class View(NamedTuple):
     meld_count: np.ndarray  # (n, 4) int8
     unseen: np.ndarray  # (n, 34) int8: the tiles in the wall or in other hands
     offer: np.ndarray  # (n,) int8: the tile that this seat may claim, or -1
+    offer_from: np.ndarray  # (n,) int8: the seat that threw it, or -1
     wall_left: np.ndarray  # (n,) int16
     legal: np.ndarray  # (n, 38) bool: all false unless this seat is to act
     luck: np.ndarray  # (n,) float64 in [0, 1): this decision's random number
@@ -37,6 +38,7 @@ def empty_view(rows: int) -> View:
         meld_count=np.empty((rows, SEATS), np.int8),
         unseen=np.empty((rows, KINDS), np.int8),
         offer=np.empty(rows, np.int8),
+        offer_from=np.empty(rows, np.int8),
         wall_left=np.empty(rows, np.int16),
         legal=np.empty((rows, ACTIONS), np.bool_),
         luck=np.empty(rows, np.float64),

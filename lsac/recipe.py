@@ -109,7 +109,8 @@ def _check_format(table: Table, source: str) -> None:
     version = checked("format", table.get("format", FORMAT), FORMAT, low=1)
     if version > FORMAT:
         raise LsacError(
-            f"{source} has recipe format {version}, and this lsac reads up to {FORMAT}. Upgrade lsac."
+            f"{source} has recipe format {version}, and this lsac reads up to {FORMAT}. Upgrade "
+            "lsac."
         )
 
 
@@ -218,7 +219,7 @@ def _network(section: Table) -> Table:
     for key in section.keys() - {"kind", *options}:
         raise unknown("setting in [network]", key, ["kind", *options])
     for key, default in options.items():
-        # Our networks' whole numbers are sizes, unless 0 is their default; a user's may be anything.
+        # Our networks' whole numbers are sizes, or 0 by default. A user's may be anything.
         low = -float("inf") if names_a_file(kind) else int(type(default) is int and default > 0)
         options[key] = checked(f"network.{key}", section.get(key, default), default, low)
     return {"kind": kind} | {key: value for key, value in options.items() if value is not None}

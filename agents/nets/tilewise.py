@@ -40,9 +40,7 @@ class Tilewise(nn.Module):
         self.context = nn.Linear(hidden + memory, hidden)
         self.mix = nn.Linear(hidden, hidden, bias=False)
         self.score = nn.Linear(hidden, 1, bias=False)
-        self.position = None
-        if outputs > ACTIONS:
-            self.position = nn.Sequential(nn.ReLU(), nn.Linear(hidden, outputs - ACTIONS))
+        self.position = nn.Linear(hidden, outputs - ACTIONS) if outputs > ACTIONS else None
 
     def forward(self, features: Tensor, turn: Tensor | None = None) -> Tensor:
         """With a memory, the rows are whole games one after another, and `turn` counts in each."""
@@ -74,10 +72,12 @@ class Tilewise(nn.Module):
         return rows, torch.bmm(used / used.sum(dim=2, keepdim=True).clamp(min=1), rows)[:, 0]
 
     def _write(self, features: Tensor, rows: Tensor, summary: Tensor) -> Tensor:
-        context = self.context(summary)
-        scores = self.score((self.mix(rows) + context[:, None]).relu_())[:, :, 0]
+        rows = (self.mix(rows) + self.context(summary)[:, None]).relu_()
+        scores = self.score(rows)[:, :, 0]
         places = features[:, :, ACTION_AT].long()  # the unused rows go to place 0, which is cut off
         outputs = scores.new_zeros(len(scores), ACTIONS + 1).scatter(1, places, scores)[:, 1:]
         if self.position is None:
             return outputs
-        return torch.cat([outputs, self.position(context)], dim=1)
+        # A position is worth about as much as its best action.
+        best = torch.where(places[:, :, None] > 0, self.position(rows), -torch.inf).amax(dim=1)
+        return torch.cat([outputs, best], dim=1)

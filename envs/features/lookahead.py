@@ -4,12 +4,10 @@ No column names a suit or an absolute seat, so one set of weights serves them al
 are to the complete hands that RLCard's judge accepts, which are not all of them.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from envs.compiled import copy_bytes, kernel
-from envs.distance import SCRATCH_SHAPE, count_among, distance_table, entry_of, survey
+from envs.distance import count_among
 from envs.features.outlook import Outlook, look_ahead, take_claim
 from envs.game import View
 from envs.rules.rlcard_judge import can_accept
@@ -33,8 +31,6 @@ AROUND = range(-REACH, REACH + 1)
 HONOURS = (1 << KINDS) - (1 << FIRST_HONOUR)
 EDGES = sum(0b110000011 << first for first in range(0, FIRST_HONOUR, RANKS))  # ranks 1, 2, 8, 9
 MOST_USEFUL_LOST = 16  # so that the large losses of hopeless actions do not drown the small ones
-NEAR = 3  # the second step is worked out only for hands within this distance: it is the costly part
-LARGEST = 127
 
 # Each group's columns, with a typical size to divide by. "The tile" is the one that leaves the
 # hand, or the one declined. "The hand" is the hand after the action. Tiles are counted if unseen.
@@ -56,31 +52,20 @@ GROUPS: dict[str, dict[str, float]] = {
         "useful_pongs": 3,
     },
     "pongs": {"pongs": 3, "winning_pongs": 2, "honour_pongs": 1, "edge_pongs": 2},
-    "second-step": {
-        "next_useful": 24,  # after a useful draw, in quarters of a tile
-        "widening": 24,  # how much the other draws would add to the useful tiles
-        "quickening_pongs": 3,  # pongs that shorten the distance
-        "useful_after_pong": 24,
-        "widening_by_pong": 16,
-    },
     "unseen": {"wall": 40, **{f"unseen{offset:+}": 2 for offset in AROUND}},
-    "seats": {f"melds+{offset}": 2 for offset in range(1, SEATS)},
+    "seats": {  # counted round the table from the player
+        **{f"melds+{offset}": 2 for offset in range(1, SEATS)},
+        **{f"claim_from+{offset}": 1 for offset in range(1, SEATS)},
+    },
 }
 COLUMNS = [name for group in GROUPS.values() for name in group]
-ACTION_AT, HAND_AT, DISTANCE_AT, PONGS_AT, SECOND_STEP_AT, UNSEEN_AT, SEATS_AT = (
+ACTION_AT, HAND_AT, DISTANCE_AT, PONGS_AT, UNSEEN_AT, SEATS_AT = (
     COLUMNS.index(next(iter(group))) for group in GROUPS.values()
 )
 HELD_AT, UNSEEN_AROUND_AT = COLUMNS.index(f"held{-REACH}"), COLUMNS.index(f"unseen{-REACH}")
+CLAIM_FROM_AT = COLUMNS.index("claim_from+1")
 SHAPE = (MAX_HAND, len(COLUMNS))  # "number" is the action plus one, or 0 in an unused row
 BY_ACTION_SHAPE = (ACTIONS, len(COLUMNS))
-
-
-class Bench(NamedTuple):
-    """What the compiled code works with."""
-
-    table: np.ndarray
-    hand: np.ndarray  # (34,): the hand after the action
-    scratch: np.ndarray
 
 
 @kernel
@@ -101,46 +86,6 @@ def _put_around(cells: np.ndarray, first: int, counts: np.ndarray, tile: int) ->
 
 
 @kernel
-def _changed(bench: Bench, kind: int, change: int, sets: int) -> int:
-    """The entry of the surveyed hand with more or fewer of one kind."""
-    bench.hand[kind] += change
-    entry = entry_of(bench.table, bench.hand, kind, sets, bench.scratch)
-    bench.hand[kind] -= change
-    return entry
-
-
-@kernel
-def _second_step(
-    bench: Bench, unseen: np.ndarray, sets: int, distance: int, useful: int
-) -> tuple[int, ...]:
-    """The "second-step" columns: the useful tiles after each possible draw, and after each pong."""
-    survey(bench.table, bench.hand, bench.scratch)
-    next_useful = widening = quickening = after_pong = by_pong = 0
-    for kind in range(KINDS):
-        if unseen[kind] == 0:
-            continue
-        entry = _changed(bench, kind, 1, sets)
-        if entry >> KINDS < distance:
-            next_useful += unseen[kind] * count_among(entry, unseen)
-        else:
-            widening += unseen[kind] * max(0, count_among(entry, unseen) - useful)
-        if bench.hand[kind] == 2 and sets > 1:
-            entry = _changed(bench, kind, -2, sets - 1)
-            if entry >> KINDS < distance:
-                quickening += unseen[kind]
-                after_pong += unseen[kind] * count_among(entry, unseen)
-            elif entry >> KINDS == distance:
-                by_pong += unseen[kind] * max(0, count_among(entry, unseen) - useful)
-    return (
-        min(LARGEST, 4 * next_useful // max(1, useful * distance - useful)),
-        min(LARGEST, 2 * widening // max(4, useful)),
-        quickening,
-        min(LARGEST, 4 * after_pong // max(1, quickening * distance - quickening)),
-        min(LARGEST, 16 * by_pong // max(4, useful)),
-    )
-
-
-@kernel
 def _act_on_hand(view: View, outlook: Outlook, row: int, action: int, hand: np.ndarray) -> int:
     """Make `hand` the hand after an action, and return "the tile"."""
     copy_bytes(hand, view.hand[row], KINDS)
@@ -155,20 +100,27 @@ def _act_on_hand(view: View, outlook: Outlook, row: int, action: int, hand: np.n
 
 @kernel
 def _describe(
-    view: View, outlook: Outlook, row: int, action: int, best: int, bench: Bench, cells: np.ndarray
+    view: View,
+    outlook: Outlook,
+    row: int,
+    action: int,
+    best: int,
+    hand: np.ndarray,
+    cells: np.ndarray,
 ) -> None:
     """One action's row. `best` is the most efficient action. "* 1" widens a number to 64 bits."""
-    hand, unseen, seat = bench.hand, view.unseen[row], view.seat[row]
+    unseen, seat = view.unseen[row], view.seat[row]
     tile = _act_on_hand(view, outlook, row, action, hand)
     cells[ACTION_AT] = action + 1
     _put(cells, ACTION_AT + 1, (action == PONG, action == CHOW, action == GONG, action == STAND))
 
     melds = view.meld_count[row, seat] + (PONG <= action < STAND)
-    pairs = triplets = paired = 0
+    pairs = triplets = paired = claimable = 0
     for kind in range(KINDS):
         pairs += hand[kind] == 2
         triplets += hand[kind] >= 3
         paired |= (hand[kind] == 2) << kind
+        claimable |= (hand[kind] >= 2) << kind
     honour = (tile >= FIRST_HONOUR) * 1
     from_edge = 0 if honour else min(tile % RANKS, RANKS - 1 - tile % RANKS)
     _put(cells, HAND_AT, (honour, from_edge, melds, pairs, triplets))
@@ -186,18 +138,15 @@ def _describe(
     # Others keep few honours and edge tiles, so those are the likeliest to be thrown.
     pongs = count_among(paired, unseen)
     honours, edges = count_among(paired & HONOURS, unseen), count_among(paired & EDGES, unseen)
-    _put(cells, PONGS_AT, (pongs, pongs * (melds == SETS_TO_WIN - 1), honours, edges))
-    if 0 < distance <= NEAR and (steps_lost == 0 or action >= PONG):
-        _put(
-            cells,
-            SECOND_STEP_AT,
-            _second_step(bench, unseen, SETS_TO_WIN - melds, distance, useful),
-        )
+    winning = count_among(claimable, unseen) if melds == SETS_TO_WIN - 1 else 0
+    _put(cells, PONGS_AT, (pongs, winning, honours, edges))
 
     cells[UNSEEN_AT] = view.wall_left[row]
     _put_around(cells, UNSEEN_AROUND_AT, unseen, tile)
     for offset in range(1, SEATS):
-        cells[SEATS_AT + offset - 1] = view.meld_count[row, (seat + offset) % SEATS]
+        other = (seat + offset) % SEATS
+        cells[SEATS_AT + offset - 1] = view.meld_count[row, other]
+        cells[CLAIM_FROM_AT + offset - 1] = action != STAND and view.offer_from[row] == other
 
 
 @kernel
@@ -212,22 +161,19 @@ def _most_efficient(legal: np.ndarray, distance: np.ndarray, useful: np.ndarray)
 
 
 @kernel
-def _fill(view: View, outlook: Outlook, bench: Bench, features: np.ndarray) -> None:
+def _fill(view: View, outlook: Outlook, hand: np.ndarray, features: np.ndarray) -> None:
     for row in range(len(features)):
         best, slot = _most_efficient(view.legal[row], outlook.distance[row], outlook.useful[row]), 0
         for action in range(ACTIONS):
             if view.legal[row, action]:
-                _describe(view, outlook, row, action, best, bench, features[row, slot])
+                _describe(view, outlook, row, action, best, hand, features[row, slot])
                 slot += 1
 
 
 def lookahead(view: View) -> np.ndarray:
     """(n, 14, columns) int8: the legal actions in order, then rows of zeros."""
     features = np.zeros((len(view.seat), *SHAPE), np.int8)
-    bench = Bench(
-        distance_table(can_accept), np.empty(KINDS, np.int8), np.empty(SCRATCH_SHAPE, np.int64)
-    )
-    _fill(view, look_ahead(view, can_accept), bench, features)
+    _fill(view, look_ahead(view, can_accept), np.empty(KINDS, np.int8), features)
     return features
 
 

@@ -150,9 +150,7 @@ def main() -> int:
     parser.add_argument("--games", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=0)
     counts = compare(**vars(parser.parse_args()))
-    print(
-        f"No difference in {counts['games']:,} games: {counts['steps']:,} steps, {counts['wins']:,} wins."
-    )
+    print("No difference in {games:,} games: {steps:,} steps, {wins:,} wins.".format_map(counts))
     for quirk in QUIRKS:
         print(f"{counts[quirk]:>9,}  {quirk}")
     return int(not all(counts[quirk] for quirk in QUIRKS))

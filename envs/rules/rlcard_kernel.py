@@ -250,6 +250,7 @@ def fill_view(state: State, tables: np.ndarray, seats: np.ndarray, view: View) -
         discarding = acting and not claiming
         view.seat[row] = seat
         view.offer[row] = state.last_discard[table] if claiming else NO_TILE
+        view.offer_from[row] = state.discarder[table] if claiming else NOBODY
         view.wall_left[row] = TILES - state.drawn[table]
         view.luck[row] = luck(state.seed[table], state.steps[table])
         hand = state.hands[table, seat]

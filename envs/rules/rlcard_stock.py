@@ -34,8 +34,9 @@ def _kinds(cards: Iterable[Any]) -> list[int]:
     return [numbers[card.get_str()] for card in cards]
 
 
-def view_of_state(raw: dict[str, Any], legal: Iterable[int], chance: float) -> View:
-    """A one-row view from the `raw_obs` and the legal actions of an RLCard state."""
+def view_of_state(state: dict[str, Any], chance: float) -> View:
+    """A one-row view from one of RLCard's states, with `chance` as its luck."""
+    raw = state["raw_obs"]
     view = empty_view(1)
     piles = [[_kinds(meld) for meld in raw["players_pile"][seat]] for seat in range(SEATS)]
     melds = [meld for pile in piles for meld in pile]
@@ -48,9 +49,13 @@ def view_of_state(raw: dict[str, Any], legal: Iterable[int], chance: float) -> V
     shown = view.discards[0] + view.melds[0].sum(axis=0) - counted_twice
     view.unseen[0] = COPIES - shown - view.hand[0]
     view.legal[0] = False
-    view.legal[0, list(legal)] = True
+    view.legal[0, list(state["legal_actions"])] = True
     claiming = view.legal[0, STAND]
     view.offer[0] = _kinds(raw["table"][-1:])[0] if claiming else NO_TILE
+    throwers = (
+        seat for seat, move in reversed(state["action_record"]) if not isinstance(move, str)
+    )
+    view.offer_from[0] = next(throwers) if claiming else NOBODY
     # RLCard's state does not give the wall's length. Each discard is followed by a draw, unless
     # it was claimed or is on offer now; a chowed discard has left the table.
     draws = 1 + len(raw["table"]) - counted_twice.sum() - claiming
@@ -132,8 +137,12 @@ class StockGame:
         env = self.envs[table]
         # During a claim, RLCard's own `get_state` shows every seat the claimant's hand.
         own = {"player": seat, "current_hand": env.game.players[seat].hand}
-        chance = luck(self._seeds[table], len(env.action_recorder))
-        view = view_of_state(self.states[table]["raw_obs"] | own, self._legal(table, seat), chance)
+        state = self.states[table]
+        state = state | {
+            "raw_obs": state["raw_obs"] | own,
+            "legal_actions": self._legal(table, seat),
+        }
+        view = view_of_state(state, luck(self._seeds[table], len(env.action_recorder)))
         if seat != self._turn[table]:
             view.wall_left[0] = len(env.game.dealer.deck)
         return view

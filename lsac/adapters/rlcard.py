@@ -25,7 +25,7 @@ class RLCardAgent:
         if state["action_record"] is not self._record:  # RLCard starts a new list with each game
             self._record = state["action_record"]
             self._memory[:] = 0
-        view = view_of_state(state["raw_obs"], state["legal_actions"], self._rng.random())
+        view = view_of_state(state, self._rng.random())
         return int(self._agent.act(view, self._memory[view.seat[0]])[0])
 
     def eval_step(self, state: dict[str, Any]) -> tuple[int, dict[str, Any]]:

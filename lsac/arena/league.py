@@ -86,8 +86,9 @@ def rating_table(league: League) -> Table:
         for rank, row in enumerate(league.ratings, 1)
     ]
     note = (
-        f"{league.games:,} games a pairing in staggered seats, {league.rules} rules, seed {league.seed}. "
-        "Ratings are on Elo's scale with mean 0, and their 95% intervals come from resampling the deals."
+        f"{league.games:,} games a pairing in staggered seats, {league.rules} rules, seed "
+        f"{league.seed}. Ratings are on Elo's scale with mean 0, and their 95% intervals come "
+        "from resampling the deals."
     )
     return Table("Ratings", rows, note)
 

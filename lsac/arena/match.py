@@ -100,8 +100,9 @@ def play_match(
     won, lost, scores = (np.concatenate(p).reshape(-1, rotations) for p in zip(*parts, strict=True))
     if decided and found < decided:
         stopped = (
-            f"stopped after {won.size:,} games, of which {found:,} were decided: at this draw rate, "
-            f"{decided:,} would take more than {terms.limit:,}. Ask for fewer, or raise --max-games."
+            f"stopped after {won.size:,} games, of which {found:,} were decided: at this draw "
+            f"rate, {decided:,} would take more than {terms.limit:,}. Ask for fewer, or raise "
+            "--max-games."
         )
         return Match(Tally(won, lost), scores, stopped)
     if decided:  # end with the deal that reached the number

@@ -57,8 +57,9 @@ class Result:
     def __str__(self) -> str:
         spread = " ({:+.3f} to {:+.3f})".format(*self.score_ci95) if self.score_ci95 else ""
         even = "; even is 25%" * (self.seating == "solo")
+        share = format_share(self.win_share, self.ci95)
         rows = {
-            "win share": f"{format_share(self.win_share, self.ci95)} of {self.decided:,} decided games{even}",
+            "win share": f"{share} of {self.decided:,} decided games{even}",
             "draws": f"{self.draw_rate:.1%} of {self.games:,} games",
             "score": f"{self.score:+,} in all; {self.mean_score:+.3f}{spread} a seat a game",
         }

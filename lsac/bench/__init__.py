@@ -20,7 +20,7 @@ TITLES = {
     "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
     "tables": "Engine with observations: growth with tables and cores",
     "training": "Training",
-    "phases": "Seconds by phase (learning runs beside the rest, so they add up to more than the whole)",
+    "phases": "Seconds by phase (learning overlaps the rest, so they add up to more)",
     "scaling": "Ten times the games",
     "start": "Start-up, with the compiled code cached",
 }

@@ -88,7 +88,7 @@ def command(*arguments: str) -> float:
 
 
 def with_peak_memory(work: Callable[[], Timing]) -> Timing:
-    """Do the work, and add the most memory that this process has held, in MB. Windows gives None."""
+    """Do the work, and add the most memory that this process has held: MB, or None on Windows."""
     timing, status = work(), Path("/proc/self/status")
     peak = None
     if status.exists():  # on Linux, getrusage would count the parent's memory as well

@@ -31,7 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f" at {error.filename}" if error.filename else ""
         print(
-            f"error: {error.strerror or error}{where}. Check the path, its permissions and the free space.",
+            f"error: {error.strerror or error}{where}. Check the path, its permissions and the "
+            "free space.",
             file=sys.stderr,
         )
         return MISTAKE

@@ -44,11 +44,14 @@ def evaluate(paper: str | None, as_json: bool, quiet: bool, **options: Any) -> N
 
 
 def league(out: Path | None, as_json: bool, **options: Any) -> None:
-    from lsac.reports.league import write_league
+    from lsac.reports.league import league_parts
 
     result = api.league(**options)
     _show(result, as_json)
-    files = write_league(result, out or Path("runs/league"))
+    folder = out or Path("runs/league")
+    files = [
+        path for name, part in league_parts(result).items() for path in part.write(folder, name)
+    ]
     if not options["quiet"]:
         print(f"Wrote {', '.join(map(str, files))}", file=sys.stderr)
 

@@ -1,21 +1,44 @@
-"""The picture of one run: strength, draws and losses."""
+"""Curves from metrics.csv: the picture of one run, and bands over several seeds."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from lsac.reports.style import COLOURS, GREY, as_percent, colour, new_figure, save_figure
+from lsac.reports.style import (
+    COLOURS,
+    GREY,
+    as_percent,
+    colour,
+    line_style,
+    new_figure,
+    save_figure,
+)
 
 
-def cumulative(metrics: pd.DataFrame, column: str) -> pd.Series:
-    """A counter that starts again in each stage, counted on through the stages."""
-    totals = metrics.groupby("stage", sort=False)[column].max()
-    return metrics[column] + metrics["stage"].map(totals.cumsum() - totals)
+def counted_on(metrics: pd.DataFrame) -> pd.DataFrame:
+    """The counters start again in each stage. This counts them on, and adds `cpu_minutes`."""
+    metrics = metrics.copy()
+    for column in ("games", "updates", "seconds", "cpu_seconds"):
+        totals = metrics.groupby("stage", sort=False)[column].max()
+        metrics[column] += metrics["stage"].map(totals.cumsum() - totals)
+    return metrics.assign(cpu_minutes=metrics["cpu_seconds"] / 60)
+
+
+def band(axes: Any, runs: Sequence[pd.DataFrame], x: str, y: str, name: str, **style: Any) -> None:
+    """The seeds' mean as a line and their range as a band. Their rows are at the same games."""
+    rows = pd.concat(runs)[[x, y]].dropna().groupby(level=0)
+    places, values = rows[x].mean(), rows[y]
+    axes.plot(places, values.mean(), **{"label": name, **line_style(name), **style})
+    axes.fill_between(
+        places, values.min(), values.max(), color=colour(name), alpha=0.22, linewidth=0
+    )
 
 
 def draw_curves(metrics: pd.DataFrame, name: str, opponent: str, path: Path) -> None:
     """Draw the contents of a `metrics.csv`."""
-    metrics = metrics.assign(games=cumulative(metrics, "games"))
+    metrics = counted_on(metrics)
     figure, (strength, draws, losses) = new_figure(3, width=12, height=3.6)
     measured = metrics.dropna(subset="win_share")
     strength.plot("games", "win_share", data=measured, color=colour(name), marker="o", markersize=3)

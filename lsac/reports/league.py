@@ -1,17 +1,17 @@
 """A league's files: the ratings, the cross table and their picture."""
 
-from pathlib import Path
-
 import numpy as np
 
 from lsac.arena.league import League, cross_table, rating_table
 from lsac.reports.style import Picture, as_percent, colour, line_style, new_figure
+from lsac.reports.table import Table
 
 
 def league_picture(league: League) -> Picture:
     """Ratings with their intervals, beside the cross table."""
     names = [row["agent"] for row in league.ratings]
-    size = len(names)
+    labels, size = [name.removeprefix("pretrained:") for name in names], len(names)
+    labels = labels if len(set(labels)) == size else names
     figure, (ratings, cross) = new_figure(
         2, width=7.5 + 0.25 * size, height=2.2 + 0.27 * size, sharey=True, width_ratios=(2, 3)
     )
@@ -30,18 +30,17 @@ def league_picture(league: League) -> Picture:
     image = cross.imshow(shares, cmap="PuOr", vmin=0, vmax=1, aspect="auto")
     as_percent(figure.colorbar(image, label="Share of decided games won by the row").ax.yaxis)
     cross.grid(visible=False)
-    cross.set_xticks(range(size), names, rotation=45, ha="right", parse_math=False)
+    cross.set_xticks(range(size), labels, rotation=45, ha="right", parse_math=False)
     cross.set_xlabel("Opponent")
-    ratings.set_yticks(range(size), names, parse_math=False)
+    ratings.set_yticks(range(size), labels, parse_math=False)
     ratings.set(xlabel="Rating, with 95% interval", ylabel="Agent")
     return Picture(figure, "The league", "")
 
 
-def write_league(league: League, folder: Path) -> list[Path]:
-    """Write ratings.csv, cross.csv and league.png."""
-    parts = {
+def league_parts(league: League) -> dict[str, Table | Picture]:
+    """The picture and the tables, by the names of their files."""
+    return {
+        "league": league_picture(league),
         "ratings": rating_table(league),
         "cross": cross_table(league),
-        "league": league_picture(league),
     }
-    return [path for name, part in parts.items() for path in part.write(folder, name)]  # type: ignore[attr-defined]

@@ -1,4 +1,4 @@
-"""A study: learners trained on several seeds, each run then scored on the test deals.
+"""A study: learners trained on several seeds, each run then scored in matches.
 
 A run leaves two small logs, its metrics and its scores. The package ships those of all seeds, and
 the weights of the first, so that reports can be written without training.
@@ -15,19 +15,23 @@ from typing import Any
 
 import pandas as pd
 
+from agents.base import Agent
 from envs.errors import LsacError
 from lsac.arena.match import Terms, play_match
 from lsac.files import read_text, replacing
 from lsac.loading import PRETRAINED, load_agent
 from lsac.recipe import merge, nest, parse, read_named
+from lsac.reports.curves import counted_on
 from lsac.reports.manifest import commit, hardware, write_json
+from lsac.reports.table import Share
 from lsac.training.many import run_jobs, train_or_resume
 from lsac.training.request import Request
 from lsac.training.run import SUFFIX, Run, newest_weights, stage_weights
 
 SHIPPED = PRETRAINED / "rlcard"
 LOG_FORMAT = 1
-SCORE_GAMES = 6000
+ENGINE_GAMES = 200
+FIRST_STAGE = "first stage"
 SCORES_FILE = "scores.json"
 
 
@@ -62,23 +66,39 @@ def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
     return Request(entry.agent, seed=seed, run=folder, settings=settings)
 
 
+def logged(log: dict[str, Any], opponent: str) -> Share | None:
+    """One of a run's logged matches as a cell."""
+    figures = log["scores"].get(opponent)
+    return Share(figures["win_share"], tuple(figures["ci95"])) if figures else None
+
+
+def on_both_engines(agent: Agent, opponent: Agent, scale: float) -> dict[str, Any]:
+    """The cells of a match that is played on the twin and again on RLCard itself."""
+    fast, stock = (
+        play_match(agent, opponent, Terms(engine=engine, games=scaled(ENGINE_GAMES, scale))).tally
+        for engine in ("fast", "rlcard")
+    )
+    same = int(((fast.won == stock.won) & (fast.lost == stock.lost)).sum())
+    shares = {"fast engine": Share.of(fast), "RLCard itself": Share.of(stock)}
+    return shares | {"games": fast.games, "games with the same result": same}
+
+
 def score(path: Path, opponent: str | Path, terms: Terms) -> dict[str, Any]:
     """The figures of one match, for a log."""
     agents = (load_agent(spec, device="cpu").agent for spec in (path, opponent))
     return play_match(next(agents), next(agents), terms).tally.figures()
 
 
-def train_and_score(request: Request, scale: float, opponents: tuple[str, ...]) -> None:
-    """Finish a run, and write its scores. `first stage` is the run's own guided weights."""
+def train_and_score(request: Request, terms: Terms, opponents: tuple[str, ...]) -> None:
+    """Finish a run, and write its scores. FIRST_STAGE stands for the run's own guided weights."""
     run = train_or_resume(request)
     if (run.path / SCORES_FILE).exists():
         return
     final, guided = newest_weights(run), stage_weights(run, "guided")
     assert final
-    terms = Terms(games=scaled(SCORE_GAMES, scale))
-    scores = {name: score(final, name, terms) for name in opponents if name != "first stage"}
-    if guided.exists() and guided != final and "first stage" in opponents:
-        scores["first stage"] = score(final, guided, terms)
+    scores = {name: score(final, name, terms) for name in opponents if name != FIRST_STAGE}
+    if guided.exists() and guided != final and FIRST_STAGE in opponents:
+        scores[FIRST_STAGE] = score(final, guided, terms)
         scores["guide, after stage one"] = score(guided, "guide", terms)
     write_json(
         run.path / SCORES_FILE,
@@ -99,14 +119,14 @@ class Study:
         assert self.runs
         return Run(self.runs / f"{name}-{seed}")
 
-    def train(self, opponents: tuple[str, ...], quiet: bool) -> None:
+    def train(self, terms: Terms, opponents: tuple[str, ...], quiet: bool) -> None:
         """Train whatever is not yet trained: every entry's first seed, then the later ones."""
         jobs = {}
         for seed, name in sorted(
             ((s, n) for n in self.entries for s in self.seeds(n)), key=lambda job: job[0]
         ):
             request = request_for(self.entries[name], seed, self.run(name, seed).path, self.scale)
-            job = partial(train_and_score, request, self.scale, opponents)
+            job = partial(train_and_score, request, terms, opponents)
             if (self.run(name, seed).path / SCORES_FILE).exists():
                 job()  # quick: it only checks that the run was made with these settings
             else:
@@ -123,8 +143,8 @@ class Study:
         return path
 
     def metrics(self, name: str) -> list[pd.DataFrame]:
-        """Each seed's metrics.csv."""
-        return [pd.read_csv(self._logs(name, seed)[0]) for seed in self.seeds(name)]
+        """Each seed's metrics.csv, counted on through the stages."""
+        return [counted_on(pd.read_csv(self._logs(name, seed)[0])) for seed in self.seeds(name)]
 
     def logs(self, name: str) -> list[dict[str, Any]]:
         """Each seed's scores, with the commit and the hardware that made them."""
@@ -137,7 +157,7 @@ class Study:
 
     def cpu_minutes(self, name: str) -> list[float]:
         """Each seed's processor time, over all its stages."""
-        return [m.groupby("stage")["cpu_seconds"].max().sum() / 60 for m in self.metrics(name)]
+        return [metrics["cpu_minutes"].max() for metrics in self.metrics(name)]
 
     def provenance(self) -> dict[str, Any]:
         """For a manifest: the seeds of each entry, and what they were trained with."""

@@ -13,7 +13,8 @@ def summarise(run: Run) -> str:
     lines = []
     for stage, rows in run.metrics().groupby("stage", sort=False):
         last, measured, plan = rows.iloc[-1], rows.dropna(subset="win_share"), recipe[str(stage)]
-        line = f"{stage}: {last.games:,} games in {last.seconds:.0f} s ({last.games / last.seconds:,.0f} games/s)"
+        speed = last.games / last.seconds
+        line = f"{stage}: {last.games:,} games in {last.seconds:.0f} s ({speed:,.0f} games/s)"
         if len(measured):
             kept = measured.loc[measured.win_share.idxmax()] if plan["keep_best"] else last
             share = format_share(kept.win_share, (kept.ci_low, kept.ci_high))

@@ -90,8 +90,8 @@ class Trainer:
         for name, loss in (term for terms in losses for term in terms.items()):
             if not math.isfinite(loss):
                 raise LsacError(
-                    f"the {name} loss is {loss} after {tracker.games:,} games, so training stopped. "
-                    "The last good checkpoint is kept. Lower the learning rate."
+                    f"the {name} loss is {loss} after {tracker.games:,} games, so training "
+                    "stopped. The last good checkpoint is kept. Lower the learning rate."
                 )
             tracker.recent.setdefault(f"{name}_loss", []).append(loss)
         with self.clock.phase("recording"):

@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from envs.errors import LsacError, require_whole, unknown
+from lsac.arena.match import Terms
 from lsac.files import read_text, write_text
 from lsac.reports.manifest import manifest, write_json
 from lsac.reports.paper.claims import claims
-from lsac.reports.paper.evidence import OPPONENTS, Evidence, entries
+from lsac.reports.paper.evidence import OPPONENTS, SCORE_GAMES, Evidence, entries
 from lsac.reports.paper.figures import FIGURES
 from lsac.reports.paper.page import page
 from lsac.reports.paper.tables import TABLES
-from lsac.reports.study import Study, check_scale
+from lsac.reports.study import Study, check_scale, scaled
 from lsac.reports.style import Picture
 from lsac.reports.table import Table
 
@@ -34,7 +35,8 @@ class Written:
     def __str__(self) -> str:
         table = f"{self.shown.title}\n{self.shown.text()}\n\n" if self.shown else ""
         if len(self.files) > 3:
-            return f"{table}Wrote {len(self.files)} files. Start at {self.files[0].parent / 'README.md'}"
+            start = self.files[0].with_name("README.md")
+            return f"{table}Wrote {len(self.files)} files. Start at {start}"
         return f"{table}Wrote {', '.join(map(str, self.files))}"
 
 
@@ -61,7 +63,7 @@ def write_paper(
     out.mkdir(parents=True, exist_ok=True)  # a bad folder should not wait for the training
     study = Study(entries(seeds), (runs or Path("runs/paper")) if retrain else None, scale)
     if retrain:
-        study.train(OPPONENTS, quiet)
+        study.train(Terms(games=scaled(SCORE_GAMES, scale)), OPPONENTS, quiet)
     evidence = Evidence(study, scale, quiet)
     parts: dict[str, Table | Picture] = {}
     files = []

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lsac.arena.statistics import Difference, mean_difference, share_difference
-from lsac.reports.curves import cumulative
 from lsac.reports.paper.evidence import BASELINES, PAPER, Evidence
 from lsac.reports.paper.tables import HARD_GAMES, parameter_count
+from lsac.reports.study import FIRST_STAGE
 from lsac.reports.table import Estimate, Table
 
 Row = dict[str, Any]
@@ -83,7 +83,7 @@ def _strength(evidence: Evidence) -> Iterator[Row]:
             "points above 50%",
             gap,
         )
-    gains = study.shares("lsac", "first stage")
+    gains = study.shares("lsac", FIRST_STAGE)
     gap = mean_difference(gains, [0.5] * len(gains))
     yield _row(
         "Section 4.3.2", "Self-play improves on stage one", "points above 50%, over seeds", gap
@@ -99,7 +99,7 @@ def _negated(gap: Difference) -> Difference:
 
 def minutes_to_reach(metrics: pd.DataFrame, share: float) -> float:
     """Processor minutes until a run first measured `share` against the guide; else its length."""
-    minutes = cumulative(metrics, "cpu_seconds") / 60
+    minutes = metrics["cpu_minutes"]
     reached = minutes[metrics["win_share"] >= share]
     return float(reached.iloc[0] if len(reached) else minutes.iloc[-1])
 
@@ -165,9 +165,9 @@ def _costs(evidence: Evidence) -> Iterator[Row]:
 
 def claims(evidence: Evidence) -> Table:
     note = (
-        "Each measure is signed so that the paper claims it is above zero. A claim is reproduced if "
-        "the whole 95% interval is above zero, and not reproduced if it is below. Intervals are over "
-        "deals (Wilson's, and Newcombe's for a difference) or over seeds or blocks (Welch's). They "
-        "are not corrected for the number of rows."
+        "Each measure is signed so that the paper claims it is above zero. A claim is reproduced "
+        "if the whole 95% interval is above zero, and not reproduced if it is below. Intervals "
+        "are over deals (Wilson's, and Newcombe's for a difference) or over seeds or blocks "
+        "(Welch's). They are not corrected for the number of rows."
     )
     return Table("The paper's claims", [*_strength(evidence), *_costs(evidence)], note)

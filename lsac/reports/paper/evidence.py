@@ -15,7 +15,7 @@ from lsac.arena.match import Match, Terms, play_match
 from lsac.arena.statistics import Tally
 from lsac.files import read_text
 from lsac.loading import load_agent
-from lsac.reports.study import Entry, Study, scaled
+from lsac.reports.study import FIRST_STAGE, Entry, Study, scaled
 from lsac.training.monitor import say
 
 PAPER = tomllib.loads(read_text(Path(__file__).with_name("paper.toml")))
@@ -23,7 +23,8 @@ ABLATIONS = ("rl-lstm", "rl-cnn", "rl-zero")
 BASELINES = ("nfsp", "dqn", "dueling")
 SEVEN = ("lsac", *ABLATIONS, *BASELINES)
 EXTRAS = ("literal", *(f"{name}-guided" for name in BASELINES))
-OPPONENTS = ("random", "guide", "efficiency", "first stage")
+OPPONENTS = ("random", "guide", "efficiency", FIRST_STAGE)
+SCORE_GAMES = 6000
 SEATS = ("1-3", "2-4")
 MARKS = 10  # the paper reports after each tenth of its decided games
 DECIDED = 1000
@@ -79,16 +80,14 @@ class Evidence:
 
     def match(self, agent: str, opponent: str, terms: Terms) -> Match:
         if (agent, opponent, terms) not in self._known:
-            say(f"Playing {agent} against {opponent} on the {terms.engine} engine", self.quiet)
+            say(f"Playing {agent} against {opponent}", self.quiet)
             played = play_match(self.agent(agent), self.agent(opponent), terms)
             self._known[agent, opponent, terms] = played
         return self._known[agent, opponent, terms]
 
-    def games(self, agent: str, opponent: str, games: int, engine: str = "fast") -> Tally:
+    def games(self, agent: str, opponent: str, games: int) -> Tally:
         """A match of a fixed length."""
-        return self.match(
-            agent, opponent, Terms(engine=engine, games=scaled(games, self.scale))
-        ).tally
+        return self.match(agent, opponent, Terms(games=scaled(games, self.scale))).tally
 
     def protocol(self, agent: str, opponent: str) -> Protocol:
         # The seatings decide their games at different rates, so ask for more than twice the number.

@@ -1,13 +1,11 @@
 """Our version of Figures 7 to 16, and the learning curves and spreads that the paper lacks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from lsac.reports.curves import cumulative
+from lsac.reports.curves import band
 from lsac.reports.paper.claims import common_level
 from lsac.reports.paper.evidence import EXTRAS, PAPER, SEATS, SEVEN, Evidence
 from lsac.reports.style import GREY, Picture, as_percent, colour, line_style, new_figure
@@ -15,35 +13,13 @@ from lsac.reports.style import GREY, Picture, as_percent, colour, line_style, ne
 SCORE_OF_A_WIN = 2  # for a side of two seats: 3 - 1 when it wins, -1 - 1 when it loses
 
 
-def _band(axes: Any, runs: Sequence[pd.DataFrame], x: str, y: str, name: str, **style: Any) -> None:
-    """The seeds' mean as a line and their range as a band. Their rows are at the same games."""
-    rows = pd.concat(runs)[[x, y]].dropna().groupby(level=0)
-    places, values = rows[x].mean(), rows[y]
-    axes.plot(places, values.mean(), **{"label": name, **line_style(name), **style})
-    axes.fill_between(
-        places, values.min(), values.max(), color=colour(name), alpha=0.22, linewidth=0
-    )
-
-
-def _counted_on(evidence: Evidence, name: str) -> list[pd.DataFrame]:
-    """Each seed's metrics, with counters that run on through the stages."""
-    return [
-        m.assign(
-            updates=cumulative(m, "updates"),
-            games=cumulative(m, "games"),
-            minutes=cumulative(m, "cpu_seconds") / 60,
-        )
-        for m in evidence.study.metrics(name)
-    ]
-
-
 def losses(number: int, network: str, evidence: Evidence) -> Picture:
     figure, row = new_figure(2, width=9, sharey=True)
     for axes, letter, name in zip(row, "ab", ("lsac", "rl-lstm"), strict=True):
-        runs = _counted_on(evidence, name)
+        runs = evidence.study.metrics(name)
         for stage in ("guided", "selfplay"):
             parts = [run[run["stage"] == stage] for run in runs]
-            _band(axes, parts, "updates", f"{network}_loss", name, marker="")
+            band(axes, parts, "updates", f"{network}_loss", name, marker="")
             middle = (parts[0]["updates"].min() + parts[0]["updates"].max()) / 2
             axes.text(
                 middle,
@@ -65,8 +41,8 @@ def losses(number: int, network: str, evidence: Evidence) -> Picture:
         else "a squared error"
     )
     note = (
-        f"Mean and range over the seeds. Our loss is {kind}, so its scale is not the paper's, in which "
-        f"lsac settles at {ranges['lsac']} and rl-lstm swings from {ranges['rl-lstm']}."
+        f"Mean and range over the seeds. Our loss is {kind}, so its scale is not the paper's, in "
+        f"which lsac settles at {ranges['lsac']} and rl-lstm swings from {ranges['rl-lstm']}."
     )
     return Picture(figure, f"Figure {number}: the {network}'s loss, with and without replay", note)
 
@@ -112,7 +88,7 @@ def figure12(evidence: Evidence) -> Picture:
         minutes = evidence.study.cpu_minutes(name)
         bars.bar(name, np.mean(minutes), color=colour(name), width=0.6)
         bars.plot([place] * len(minutes), minutes, "k_", markersize=14)
-        _band(curves, _counted_on(evidence, name), "minutes", "win_share", name)
+        band(curves, evidence.study.metrics(name), "cpu_minutes", "win_share", name)
     curves.axhline(common_level(evidence), color=GREY, linestyle=":", label="reached by every run")
     bars.set(title="(a) The whole budget", xlabel="Agent", ylabel="CPU minutes")
     curves.set(
@@ -123,8 +99,9 @@ def figure12(evidence: Evidence) -> Picture:
     curves.legend(frameon=False, loc="lower right")
     as_percent(curves.yaxis)
     note = (
-        "Marks and bands are the seeds. The paper trains until convergence, which took {lsac} hours for "
-        "lsac and {rl-zero} for rl-zero. Both of ours get the same games, so (b) is the comparison."
+        "Marks and bands are the seeds. The paper trains until convergence, which took {lsac} "
+        "hours for lsac and {rl-zero} for rl-zero. Both of ours get the same games, so (b) is "
+        "the comparison."
     ).format_map(PAPER["training_hours"])
     return Picture(figure, "Figure 12: training time of lsac and rl-zero", note)
 
@@ -142,8 +119,9 @@ def figure13(evidence: Evidence) -> Picture:
         axes.set(xlabel="Games against random", ylim=(0, 1.2 * axes.get_ylim()[1]))
         axes.legend(frameon=False, loc="lower right")
     note = (
-        "The paper has {lsac} minutes for lsac and {rl-zero} for rl-zero, for 100 games. The networks "
-        "are the same, so a decision is the same work: only the number of decisions in a game can differ."
+        "The paper has {lsac} minutes for lsac and {rl-zero} for rl-zero, for 100 games. The "
+        "networks are the same, so a decision is the same work: only the number of decisions in "
+        "a game can differ."
     ).format_map(PAPER["decision_minutes"])
     return Picture(figure, "Figure 13: decision time of lsac and rl-zero", note)
 
@@ -182,7 +160,7 @@ def scores(number: int, rival: str, evidence: Evidence) -> Picture:
 def learning(evidence: Evidence) -> Picture:
     figure, (axes,) = new_figure(width=8, height=4.2)
     for name in (*SEVEN, "literal"):
-        _band(axes, _counted_on(evidence, name), "games", "win_share", name)
+        band(axes, evidence.study.metrics(name), "games", "win_share", name)
     axes.axhline(0.5, color=GREY, linestyle=":")
     axes.set(xlabel="Training games", ylabel="Share of decided games against guide")
     figure.legend(frameon=False, loc="outside right center")

@@ -29,25 +29,23 @@ YARDSTICK_GAMES = 40_000
 
 
 def _why(evidence: Evidence) -> str:
-    def against_random(name: str) -> str:
-        score = evidence.study.logs(name)[0]["scores"]["random"]
-        return f"{format_share(score['win_share'], score['ci95'])}, with {score['draw_rate']:.1%} draws"
-
     ours = evidence.protocol("lsac", "random")
-    guide, chance = (
-        evidence.games(name, "random", YARDSTICK_GAMES) for name in ("guide", "random")
-    )
+    guide, chance = (evidence.games(n, "random", YARDSTICK_GAMES) for n in ("guide", "random"))
+    literal = evidence.study.logs("literal")[0]["scores"]["random"]
     return f"""## Why our figures are so far from the paper's
 
-Our `lsac` wins {format_share(ours.tally.win_share, ours.tally.ci95)} of decided games against random
-play, and the paper's wins {PAPER["against_random_all_seats"]["lsac"][-1]:.1%}. We have neither the
+Against random play, our `lsac` wins {format_share(ours.tally.win_share, ours.tally.ci95)} of
+decided games, and the paper's {PAPER["against_random_all_seats"]["lsac"][-1]:.1%}. We have neither the
 paper's code nor its weights, so the cause is not certain. This much is measured:
 
-- The paper's own teacher, the Table 3 guide, wins {format_share(guide.win_share, guide.ci95)} against
-  random play, with {guide.draw_rate:.1%} draws. An agent that has learned from it ends up near that.
-- Random play against itself draws {chance.draw_rate:.1%} of its games. The paper speaks of draw rates above
-  90%, and ours is {ours.draw_rate:.1%}. So the paper's figures are those of play that is close to random.
-- The paper's update and settings, taken literally (`literal`), win {against_random("literal")}.
+- The paper's own teacher, the Table 3 guide, wins {format_share(guide.win_share, guide.ci95)}
+  against random play, with {guide.draw_rate:.1%} draws. An agent that has learned from it ends up
+  near that.
+- Random play against itself draws {chance.draw_rate:.1%} of its games, and our `lsac` against it
+  {ours.draw_rate:.1%}. The paper speaks of draw rates above 90%, which suggests near-random play.
+- The paper's update and settings, taken literally (`literal`), win
+  {format_share(literal["win_share"], literal["ci95"])} against random play, with
+  {literal["draw_rate"]:.1%} draws.
 - Our `lsac` departs from the paper in how it starts, what it imitates and how its critic judges.
   [The algorithm's page](../docs/lsac.md) lists each departure. The ablations share them all, so a
   verdict here is about the paper's idea within our recipe, not about the authors' program.

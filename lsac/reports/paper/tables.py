@@ -9,10 +9,10 @@ import numpy as np
 from agents.learner import Learner
 from lsac.arena.statistics import Tally
 from lsac.reports.paper.evidence import BASELINES, EXTRAS, PAPER, SEATS, SEVEN, Evidence, Protocol
+from lsac.reports.study import FIRST_STAGE, logged, on_both_engines
 from lsac.reports.table import Estimate, Share, Table
 
 HARD_GAMES = 4000
-ENGINE_GAMES = 200
 PROTOCOL = (
     "Share of the first decided games won, in staggered seats, by the first seed's weights. "
     "Ours ends with its 95% interval."
@@ -113,10 +113,10 @@ def table11(evidence: Evidence) -> Table:
     ]
     note = (
         "Training is the processor time of one thread for all the games: mean and range over the "
-        "seeds, with other runs on the other cores. Decisions are timed in float32 on one thread, "
-        "in ten blocks of games against random: mean and range. We count trained parameters only. "
-        "The paper's figure for DQN is that of two networks, so it includes the target network; its "
-        "figure for NFSP is that of one of NFSP's two."
+        "seeds, with other runs on the other cores. Decisions are timed in float32 on one "
+        "thread, in ten blocks of games against random: mean and range. We count trained "
+        "parameters only. The paper's figure for DQN is that of two networks, so it includes the "
+        "target network; its figure for NFSP is that of one of NFSP's two."
     )
     return Table("Table 11: parameters, training time and decision time", rows, note)
 
@@ -134,7 +134,10 @@ def headline(evidence: Evidence) -> Table:
         rows.append(
             row | {"draws": Share(played.draw_rate), "interval above the paper's figure": above}
         )
-    note = f"The last column of Tables 7 to 10, both seatings together: {evidence.decided:,} decided games in each."
+    note = (
+        f"The last column of Tables 7 to 10, both seatings together: {evidence.decided:,} decided "
+        "games in each."
+    )
     return Table("The headline matches", rows, note)
 
 
@@ -150,21 +153,19 @@ def harder(evidence: Evidence) -> Table:
             }
         rows.append(row)
     note = (
-        f"Share of decided games with its 95% interval: {tally.games:,} games in staggered seats, by "
-        "the first seed's weights. `literal` is the paper's update and settings with none of our departures."
+        f"Share of decided games with its 95% interval: {tally.games:,} games in staggered seats, "
+        "by the first seed's weights. `literal` is the paper's update and settings with none of "
+        "our departures."
     )
     return Table("Every agent against guide and efficiency", rows, note)
 
 
-def logged(log: dict[str, Any], opponent: str) -> Share | None:
-    """One of a run's logged matches as a cell."""
-    score = log["scores"].get(opponent)
-    return Share(score["win_share"], tuple(score["ci95"])) if score else None
-
-
 def _logged_note(evidence: Evidence) -> str:
     games = evidence.study.logs("lsac")[0]["scores"]["guide"]["games"]
-    return f"Share of decided games with its 95% interval: {games:,} games each, logged when the run ended."
+    return (
+        f"Share of decided games with its 95% interval: {games:,} games each, logged when the run "
+        "ended."
+    )
 
 
 def seeds(evidence: Evidence) -> Table:
@@ -186,15 +187,15 @@ def stages(evidence: Evidence) -> Table:
             "seed": seed,
             "stage one against guide": logged(log, "guide, after stage one"),
             "stage two against guide": logged(log, "guide"),
-            "stage two against stage one": logged(log, "first stage"),
+            "stage two against stage one": logged(log, FIRST_STAGE),
         }
         for name in (*SEVEN, *EXTRAS)
         for seed, log in enumerate(evidence.study.logs(name))
-        if "first stage" in log["scores"]
+        if FIRST_STAGE in log["scores"]
     ]
     note = (
-        f"{_logged_note(evidence)} The `-guided` rows are the baselines with lsac's two stages: what "
-        "they gain over `dqn`, `nfsp` and `dueling` is owed to the guide, and needs no LSTM."
+        f"{_logged_note(evidence)} The `-guided` rows are the baselines with lsac's two stages: "
+        "what they gain over `dqn`, `nfsp` and `dueling` is owed to the guide, and needs no LSTM."
     )
     return Table("What each stage gives, and the baselines with a guided stage", rows, note)
 
@@ -202,14 +203,8 @@ def stages(evidence: Evidence) -> Table:
 def engines(evidence: Evidence) -> Table:
     rows = []
     for rival in ("random", *BASELINES, "guide"):
-        fast, stock = (evidence.games("lsac", rival, ENGINE_GAMES, e) for e in ("fast", "rlcard"))
-        same = int(((fast.won == stock.won) & (fast.lost == stock.lost)).sum())
-        row = {
-            "lsac against": rival,
-            "fast engine": Share.of(fast),
-            "RLCard itself": Share.of(stock),
-        }
-        rows.append(row | {"games": fast.games, "games with the same result": same})
+        players = evidence.agent("lsac"), evidence.agent(rival)
+        rows.append({"lsac against": rival} | on_both_engines(*players, evidence.scale))
     note = "The first deals of the headline matches, played again with `--engine rlcard`."
     return Table("The twin and RLCard itself", rows, note)
 

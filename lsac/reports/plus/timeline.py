@@ -1,0 +1,81 @@
+"""Strength against wall-clock time: our learners from their logs, and RLCard's own DQN loop."""
+
+import time
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from agents.rlcard_trained import RLCardTrained
+from envs.deals import Stream
+from lsac.arena.match import Terms, play_match
+from lsac.bench.stock import DQNLoop
+from lsac.devices import one_torch_thread
+from lsac.files import write_text
+from lsac.loading import load_agent
+from lsac.reports.curves import band
+from lsac.reports.study import Study, scaled
+from lsac.reports.style import GREY, Picture, as_percent, new_figure
+from lsac.reports.table import Share, Table
+from lsac.training.many import run_jobs
+
+STOCK_SECONDS = (2, 5, 15, 30, 60, 120, 180, 240)
+LABELS = {
+    "lsac-plus": "lsac-plus",
+    "lsac": "lsac",
+    "dqn": "our DQN",
+    "rlcard-dqn": "RLCard's DQN loop",
+}
+
+
+def follow_stock_loop(path: Path, scale: float) -> None:
+    """Run RLCard's loop on one thread and log its strength. The clock stops for the matches."""
+    loop, guide, rows = DQNLoop(), load_agent("guide").agent, []
+    terms = Terms(games=scaled(2000, scale), stream=Stream.SELECTION)
+    games, seconds = 0, 0.0
+    with one_torch_thread():
+        for mark in STOCK_SECONDS:
+            while seconds < mark * scale:
+                started = time.perf_counter()
+                loop.play(1)
+                games, seconds = games + 1, seconds + time.perf_counter() - started
+            share = play_match(RLCardTrained(loop.agent), guide, terms).tally.win_share
+            rows.append({"games": games, "seconds": seconds, "win_share": share})
+    write_text(path, pd.DataFrame(rows).to_csv(index=False))
+
+
+def timeline(ours: dict[str, Study], runs: Path, scale: float) -> tuple[Picture, Table]:
+    """The picture, and where each of its lines ends."""
+    stock = runs / "rlcard-dqn.csv"
+    if not stock.exists():
+        run_jobs({"RLCard's DQN loop": partial(follow_stock_loop, stock, scale)}, quiet=False)
+    curves = {name: study.metrics(name) for name, study in ours.items()}
+    curves["rlcard-dqn"] = [pd.read_csv(stock)]
+    figure, (axes,) = new_figure(width=7.5, height=4.0)
+    rows = []
+    for name, seeds in curves.items():
+        band(axes, seeds, "seconds", "win_share", name, label=LABELS[name])
+        end = pd.concat([seed.tail(1) for seed in seeds])[["games", "seconds", "win_share"]].mean()
+        row = {"agent": LABELS[name], "seeds": len(seeds), "games": round(end["games"])}
+        rows.append(
+            row | {"seconds": round(end["seconds"]), "against guide": Share(end["win_share"])}
+        )
+    axes.axhline(0.5, color=GREY, linestyle=":")
+    axes.text(0.01, 0.51, "even with the guide", color=GREY, transform=axes.get_yaxis_transform())
+    axes.set(xscale="log", xlim=(1, None), ylim=(-0.02, 0.8))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(
+        xlabel="Wall-clock seconds of training, on one core",
+        ylabel="Share of decided games against the guide",
+    )
+    as_percent(axes.yaxis)
+    axes.legend(frameon=False, loc="center right", bbox_to_anchor=(1, 0.33))
+    note = (
+        "Each run had one thread, while another run had the other core. Lines are the mean over "
+        "the seeds and bands their range, from the matches on the selection deals during "
+        "training. Our clocks include those matches; RLCard's does not. Start-up is left out for "
+        "all."
+    )
+    return Picture(figure, "Strength against wall-clock time", note), Table(
+        "Where each line ends", rows
+    )

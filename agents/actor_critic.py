@@ -14,6 +14,7 @@ from torch.nn.functional import mse_loss
 from agents.base import best_legal, sample
 from agents.learner import (
     Batch,
+    Buffer,
     Learner,
     Lesson,
     MakeNetwork,
@@ -104,7 +105,7 @@ class ActorCritic(Learner):
                 ("actor", self.actor_loss, [actor], settings.reuse),
                 ("critic", self.critic_loss, [critic], settings.critic_reuse),
             ]
-        buffer = "circular" if settings.replay else "none"
+        buffer: Buffer = "circular" if settings.replay else "none"
         return [
             Lesson(name, loss, rates, settings.batch, reuse, settings.capacity, buffer)
             for name, loss, rates, reuse in parts

@@ -11,6 +11,7 @@ from torch import Tensor, nn
 
 from agents.base import Agent, best_legal
 from agents.settings import TINY, setting
+from envs.errors import LsacError
 from envs.features import Encoder
 from envs.game import View
 
@@ -20,9 +21,10 @@ from envs.game import View
 #   reward (n,): the payoff, on the last row                  guide (n, 38): if a guide teaches
 Rows = dict[str, np.ndarray]
 Batch = dict[str, Tensor]
+Buffer = Literal["circular", "reservoir", "none"]
 MakeNetwork = Callable[[int], nn.Module]  # from the number of outputs
 
-MASKED = -1e9  # finite, so that no product with a probability of zero is NaN
+MASKED = -1e30  # finite, so that no product with a probability of zero is NaN
 OPTIMISERS = ("adam", "muon")
 CHUNK = 512  # rows in one pass without gradients: larger passes fall out of the cache
 
@@ -37,6 +39,16 @@ class Teaching:
     optimiser: str = setting("adam", "muon leaves only non-matrices to Adam", choices=OPTIMISERS)
     rate_end: float = setting(1.0, "the share of each learning rate left at the stage's end")
     max_gradient: float = setting(0.0, "the gradient's norm is cut to this; 0 for never")
+
+
+class DivergedError(LsacError):
+    """Numbers have become infinite or NaN."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(
+            f"{what} is not finite. The last good checkpoint is kept. "
+            "Train again with a lower learning rate."
+        )
 
 
 class Progress(NamedTuple):
@@ -59,7 +71,7 @@ class Lesson:
     batch: int
     reuse: float  # rows drawn for each row stored
     capacity: int
-    buffer: Literal["circular", "reservoir", "none"] = "circular"
+    buffer: Buffer = "circular"
     after_update: Callable[[int], None] | None = None  # given the number of updates so far
     helper: nn.Module | None = None  # state that only training needs, such as a target network
 
@@ -127,9 +139,13 @@ class Learner(nn.Module, Agent):
             with self._precision():
                 outputs, state = recurrent.step(inputs.to(self.dtype), self.tensor(memory))
             memory[:] = state.float().cpu().numpy()
-            return outputs.float().cpu().numpy()
-        parts = [self.run(network, _padded(part))[: len(part)] for part in inputs.split(CHUNK)]
-        return torch.cat(parts).cpu().numpy()
+        else:
+            parts = inputs.split(CHUNK)
+            outputs = torch.cat([self.run(network, _padded(part))[: len(part)] for part in parts])
+        values = outputs.float().cpu().numpy()
+        if not np.isfinite(values).all():
+            raise DivergedError(f"an output of {type(network).__name__}")
+        return values
 
     @torch.no_grad()
     def infer_games(self, network: nn.Module, played: Rows) -> np.ndarray:

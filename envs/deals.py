@@ -45,7 +45,7 @@ def scramble(value: np.uint64) -> np.uint64:
 def luck(seed: np.uint64, step: int) -> float:
     """A uniform number in [0, 1) for an agent's own choice at one step of one deal."""
     bits = scramble(scramble(~seed) + np.uint64(step + 1) * GOLDEN)
-    return np.int64(bits >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(bits >> np.uint64(11)) * 2.0**-53
 
 
 @kernel

@@ -136,10 +136,9 @@ def _quirks_reached(
 
 
 def _order_matters(state: State, table: int, seat: int) -> bool:
-    size, order = state.hand_size[table, seat], state.order[table, seat]
-    orders = (np.roll(order[:size], shift) for shift in range(size))
     hand, melds = state.hands[table, seat], state.meld_count[table, seat]
-    return len({wins(hand, one, size, melds) for one in orders}) > 1
+    each_first = ((np.arange(KINDS) != pair).view(np.uint8) for pair in np.flatnonzero(hand == 2))
+    return len({wins(hand, since, melds) for since in each_first}) > 1
 
 
 def main() -> int:

@@ -68,35 +68,33 @@ def can_accept(hand: np.ndarray, sets: int, pair: int) -> bool:
 
 
 @kernel
-def _has_too_many_strays(order: np.ndarray, size: int, spare: int) -> bool:
-    """Whether more than `spare` tiles are in no pair or run: a quick no for most hands."""
-    held = twice = 0
-    for place in range(size):
-        bit = 1 << order[place]
-        twice |= held & bit
-        held |= bit
+def might_win(held: int, paired: int, size: int, melds: int) -> bool:
+    """A quick no for most hands. `held` has a bit for each kind, and `paired` for two or more."""
+    spare = size - 2 - 3 * (SETS_TO_WIN - melds)
     starts = held & held >> 1 & held >> 2 & RUN_STARTS
-    strays = held & ~(twice | starts | starts << 1 | starts << 2)
+    strays = held & ~(paired | starts | starts << 1 | starts << 2)  # in no pair and no run
     for _ in range(spare):
         strays &= strays - 1
-    return strays != 0
+    return melds >= SETS_TO_WIN or (spare >= 0 and strays == 0)
 
 
 @kernel
-def wins(hand: np.ndarray, order: np.ndarray, size: int, melds: int) -> bool:
-    """Whether RLCard calls this a win. hand: (34,) counts; order: its `size` tiles as drawn."""
-    if melds >= SETS_TO_WIN:
-        return True
-    spare = size - 2 - 3 * (SETS_TO_WIN - melds)
-    if spare < 0 or _has_too_many_strays(order, size, spare):
-        return False
-    # Pairs are tried in the order drawn, except those that an earlier try put into a run.
+def wins(hand: np.ndarray, paired_since: np.ndarray, melds: int) -> bool:
+    """Whether RLCard calls hand, (34,), a win. `paired_since` dates each pair's older tile.
+
+    Pairs are tried from the oldest on, except those that an earlier try put into a run.
+    """
     passed_over = 0
-    for place in range(size):
-        pair = order[place]
-        if hand[pair] == 2 and not passed_over >> pair & 1:
-            sets, in_runs = _sets_beside(hand, pair)
-            if sets + melds >= SETS_TO_WIN:
-                return True
-            passed_over |= in_runs
-    return False
+    while melds < SETS_TO_WIN:
+        pair = NO_TILE
+        for kind in range(KINDS):
+            untried = hand[kind] == 2 and not passed_over >> kind & 1
+            if untried and (pair == NO_TILE or paired_since[kind] < paired_since[pair]):
+                pair = kind
+        if pair == NO_TILE:
+            return False
+        sets, in_runs = _sets_beside(hand, pair)
+        if sets + melds >= SETS_TO_WIN:
+            break
+        passed_over |= in_runs | 1 << pair
+    return True

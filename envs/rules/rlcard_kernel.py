@@ -6,10 +6,9 @@ import numpy as np
 
 from envs.compiled import copy_bytes, kernel
 from envs.deals import luck
-from envs.game import View
-from envs.rules.rlcard_judge import wins
+from envs.game import View, empty_view
+from envs.rules.rlcard_judge import might_win, wins
 from envs.tiles import (
-    ACTIONS,
     CHOW,
     COPIES,
     FIRST_HONOUR,
@@ -37,7 +36,12 @@ class State(NamedTuple):
     wall: np.ndarray  # (136,) kinds in the order drawn
     drawn: np.ndarray  # how many have left the wall
     hands: np.ndarray  # (4, 34) counts
-    order: np.ndarray  # (4, 14) the same tiles in the order drawn, on which the verdict depends
+    # The verdict depends on the order of drawing. RLCard gives up the oldest copy of a kind first,
+    # so a pair is always the last two copies drawn.
+    last_drawn: np.ndarray  # (4, 34) the place in the wall of a seat's latest copy of each kind
+    paired_since: np.ndarray  # (4, 34) that of the copy before it
+    held: np.ndarray  # (4,) a bit for each kind in the hand
+    paired: np.ndarray  # (4,) a bit for each kind held twice or more
     hand_size: np.ndarray  # (4,)
     melds: np.ndarray  # (4, 34) counts
     meld_count: np.ndarray  # (4,)
@@ -63,7 +67,10 @@ def new_state(size: int) -> State:
         wall=zeros(TILES),
         drawn=zeros(dtype=np.int16),
         hands=zeros(SEATS, KINDS),
-        order=zeros(SEATS, MAX_HAND),
+        last_drawn=zeros(SEATS, KINDS, dtype=np.uint8),
+        paired_since=zeros(SEATS, KINDS, dtype=np.uint8),
+        held=zeros(SEATS, dtype=np.int64),
+        paired=zeros(SEATS, dtype=np.int64),
         hand_size=zeros(SEATS),
         melds=zeros(SEATS, KINDS),
         meld_count=zeros(SEATS),
@@ -103,32 +110,36 @@ def _can_chow(hand: np.ndarray, tile: int) -> bool:
 
 
 @kernel
+def _change_hand(state: State, table: int, seat: int, tile: int, change: int) -> None:
+    count, others = state.hands[table, seat, tile] + change, ~(1 << tile)
+    state.hands[table, seat, tile] = count
+    state.hand_size[table, seat] += change
+    state.held[table, seat] = state.held[table, seat] & others | (count >= 1) << tile
+    state.paired[table, seat] = state.paired[table, seat] & others | (count >= 2) << tile
+
+
+@kernel
 def _draw(state: State, table: int, seat: int) -> None:
     tile = state.wall[table, state.drawn[table]]
+    state.paired_since[table, seat, tile] = state.last_drawn[table, seat, tile]
+    state.last_drawn[table, seat, tile] = state.drawn[table]
     state.drawn[table] += 1
-    state.hands[table, seat, tile] += 1
-    state.order[table, seat, state.hand_size[table, seat]] = tile
-    state.hand_size[table, seat] += 1
+    _change_hand(state, table, seat, tile, 1)
 
 
 @kernel
 def _show(state: State, table: int, seat: int, tile: int) -> None:
-    """Take the oldest copy of `tile` out of a hand."""
-    size = state.hand_size[table, seat] - 1
-    found = False
-    for place in range(MAX_HAND - 1):  # a fixed length and no branch: the place is unpredictable
-        found |= state.order[table, seat, place] == tile
-        state.order[table, seat, place] = state.order[table, seat, place + found]
-    state.hand_size[table, seat] = size
-    state.hands[table, seat, tile] -= 1
+    _change_hand(state, table, seat, tile, -1)
     state.face_down[table, tile] -= 1
 
 
 @kernel
 def _judge(state: State, table: int, seat: int) -> None:
     """Judge a hand that has changed. Of two winners at one step, the higher seat wins."""
-    hand, order = state.hands[table, seat], state.order[table, seat]
-    if wins(hand, order, state.hand_size[table, seat], state.meld_count[table, seat]):
+    size, melds = state.hand_size[table, seat], state.meld_count[table, seat]
+    if not might_win(state.held[table, seat], state.paired[table, seat], size, melds):
+        return
+    if wins(state.hands[table, seat], state.paired_since[table, seat], melds):
         state.winner[table] = max(state.winner[table], seat)
 
 
@@ -210,6 +221,7 @@ def deal(state: State, tables: np.ndarray, seeds: np.ndarray, walls: np.ndarray)
             state.face_down[table, kind] = COPIES
         for seat in range(SEATS):
             state.hand_size[table, seat] = state.meld_count[table, seat] = 0
+            state.held[table, seat] = state.paired[table, seat] = 0
             for kind in range(KINDS):
                 state.hands[table, seat, kind] = state.melds[table, seat, kind] = 0
             for _ in range(MAX_HAND - 1):
@@ -241,28 +253,33 @@ def step(state: State, tables: np.ndarray, actions: np.ndarray) -> int:
 
 
 @kernel
-def fill_view(state: State, tables: np.ndarray, seats: np.ndarray, view: View) -> None:
-    """Write what each of `seats` sees at its table."""
+def _copy_view(state: State, tables: np.ndarray, seats: np.ndarray, view: View) -> None:
     for row, table in enumerate(tables):
-        seat = seats[row]
+        seat, claim = seats[row], state.claim[table]
         acting = seat == state.turn[table]
-        claiming = acting and state.claim[table] != NO_CLAIM
-        discarding = acting and not claiming
+        claiming = acting and claim != NO_CLAIM
         view.seat[row] = seat
         view.offer[row] = state.last_discard[table] if claiming else NO_TILE
         view.offer_from[row] = state.discarder[table] if claiming else NOBODY
         view.wall_left[row] = TILES - state.drawn[table]
         view.luck[row] = luck(state.seed[table], state.steps[table])
-        hand = state.hands[table, seat]
-        copy_bytes(view.hand[row], hand, KINDS)
+        copy_bytes(view.hand[row], state.hands[table, seat], KINDS)
         copy_bytes(view.discards[row], state.discards[table], KINDS)
         copy_bytes(view.melds[row], state.melds[table], SEATS * KINDS)
         copy_bytes(view.meld_count[row], state.meld_count[table], SEATS)
-        for kind in range(KINDS):
-            view.unseen[row, kind] = state.face_down[table, kind] - hand[kind]
-        for kind in range(KINDS):
-            view.legal[row, kind] = discarding & (hand[kind] > 0)
-        for action in range(KINDS, ACTIONS):
-            view.legal[row, action] = claiming & (
-                (action == STAND) | (action == state.claim[table])
-            )
+        copy_bytes(view.unseen[row], state.face_down[table], KINDS)
+        if claiming:
+            view.legal[row, claim] = view.legal[row, STAND] = True
+        elif acting:
+            copy_bytes(view.legal[row], state.hands[table, seat], KINDS)
+
+
+def view_of(state: State, tables: np.ndarray, seats: np.ndarray) -> View:
+    """What each of `seats` sees at its table."""
+    view = empty_view(len(tables))
+    view.legal.fill(False)
+    _copy_view(state, tables, seats, view)
+    # Two fields were only copied. Finishing them for the whole batch is far faster than by row.
+    np.subtract(view.unseen, view.hand, out=view.unseen)
+    np.not_equal(view.legal.view(np.int8), 0, out=view.legal)
+    return view

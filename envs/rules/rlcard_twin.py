@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from envs.deals import make_walls
-from envs.game import IllegalActionError, Outcome, View, as_indices, empty_view, winner_takes_all
+from envs.game import IllegalActionError, Outcome, View, as_indices, winner_takes_all
 from envs.rules import rlcard_kernel
 
 
@@ -25,9 +25,7 @@ class TwinGame:
     def view(self, tables: np.ndarray, seats: np.ndarray | None = None) -> View:
         if seats is None:
             seats = np.maximum(self.state.turn[tables], 0)
-        view = empty_view(len(tables))
-        rlcard_kernel.fill_view(self.state, tables, as_indices(seats, len(tables), "seats"), view)
-        return view
+        return rlcard_kernel.view_of(self.state, tables, as_indices(seats, len(tables), "seats"))
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
         actions = as_indices(actions, len(tables), "actions")

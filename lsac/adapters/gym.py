@@ -89,7 +89,9 @@ class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
         return self.tables.observe(self.seats)[1].astype(np.bool_)
 
     def render(self) -> Any:
-        texts = tuple(self.tables.render(table, seat) for table, seat in enumerate(self.seats))
+        texts = tuple(
+            self.tables.render(table, seat) for table, seat in enumerate(self.seats.tolist())
+        )
         return texts if self.render_mode == "ansi" else None
 
     def _deal(self, tables: np.ndarray, wall: Any = None) -> None:

@@ -17,7 +17,7 @@ from lsac.arena.statistics import Tally
 from lsac.rollout import Room
 
 # For each rotation of a deal, the first agent's seats. They are named from 1, as in the paper.
-SEATINGS = {
+SEATINGS: dict[str, dict[str, tuple[int, ...]]] = {
     "staggered": {"1-3": (0, 2), "2-4": (1, 3)},
     "solo": {str(seat + 1): (seat,) for seat in range(SEATS)},
 }

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -24,7 +24,7 @@ from lsac.loading import load_agent
 Timing = dict[str, Any]  # at least `games` and `seconds`
 
 
-def engine(games: int, tables: int = 1024, features: str = "planes", threads: int = 1) -> Timing:
+def engine(games: int, tables: int = 2048, features: str = "planes", threads: int = 1) -> Timing:
     """Random play on the twin, dealing and features included. Each thread plays `games`."""
     encode = ENCODERS[features].encode
 
@@ -72,9 +72,10 @@ def training(agent: str, scale: float, threads: int | None = None) -> Timing:
         started = time.perf_counter()
         driver.train(request_for(Entry(agent, 1), 0, Path(folder, "timed"), scale), options)
         seconds = time.perf_counter() - started
-    phases: Counter[str] = Counter()
+    phases: dict[str, float] = defaultdict(float)
     for trainer in trainers.values():
-        phases.update(trainer.clock.seconds)
+        for name, spent in trainer.clock.seconds.items():
+            phases[name] += spent
     phases["files"] = seconds - sum(trainer.tracker.seconds for trainer in trainers.values())
     games = sum(trainer.tracker.games for trainer in trainers.values())
     return {"games": games, "seconds": seconds, "phases": dict(phases)}

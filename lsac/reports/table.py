@@ -98,7 +98,10 @@ class Table:
         ]
         columns = list(dict.fromkeys(column for row in rows for column in row))
         text = io.StringIO()
-        lines = [columns, *([row.get(column) for column in columns] for row in rows)]
+        lines: list[list[Any]] = [
+            columns,
+            *([row.get(column) for column in columns] for row in rows),
+        ]
         csv.writer(text, lineterminator="\n").writerows(map(_not_a_formula, line) for line in lines)
         return text.getvalue()
 

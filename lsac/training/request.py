@@ -62,8 +62,6 @@ def resolve(request: Request) -> Job:
         )
     if (kept or request.resume) and stored.exists():
         recipe = _continued(request, asked, read_file(stored), run)
-    elif stored.exists() and request.recipe and stored.samefile(request.recipe):
-        pass  # a run's own recipe may start it again
     elif stored.exists() and not request.overwrite and not (run.path / "checkpoints").is_dir():
         raise LsacError(f"{stored} would be replaced. Choose another --run, or add --overwrite.")
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)

@@ -17,9 +17,8 @@ from typing import Any
 import numpy as np
 
 from agents.base import Agent
-from agents.learner import Learner, Progress, Rows
+from agents.learner import DivergedError, Learner, Progress, Rows
 from envs.deals import Stream, deal_seeds
-from envs.errors import LsacError
 from envs.game import Ending
 from envs.rules import make_game
 from lsac.arena.match import Terms, play_match
@@ -89,11 +88,10 @@ class Trainer:
         (decisions, prepared), *losses = (pool.map if pool else map)(lambda job: job(), jobs)
         for name, loss in (term for terms in losses for term in terms.items()):
             if not math.isfinite(loss):
-                raise LsacError(
-                    f"the {name} loss is {loss} after {tracker.games:,} games, so training "
-                    "stopped. The last good checkpoint is kept. Lower the learning rate."
-                )
+                raise DivergedError(f"the {name} loss after {tracker.games:,} games")
             tracker.recent.setdefault(f"{name}_loss", []).append(loss)
+        if not all(weight.isfinite().all() for weight in self.learner.parameters()):
+            raise DivergedError(f"a weight after {tracker.games:,} games")
         with self.clock.phase("recording"):
             for course, rng in zip(self.courses, rngs, strict=True):
                 if prepared:

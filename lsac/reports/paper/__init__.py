@@ -1,6 +1,7 @@
 """`lsac evaluate --paper`: the tables and figures of the LsAc*-MJ paper, from our own agents."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from lsac.reports.style import Picture
 from lsac.reports.table import Table
 
 SEEDS = 3
-PARTS = {"claims": claims, **TABLES, **FIGURES}
+PARTS: dict[str, Callable[[Evidence], Table | Picture]] = {"claims": claims, **TABLES, **FIGURES}
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def write_paper(
     parts: dict[str, Table | Picture] = {}
     files = []
     for part in PARTS if name == "all" else (name,):
-        parts[part] = PARTS[part](evidence)  # type: ignore[operator]
+        parts[part] = PARTS[part](evidence)
         files += parts[part].write(out, part, latex)
     flags = {
         "--retrain": retrain,

@@ -51,7 +51,9 @@ def win_rounds(number: int, rival: str, evidence: Evidence) -> Picture:
     figure, (counts, shares) = new_figure(2, width=9)
     marks = np.arange(evidence.step, evidence.decided + 1, evidence.step)
     for name, dashes in (("lsac", "-"), (rival, "--")):
-        tallies = [evidence.protocol(name, "random").tally.first_decided(mark) for mark in marks]
+        tallies = [
+            evidence.protocol(name, "random").tally.first_decided(int(mark)) for mark in marks
+        ]
         style = line_style(name) | {"linestyle": dashes, "label": name}
         counts.plot(marks, [tally.wins / len(SEATS) for tally in tallies], **style)
         theirs = np.mean([PAPER["against_random"][name][seats] for seats in SEATS], axis=0)

@@ -96,6 +96,8 @@ class ActorCritic(Learner):
     def lessons(self) -> list[Lesson]:
         settings = self.settings
         actor, critic = (self.actor, settings.actor_rate), (self.critic, settings.critic_rate)
+        if settings.update == "imitate" and not settings.guide_weight:
+            raise LsacError('update = "imitate" needs a guide_weight above 0.')
         if settings.update == "paper":
             if self.memory_size:
                 raise LsacError('update = "paper" cannot train a memory. Use "clipped".')

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import torch
@@ -50,3 +51,8 @@ def one_torch_thread() -> Iterator[None]:
         yield
     finally:
         torch.set_num_threads(before)
+
+
+def torch_pool(threads: int) -> ThreadPoolExecutor:
+    """Threads for use within `one_torch_thread`, whose setting a new thread does not inherit."""
+    return ThreadPoolExecutor(threads, initializer=torch.set_num_threads, initargs=(1,))

@@ -26,7 +26,7 @@ from lsac.reports.manifest import commit, hardware, write_json
 from lsac.reports.table import Share
 from lsac.training.many import run_jobs, train_or_resume
 from lsac.training.request import Request
-from lsac.training.run import SUFFIX, Run, newest_weights, stage_weights
+from lsac.training.run import METRICS_FILE, SUFFIX, Run, newest_weights, stage_weights
 
 SHIPPED = PRETRAINED / "rlcard"
 LOG_FORMAT = 1
@@ -183,5 +183,5 @@ class Study:
     def _logs(self, name: str, seed: int) -> tuple[Path, Path]:
         if self.runs:
             folder = self.run(name, seed).path
-            return folder / "metrics.csv", folder / SCORES_FILE
+            return folder / METRICS_FILE, folder / SCORES_FILE
         return SHIPPED / "logs" / f"{name}-{seed}.csv", SHIPPED / "logs" / f"{name}-{seed}.json"

@@ -4,7 +4,6 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from filelock import FileLock, Timeout
 from envs.errors import LsacError
 from envs.rules import check_rules
 from lsac import weights
-from lsac.devices import core_count, find_device, one_torch_thread
+from lsac.devices import core_count, find_device, one_torch_thread, torch_pool
 from lsac.files import write_text
 from lsac.training.monitor import Monitor, say
 from lsac.training.request import Job, Request, require_same, resolve
@@ -51,8 +50,8 @@ def train(request: Request, options: Options) -> Run:
     check_rules(job.recipe.basics.rules, options.engine)
     find_device(options.device)
     with one_torch_thread():
-        for stage in job.stages:  # a later stage's mistake should not wait for its turn
-            Trainer(job.recipe, stage, weights.build_learner(job.recipe))
+        for stage in job.stages:  # find a mistake before any file is touched, or any time spent
+            Trainer(job.recipe, stage, weights.build_learner(job.recipe)).rehearse()
         Monitor.check(options.tensorboard)
         with _locked(job.run):
             job = resolve(request)  # another process may have changed the folder meanwhile
@@ -116,7 +115,7 @@ def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
     with ExitStack() as stack:
         stop = stack.enter_context(_stop_requests())
         monitor = stack.enter_context(Monitor(trainer, run, options.tensorboard, options.quiet))
-        pool = stack.enter_context(ThreadPoolExecutor(threads)) if threads > 1 else None
+        pool = stack.enter_context(torch_pool(threads)) if threads > 1 else None
         saved_at = time.monotonic()
         while not tracker.finished:
             started, cpu_started = time.perf_counter(), time.process_time()

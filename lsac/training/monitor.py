@@ -7,7 +7,7 @@ from typing import Any, Self
 from tqdm import tqdm
 
 from envs.errors import LsacError
-from lsac.training.run import Run
+from lsac.training.run import CURVES_FILE, Run
 from lsac.training.trainer import Trainer
 
 BAR = (
@@ -79,4 +79,4 @@ class Monitor:
         from lsac.reports.curves import draw_curves
 
         name, opponent = self.trainer.recipe.basics.name, self.trainer.plan.measure_against
-        draw_curves(self.run.metrics(), name, opponent, self.run.path / "curves.png")
+        draw_curves(self.run.metrics(), name, opponent, self.run.path / CURVES_FILE)

@@ -9,7 +9,15 @@ from envs.deals import MAX_DEALS, MAX_SEED
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
 from lsac.recipe import Recipe, Table, merge, nest, parse, read_file, read_named
-from lsac.training.run import RECIPE_FILE, Run, default_folder, stage_files, stage_weights
+from lsac.training.run import (
+    CURVES_FILE,
+    METRICS_FILE,
+    RECIPE_FILE,
+    Run,
+    default_folder,
+    stage_files,
+    stage_weights,
+)
 from lsac.training.stages import STAGES
 
 DEFAULT_AGENT = "lsac"
@@ -62,8 +70,12 @@ def resolve(request: Request) -> Job:
         )
     if (kept or request.resume) and stored.exists():
         recipe = _continued(request, asked, read_file(stored), run)
-    elif stored.exists() and not request.overwrite and not (run.path / "checkpoints").is_dir():
-        raise LsacError(f"{stored} would be replaced. Choose another --run, or add --overwrite.")
+    elif not request.overwrite and not (run.path / "checkpoints").is_dir():  # not yet a run
+        for path in (run.path / name for name in (RECIPE_FILE, METRICS_FILE, CURVES_FILE)):
+            if path.exists():
+                raise LsacError(
+                    f"{path} would be replaced. Choose another --run, or add --overwrite."
+                )
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
     _refuse_losses(request, job, kept)
     return job

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SUFFIX = ".safetensors"
-RECIPE_FILE = "recipe.toml"
+RECIPE_FILE, METRICS_FILE, CURVES_FILE = "recipe.toml", "metrics.csv", "curves.png"
 FIRST_COLUMNS = (
     *("stage", "games", "decisions", "updates", "seconds", "cpu_seconds"),
     *("win_share", "ci_low", "ci_high", "draw_rate"),
@@ -38,7 +38,7 @@ class Run:
         """The contents of `metrics.csv`."""
         import pandas as pd
 
-        return pd.read_csv(self.path / "metrics.csv")
+        return pd.read_csv(self.path / METRICS_FILE)
 
 
 def stage_weights(run: Run, stage: str) -> Path:
@@ -69,7 +69,7 @@ def newest_weights(run: Run) -> Path | None:
 
 def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:
     """Make `rows` the stage's part of `metrics.csv`, after the rows of the stages before it."""
-    path = run.path / "metrics.csv"
+    path = run.path / METRICS_FILE
     earlier = list(STAGES)[: list(STAGES).index(stage)]
     old = csv.DictReader(io.StringIO(read_text(path))) if path.exists() else []
     rounded = [

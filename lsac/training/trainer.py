@@ -106,6 +106,10 @@ class Trainer:
             return True
         return False
 
+    def rehearse(self) -> None:
+        """Play one game and prepare it, which shows most faults of a recipe or of a user's code."""
+        self._play(1, Progress(0.0, 0), np.random.default_rng(0))
+
     def weights(self) -> Tensors:
         """The weights that the stage would end with now."""
         return self.best or self.learner.state_dict()

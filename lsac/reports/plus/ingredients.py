@@ -12,12 +12,12 @@ from lsac.reports.study import Entry, Study, scaled
 from lsac.reports.table import Estimate, Share, Table
 
 SEEDS = 2
-BUDGET = {"selfplay.games": 24_000, "selfplay.measurements": 4, "selfplay.measure_games": 2000}
+BUDGET = {"selfplay.games": 20_000, "selfplay.measurements": 4, "selfplay.measure_games": 2000}
 NETWORK = {"network.memory": 32, "network.ignore": ""}
 STAGE = BUDGET | {"selfplay.snapshots": 4, "selfplay.keep_best": True}
 ALL = NETWORK | STAGE
 # The default is chosen from this table, so its deals are selection deals that no run has seen.
-SCORE_GAMES, SCORE_SEED = 16_000, 1_000_000
+SCORE_GAMES, SCORE_SEED = 12_000, 1_000_000
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "all": ("all ingredients", ALL),
     "no-lookahead": ("without distance and useful tiles", ALL | {"network.ignore": "distance"}),
@@ -32,7 +32,7 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "no-keep-best": ("with the last weights, not the best", ALL | {"selfplay.keep_best": False}),
     "no-guide": (
         "without the guided stage",
-        ALL | {"stages": ["selfplay"], "selfplay.from_scratch": True, "selfplay.games": 26_000},
+        ALL | {"stages": ["selfplay"], "selfplay.from_scratch": True, "selfplay.games": 22_000},
     ),
     "default": ("the default recipe", BUDGET),
 }

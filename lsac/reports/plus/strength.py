@@ -13,7 +13,7 @@ from lsac.reports.table import Share, Table
 NAME = "lsac-plus"
 ENTRIES = {NAME: Entry(NAME, 3)}
 OPPONENTS = ("guide", "efficiency")
-SCORE_GAMES = 40_000
+SCORE_GAMES = 30_000
 SPRINT_GAMES = 12_000
 
 

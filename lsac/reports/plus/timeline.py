@@ -19,7 +19,7 @@ from lsac.reports.style import GREY, Picture, as_percent, new_figure
 from lsac.reports.table import Share, Table
 from lsac.training.many import run_jobs
 
-STOCK_SECONDS = (2, 5, 15, 30, 60, 120, 180, 240)
+STOCK_SECONDS = (2, 5, 15, 30, 60, 120, 180)
 LABELS = {
     "lsac-plus": "lsac-plus",
     "lsac": "lsac",

@@ -12,9 +12,9 @@ import numpy as np
 from envs.errors import LsacError
 from lsac.arena.match import Terms, play_match
 from lsac.arena.result import progress_bar
-from lsac.arena.statistics import Tally
+from lsac.arena.statistics import Share, Tally
 from lsac.loading import Loaded
-from lsac.reports.table import Estimate, Share, Table
+from lsac.reports.table import Estimate, Table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -79,6 +79,17 @@ class Tally:
         return Tally(self.won[:, [index]], self.lost[:, [index]])
 
 
+class Share(NamedTuple):
+    """A share, with its 95% interval if it has one."""
+
+    value: float | None
+    interval: tuple[float, float] | None = None
+
+    @classmethod
+    def of(cls, tally: Tally) -> "Share":
+        return cls(tally.win_share, tally.ci95)
+
+
 def mean_interval(values: np.ndarray) -> tuple[float, float] | None:
     """The normal 95% interval for the mean of one value per deal. One deal gives none."""
     if len(values) < 2:
@@ -111,15 +122,14 @@ class Difference(NamedTuple):
     interval: tuple[float, float] | None
 
 
-def share_difference(first: Tally, second: Tally | float) -> Difference:
+def share_difference(first: Share, second: Share) -> Difference:
     """Newcombe's interval. It treats the matches as independent, which errs on the wide side."""
-    other = second.win_share if isinstance(second, Tally) else second
-    low, high = second.ci95 if isinstance(second, Tally) else (second, second)
-    if first.win_share is None or other is None:
+    if first.value is None or second.value is None:
         return Difference(0.0, None)
-    gap = first.win_share - other
-    below = math.hypot(first.win_share - first.ci95[0], high - other)
-    above = math.hypot(first.ci95[1] - first.win_share, other - low)
+    ours, theirs = first.interval or (first.value,) * 2, second.interval or (second.value,) * 2
+    gap = first.value - second.value
+    below = math.hypot(first.value - ours[0], theirs[1] - second.value)
+    above = math.hypot(ours[1] - first.value, second.value - theirs[0])
     return Difference(gap, (gap - below, gap + above))
 
 

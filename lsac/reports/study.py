@@ -18,12 +18,12 @@ import pandas as pd
 from agents.base import Agent
 from envs.errors import LsacError
 from lsac.arena.match import Terms, play_match
+from lsac.arena.statistics import Share
 from lsac.files import read_text, replacing
 from lsac.loading import PRETRAINED, load_agent
 from lsac.recipe import merge, nest, parse, read_named
 from lsac.reports.curves import counted_on
 from lsac.reports.manifest import commit, hardware, write_json
-from lsac.reports.table import Share
 from lsac.training.many import run_jobs, train_or_resume
 from lsac.training.request import Request
 from lsac.training.run import METRICS_FILE, SUFFIX, Run, newest_weights, stage_weights

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lsac.arena.statistics import Tally, format_share
+from lsac.arena.statistics import Difference, Share, format_share
 from lsac.files import write_text
 
 LATEX_ESCAPES = {char: f"\\{char}" for char in "&%$#_{}"} | {
@@ -21,23 +21,18 @@ LATEX_ESCAPES = {char: f"\\{char}" for char in "&%$#_{}"} | {
 }
 
 
-class Share(NamedTuple):
-    """A cell that is a share, with or without an interval. In CSV, each part is a column."""
-
-    value: float | None
-    interval: tuple[float, float] | None = None
-
-    @classmethod
-    def of(cls, tally: Tally) -> "Share":
-        return cls(tally.win_share, tally.ci95)
-
-
 class Estimate(NamedTuple):
     """A cell that is a number with an interval."""
 
     value: float
     interval: tuple[float, float] | None
     form: str = ".1f"
+
+
+def points(gap: Difference, factor: float = 100, form: str = "+.1f") -> Estimate:
+    """A difference as a cell: by default, of shares in percentage points."""
+    interval = gap.interval and (factor * gap.interval[0], factor * gap.interval[1])
+    return Estimate(factor * gap.value, interval, form)
 
 
 def cell_text(cell: Any) -> str:

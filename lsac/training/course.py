@@ -56,6 +56,8 @@ class Course:
         """Store rows, which earns updates."""
         self.buffer.add(rows, rng)
         self.owed += len(rows["action"]) * self.lesson.reuse / self.lesson.batch
+        if len(self.buffer) and not self.updates:  # even the shortest run learns something
+            self.owed = max(self.owed, 1.0)
 
     def learn(self, progress: Progress, rng: np.random.Generator) -> dict[str, float]:
         """Make the updates that are owed. Returns the mean of each term of the loss."""

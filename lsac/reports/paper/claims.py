@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lsac.arena.statistics import Difference, mean_difference, share_difference
+from lsac.arena.statistics import Difference, Share, mean_difference, share_difference
 from lsac.reports.paper.evidence import BASELINES, PAPER, Evidence
 from lsac.reports.paper.tables import HARD_GAMES, parameter_count
 from lsac.reports.study import FIRST_STAGE
-from lsac.reports.table import Estimate, Table
+from lsac.reports.table import Estimate, Table, points
 
 Row = dict[str, Any]
 INGREDIENTS = {
@@ -18,6 +18,7 @@ INGREDIENTS = {
     "rl-cnn": ("Table 5, Figure 10", "The LSTM, in place of LeNet-5,"),
     "rl-zero": ("Table 6, Figure 11", "The guided stage"),
 }
+EVEN = Share(0.5)
 LAST_ROWS = 5  # of a run's metrics: the last tenth of its last stage
 
 
@@ -36,26 +37,22 @@ def _row(
     factor: float = 100,
     form: str = "+.1f",
 ) -> Row:
-    interval = advantage.interval and (
-        factor * advantage.interval[0],
-        factor * advantage.interval[1],
-    )
-    ours = Estimate(factor * advantage.value, interval, form)
     return {
         "claim": claim,
         "where": where,
         "measure": measure,
-        "ours": ours,
+        "ours": points(advantage, factor, form),
         "verdict": verdict(advantage),
     }
 
 
 def _strength(evidence: Evidence) -> Iterator[Row]:
     against_random = {
-        name: evidence.protocol(name, "random").tally for name in ("lsac", *INGREDIENTS, *BASELINES)
+        name: Share.of(evidence.protocol(name, "random").tally)
+        for name in ("lsac", *INGREDIENTS, *BASELINES)
     }
     lsac, study = against_random["lsac"], evidence.study
-    yield _row("Table 7", "lsac beats random", "points above 50%", share_difference(lsac, 0.5))
+    yield _row("Table 7", "lsac beats random", "points above 50%", share_difference(lsac, EVEN))
     for rival, (where, ingredient) in INGREDIENTS.items():
         gap = share_difference(lsac, against_random[rival])
         yield _row(
@@ -73,10 +70,10 @@ def _strength(evidence: Evidence) -> Iterator[Row]:
         yield _row(
             "Table 7", f"lsac does better than {rival} against random", f"points above {rival}", gap
         )
-    gap = share_difference(against_random["nfsp"], 0.5)
-    yield _row("Table 7", "nfsp loses to random", "points below 50%", _negated(gap))
+    gap = share_difference(EVEN, against_random["nfsp"])
+    yield _row("Table 7", "nfsp loses to random", "points below 50%", gap)
     for index, rival in enumerate(BASELINES):
-        gap = share_difference(evidence.protocol("lsac", rival).tally, 0.5)
+        gap = share_difference(Share.of(evidence.protocol("lsac", rival).tally), EVEN)
         yield _row(
             f"Table {8 + index}, Figure {14 + index}",
             f"lsac beats {rival}",
@@ -88,13 +85,9 @@ def _strength(evidence: Evidence) -> Iterator[Row]:
     yield _row(
         "Section 4.3.2", "Self-play improves on stage one", "points above 50%, over seeds", gap
     )
-    gap = share_difference(evidence.games("lsac", "lsac", HARD_GAMES).rotation(1), 0.5)
+    gap = share_difference(Share.of(evidence.games("lsac", "lsac", HARD_GAMES).rotation(1)), EVEN)
     measure = "points above 50% for seats 2-4, lsac against itself"
     yield _row("Section 5.5.2", "The first seat is weaker than seats 2 and 4", measure, gap)
-
-
-def _negated(gap: Difference) -> Difference:
-    return Difference(-gap.value, gap.interval and (-gap.interval[1], -gap.interval[0]))
 
 
 def minutes_to_reach(metrics: pd.DataFrame, share: float) -> float:

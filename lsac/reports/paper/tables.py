@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from agents.learner import Learner
-from lsac.arena.statistics import Tally
+from lsac.arena.statistics import Share, Tally
 from lsac.reports.paper.evidence import BASELINES, EXTRAS, PAPER, SEATS, SEVEN, Evidence, Protocol
 from lsac.reports.study import FIRST_STAGE, logged, on_both_engines
-from lsac.reports.table import Estimate, Share, Table
+from lsac.reports.table import Estimate, Table
 
 HARD_GAMES = 4000
 PROTOCOL = (

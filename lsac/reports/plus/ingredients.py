@@ -1,17 +1,14 @@
 """What each ingredient of `lsac-plus` gives: all of them together, then each left out."""
 
-import math
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from envs.deals import Stream
 from lsac.arena.match import Terms
-from lsac.reports.study import Entry, Study, scaled
-from lsac.reports.table import Estimate, Share, Table
+from lsac.arena.statistics import share_difference
+from lsac.reports.study import Entry, Study, logged, scaled
+from lsac.reports.table import Table, points
 
-SEEDS = 2
 BUDGET = {"selfplay.games": 20_000, "selfplay.measurements": 4, "selfplay.measure_games": 2000}
 NETWORK = {"network.memory": 32, "network.ignore": ""}
 STAGE = BUDGET | {"selfplay.snapshots": 4, "selfplay.keep_best": True}
@@ -40,9 +37,7 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
 
 def study(runs: Path, scale: float) -> Study:
     """The variants, as a study."""
-    entries = {
-        name: Entry("lsac-plus", SEEDS, settings) for name, (_, settings) in VARIANTS.items()
-    }
+    entries = {name: Entry("lsac-plus", 1, settings) for name, (_, settings) in VARIANTS.items()}
     return Study(entries, runs / "ingredients", scale)
 
 
@@ -56,29 +51,19 @@ def ingredients(runs: Path, scale: float) -> Table:
     trained = study(runs, scale)
     trained.train(terms(scale), ("efficiency",), quiet=False)
 
-    def mean_and_margin(name: str) -> tuple[float, float]:
-        scores = [log["scores"]["efficiency"] for log in trained.logs(name)]
-        margins = [(score["ci95"][1] - score["ci95"][0]) / 2 for score in scores]
-        return float(np.mean([s["win_share"] or 0 for s in scores])), math.hypot(*margins) / SEEDS
-
-    base, base_margin = mean_and_margin("all")
+    everything = logged(trained.logs("all")[0], "efficiency")
     rows = []
     for name, (label, _) in VARIANTS.items():
-        mean, margin = mean_and_margin(name)
-        gap, margin = 100 * (mean - base), 100 * math.hypot(margin, base_margin)
-        row: dict[str, Any] = {"variant": label}
-        row |= {
-            f"seed {n}": Share(share) for n, share in enumerate(trained.shares(name, "efficiency"))
-        }
-        row["points against all"] = (
-            None if name == "all" else Estimate(gap, (gap - margin, gap + margin), "+.1f")
-        )
-        rows.append(row | {"CPU minutes": float(np.mean(trained.cpu_minutes(name)))})
+        share = logged(trained.logs(name)[0], "efficiency")
+        assert share and everything
+        gap = None if name == "all" else points(share_difference(share, everything))
+        row = {"variant": label, "against efficiency": share, "points above all": gap}
+        rows.append(row | {"CPU minutes": trained.cpu_minutes(name)[0]})
     games = int(trained.metrics("all")[0]["games"].max())
     note = (
-        f"Share of decided games against `efficiency`, after {games:,} training games: "
-        f"{terms(scale).limit:,} games for each seed, on selection deals that no run has seen. "
-        "The 95% interval covers the luck of the deals; the two columns show that of the seeds. "
-        "With few games this favours what learns fast."
+        f"Share of decided games after {games:,} training games, one seed each: "
+        f"{terms(scale).limit:,} games on selection deals that no run has seen. The 95% intervals "
+        "cover the luck of the deals, not that of the seed. So small a budget favours what "
+        "learns fast."
     )
     return Table("What each ingredient gives", rows, note)

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from lsac.arena.match import Terms, play_match
+from lsac.arena.statistics import Share
 from lsac.bench.workloads import command
 from lsac.loading import load_agent
 from lsac.reports.study import Entry, Study, logged, on_both_engines, scaled
-from lsac.reports.table import Share, Table
+from lsac.reports.table import Table
 
 NAME = "lsac-plus"
 ENTRIES = {NAME: Entry(NAME, 3)}

@@ -9,6 +9,7 @@ import pandas as pd
 from agents.rlcard_trained import RLCardTrained
 from envs.deals import Stream
 from lsac.arena.match import Terms, play_match
+from lsac.arena.statistics import Share
 from lsac.bench.stock import DQNLoop
 from lsac.devices import one_torch_thread
 from lsac.files import write_text
@@ -16,7 +17,7 @@ from lsac.loading import load_agent
 from lsac.reports.curves import band
 from lsac.reports.study import Study, scaled
 from lsac.reports.style import GREY, Picture, as_percent, new_figure
-from lsac.reports.table import Share, Table
+from lsac.reports.table import Table
 from lsac.training.many import run_jobs
 
 STOCK_SECONDS = (2, 5, 15, 30, 60, 120, 180)

@@ -98,9 +98,9 @@ def minutes_to_reach(metrics: pd.DataFrame, share: float) -> float:
 
 
 def common_level(evidence: Evidence) -> float:
-    """The share against the guide that every seed of both lsac and rl-zero reached."""
+    """Even with the guide; or less, if some run of lsac or rl-zero never measured that."""
     runs = (m for name in ("lsac", "rl-zero") for m in evidence.study.metrics(name))
-    return float(min(metrics["win_share"].fillna(0).max() for metrics in runs))
+    return float(min(0.5, *(metrics["win_share"].fillna(0).max() for metrics in runs)))
 
 
 def _costs(evidence: Evidence) -> Iterator[Row]:
@@ -126,7 +126,7 @@ def _costs(evidence: Evidence) -> Iterator[Row]:
     yield _row(
         "Figure 12", "The guided stage shortens training", measure, mean_difference(*times), 1
     )
-    blocks = [evidence.decision_times(name)[0].tolist() for name in ("rl-zero", "lsac")]
+    blocks = [evidence.decision_times[name][0].tolist() for name in ("rl-zero", "lsac")]
     measure = f"milliseconds fewer than rl-zero for {evidence.step} games, over blocks"
     yield _row(
         "Figure 13",

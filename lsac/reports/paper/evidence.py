@@ -3,7 +3,9 @@
 import math
 import time
 import tomllib
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -102,13 +104,16 @@ class Evidence:
                 return Protocol(match.tally.first_decided(self.decided), match.tally.draw_rate)
             wanted *= 2
 
-    def decision_times(self, name: str) -> tuple[np.ndarray, np.ndarray]:
-        """For ten blocks of games against random: seconds a block, and microseconds a decision."""
-        if ("timed", name) not in self._known:
-            blocks = []
-            for block in range(MARKS + 1):
+    @cached_property
+    def decision_times(self) -> dict[str, np.ndarray]:
+        """For each of the seven, (2, 10): seconds in each block of games, microseconds a decision.
+
+        The agents take turns, so that a machine that speeds up or slows down favours none.
+        """
+        blocks = defaultdict(list)
+        for block in range(MARKS + 1):
+            for name in SEVEN:
                 watch = Stopwatch(self.agent(name))
                 play_match(watch, self.agent("random"), Terms(games=max(2, self.step), seed=block))
-                blocks.append((watch.seconds, 1e6 * watch.seconds / watch.decisions))
-            self._known["timed", name] = tuple(np.array(blocks[1:]).T)  # the first one warms up
-        return self._known["timed", name]
+                blocks[name].append((watch.seconds, 1e6 * watch.seconds / watch.decisions))
+        return {name: np.array(times[1:]).T for name, times in blocks.items()}  # the first warms up

@@ -7,7 +7,7 @@ import numpy as np
 
 from lsac.reports.curves import band
 from lsac.reports.paper.claims import common_level
-from lsac.reports.paper.evidence import EXTRAS, PAPER, SEATS, SEVEN, Evidence
+from lsac.reports.paper.evidence import DECIDED, EXTRAS, PAPER, SEATS, SEVEN, Evidence
 from lsac.reports.style import GREY, Picture, as_percent, colour, line_style, new_figure
 
 SCORE_OF_A_WIN = 2  # for a side of two seats: 3 - 1 when it wins, -1 - 1 when it loses
@@ -91,7 +91,9 @@ def figure12(evidence: Evidence) -> Picture:
         bars.bar(name, np.mean(minutes), color=colour(name), width=0.6)
         bars.plot([place] * len(minutes), minutes, "k_", markersize=14)
         band(curves, evidence.study.metrics(name), "cpu_minutes", "win_share", name)
-    curves.axhline(common_level(evidence), color=GREY, linestyle=":", label="reached by every run")
+    curves.axhline(
+        common_level(evidence), color=GREY, linestyle=":", label="the level that is timed"
+    )
     bars.set(title="(a) The whole budget", xlabel="Agent", ylabel="CPU minutes")
     curves.set(
         title="(b) Strength against time",
@@ -111,7 +113,7 @@ def figure12(evidence: Evidence) -> Picture:
 def figure13(evidence: Evidence) -> Picture:
     figure, (blocks, each) = new_figure(2, width=9)
     for name in ("lsac", "rl-zero"):
-        seconds, microseconds = evidence.decision_times(name)
+        seconds, microseconds = evidence.decision_times[name]
         games = evidence.step * np.arange(1, len(seconds) + 1)
         blocks.plot(games, 1000 * seconds, label=name, **line_style(name))
         each.plot(games, microseconds, label=name, **line_style(name))
@@ -129,29 +131,20 @@ def figure13(evidence: Evidence) -> Picture:
 
 
 def scores(number: int, rival: str, evidence: Evidence) -> Picture:
-    figure, (axes,) = new_figure()
-    played, total = evidence.protocol("lsac", rival), 0
-    for index, dashes in enumerate(("-", "--")):
+    figure, row = new_figure(2, width=9, sharey=True)
+    played, total, theirs = evidence.protocol("lsac", rival), 0, PAPER["final_score"][rival]
+    for index, axes in enumerate(row):
         steps = SCORE_OF_A_WIN * np.where(played.wins(index), 1, -1)
         games, total = np.arange(1, len(steps) + 1), total + int(steps.sum())
         ends = SCORE_OF_A_WIN * (2 * np.array(played.tally.rotation(index).ci95) - 1)
-        for name, sign, seats in (("lsac", 1, SEATS[index]), (rival, -1, SEATS[1 - index])):
-            axes.plot(
-                games,
-                sign * steps.cumsum(),
-                dashes,
-                color=colour(name),
-                label=f"{name}, seats {seats}",
-            )
-            axes.fill_between(
-                games, *np.outer(sign * ends, games), color=colour(name), alpha=0.15, linewidth=0
-            )
-    theirs = PAPER["final_score"][rival]
-    axes.plot(
-        evidence.decided, theirs / len(SEATS), "k*", markersize=9, label="lsac in the paper, mean"
-    )
-    axes.set(xlabel="Decided games", ylabel="Cumulative score of two seats")
-    figure.legend(frameon=False, loc="outside lower center", ncols=3, fontsize="small")
+        for name, sign, dashes in (("lsac", 1, "-"), (rival, -1, "--")):
+            axes.plot(games, sign * steps.cumsum(), dashes, color=colour(name), label=name)
+            edges = np.outer(sign * ends, games)
+            axes.fill_between(games, *edges, color=colour(name), alpha=0.2, linewidth=0)
+        axes.plot(DECIDED, theirs / len(SEATS), "k*", markersize=9, label="lsac in the paper, mean")
+        axes.set(title=f"({'ab'[index]}) lsac in seats {SEATS[index]}", xlabel="Decided games")
+    row[0].set_ylabel("Cumulative score of two seats")
+    row[0].legend(frameon=False)
     note = (
         f"Over both seatings, lsac ends at {total:+,}; in the paper, at {theirs:+,}. "
         "A band is the 95% interval of the score for each game, times the games."

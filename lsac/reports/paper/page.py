@@ -35,8 +35,8 @@ def _why(evidence: Evidence) -> str:
     return f"""## Why our figures are so far from the paper's
 
 Against random play, our `lsac` wins {format_share(ours.tally.win_share, ours.tally.ci95)} of
-decided games, and the paper's {PAPER["against_random_all_seats"]["lsac"][-1]:.1%}. We have
-neither the paper's code nor its weights, so the cause is not certain. This much is measured:
+decided games, and the paper's wins {PAPER["against_random_all_seats"]["lsac"][-1]:.1%}. We
+have neither the paper's code nor its weights, so the cause is not certain. This much is measured:
 
 - The paper's own teacher, the Table 3 guide, wins {format_share(guide.win_share, guide.ci95)}
   against random play, with {guide.draw_rate:.1%} draws. An agent that has learned from it ends up
@@ -49,6 +49,8 @@ neither the paper's code nor its weights, so the cause is not certain. This much
 - Our `lsac` departs from the paper in how it starts, what it imitates and how its critic judges.
   [The algorithm's page](../docs/lsac.md) lists each departure. The ablations share them all, so a
   verdict here is about the paper's idea within our recipe, not about the authors' program.
+  In particular, our critic knows the distance to a win, in `rl-zero` too: it lacks the guide, but
+  it does not start from nothing.
 
 Almost anything that has learned beats random play, so that test can hardly rank agents. The tables
 against `guide` and `efficiency` can.

@@ -107,7 +107,7 @@ def table11(evidence: Evidence) -> Table:
             "parameters, ours": parameter_count(evidence, name),
             "training hours, paper": PAPER["training_hours"].get(name),
             "training CPU minutes, ours": _with_range(evidence.study.cpu_minutes(name)),
-            "microseconds a decision": _with_range(evidence.decision_times(name)[1]),
+            "microseconds a decision": _with_range(evidence.decision_times[name][1]),
         }
         for name in SEVEN
     ]

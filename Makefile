@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint install
+
+# Trains both stages briefly, in a folder of its own, and plays a match.
+demo: install
+	$(BIN)/python train.py --stage guided --games 6000 --run runs/demo --overwrite
+	$(BIN)/python train.py --stage selfplay --games 8000 --run runs/demo
+	$(BIN)/python evaluate.py --agent runs/demo --vs dqn
+
+test: .venv/dev-installed
+	$(BIN)/python -m pytest -n 2
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: .venv/installed
+
+.venv/installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -r requirements.txt -e .
+	touch $@
+
+.venv/dev-installed: .venv/installed requirements-dev.txt
+	$(BIN)/python -m pip install -r requirements-dev.txt
+	touch $@

@@ -1,0 +1,211 @@
+"""What every learner must do."""
+
+import numpy as np
+import pytest
+import torch
+from tables import positions
+from torch.utils._python_dispatch import TorchDispatchMode
+from torch.utils._pytree import tree_leaves
+
+from agents.actor_critic import traced_returns
+from agents.learner import Progress, transitions
+from agents.nets.mlp import NormalisedLinear
+from envs.game import take_rows
+from envs.tiles import ACTIONS
+from lsac.recipe import merge, nest, parse, read_named, shipped_recipes
+from lsac.training.course import Course
+from lsac.training.trainer import Trainer
+from lsac.weights import build_learner
+
+SMALL = {"network.kind": "mlp", "network.hidden": 16, "network.layers": 1, "features": "planes"}
+QUICK_Q = {"batch": 32, "train_every": 8, "rate": 3e-3, "target_every": 10}
+QUICK_Q |= {"epsilon_start": 1.0, "epsilon_end": 0.0, "epsilon_steps": 1500}
+QUICK_AC = {"batch": 32, "actor_rate": 3e-3, "critic_rate": 3e-3, "reuse": 3, "critic_reuse": 3}
+QUICK_AC |= {"sample_actions": True, "distance_value": 0, "action_scale": 1, "capacity": 500}
+LEARNERS = {
+    "dqn": ("dqn", QUICK_Q),
+    "dueling": ("dueling", QUICK_Q),
+    "nfsp": ("nfsp", QUICK_Q | {"anticipation": 0.7, "average_batch": 32, "average_reuse": 4}),
+    "paper": ("literal", QUICK_AC | {"actor_rate": 1e-3}),
+    "all-actions": ("lsac", QUICK_AC),
+    "no replay": ("rl-lstm", QUICK_AC | {"batch": 8}),
+    "clipped": ("lsac", QUICK_AC | {"update": "clipped", "entropy": 0.01}),
+}
+
+
+def recipe_of(agent, settings=None):
+    return parse(merge(read_named(agent), nest(settings or {})))
+
+
+def two_step_games(learner, rng, progress, games=64):
+    """A game of two moves that pays only at its end: 3 for action 7 and then 5, else -1.
+
+    The two positions differ, so the first move is learned only through the value of the second.
+    """
+    legal = np.tile(np.isin(range(ACTIONS), (5, 7)), (games, 1))
+    memory, steps = np.zeros((games, learner.memory_size), np.float32), []
+    position = np.zeros(games, np.int64)
+    for turn in range(2):
+        features = np.zeros((games, 6, 34, 4), np.int8)
+        features[np.arange(games), position] = 1
+        seen = {"features": features, "legal": legal}
+        action, notes = learner.explore(seen, rng.random(games), memory, progress)
+        reward = np.where((position == 1) & (action == 5), 3, -1).astype(np.float32) * turn
+        marks = {"turn": np.full(games, turn), "last": np.full(games, turn == 1)}
+        steps.append(seen | notes | marks | {"action": action, "reward": reward})
+        position = np.where(action == 7, 1, 2)
+    pairs = {name: np.stack([step[name] for step in steps], axis=1) for name in steps[0]}
+    return {name: column.reshape(-1, *column.shape[2:]) for name, column in pairs.items()}
+
+
+@pytest.mark.parametrize("case", LEARNERS)
+def test_a_learner_learns_a_tiny_task_from_a_delayed_reward(case):
+    agent, settings = LEARNERS[case]
+    recipe = recipe_of(agent, SMALL | {f"selfplay.{key}": value for key, value in settings.items()})
+    learner, rng = build_learner(recipe), np.random.default_rng(0)
+    learner.configure(recipe.teaching["selfplay"])
+    courses, rewards = [Course(learner, lesson) for lesson in learner.lessons()], []
+    for wave in range(30):
+        progress = Progress(0.0, 128 * wave)
+        played = two_step_games(learner.eval(), rng, progress)
+        rewards.append(played["reward"].sum() / 64)
+        prepared = learner.prepare(played)
+        for course in courses:
+            course.add(prepared[course.lesson.name], rng)
+            course.learn(progress, rng)
+    features = np.zeros((2, 6, 34, 4), np.int8)
+    features[[0, 1], [0, 1]] = 1
+    scores = learner.eval().scores(features, np.zeros((2, learner.memory_size), np.float32))
+    assert scores[0, 7] > scores[0, 5]
+    assert scores[1, 5] > scores[1, 7]
+    assert np.mean(rewards[-3:]) > 1  # random play gets 0
+
+
+@pytest.mark.parametrize("agent", ["lsac", "rl-cnn", "dqn", "dueling", "nfsp", "lsac-plus"])
+def test_a_learner_learns_from_its_guide(agent):
+    sizes = {"games": 600 if agent in ("lsac", "rl-cnn") else 300, "tables": 32, "measurements": 1}
+    settings = {f"guided.{key}": value for key, value in sizes.items()}
+    recipe = recipe_of(agent, settings | {"guided.measure_games": 2, "guided.rate_end": 1})
+    trainer = Trainer(recipe, "guided", build_learner(recipe))
+    view = positions(10)
+    values = np.where(view.legal, trainer.teacher.values(view), -np.inf)
+
+    def agreement():
+        memory = np.zeros((len(values), trainer.learner.memory_size), np.float32)
+        chosen = trainer.learner.eval().act(view, memory)
+        return np.mean(values[np.arange(len(values)), chosen] == values.max(axis=1))
+
+    before = agreement()
+    while not trainer.tracker.finished:
+        trainer.wave()
+    assert agreement() > before + 0.15
+
+
+@pytest.mark.parametrize("agent", shipped_recipes())
+def test_a_learner_plays_legally_when_every_legal_action_scores_low(agent, monkeypatch):
+    recipe = recipe_of(agent)
+    learner, view = build_learner(recipe), take_rows(positions(2), slice(0, 100))
+    learner.configure(recipe.teaching["selfplay"])
+    monkeypatch.setattr(
+        learner, "scores", lambda *_: np.where(view.legal, -1e6, 1e6).astype(np.float32)
+    )
+    memory = np.zeros((100, learner.memory_size), np.float32)
+    explored, _ = learner.explore(learner.observe(view), view.luck, memory, Progress(1.0, 10**7))
+    for actions in (learner.act(view, memory), explored):
+        assert view.legal[np.arange(100), actions].all()
+
+
+@pytest.mark.parametrize("agent", ["dqn", "dueling"])
+def test_an_illegal_action_reaches_no_q_target(agent):
+    learner = build_learner(recipe_of(agent))
+    rows = transitions(two_step_games(learner, np.random.default_rng(0), Progress(0.0, 0)))
+    batch = {name: torch.from_numpy(column) for name, column in rows.items()}
+
+    def loss():
+        learner.load_state_dict(start)
+        return learner.lessons()[0].loss(batch, Progress(0.0, 0))["q"].item()
+
+    learner.train()
+    start = {name: tensor.clone() for name, tensor in learner.state_dict().items()}
+    before = loss()
+    start["q.layers.5.bias"][0] += 100
+    assert loss() == pytest.approx(before)
+
+
+def test_no_target_crosses_the_end_of_a_game():
+    reward, last = np.float32([0, 0, 3, 0, -1]), np.array([False, False, True, False, True])
+    values = np.float32([10, 20, 30, 40, 50])
+    assert traced_returns(reward, last, values, values, 0.5, 1.0).tolist() == [
+        0.75,
+        1.5,
+        3,
+        -0.5,
+        -1,
+    ]
+    assert traced_returns(reward, last, values, values + 2, 0.5, 0.0).tolist() == [
+        11,
+        16,
+        3,
+        26,
+        -1,
+    ]
+    played = {"last": last, "features": np.arange(5), "legal": np.arange(5)}
+    assert transitions(played)["next_features"].tolist() == [1, 2, 2, 4, 4]
+
+
+@pytest.mark.parametrize(
+    ("agent", "count"), [("lsac", 308_085), ("dqn", 60_550), ("nfsp", 121_100)]
+)
+def test_the_networks_have_the_published_sizes(agent, count):
+    assert sum(p.numel() for p in build_learner(recipe_of(agent)).parameters()) == count
+
+
+def test_the_folded_layer_equals_batch_norm_and_linear():
+    torch.manual_seed(0)
+    folded, norm = NormalisedLinear(20, 5), torch.nn.BatchNorm1d(20)
+    torch.nn.init.normal_(folded.norm.weight), torch.nn.init.normal_(folded.norm.bias)
+    norm.load_state_dict(folded.norm.state_dict())
+    inputs = (torch.rand(64, 20) < torch.linspace(0, 0.9, 20)).float()
+    for training in (True, False):
+        expected = folded.linear(norm.train(training)(inputs))
+        assert torch.allclose(folded.train(training)(inputs), expected, atol=1e-4)
+
+
+def test_a_memory_gives_the_same_turn_by_turn_as_over_whole_games():
+    learner = build_learner(recipe_of("lsac-plus", {"network.memory": 8}))
+    features = learner.encoder.encode(take_rows(positions(1), slice(0, 8)))
+    turn = np.array([0, 1, 2, 0, 1, 2, 3, 4])
+    memory, stepped = np.zeros((1, learner.memory_size), np.float32), []
+    for row in range(8):
+        memory *= turn[row] > 0
+        stepped.append(learner.scores(features[[row]], memory)[0])
+    whole = learner.infer_games(learner.actor, {"features": features, "turn": turn})
+    assert np.allclose(stepped, whole, atol=1e-5)
+    assert not np.allclose(stepped[-1], learner.scores(features[[7]], 0 * memory)[0], atol=1e-5)
+
+
+@pytest.mark.parametrize("stage", ["guided", "selfplay"])
+@pytest.mark.parametrize(
+    "agent", ["lsac", "literal", "rl-cnn", "dueling", "nfsp-guided", "lsac-plus"]
+)
+def test_no_loss_uses_a_tensor_on_another_device(agent, stage):
+    settings = {"precision": "float32", f"{stage}.tables": 8, f"{stage}.measure_games": 2}
+    recipe = recipe_of(agent, settings)
+    trainer = Trainer(recipe, stage, build_learner(recipe))
+    trainer.wave()
+    elsewhere = build_learner(recipe).to("meta").train()
+    elsewhere.configure(recipe.teaching[stage])
+    for course, lesson in zip(trainer.courses, elsewhere.lessons(), strict=True):
+        rows = next(course.buffer.batches(1, 16, np.random.default_rng(0)))
+        with OneDevice():
+            terms = Course(elsewhere, lesson).update(rows, Progress(0.5, 0))
+        assert {term.device.type for term in terms.values()} == {"meta"}
+
+
+class OneDevice(TorchDispatchMode):
+    """Refuses an operation that mixes devices, as a GPU would. The meta device lets some pass."""
+
+    def __torch_dispatch__(self, function, types, args=(), kwargs=None):
+        tensors = [t for t in tree_leaves((args, kwargs)) if isinstance(t, torch.Tensor)]
+        assert len({tensor.device for tensor in tensors if tensor.ndim}) <= 1, function
+        return function(*args, **kwargs or {})

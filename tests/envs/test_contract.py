@@ -1,0 +1,87 @@
+"""The Game protocol, for every rule set and engine."""
+
+import numpy as np
+import pytest
+from tables import dealt, random_steps, same, seeds
+
+from agents.base import pick
+from envs.deals import make_walls
+from envs.errors import LsacError
+from envs.game import Ending, IllegalActionError, take_rows
+from envs.rules import ENGINES, make_game
+
+pytestmark = pytest.mark.parametrize(
+    ("rules", "engine"), [(rules, engine) for rules in ENGINES for engine in ENGINES[rules]]
+)
+
+
+def test_a_game_ends_and_its_payoffs_sum_to_zero(rules, engine):
+    game = dealt(6, 0, rules, engine)
+    assert (game.outcome().ending == Ending.PLAYING).all()
+    for step, (tables, view) in enumerate(random_steps(game)):
+        assert step < 500
+        assert view.legal.any(axis=1).all()
+        assert (view.seat == game.turn()[tables]).all()
+    outcome = game.outcome()
+    assert (outcome.payoffs.sum(axis=1) == 0).all()
+    assert ((outcome.ending == Ending.WIN) == (outcome.winner >= 0)).all()
+    assert not game.view(np.arange(6)).legal.any()
+
+
+def test_what_a_seat_has_not_seen_is_the_wall_and_the_other_hands(rules, engine):
+    game = dealt(2, 1, rules, engine)
+    for tables, view in random_steps(game):
+        views = [game.view(tables, np.full(len(tables), seat)) for seat in range(4)]
+        in_wall = view.unseen + view.hand - sum(other.hand for other in views)
+        assert (in_wall >= 0).all()
+        assert (in_wall.sum(axis=1) == view.wall_left).all()
+        assert (sum(other.legal.any(axis=1) for other in views) == 1).all()
+
+
+def test_a_table_depends_on_its_own_seed_alone(rules, engine):
+    batch, alone = dealt(3, 2, rules, engine), make_game(rules, 1, engine)
+    alone.reset(np.array([0]), seeds(3, 2)[2:])
+    in_batch = [take_rows(view, tables == 2) for tables, view in random_steps(batch) if 2 in tables]
+    by_itself = [view for _, view in random_steps(alone)]
+    assert all(same(*pair) for pair in zip(in_batch, by_itself, strict=True))
+
+
+def test_a_given_wall_is_the_one_played(rules, engine):
+    game, tables = make_game(rules, 2, engine), np.arange(2)
+    game.reset(tables, seeds(2, 5), make_walls(seeds(2, 6)))
+    assert np.array_equal(game.view(tables).hand, dealt(2, 6, rules, engine).view(tables).hand)
+
+
+@pytest.mark.parametrize("wall", [[0] * 136, [0] * 135, [34] * 136, [0.5] * 136])
+def test_an_impossible_wall_is_refused(rules, engine, wall):
+    with pytest.raises(LsacError, match="a wall"):
+        make_game(rules, 1, engine).reset(np.array([0]), seeds(1), [wall])
+
+
+@pytest.mark.parametrize("action", [-1, 37, 38, 10**12])
+def test_an_illegal_action_is_named_and_changes_no_table(rules, engine, action):
+    game, tables = dealt(3, 0, rules, engine), np.arange(3)
+    before = game.view(tables)
+    actions = pick(before.legal, before.luck)
+    actions[2] = action
+    with pytest.raises(IllegalActionError, match=f"action {action}.* table 2, seat 0"):
+        game.step(tables, actions)
+    assert same(before, game.view(tables))
+
+
+def test_a_finished_table_takes_no_action(rules, engine):
+    game = dealt(1, 0, rules, engine)
+    list(random_steps(game))
+    with pytest.raises(IllegalActionError, match="over"):
+        game.step(np.array([0]), np.array([0]))
+
+
+def test_a_copy_plays_the_same_and_is_independent(rules, engine):
+    game, source, target = dealt(2, 0, rules, engine), np.array([0]), np.array([1])
+    game.copy(source, target)
+    start = game.view(source)
+    game.step(source, pick(start.legal, start.luck))
+    assert same(start, game.view(target))
+    game.step(target, pick(start.legal, start.luck))
+    for _, view in random_steps(game):
+        assert same(take_rows(view, slice(0, 1)), take_rows(view, slice(1, 2)))

@@ -1,0 +1,125 @@
+import json
+import tomllib
+from dataclasses import fields
+
+import pytest
+import safetensors.torch
+
+import lsac
+from agents import LEARNERS, find_class
+from lsac import weights
+from lsac.recipe import (
+    Basics,
+    merge,
+    nest,
+    parse,
+    read_assignments,
+    read_file,
+    read_named,
+    shipped_recipes,
+)
+from lsac.training.stages import STAGES
+
+MINE = 'description = "größer 麻将"\nextends = "dqn"\n\n[selfplay]\nbatch = 77\n'
+
+
+def flat(name):
+    table = parse(read_named(name)).to_table()
+    cells = {key: value for key, value in table.items() if not isinstance(value, dict)}
+    for section in ("network", *STAGES):
+        cells |= {f"{section}.{key}": value for key, value in table[section].items()}
+    return cells
+
+
+def differences(name, base="lsac"):
+    ours, theirs = flat(name), flat(base)
+    return {key for key in ours if ours[key] != theirs.get(key)} - {"name", "description"}
+
+
+@pytest.mark.parametrize("name", shipped_recipes())
+def test_a_resolved_recipe_reads_back_the_same(name):
+    recipe = parse(read_named(name))
+    assert parse(tomllib.loads(recipe.to_toml())) == recipe
+
+
+def test_each_ablation_differs_in_its_one_thing_and_has_the_same_budget():
+    assert differences("rl-lstm") == {"guided.replay", "selfplay.replay"}
+    assert differences("rl-cnn") == {"network.kind"}
+    assert differences("rl-zero") == {"stages", "selfplay.from_scratch", "selfplay.games"}
+    for name in shipped_recipes().keys() - {"lsac-plus"}:
+        recipe = parse(read_named(name))
+        assert sum(recipe.plans[stage].games for stage in recipe.stages) == 40_000
+
+
+def test_the_docs_list_every_setting_and_every_departure(root):
+    kinds = [Basics, *(stage.settings for stage in STAGES.values())]
+    kinds += [find_class("learner", name, LEARNERS).Settings for name in LEARNERS]
+    reference = (root / "docs" / "recipes.md").read_text(encoding="utf-8")
+    assert [f.name for kind in kinds for f in fields(kind) if f"`{f.name}`" not in reference] == []
+    page = (root / "docs" / "lsac.md").read_text(encoding="utf-8")
+    assert [
+        key for key in differences("lsac", "literal") if f"{key.split('.')[-1]}`" not in page
+    ] == []
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_recipe_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
+    path = tmp_path / "my recipe.toml"
+    path.write_text(MINE, encoding=encoding, newline=newline)
+    recipe = parse(read_file(path))
+    assert (recipe.basics.name, recipe.basics.description) == ("my recipe", "größer 麻将")
+    assert (recipe.basics.learner, recipe.teaching["selfplay"].batch) == ("dqn", 77)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[selfplay]\nbacth = 1", "Did you mean 'batch'"),
+        ("[network]\nhiden = 1", "Did you mean 'hidden'"),
+        ("batch = 1", "guided.batch"),
+        ("[selfplay]\nbatch = 0", "selfplay.batch must be at least 1"),
+        ("[selfplay]\nbatch = true", "whole number"),
+        ("[selfplay]\nactor_rate = nan", "actor_rate"),
+        ("[network]\nlayers = 0", "network.layers"),
+        ("selfplay = 3", "a table of settings"),
+        ('stages = ["selfplay", "guided"]', "in the order"),
+        ('name = "../up"', "folder"),
+        ("format = 2", "Upgrade"),
+        ('extends = "mine.toml"', "extends itself"),
+        ("[selfplay", "not valid TOML"),
+    ],
+)
+def test_a_bad_recipe_names_its_fault(tmp_path, text, message):
+    (tmp_path / "mine.toml").write_text(text)
+    with pytest.raises(lsac.LsacError, match=message):
+        parse(read_file(tmp_path / "mine.toml", base="lsac"))
+
+
+def test_settings_on_the_command_line_are_typed_as_people_write_them():
+    given = ["selfplay.games=1e3", "selfplay.replay = False", "guide=efficiency", "guided.reuse=2"]
+    recipe = parse(merge(read_named("lsac"), nest(read_assignments(given))))
+    assert (recipe.plans["selfplay"].games, recipe.teaching["selfplay"].replay) == (1000, False)
+    assert (recipe.basics.guide, recipe.teaching["guided"].reuse) == ("efficiency", 2.0)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": 2}, "format 2.*Upgrade"),
+        ({"feature_version": 2}, "version 2"),
+        ({"crc32": 0}, "damaged"),
+    ],
+)
+def test_weights_that_this_version_cannot_trust_are_refused(tmp_path, change, message):
+    recipe, path = parse(read_named("dqn")), tmp_path / "weights.safetensors"
+    tensors = weights.prefixed("learner", weights.build_learner(recipe).state_dict())
+    weights.save(path, weights.Saved(recipe, "selfplay", tensors, {"games": 1}))
+    assert weights.load(path).recipe == recipe
+    with safetensors.safe_open(path, "pt") as file:
+        header = json.loads(file.metadata()["lsac"])
+    safetensors.torch.save_file(tensors, path, {"lsac": json.dumps(header | change)})
+    with pytest.raises(lsac.LsacError, match=message):
+        lsac.load_agent(path)

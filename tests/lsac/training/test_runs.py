@@ -1,0 +1,258 @@
+"""Runs repeat, resume, and are never lost."""
+
+import errno
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+import torch
+from filelock import FileLock
+from runs import files_of, final_bytes, final_tensors, tiny_settings, train_tiny
+
+import lsac
+from envs.deals import INDEX_BITS, SEED_BITS, Stream
+from envs.rules.rlcard_twin import TwinGame
+from lsac import weights
+from lsac.training import driver
+from lsac.training.monitor import Monitor
+from lsac.training.request import Request
+from lsac.training.run import Run, checkpoints
+
+PLUS = {"network.memory": 4, "selfplay.snapshots": 2, "selfplay.keep_best": True}
+PLUS |= {"selfplay.batch": 64, "selfplay.capacity": 700}
+CASES = {
+    "lsac": {"selfplay.capacity": 1000},
+    "literal": {"network.hidden": 8},
+    "rl-lstm": {"network.hidden": 8},
+    "dqn": {"selfplay.target_every": 5},
+    "nfsp-guided": {
+        "guided.reservoir": 500,
+        "selfplay.reservoir": 50,
+        "selfplay.average_batch": 64,
+    },
+    "lsac-plus": PLUS,
+}
+
+
+@pytest.fixture(autouse=True)
+def no_pictures(request, monkeypatch):
+    """Drawing takes longer than these tiny runs."""
+    if "curves" not in request.node.name:
+        monkeypatch.setattr(Monitor, "draw_curves", lambda monitor: None)
+
+
+def timeless(run):
+    return run.metrics().drop(columns=["seconds", "cpu_seconds"])
+
+
+def interrupted(agent, folder, settings=None, waves=1, resume=False):
+    """Train until Ctrl-C is pressed, which happens after so many waves."""
+    counter = iter(range(1, 100))
+
+    def press(trainer):
+        if next(counter) == waves:
+            signal.raise_signal(signal.SIGINT)
+
+    request = Request(agent, run=folder, settings=tiny_settings() | (settings or {}), resume=resume)
+    return driver.train(request, driver.Options("cpu", threads=1, quiet=True, after_wave=press))
+
+
+@pytest.mark.parametrize("agent", CASES)
+def test_a_run_stopped_after_every_wave_ends_as_one_never_stopped(agent, tmp_path):
+    straight = train_tiny(agent, "straight", CASES[agent])
+    for stops in range(20):  # on one thread, and the straight run on all cores
+        try:
+            stopped = interrupted(agent, tmp_path / "stopped", CASES[agent], resume=stops > 0)
+            break
+        except KeyboardInterrupt:
+            pass
+    assert stops >= 4
+    assert final_bytes(stopped) == final_bytes(straight)
+    pd.testing.assert_frame_equal(timeless(stopped), timeless(straight))
+
+
+def test_the_seed_decides_the_run_and_no_global_generator_is_touched():
+    state = torch.get_rng_state(), np.random.get_state()[1]  # noqa: NPY002
+    first = train_tiny("dueling", "first", seed=1)
+    assert torch.equal(state[0], torch.get_rng_state())
+    assert np.array_equal(state[1], np.random.get_state()[1])  # noqa: NPY002
+    torch.manual_seed(99)
+    assert final_bytes(train_tiny("dueling", "again", seed=1)) == final_bytes(first)
+    other = final_tensors(train_tiny("dueling", "other", seed=2))
+    assert not torch.equal(
+        other["learner/q.layers.3.weight"], final_tensors(first)["learner/q.layers.3.weight"]
+    )
+
+
+def test_rlcard_itself_trains_the_same_weights():
+    assert final_bytes(train_tiny("lsac", "stock", engine="rlcard")) == final_bytes(
+        train_tiny("lsac", "twin")
+    )
+
+
+def test_the_stages_one_by_one_equal_both_at_once():
+    train_tiny("rl-cnn", "apart", stage="guided")
+    apart = lsac.train(stage="selfplay", run="apart", quiet=True)  # the run knows its own recipe
+    assert final_bytes(apart) == final_bytes(train_tiny("rl-cnn", "together"))
+
+
+def test_training_never_plays_a_test_deal(monkeypatch):
+    streams, reset = set(), TwinGame.reset
+
+    def spy(game, tables, seeds, walls=None):
+        streams.update(int(seed) >> SEED_BITS + INDEX_BITS for seed in seeds)
+        reset(game, tables, seeds, walls)
+
+    monkeypatch.setattr(TwinGame, "reset", spy)
+    run = train_tiny("rl-cnn", "run")
+    assert streams == {Stream.GUIDED, Stream.SELFPLAY, Stream.SELECTION}
+    streams.clear()
+    lsac.evaluate(run, vs="random", games=2)
+    assert streams == {Stream.TEST}
+
+
+def test_a_run_leaves_its_recipe_metrics_curves_and_board():
+    run = lsac.train("rl-cnn", settings=tiny_settings(), tensorboard=True)
+    assert run.path.as_posix() == "runs/rlcard/rl-cnn"
+    assert (run.path / "curves.png").read_bytes().startswith(b"\x89PNG")
+    assert run.metrics().groupby("stage")["games"].max().tolist() == [24, 24]
+    from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+    events = EventAccumulator(str(run.path / "tensorboard" / "selfplay")).Reload()
+    assert events.Scalars("actor_loss")[-1].value == pytest.approx(
+        run.metrics()["actor_loss"].iloc[-1], 1e-4
+    )
+    again = lsac.train(recipe=run.path / "recipe.toml", run="again", quiet=True)
+    assert final_bytes(again) == final_bytes(run)
+
+
+def test_keep_best_ends_with_the_weights_that_measured_best():
+    ruin = {
+        "selfplay.keep_best": True,
+        "selfplay.entropy": 100.0,
+        "selfplay.actor_rate": 0.1,
+        "selfplay.batch": 32,
+    }
+    ruin |= {"guided.games": 200, "selfplay.measure_games": 100}
+    run = train_tiny("lsac-plus", "run", ruin)
+    shares = run.metrics().query("stage == 'selfplay'")["win_share"].dropna()
+    assert shares.iloc[-1] < shares.iloc[0] == shares.max()
+    guided = weights.load(run.path / "guided.safetensors").tensors
+    assert all(torch.equal(guided[name], tensor) for name, tensor in final_tensors(run).items())
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "already holds a finished guided stage.*--overwrite"),
+        ({"stage": "selfplay"}, "already holds a finished selfplay"),
+        ({"resume": True, "seed": 5}, "trained with seed = 0, not 5"),
+        ({"resume": True, "games": 999}, "trained with guided.games = 24"),
+        ({"overwrite": True, "device": "cuda:7"}, "no device"),
+        ({"overwrite": True, "settings": {"selfplay.measure_against": "nobody"}}, "unknown agent"),
+        (
+            {"overwrite": True, "stage": "selfplay", "settings": {"network.kind": "mlp"}},
+            "network.kind",
+        ),
+        ({"resume": True, "agent": "dqn"}, "holds a run of 'rl-cnn'"),
+    ],
+)
+def test_a_refused_request_changes_no_file(options, message):
+    run = train_tiny("rl-cnn", "run")
+    before = files_of(run.path)
+    with pytest.raises(lsac.LsacError, match=message):
+        lsac.train(run=run, quiet=True, **options)
+    assert files_of(run.path) == before
+
+
+def test_overwriting_a_stage_discards_the_later_ones_and_no_file_of_the_users():
+    run = train_tiny("rl-cnn", "run")
+    (run.path / "notes.txt").write_text("mine")
+    train_tiny("rl-cnn", "run", stage="guided", overwrite=True, seed=3)
+    assert not list(run.path.rglob("selfplay*"))
+    assert set(run.metrics()["stage"]) == {"guided"}
+    assert (run.path / "notes.txt").read_text() == "mine"
+
+
+def test_self_play_needs_a_guided_stage_or_an_explicit_choice(tmp_path):
+    with pytest.raises(
+        lsac.LsacError, match=r"lsac train --agent rl-cnn --stage guided.*--from-scratch"
+    ):
+        train_tiny("rl-cnn", None, stage="selfplay")
+    assert not (tmp_path / "runs").exists()
+    run = train_tiny("rl-cnn", None, stage="selfplay", from_scratch=True)
+    assert set(run.metrics()["stage"]) == {"selfplay"}
+    with pytest.raises(lsac.LsacError, match="did not start from a guided"):
+        train_tiny("rl-cnn", None, stage="guided")
+
+
+def test_a_folder_with_the_users_own_files_is_not_taken_over(tmp_path):
+    (tmp_path / "metrics.csv").write_text("mine")
+    with pytest.raises(lsac.LsacError, match=r"metrics\.csv would be replaced"):
+        train_tiny("dqn", tmp_path)
+
+
+def test_a_second_process_on_a_run_is_refused(tmp_path):
+    (tmp_path / "run").mkdir()
+    with (
+        FileLock(tmp_path / "run" / ".lock"),
+        pytest.raises(lsac.LsacError, match="another process"),
+    ):
+        train_tiny("dqn", "run")
+
+
+def test_a_damaged_checkpoint_falls_back_to_the_one_before(tmp_path, capsys):
+    run = Run(tmp_path / "run")
+    for resume in (False, True):
+        with pytest.raises(KeyboardInterrupt):
+            interrupted("dqn", run.path, resume=resume)
+    newest = checkpoints(run, "selfplay")[0]
+    newest.write_bytes(newest.read_bytes()[:-100])
+    lsac.train(run=run, resume=True)
+    assert f"{newest} is damaged" in capsys.readouterr().err
+    assert final_bytes(run) == final_bytes(train_tiny("dqn", "straight"))
+
+
+def test_a_loss_that_is_not_finite_stops_the_run_and_keeps_the_last_good_checkpoint(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(driver, "CHECKPOINT_SECONDS", 0)
+    with pytest.raises(lsac.LsacError, match="not finite"):
+        train_tiny("dqn", "run", {"selfplay.rate": 1e30})
+    assert all(tensor.isfinite().all() for tensor in final_tensors(Run(tmp_path / "run")).values())
+
+
+def test_a_full_disk_leaves_the_last_good_checkpoint(tmp_path, monkeypatch):
+    with pytest.raises(KeyboardInterrupt):
+        interrupted("dqn", tmp_path / "run")
+    before = files_of(tmp_path / "run" / "checkpoints")
+
+    def write_half(path, data):
+        path.write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(type(tmp_path), "write_bytes", write_half)
+    with pytest.raises(OSError, match="No space"):
+        lsac.train(run=tmp_path / "run", resume=True, quiet=True)
+    assert files_of(tmp_path / "run" / "checkpoints") == before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+def test_ctrl_c_saves_and_says_how_to_go_on(tmp_path, root):
+    command = [sys.executable, root / "train.py", "--agent", "dqn", "--run", "run"]
+    restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=restore
+    ) as process:
+        while process.poll() is None and not (tmp_path / "run" / "metrics.csv").exists():
+            time.sleep(0.1)
+        process.send_signal(signal.SIGINT)
+        errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 130
+    assert "--resume" in errors.splitlines()[-1]
+    assert all(words in errors for words in ("games/s", "left", "against guide"))
+    assert "of 40,000 games" in lsac.evaluate("run", vs="random", games=2).agent_source

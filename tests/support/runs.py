@@ -1,0 +1,30 @@
+"""Tiny training runs for tests."""
+
+import lsac
+from lsac import weights
+from lsac.training.run import newest_weights
+
+
+def tiny_settings(**changes):
+    """Three waves in each stage. `changes` go into both stages."""
+    each = {"games": 24, "tables": 8, "measurements": 2, "measure_games": 8} | changes
+    return {
+        f"{stage}.{key}": value for stage in ("guided", "selfplay") for key, value in each.items()
+    }
+
+
+def train_tiny(agent, run, settings=None, **options):
+    settings = tiny_settings() | (settings or {})
+    return lsac.train(agent, run=run, settings=settings, quiet=True, device="cpu", **options)
+
+
+def final_bytes(run):
+    return newest_weights(run).read_bytes()
+
+
+def final_tensors(run):
+    return weights.load(newest_weights(run)).tensors
+
+
+def files_of(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

@@ -7,6 +7,9 @@ from typing import Any
 
 from envs.errors import LsacError
 from lsac import api
+from lsac.cli.arguments import build_parser
+
+PAPER_FLAGS = ("retrain", "latex", "out", "runs", "seeds", "scale")
 
 
 def _show(result: Any, as_json: bool) -> None:
@@ -20,24 +23,24 @@ def train(assignments: list[str], **options: Any) -> None:
     print(summarise(api.train(settings=read_assignments(assignments), **options)))
 
 
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    """Those of `evaluate`'s options that the user changed."""
+    defaults = vars(build_parser().parse_args(["evaluate", "--paper"]))
+    return {name: value for name, value in options.items() if value != defaults[name]}
+
+
 def evaluate(paper: str | None, as_json: bool, quiet: bool, **options: Any) -> None:
-    for_paper = {
-        name: options.pop(name) for name in ("retrain", "latex", "out", "runs", "seeds", "scale")
-    }
-    for_paper = {
-        name: value for name, value in for_paper.items() if value is not None and value is not False
-    }
+    for_paper = _given({name: options.pop(name) for name in PAPER_FLAGS})
     if paper is None:
         for name in for_paper:
             raise LsacError(f"--{name} goes with --paper, not with --vs.")
         _show(api.evaluate(quiet=quiet, **options), as_json)
         return
-    for name, value in options.items():
-        if value != (api.evaluate.__kwdefaults__ or {}).get(
-            name, {"agent": "lsac", "rules": "rlcard"}.get(name)
-        ):
-            flag = name.replace("_", "-")
-            raise LsacError(f"--paper follows the paper's protocol, so it takes no --{flag}.")
+    for name, _ in _given(options).items() - {("device", "cpu")}:
+        flag = name.replace("_", "-")
+        raise LsacError(
+            f"--paper follows the paper's protocol on the CPU, so it takes no --{flag}."
+        )
     from lsac.reports.paper import write_paper
 
     _show(write_paper(paper, quiet=quiet, **for_paper), as_json)

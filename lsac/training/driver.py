@@ -135,8 +135,8 @@ def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
                 saved_at = time.monotonic()
             if stopping:
                 raise KeyboardInterrupt(
-                    f"Saved after {tracker.games:,} games. Add --resume to the same command to go "
-                    "on."
+                    f"Saved after {tracker.games:,} games. To go on, give the same command with "
+                    "--resume, and without --overwrite."
                 )
 
 

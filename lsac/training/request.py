@@ -53,29 +53,24 @@ class Job:
 def resolve(request: Request) -> Job:
     """The job for a request. It changes no file."""
     _check(request)
-    agent = request.agent or DEFAULT_AGENT
-    table = read_file(request.recipe, base=agent) if request.recipe else read_named(agent)
-    asked = parse(_amend(table, request))
-    run = Run(request.run or default_folder(asked.basics.rules, asked.basics.name))
+    if request.run:
+        run = Run(request.run)
+    else:
+        basics = _asked(request).basics
+        run = Run(default_folder(basics.rules, basics.name))
     if run.path.exists() and not run.path.is_dir():
         raise LsacError(f"{run.path} is a file, and a run is a folder. Choose another --run.")
     order = list(STAGES)
     later = order[order.index(request.stage) :] if request.stage else order
     discard = tuple(later) if request.overwrite else ()
     kept = [stage for stage in order if stage not in discard and stage_files(run, stage)]
-    recipe, stored = asked, run.path / RECIPE_FILE
+    stored = run.path / RECIPE_FILE
     if request.resume and not (kept or stored.exists()):
         raise LsacError(
             f"there is no run to resume in {run.path}. Leave out --resume to start one."
         )
-    if (kept or request.resume) and stored.exists():
-        recipe = _continued(request, asked, read_file(stored), run)
-    elif not request.overwrite and not (run.path / "checkpoints").is_dir():  # not yet a run
-        for path in (run.path / name for name in (RECIPE_FILE, METRICS_FILE, CURVES_FILE)):
-            if path.exists():
-                raise LsacError(
-                    f"{path} would be replaced. Choose another --run, or add --overwrite."
-                )
+    goes_on = (kept or request.resume) and stored.exists() and not request.recipe
+    recipe = _continued(request, read_file(stored), run) if goes_on else _asked(request)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
     _refuse_losses(request, job, kept)
     return job
@@ -116,11 +111,15 @@ def _amend(table: Table, request: Request) -> Table:
     return merge(table, {stage: {"games": games} for stage, games in shares.items()})
 
 
-def _continued(request: Request, asked: Recipe, stored: Table, run: Run) -> Recipe:
-    """A run that goes on keeps its own recipe, unless the request brings a file."""
-    if request.recipe:
-        return asked
-    if request.agent and stored["name"] != asked.basics.name:
+def _asked(request: Request) -> Recipe:
+    agent = request.agent or DEFAULT_AGENT
+    table = read_file(request.recipe, base=agent) if request.recipe else read_named(agent)
+    return parse(_amend(table, request))
+
+
+def _continued(request: Request, stored: Table, run: Run) -> Recipe:
+    """A run that goes on keeps its own recipe, with the request's settings on top."""
+    if request.agent and stored["name"] != _asked(request).basics.name:
         raise LsacError(
             f"{run.path} holds a run of '{stored['name']}', not of '{request.agent}'. "
             "Choose another --run."
@@ -131,6 +130,10 @@ def _continued(request: Request, asked: Recipe, stored: Table, run: Run) -> Reci
 def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
     run, first = job.run, job.stages[0]
     order = list(STAGES)
+    is_a_run = kept or (run.path / "checkpoints").is_dir()
+    for path in (run.path / name for name in (RECIPE_FILE, METRICS_FILE, CURVES_FILE)):
+        if path.exists() and not (is_a_run or request.overwrite):
+            raise LsacError(f"{path} would be replaced. Choose another --run, or add --overwrite.")
     for stage in kept:
         finished = stage_weights(run, stage).exists()
         if stage in job.stages and not request.resume:
@@ -147,6 +150,8 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
                 "Choose another --run, or add --overwrite to replace it."
             )
     before = STAGES[first].follows
+    if request.from_scratch and not before:
+        raise LsacError("--from-scratch goes with --stage selfplay.")
     if before and first not in kept and not stage_weights(run, before).exists():
         if request.from_scratch or (job.recipe.plans[first].from_scratch and before not in kept):  # type: ignore[attr-defined]
             return

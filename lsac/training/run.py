@@ -68,9 +68,10 @@ def newest_weights(run: Run) -> Path | None:
 
 
 def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:
-    """Make `rows` the stage's part of `metrics.csv`, after the rows of the stages before it."""
+    """Make `rows` the stage's part of `metrics.csv`, after the rows of the finished stages before."""
     path = run.path / METRICS_FILE
-    earlier = list(STAGES)[: list(STAGES).index(stage)]
+    before = list(STAGES)[: list(STAGES).index(stage)]
+    earlier = [name for name in before if stage_weights(run, name).exists()]
     old = csv.DictReader(io.StringIO(read_text(path))) if path.exists() else []
     rounded = [
         {k: f"{v:.6g}" if isinstance(v, float) else v for k, v in row.items()} for row in rows

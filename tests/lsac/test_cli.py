@@ -49,6 +49,7 @@ def python(*arguments, **options):
         ("train --stage selfplay", "`lsac train --stage guided` first"),
         ("train --games -5", "--games must be"),
         ("train --device tpu", "no device 'tpu'"),
+        ("train --from-scratch", "goes with --stage selfplay"),
         ("train --resume", "no run to resume"),
         ("train --set batch", "key=value"),
         ("train --set guide=random", "cannot teach"),

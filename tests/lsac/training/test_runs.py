@@ -178,6 +178,14 @@ def test_overwriting_a_stage_discards_the_later_ones_and_no_file_of_the_users():
     assert (run.path / "notes.txt").read_text() == "mine"
 
 
+def test_a_run_of_another_learner_goes_on_by_its_own_recipe():
+    train_tiny("rl-cnn", "run")
+    train_tiny("dqn", "run", overwrite=True)
+    assert set(
+        lsac.train(run="run", resume=True, settings={"selfplay.rate": 5e-5}).metrics()["stage"]
+    ) == {"selfplay"}
+
+
 def test_self_play_needs_a_guided_stage_or_an_explicit_choice(tmp_path):
     with pytest.raises(
         lsac.LsacError, match=r"lsac train --agent rl-cnn --stage guided.*--from-scratch"

@@ -19,6 +19,6 @@ class EfficiencyGuide(Guide):
     def values(self, view: View) -> np.ndarray:
         outlook = look_ahead(view)
         values = outlook.useful * np.float32(PER_USEFUL_TILE)
-        values -= outlook.distance * np.float32(PER_STEP)
+        values -= outlook.distance * ~outlook.wins * np.float32(PER_STEP)
         values[:, STAND] += KEEP_HAND
         return values

@@ -35,7 +35,7 @@ MOST_USEFUL_LOST = 16  # so that the large losses of hopeless actions do not dro
 # Each group's columns, with a typical size to divide by. "The tile" is the one that leaves the
 # hand, or the one declined. "The hand" is the hand after the action. Tiles are counted if unseen.
 GROUPS: dict[str, dict[str, float]] = {
-    "action": {"number": np.inf, "pong": 1, "chow": 1, "gong": 1, "stand": 1},
+    "action": {"number": np.inf, "pong": 1, "chow": 1, "gong": 1, "stand": 1, "wins": 1},
     "hand": {
         **{"honour": 1, "from_edge": 3, "melds": 2, "pairs": 2, "triplets": 1},
         **{f"held{offset:+}": 1 for offset in AROUND},
@@ -63,7 +63,7 @@ ACTION_AT, HAND_AT, DISTANCE_AT, PONGS_AT, UNSEEN_AT, SEATS_AT = (
     COLUMNS.index(next(iter(group))) for group in GROUPS.values()
 )
 HELD_AT, UNSEEN_AROUND_AT = COLUMNS.index(f"held{-REACH}"), COLUMNS.index(f"unseen{-REACH}")
-CLAIM_FROM_AT = COLUMNS.index("claim_from+1")
+WINS_AT, CLAIM_FROM_AT = COLUMNS.index("wins"), COLUMNS.index("claim_from+1")
 SHAPE = (MAX_HAND, len(COLUMNS))  # "number" is the action plus one, or 0 in an unused row
 BY_ACTION_SHAPE = (ACTIONS, len(COLUMNS))
 
@@ -113,6 +113,7 @@ def _describe(
     tile = _act_on_hand(view, outlook, row, action, hand)
     cells[ACTION_AT] = action + 1
     _put(cells, ACTION_AT + 1, (action == PONG, action == CHOW, action == GONG, action == STAND))
+    cells[WINS_AT] = outlook.wins[row, action]
 
     melds = view.meld_count[row, seat] + (PONG <= action < STAND)
     pairs = triplets = paired = claimable = 0
@@ -138,7 +139,7 @@ def _describe(
     # Others keep few honours and edge tiles, so those are the likeliest to be thrown.
     pongs = count_among(paired, unseen)
     honours, edges = count_among(paired & HONOURS, unseen), count_among(paired & EDGES, unseen)
-    winning = count_among(claimable, unseen) if melds == SETS_TO_WIN - 1 else 0
+    winning = count_among(claimable, unseen) if melds == SETS_TO_WIN - 1 else useful_pongs * ready
     _put(cells, PONGS_AT, (pongs, winning, honours, edges))
 
     cells[UNSEEN_AT] = view.wall_left[row]

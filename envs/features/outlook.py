@@ -29,6 +29,7 @@ class Outlook(NamedTuple):
     useful: np.ndarray  # (n, 38) int16: unseen tiles that would shorten the distance
     useful_kinds: np.ndarray  # (n, 38) int64: a bit for each such kind
     discard: np.ndarray  # (n, 38) int8: the tile that leaves the hand last, or -1
+    wins: np.ndarray  # (n, 38) bool: this claim ends the game before any discard
 
 
 @kernel
@@ -93,6 +94,8 @@ def _fill(
             elif action >= PONG:
                 take_claim(hand, action, np.int64(view.offer[row]))  # type: ignore[arg-type]
                 entry, discard = _after_claim(table, hand, sets - 1, unseen, scratch)
+                complete = sets == 1 or entry_of(table, hand, 0, sets - 1, scratch) >> KINDS == 0
+                outlook.wins[row, action] = complete
                 short = sets > 1 and hand.sum() < 3 * sets - 1
             else:
                 entry, discard = _after_discard(table, hand, action, sets, scratch), action
@@ -105,7 +108,7 @@ def _fill(
 
 def look_ahead(view: View, accepts: Accepts | None = None) -> Outlook:
     """The distance and the useful tiles after each legal action. See `distance_table`."""
-    dtypes = (np.int8, np.int16, np.int64, np.int8)
+    dtypes = (np.int8, np.int16, np.int64, np.int8, np.bool_)
     outlook = Outlook(*(np.zeros(view.legal.shape, dtype) for dtype in dtypes))
     hand, scratch = np.empty(KINDS, np.int8), np.empty(SCRATCH_SHAPE, np.int64)
     _fill(distance_table(accepts), view, hand, scratch, outlook)

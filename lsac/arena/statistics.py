@@ -62,7 +62,7 @@ class Tally:
         spread = np.square(wins - share * decided).sum()
         spread += 2 * share * (1 - share) * decided.mean() ** 2
         worth = share * (1 - share) * self.decided**2 / spread if spread else len(decided)
-        return wilson(share, worth)
+        return wilson(share, float(worth))
 
     def figures(self) -> dict[str, Any]:
         """The numbers above, by name."""

@@ -104,7 +104,8 @@ def train_and_score(request: Request, terms: Terms, opponents: tuple[str, ...]) 
         run.path / SCORES_FILE,
         {"format": LOG_FORMAT, "commit": commit(), "hardware": hardware(), "scores": scores},
     )
-    shutil.rmtree(run.path / "checkpoints")  # their replay buffers are large, and now of no use
+    # Their replay buffers are large, and now of no use.
+    shutil.rmtree(run.path / "checkpoints", ignore_errors=True)
 
 
 @dataclass(frozen=True)

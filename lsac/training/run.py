@@ -68,7 +68,7 @@ def newest_weights(run: Run) -> Path | None:
 
 
 def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:
-    """Make `rows` the stage's part of `metrics.csv`, after the rows of the finished stages before."""
+    """Make `rows` the stage's part of `metrics.csv`, after those of earlier finished stages."""
     path = run.path / METRICS_FILE
     before = list(STAGES)[: list(STAGES).index(stage)]
     earlier = [name for name in before if stage_weights(run, name).exists()]

@@ -56,6 +56,11 @@ def test_the_guide_values_a_claim_above_standing(claim):
         pytest.param(
             view_of("123m456p23s11555z", offer="5z", claim=GONG), STAND, id="a fatal gong"
         ),
+        pytest.param(
+            view_of("111m999p111s1155z", "99s1m9p1s", offer="1z", claim=PONG),
+            PONG,
+            id="a winning pong",
+        ),
     ],
 )
 def test_what_efficiency_plays(view, action):

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from tables import dealt, kind, positions, random_steps, same, view_of
 
+from agents.efficiency import EfficiencyGuide
 from envs.distance import distances
 from envs.features import ENCODERS
 from envs.features.lookahead import COLUMNS, lookahead, lookahead_by_action
 from envs.features.outlook import look_ahead
+from envs.rules.rlcard_judge import can_accept
 from envs.tiles import CHOW, GONG, KINDS, PONG, STAND, count_kinds
 
 
@@ -69,6 +71,20 @@ def test_a_claim_is_judged_with_its_best_discard(
     outlook = look_ahead(view_of(hand, melds=melds, offer=offer, claim=claim))
     assert (outlook.distance[0, claim], outlook.distance[0, STAND]) == (after, standing)
     assert outlook.discard[0, claim] == (kind(discard) if discard else -1)
+
+
+def test_the_claims_that_are_said_to_win_do_win():
+    game, guide, said, missed = dealt(400), EfficiencyGuide(), 0, 0
+    while len(tables := np.flatnonzero(game.turn() >= 0)):
+        view = game.view(tables)
+        actions = guide.act(view, None)
+        wins = look_ahead(view, can_accept).wins
+        game.step(tables, actions)
+        won = (game.outcome().winner[tables] == view.seat) & (actions >= PONG) & (actions < STAND)
+        assert np.array_equal(wins.any(axis=1), wins[np.arange(len(tables)), actions])
+        assert wins.any(axis=1)[won].all()
+        said, missed = said + wins.sum(), missed + wins[~won].sum()
+    assert missed < said / 20  # the order of drawing can still spoil a verdict
 
 
 def test_a_gong_that_leaves_the_hand_short_counts_as_further():

@@ -62,7 +62,7 @@ def timeline(ours: dict[str, Study], runs: Path, scale: float) -> tuple[Picture,
             row | {"seconds": round(end["seconds"]), "against guide": Share(end["win_share"])}
         )
     axes.axhline(0.5, color=GREY, linestyle=":")
-    axes.text(0.01, 0.51, "even with the guide", color=GREY, transform=axes.get_yaxis_transform())
+    axes.text(0.3, 0.51, "even with the guide", color=GREY, transform=axes.get_yaxis_transform())
     axes.set(xscale="log", xlim=(1, None), ylim=(-0.02, 0.8))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set(

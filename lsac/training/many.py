@@ -36,10 +36,8 @@ def _work(job: Callable[[], object], reply: Connection) -> None:
         sys.exit(1)
 
 
-def run_jobs(
-    jobs: Mapping[str, Callable[[], Any]], quiet: bool, at_once: int | None = None
-) -> dict[str, Any]:
-    """Run picklable jobs in the order given, each in a new process, by default one on each core.
+def run_jobs(jobs: Mapping[str, Callable[[], Any]], quiet: bool) -> dict[str, Any]:
+    """Run picklable jobs in the order given, each in a new process, one on each core.
 
     A pool would not do: when one of its workers ends, it kills the others before they have saved.
     """
@@ -48,7 +46,7 @@ def run_jobs(
     running: dict[Any, tuple[str, Any]] = {}
     try:
         while waiting or running:
-            while waiting and len(running) < (at_once or core_count()):
+            while waiting and len(running) < core_count():
                 name, (receiver, sender) = waiting.pop(0), context.Pipe(duplex=False)
                 process = context.Process(target=_work, args=(jobs[name], sender))
                 process.start()

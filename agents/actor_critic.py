@@ -36,7 +36,6 @@ from envs.errors import LsacError
 from envs.features import Encoder
 from envs.features.outlook import look_ahead
 from envs.game import View
-from envs.tiles import ACTIONS
 
 UPDATES = ("paper", "imitate", "all-actions", "clipped")
 
@@ -72,8 +71,8 @@ class ActorCritic(Learner):
 
     def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
         super().__init__(encoder, make_network)
-        self.actor = make_network(ACTIONS)
-        self.critic = make_network(ACTIONS + 1)  # each action's part, then the position's
+        self.actor = make_network(self.actions)
+        self.critic = make_network(self.actions + 1)  # each action's part, then the position's
         self.memory_size = memory_size(self.actor)
 
     def observe(self, view: View) -> Rows:
@@ -115,7 +114,7 @@ class ActorCritic(Learner):
 
     def action_values(self, outputs: Tensor, batch: Batch) -> Tensor:
         """V(s, a) of equation 4 for every action, from the critic's outputs."""
-        parts, position = outputs[:, :ACTIONS], outputs[:, ACTIONS:]
+        parts, position = outputs[:, : self.actions], outputs[:, self.actions :]
         values = position + self.settings.action_scale * centred(parts, batch["legal"])
         if "distance" in batch:
             # Departure: a start that knows the distance. The critic learns what this misses.
@@ -159,7 +158,7 @@ class ActorCritic(Learner):
         if "policy" in played:
             policy = played["policy"]
         elif settings.update == "imitate":
-            policy = np.eye(ACTIONS, dtype=np.float32)[played["action"]]
+            policy = np.eye(self.actions, dtype=np.float32)[played["action"]]
         else:
             raise LsacError(f'update = "{settings.update}" needs self-play. Use "imitate".')
         expected = (policy * values).sum(axis=1)
@@ -207,7 +206,7 @@ class ActorCritic(Learner):
         value = at(self.action_values(outputs, batch), batch["action"])
         terms = {"critic": mse_loss(value, batch["return"])}
         if self.settings.update == "imitate":
-            errors = centred(outputs[:, :ACTIONS] - batch["guide"], batch["legal"])
+            errors = centred(outputs[:, : self.actions] - batch["guide"], batch["legal"])
             terms["guide_values"] = (
                 self.settings.action_scale * errors.square().sum() / batch["legal"].sum()
             )

@@ -32,7 +32,7 @@ class Guide(Agent):
 
     @abstractmethod
     def values(self, view: View) -> np.ndarray:
-        """(n, 38) float: higher is better. The values of illegal actions are ignored."""
+        """(n, actions) float: higher is better. The values of illegal actions are ignored."""
 
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
         return best_legal(checked_values(self, view), view.legal, view.luck)

@@ -27,7 +27,6 @@ from agents.learner import (
 from agents.settings import TINY, setting
 from envs.errors import LsacError
 from envs.features import Encoder
-from envs.tiles import ACTIONS
 
 
 @dataclass(frozen=True)
@@ -52,11 +51,11 @@ class DQN(Learner):
 
     Settings = DQNSettings
     settings: DQNSettings
-    outputs = ACTIONS
+    position_outputs = 0
 
     def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
         super().__init__(encoder, make_network)
-        self.q = make_network(self.outputs)
+        self.q = make_network(self.actions + self.position_outputs)
         if memory_size(self.q):
             raise LsacError('Q-learning cannot train a memory. Use learner = "actor-critic".')
 
@@ -65,7 +64,7 @@ class DQN(Learner):
         return outputs
 
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
-        return self.infer(self.q, features)[:, :ACTIONS]
+        return self.infer(self.q, features)[:, : self.actions]
 
     def explore(
         self, seen: Rows, luck: np.ndarray, memory: np.ndarray, progress: Progress
@@ -120,8 +119,8 @@ class DQN(Learner):
 class DuelingDQN(DQN):
     """Wang et al. (2016): Q is the position's value plus each action's advantage."""
 
-    outputs = ACTIONS + 1
+    position_outputs = 1
 
     def q_values(self, outputs: Tensor, legal: Tensor) -> Tensor:
         # Their equation 9, with the mean taken over the legal actions only.
-        return outputs[:, ACTIONS:] + centred(outputs[:, :ACTIONS], legal)
+        return outputs[:, self.actions :] + centred(outputs[:, : self.actions], legal)

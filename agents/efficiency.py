@@ -5,20 +5,25 @@ import numpy as np
 from agents.base import Guide
 from envs.features.outlook import look_ahead
 from envs.game import View
-from envs.tiles import STAND
+from envs.tiles import OWN_GONG, RED_DISCARD, RIICHI, STAND
 
 # The values are on the scale of Table 3's, so that either guide teaches with the same recipe.
 PER_USEFUL_TILE = 0.25
 PER_STEP = 32.0  # more than all the unseen tiles together are worth
 KEEP_HAND = PER_USEFUL_TILE / 2  # a claim that gains nothing is declined
+WIN_NOW = 2 * PER_STEP
 
 
 class EfficiencyGuide(Guide):
-    """The yardstick: it hurries towards a complete hand and thinks of nothing else."""
+    """The yardstick: it hurries towards a legal win and thinks of nothing else."""
 
     def values(self, view: View) -> np.ndarray:
         outlook = look_ahead(view)
         values = outlook.useful * np.float32(PER_USEFUL_TILE)
         values -= outlook.distance * ~outlook.wins * np.float32(PER_STEP)
         values[:, STAND] += KEEP_HAND
+        if view.legal.shape[1] > OWN_GONG:
+            values += WIN_NOW * outlook.wins
+            values[:, OWN_GONG : RIICHI + 1] += KEEP_HAND  # a free draw, or a sure yaku
+            values[:, RED_DISCARD:] -= KEEP_HAND
         return values

@@ -1,11 +1,14 @@
-"""`guide`: the action priorities of Table 3 of the LsAc*-MJ paper."""
+"""`guide`: the action priorities of Table 3 of the LsAc*-MJ paper, where they are enough."""
 
 import numpy as np
 
 from agents.base import Guide
+from agents.route_values import KNOWLEDGE, WINNING
 from envs.compiled import compiled, kernel
+from envs.features.prospects import prospects_of
 from envs.game import View
-from envs.tiles import ACTIONS, COPIES, FIRST_HONOUR, FIRST_WIND, KINDS, PONG, RANKS, STAND
+from envs.rules import rules_of
+from envs.tiles import COPIES, FIRST_HONOUR, FIRST_WIND, KINDS, PONG, RANKS, STAND, WIN
 
 # The ten rows of Table 3.
 DRAGON = 6
@@ -48,9 +51,10 @@ def _discard_value(hand: np.ndarray, discards: np.ndarray, kind: int) -> int:
 
 
 @compiled
-def _values(hands: np.ndarray, discards: np.ndarray) -> np.ndarray:
-    values = np.full((len(hands), ACTIONS), OTHER, np.float32)
-    values[:, PONG:STAND] = CLAIM
+def _values(hands: np.ndarray, discards: np.ndarray, actions: int) -> np.ndarray:
+    values = np.full((len(hands), actions), CLAIM, np.float32)
+    values[:, :PONG] = values[:, STAND] = OTHER
+    values[:, WIN : WIN + 1] = WINNING  # under the rlcard rules, there is no such action
     for row in range(len(hands)):
         for kind in range(KINDS):
             if hands[row, kind]:
@@ -59,7 +63,12 @@ def _values(hands: np.ndarray, discards: np.ndarray) -> np.ndarray:
 
 
 class PriorityGuide(Guide):
-    """The paper's teacher. It looks at its own hand and the table, and never ahead."""
+    """The paper's teacher; under mcr and riichi, it knows what a win needs there."""
 
     def values(self, view: View) -> np.ndarray:
-        return _values(view.hand, view.discards)
+        rules = rules_of(view)
+        if rules not in KNOWLEDGE:
+            return _values(view.hand, view.discards, view.legal.shape[1])
+        values = np.zeros(view.legal.shape, np.float32)
+        values[view.legal] = KNOWLEDGE[rules](view, prospects_of(view))
+        return values

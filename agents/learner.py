@@ -17,8 +17,8 @@ from envs.game import View
 
 # Decisions as columns of arrays. Those handed to `Learner.prepare` are sorted so that each seat's
 # game is one run of rows, and have these columns beside what `observe` and `explore` added:
-#   action (n,)    turn (n,): 0 at a seat's first decision    last (n,): true at its final one
-#   reward (n,): the payoff, on the last row                  guide (n, 38): if a guide teaches
+#   action (n,)    turn (n,): 0 at a seat's first decision    last (n,): its final one in a round
+#   reward (n,): the round's payoff, on its last row          guide (n, actions): if a guide teaches
 Rows = dict[str, np.ndarray]
 Batch = dict[str, Tensor]
 Buffer = Literal["circular", "reservoir", "none"]
@@ -83,7 +83,7 @@ class Learner(nn.Module, Agent):
 
     def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
         super().__init__()
-        self.encoder = encoder
+        self.encoder, self.actions = encoder, encoder.actions
         self.settings: Any = self.Settings()
         self.dtype = torch.float32  # of the networks' arithmetic; the weights stay float32
 
@@ -103,7 +103,7 @@ class Learner(nn.Module, Agent):
 
     @abstractmethod
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
-        """(n, 38), unmasked. In a match, the legal action of highest score is played."""
+        """(n, actions), unmasked. In a match, the legal action of highest score is played."""
 
     @abstractmethod
     def explore(
@@ -208,7 +208,7 @@ def cross_entropy(target: Tensor, log_probabilities: Tensor) -> Tensor:
 
 
 def at(values: Tensor, actions: Tensor) -> Tensor:
-    """Each row's value for its action: (n, 38), (n,) -> (n,)."""
+    """Each row's value for its action: (n, actions), (n,) -> (n,)."""
     return values.gather(1, actions[:, None])[:, 0]
 
 

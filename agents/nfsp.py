@@ -22,7 +22,6 @@ from agents.nets.mlp import use_relu
 from agents.settings import TINY, setting
 from envs.features import Encoder
 from envs.game import View
-from envs.tiles import ACTIONS
 
 # A seat's memory says how it plays this game.
 UNDECIDED, BEST_RESPONSE, AVERAGE = 0, 1, 2
@@ -54,7 +53,7 @@ class NFSP(Learner):
     def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
         super().__init__(encoder, make_network)
         self.response = DQN(encoder, make_network)
-        self.average = use_relu(make_network(ACTIONS))
+        self.average = use_relu(make_network(self.actions))
 
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
         return self.infer(self.average, features)

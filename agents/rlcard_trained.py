@@ -17,7 +17,7 @@ from agents.learner import probabilities
 from envs.errors import LsacError
 from envs.features.planes import planes
 from envs.game import View, empty_view
-from envs.tiles import ACTIONS
+from envs.tiles import RLCARD_ACTIONS
 
 
 @contextlib.contextmanager
@@ -53,7 +53,10 @@ class RLCardTrained(Agent):
             self.network = agent.policy_network.eval()
         elif hasattr(agent, "net"):  # deep Monte Carlo scores one action at a time
             self.network = lambda observed: torch.stack(
-                [agent.net(observed, one.expand(len(observed), -1)) for one in torch.eye(ACTIONS)],
+                [
+                    agent.net(observed, one.expand(len(observed), -1))
+                    for one in torch.eye(RLCARD_ACTIONS)
+                ],
                 1,
             )
         else:  # a DQN, or NFSP's best response

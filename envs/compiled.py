@@ -21,7 +21,16 @@ def kernel(function: Function) -> Function:
     Without Numba's runtime, passing a named tuple of arrays costs no reference counting,
     which would otherwise take longer than the rules themselves.
     """
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "forceinline": True}
+    return _without_runtime(function, forceinline=True)
+
+
+def subroutine(function: Function) -> Function:
+    """A kernel that is too large, and has too many callers, to be copied into each of them."""
+    return _without_runtime(function, forceinline=False)
+
+
+def _without_runtime(function: Function, forceinline: bool) -> Function:
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "forceinline": forceinline}
     return cast(Function, njit(_nrt=False, **options)(function))  # type: ignore[call-overload]
 
 
@@ -37,6 +46,15 @@ def _copy_bytes(typing_context: Any, target: Any, source: Any, count: Any) -> An
     return types.void(target, source, types.int64), generate
 
 
+@intrinsic
+def _count_bits(typing_context: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ctpop(values[0])
+
+    return types.int64(types.int64), generate
+
+
+count_bits: Any = _count_bits  # how many bits of a whole number are set, inside compiled code
 # copy_bytes(target, source, count) is C's memcpy, for contiguous arrays inside compiled code.
 # A loop over so few bytes is not vectorised, because the arrays might overlap.
 copy_bytes: Any = _copy_bytes

@@ -7,7 +7,7 @@ import numpy as np
 
 from envs.compiled import kernel
 from envs.errors import LsacError, require_whole
-from envs.tiles import COPIES, KINDS, TILE_NAMES, TILES
+from envs.tiles import COPIES, KINDS, TILE_NAMES
 
 SEED_BITS, INDEX_BITS = 32, 28
 MAX_SEED = 2**SEED_BITS - 1
@@ -52,28 +52,34 @@ def luck(seed: np.uint64, step: int) -> float:
 def _shuffle(seeds: np.ndarray, walls: np.ndarray) -> None:
     for table in range(len(seeds)):
         counter = scramble(seeds[table])
-        for place in range(TILES):  # Fisher-Yates, inside out
+        for place in range(walls.shape[1]):  # Fisher-Yates, inside out
             counter += GOLDEN
             other = (scramble(counter) >> np.uint64(32)) * np.uint64(place + 1) >> np.uint64(32)
             walls[table, place] = walls[table, other]
-            walls[table, other] = place // COPIES
+            walls[table, other] = place
 
 
-def make_walls(seeds: np.ndarray, given: Any = None) -> np.ndarray:
-    """Kinds in the order drawn, (tables, 136) int8: `given` once checked, else from the seeds."""
+def shuffled(seeds: np.ndarray, tiles: int) -> np.ndarray:
+    """For each seed, the numbers below `tiles` in a random order: (tables, tiles) uint8."""
+    walls = np.zeros((len(seeds), tiles), np.uint8)
+    _shuffle(seeds, walls)
+    return walls
+
+
+def make_walls(seeds: np.ndarray, given: Any = None, kinds: int = KINDS) -> np.ndarray:
+    """Kinds in the order drawn, (tables, tiles) int8: `given` once checked, else from the seeds."""
+    tiles = kinds * COPIES
     if given is None:
-        walls = np.zeros((len(seeds), TILES), np.int8)
-        _shuffle(seeds, walls)
-        return walls
+        return (shuffled(seeds, tiles) // COPIES).view(np.int8)
     walls = np.asarray(given)
-    if walls.shape != (len(seeds), TILES):
+    if walls.shape != (len(seeds), tiles):
         raise LsacError(
-            f"a wall has {TILES} tile kinds: expected shape {(len(seeds), TILES)}, "
+            f"a wall has {tiles} tile kinds: expected shape {(len(seeds), tiles)}, "
             f"got {walls.shape}."
         )
-    if walls.dtype.kind not in "iu" or walls.min() < 0 or walls.max() >= KINDS:
-        raise LsacError(f"a wall holds tile kinds, which are whole numbers from 0 to {KINDS - 1}.")
-    counts = (walls[:, :, None] == np.arange(KINDS)).sum(axis=1)
+    if walls.dtype.kind not in "iu" or walls.min() < 0 or walls.max() >= kinds:
+        raise LsacError(f"a wall holds tile kinds, which are whole numbers from 0 to {kinds - 1}.")
+    counts = (walls[:, :, None] == np.arange(kinds)).sum(axis=1)
     for table, kind in np.argwhere(counts != COPIES):
         raise LsacError(
             f"a wall holds each kind {COPIES} times, but wall {table} has "

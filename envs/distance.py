@@ -115,10 +115,18 @@ def _row(hand: np.ndarray, group: int) -> int:
 
 
 @kernel
-def _read(table: np.ndarray, row: int, group: int, entries: np.ndarray) -> None:
+def read_group(table: np.ndarray, hand: np.ndarray, group: int, entries: np.ndarray) -> None:
+    """Each goal's entry, (GOALS,), for one group of a hand by itself."""
+    row = _row(hand, group)
     for goal in range(GOALS):
         cell = np.int64(table[row, goal])
         entries[goal] = cell >> RANKS << KINDS | (cell & RANK_BITS) << group * RANKS
+
+
+@kernel
+def nearer(first: int, second: int) -> int:
+    """The nearer of two entries. Of equals, the kinds of both are useful."""
+    return first | second if first >> KINDS == second >> KINDS else min(first, second)
 
 
 @kernel
@@ -127,38 +135,37 @@ def _share(left: np.ndarray, right: np.ndarray, goal: int) -> int:
     best = FAR
     for part in range(goal + 1):
         if part % 2 <= goal % 2:  # there is at most one pair
-            entry = left[part] + right[goal - part]
-            best = best | entry if entry >> KINDS == best >> KINDS else min(best, entry)
+            best = nearer(best, left[part] + right[goal - part])
     return best
 
 
 @kernel
-def _merge(left: np.ndarray, right: np.ndarray, merged: np.ndarray) -> None:
-    for goal in range(GOALS):
+def _merge(left: np.ndarray, right: np.ndarray, merged: np.ndarray, goals: int) -> None:
+    for goal in range(goals):
         merged[goal] = _share(left, right, goal)
 
 
 @kernel
-def survey(table: np.ndarray, hand: np.ndarray, scratch: np.ndarray) -> None:
-    """Prepare scratch, SCRATCH_SHAPE int64, for questions about hand, (34,).
+def survey(table: np.ndarray, hand: np.ndarray, sets: int, scratch: np.ndarray) -> None:
+    """Prepare scratch, SCRATCH_SHAPE int64, for questions about hand, (34,), and up to `sets` sets.
 
     Afterwards row `group` holds the entries of all the other groups together, so that a change
     within one group costs one look-up.
     """
     own, halves = scratch[GROUPS : 2 * GROUPS], scratch[2 * GROUPS :]
     for group in range(GROUPS):
-        _read(table, _row(hand, group), group, own[group])
+        read_group(table, hand, group, own[group])
     for half in range(2):
-        _merge(own[2 * half], own[2 * half + 1], halves[half])
+        _merge(own[2 * half], own[2 * half + 1], halves[half], 2 * sets + 2)
     for group in range(GROUPS):
-        _merge(own[group ^ 1], halves[1 - group // 2], scratch[group])
+        _merge(own[group ^ 1], halves[1 - group // 2], scratch[group], 2 * sets + 2)
 
 
 @kernel
 def entry_of(table: np.ndarray, hand: np.ndarray, kind: int, sets: int, scratch: np.ndarray) -> int:
     """The entry for `sets` sets and a pair, of a hand surveyed before `kind`'s group changed."""
     group = kind // RANKS
-    _read(table, _row(hand, group), group, scratch[GROUPS])
+    read_group(table, hand, group, scratch[GROUPS])
     return _share(scratch[GROUPS], scratch[group], 2 * sets + 1)
 
 
@@ -176,7 +183,7 @@ def _distances(table: np.ndarray, hands: np.ndarray, melds: np.ndarray) -> np.nd
     scratch = np.empty(SCRATCH_SHAPE, np.int64)
     entries = np.empty(len(hands), np.int64)
     for row in range(len(hands)):
-        survey(table, hands[row], scratch)
+        survey(table, hands[row], SETS_TO_WIN, scratch)
         entries[row] = entry_of(table, hands[row], 0, SETS_TO_WIN - melds[row], scratch)
     return entries
 

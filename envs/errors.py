@@ -1,7 +1,9 @@
 """The one error for a user's mistake, shared by all three packages."""
 
+import importlib
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class LsacError(ValueError):
@@ -14,6 +16,17 @@ def unknown(what: str, name: object, known: Iterable[str]) -> LsacError:
     nearest = get_close_matches(str(name).lower(), names, n=1)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
     return LsacError(f"unknown {what} '{name}'.{hint} Choose from: {', '.join(names)}.")
+
+
+def import_extra(module: str, extra: str, purpose: str) -> Any:
+    """A module that only an optional extra installs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise LsacError(
+            f"{purpose} needs {module.partition('.')[0]}. In lsac's folder, run: "
+            f'pip install -e ".[{extra}]"'
+        ) from error
 
 
 def require_whole(name: str, value: object, low: int, high: int | None = None) -> None:

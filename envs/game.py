@@ -5,8 +5,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from envs.details import blank_details
 from envs.errors import LsacError
-from envs.tiles import ACTION_NAMES, ACTIONS, KINDS, NOBODY, SEATS
+from envs.tiles import ACTION_NAMES, KINDS, NOBODY, RLCARD_ACTIONS, SEATS
 
 
 class View(NamedTuple):
@@ -20,16 +21,17 @@ class View(NamedTuple):
     discards: np.ndarray  # (n, 34) int8: the tiles on the table
     melds: np.ndarray  # (n, 4, 34) int8: the tiles in each seat's melds
     meld_count: np.ndarray  # (n, 4) int8
-    unseen: np.ndarray  # (n, 34) int8: the tiles in the wall or in other hands
+    unseen: np.ndarray  # (n, 34) int8: the tiles that this seat has not seen
     offer: np.ndarray  # (n,) int8: the tile that this seat may claim, or -1
     offer_from: np.ndarray  # (n,) int8: the seat that threw it, or -1
     wall_left: np.ndarray  # (n,) int16
-    legal: np.ndarray  # (n, 38) bool: all false unless this seat is to act
+    legal: np.ndarray  # (n, actions) bool: all false unless this seat is to act
     luck: np.ndarray  # (n,) float64 in [0, 1): this decision's random number
+    details: np.ndarray  # (n,) records: see envs/details.py. Blank under the rlcard rules
 
 
-def empty_view(rows: int) -> View:
-    """Uninitialised arrays for an engine to fill."""
+def empty_view(rows: int, actions: int = RLCARD_ACTIONS) -> View:
+    """Uninitialised arrays for an engine to fill, and blank details that it must not write to."""
     return View(
         seat=np.empty(rows, np.int8),
         hand=np.empty((rows, KINDS), np.int8),
@@ -40,8 +42,9 @@ def empty_view(rows: int) -> View:
         offer=np.empty(rows, np.int8),
         offer_from=np.empty(rows, np.int8),
         wall_left=np.empty(rows, np.int16),
-        legal=np.empty((rows, ACTIONS), np.bool_),
+        legal=np.empty((rows, actions), np.bool_),
         luck=np.empty(rows, np.float64),
+        details=blank_details(rows),
     )
 
 
@@ -63,20 +66,37 @@ class Ending(IntEnum):
     DRAW = 2
 
 
+# What one round of a match brought each seat. `played` is false in the padding.
+ROUND = np.dtype(
+    [
+        ("played", np.bool_),
+        ("change", np.int32, SEATS),
+        *((name, np.bool_, SEATS) for name in ("won", "dealt_in", "called", "riichi")),
+    ]
+)
+
+
 class Outcome(NamedTuple):
     """The results at all tables."""
 
-    winner: np.ndarray  # (tables,) int8: a seat, or -1
+    winner: np.ndarray  # (tables,) int8: a seat, or -1. In a match, the seat that came first
     payoffs: np.ndarray  # (tables, 4) float32
     ending: np.ndarray  # (tables,) int8: an Ending
+    rounds: np.ndarray  # (tables, most) ROUND records; (tables, 0) where a game is one round
 
 
 def winner_takes_all(winner: np.ndarray, turn: np.ndarray) -> Outcome:
     """The outcome under the paper's reward: 3 to a winner, -1 to each loser, 0 in a draw."""
-    won = winner != NOBODY
-    payoffs = np.where(winner[:, None] == np.arange(SEATS), SEATS - 1, -1) * won[:, None]
-    ending = np.select([turn != NOBODY, won], [Ending.PLAYING, Ending.WIN], Ending.DRAW)
-    return Outcome(winner.copy(), payoffs.astype(np.float32), ending.astype(np.int8))
+    payoffs = np.where(winner[:, None] == np.arange(SEATS), SEATS - 1, -1)
+    return outcome_of(winner, turn, payoffs * (winner != NOBODY)[:, None])
+
+
+def outcome_of(winner: np.ndarray, turn: np.ndarray, payoffs: np.ndarray) -> Outcome:
+    """The outcome of games that are one round each."""
+    over = [turn != NOBODY, winner != NOBODY]
+    ending = np.select(over, [Ending.PLAYING, Ending.WIN], Ending.DRAW).astype(np.int8)
+    no_rounds = np.zeros((len(winner), 0), ROUND)
+    return Outcome(winner.copy(), payoffs.astype(np.float32), ending, no_rounds)
 
 
 class Game(Protocol):
@@ -85,7 +105,7 @@ class Game(Protocol):
     size: int
 
     def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
-        """Deal from seeds, (n,) uint64, or from walls, (n, 136) kinds in the order drawn."""
+        """Deal from seeds, (n,) uint64, or from walls, (n, tiles) kinds in the order drawn."""
 
     def turn(self) -> np.ndarray:
         """The seat to act at each table, or -1 where the game is over: (size,) int8."""
@@ -107,7 +127,7 @@ class IllegalActionError(LsacError):
     """An action that the rules do not allow."""
 
     def __init__(self, table: int, seat: int, action: int, legal: np.ndarray) -> None:
-        name = f" ({ACTION_NAMES[action]})" if 0 <= action < ACTIONS else ""
+        name = f" ({ACTION_NAMES[action]})" if 0 <= action < len(legal) else ""
         allowed = f"The legal actions are {np.flatnonzero(legal).tolist()}."
         who = "whose game is over." if seat == NOBODY else f"seat {seat}. {allowed}"
         super().__init__(f"illegal action {action}{name} at table {table}, {who}")

@@ -19,16 +19,38 @@ SETS_TO_WIN = 4
 NO_TILE = -1
 NOBODY = -1
 
-# An action below KINDS discards that kind.
-PONG, CHOW, GONG, STAND = 34, 35, 36, 37
-ACTIONS = 38
+# A *face* is a kind, or RED + suit for a red five.
+RED = KINDS
+FIVE = 4  # the rank, counted from 0
+SUITS = 3
+WINDS = (30, 33, 31, 32)  # east, south, west, north
+
+# An action below KINDS discards that kind. Each rule set's actions begin with the last one's.
+PONG, CHOW, GONG, STAND = 34, 35, 36, 37  # CHOW claims the highest tile of its run
+RLCARD_ACTIONS = 38
+CHOW_MIDDLE, CHOW_LOWEST, WIN = 38, 39, 40
+OWN_GONG = 41  # plus the kind: a concealed kong, or a tile added to a pong
+KERNEL_ACTIONS = OWN_GONG + KINDS
+RIICHI, ABORT = 75, 76
+# These are legal only beside their plain twin, which gives up a red five only if it must.
+RED_DISCARD = 77  # plus the suit
+RED_PONG, RED_CHOW, RED_CHOW_MIDDLE, RED_CHOW_LOWEST = 80, 81, 82, 83
+RIICHI_ACTIONS = 84
+CHOWS = (CHOW_LOWEST, CHOW_MIDDLE, CHOW)  # by the claimed tile's place in the run
+RED_TWINS = (4, 13, 22, PONG, CHOW, CHOW_MIDDLE, CHOW_LOWEST)
+PLAIN = np.array([*range(RED_DISCARD), *RED_TWINS])  # each action without its red five
+KIND_OF = np.array([*range(KINDS), *RED_TWINS[:SUITS]])  # each face's kind
 
 # The notation numbers honours as east, south, west, north, white, green, red.
 TILE_NAMES = (
     *(f"{rank}{suit}" for suit in "smp" for rank in range(1, RANKS + 1)),
     *("6z", "7z", "5z", "1z", "3z", "4z", "2z"),
 )
-ACTION_NAMES = (*TILE_NAMES, "pong", "chow", "gong", "stand")
+_PLAIN_NAMES = (
+    *(*TILE_NAMES, "pong", "chow", "gong", "stand", "chow as middle", "chow as lowest", "win"),
+    *(*(f"gong {name}" for name in TILE_NAMES), "riichi", "abort"),
+)
+ACTION_NAMES = (*_PLAIN_NAMES, *(f"red {_PLAIN_NAMES[twin]}" for twin in RED_TWINS))
 
 
 def parse_tiles(text: str) -> list[int]:
@@ -38,6 +60,11 @@ def parse_tiles(text: str) -> list[int]:
         raise LsacError(f"cannot read the tiles '{text}'. Write them like 123m456p789s11z.")
     groups = re.findall(r"(\d+)([mpsz])", compact)
     return [TILE_NAMES.index(rank + suit) for ranks, suit in groups for rank in ranks]
+
+
+def kind_bits(text: str) -> int:
+    """A bit for each kind in a hand such as `19m19p19s`."""
+    return sum(1 << kind for kind in set(parse_tiles(text)))
 
 
 def count_kinds(kinds: Iterable[int]) -> np.ndarray:

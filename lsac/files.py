@@ -1,36 +1,24 @@
 """Reading text as people save it, and writing files so that none is ever half written."""
 
-import codecs
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from envs.errors import LsacError
-
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+from envs.text import readings
 
 
 def read_text(path: Path) -> str:
-    """A text file in UTF-8, or in whatever its byte-order mark says, with plain line ends."""
+    """A text file in any usual encoding, with plain line ends."""
     try:
         data = path.read_bytes()
     except OSError as error:
         raise LsacError(f"cannot read {path}: {error.strerror}. Check the path.") from error
-    encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:  # UTF-16 without its mark
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise LsacError(f"{path}, line {line}, is not UTF-8. Save the file as UTF-8.") from error
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    # Only comments and names can differ between the legacy encodings, so any that fits will do.
+    for text in readings(data):
+        return text
+    raise LsacError(f"{path} is not text in UTF-8, UTF-16, Shift-JIS or GBK. Save it as UTF-8.")
 
 
 @contextmanager

@@ -12,8 +12,8 @@ from agents import LEARNERS, NETWORKS, find_class, names_a_file
 from agents.settings import checked, fill, setting
 from envs.deals import MAX_SEED
 from envs.errors import LsacError, unknown
-from envs.features import ENCODERS
-from envs.rules import ENGINES
+from envs.features import ENCODERS, Encoder
+from envs.rules import RULES
 from lsac.files import read_text
 from lsac.training.stages import STAGES, StageSettings
 
@@ -33,7 +33,7 @@ class Basics:
     description: str = setting("", "one line for `lsac agents`")
     learner: str = setting("actor-critic", "the algorithm", choices=tuple(LEARNERS))
     features: str = setting("planes", "the encoder", choices=tuple(ENCODERS))
-    rules: str = setting("rlcard", "the rule set", choices=tuple(ENGINES))
+    rules: str = setting("rlcard", "the rule set", choices=tuple(RULES))
     guide: str = setting("guide", "the teacher: a guide's name, or file.py:Class")
     seed: int = setting(0, "decides the first weights, the deals and the replay", high=MAX_SEED)
     precision: str = setting(
@@ -52,6 +52,10 @@ class Recipe:
     network: Table  # its `kind`, and its options
     plans: dict[str, StageSettings]  # for every stage, listed or not
     teaching: dict[str, "Teaching"]
+
+    def encoder(self) -> Encoder:
+        """Its features, under its rules."""
+        return ENCODERS[self.basics.features](self.basics.rules)
 
     def to_table(self) -> Table:
         """The recipe as nested dictionaries, which `parse` reads back."""
@@ -79,16 +83,21 @@ def shipped_recipes() -> dict[str, Path]:
     return {path.stem: path for path in sorted(SHIPPED.glob("*.toml"))}
 
 
-def read_named(name: str) -> Table:
+def read_named(name: str, rules: str | None = None) -> Table:
     """A shipped recipe's table."""
     recipes = shipped_recipes()
     if name not in recipes:
         raise unknown("agent to train", name, recipes)
-    return read_file(recipes[name])
+    return read_file(recipes[name], rules=rules)
 
 
-def read_file(path: Path, base: str | None = None, within: tuple[Path, ...] = ()) -> Table:
-    """A file's table on top of the recipe it extends: `base`, if it names none and no learner."""
+def read_file(
+    path: Path, base: str | None = None, rules: str | None = None, within: tuple[Path, ...] = ()
+) -> Table:
+    """A file's table on top of the recipe it extends: `base`, if it names none and no learner.
+
+    Each file's `[under.RULES]` is laid over that file, for `rules` or else for the recipe's own.
+    """
     if path.resolve() in within:
         raise LsacError(f"{path} extends itself. Remove one `extends`.")
     try:
@@ -98,11 +107,19 @@ def read_file(path: Path, base: str | None = None, within: tuple[Path, ...] = ()
     _check_format(table, str(path))
     table = _anchored({"name": path.stem} | table, path.parent)
     parent = table.pop("extends", None if "learner" in table else base)
+    rules = rules or checked("rules", table.get("rules", ""), "") or None
     if parent is None:
-        return table
-    if checked("extends", parent, "").endswith(".toml"):
-        return merge(read_file(path.parent / parent, base, (*within, path.resolve())), table)
-    return merge(read_named(parent), table)
+        inherited = {}
+    elif checked("extends", parent, "").endswith(".toml"):
+        inherited = read_file(path.parent / parent, base, rules, (*within, path.resolve()))
+    else:
+        inherited = read_named(parent, rules)
+    under = _section(table, "under")
+    table.pop("under", None)
+    for name in under.keys() - RULES.keys():
+        raise unknown("rules in [under]", name, RULES)
+    special = _section(under, rules or inherited.get("rules", Basics.rules))
+    return merge(merge(inherited, table), special)
 
 
 def _check_format(table: Table, source: str) -> None:

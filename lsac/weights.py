@@ -1,5 +1,6 @@
 """The one file format for weights and checkpoints: safetensors, with a JSON header inside."""
 
+import inspect
 import json
 import zlib
 from collections.abc import Mapping
@@ -13,7 +14,6 @@ import torch
 from agents import LEARNERS, NETWORKS, find_class
 from agents.learner import Learner
 from envs.errors import LsacError
-from envs.features import ENCODERS
 from lsac.files import replacing
 from lsac.recipe import Recipe, parse
 
@@ -55,7 +55,7 @@ def save(path: Path, saved: Saved) -> None:
     header = {
         "format": FORMAT,
         "rules": basics.rules,
-        "feature_version": ENCODERS[basics.features].version,
+        "feature_version": saved.recipe.encoder().version,
         "recipe": saved.recipe.to_table(),
         "stage": saved.stage,
         "progress": saved.progress,
@@ -92,11 +92,11 @@ def load(path: Path) -> Saved:
             recipe = parse(header["recipe"])
         except LsacError as error:
             raise LsacError(f"the recipe inside {path} cannot be used: {error}") from error
-        features = recipe.basics.features
-        if header["feature_version"] != ENCODERS[features].version:
+        features, version = recipe.basics.features, recipe.encoder().version
+        if header["feature_version"] != version:
             raise LsacError(
                 f"{path} needs version {header['feature_version']} of the features '{features}', "
-                f"and this lsac has version {ENCODERS[features].version}. Upgrade lsac."
+                f"and this lsac has version {version}. Upgrade lsac."
             )
         return Saved(recipe, header["stage"], tensors, header["progress"])
     except LsacError:
@@ -109,9 +109,11 @@ def load(path: Path) -> Saved:
 
 def build_learner(recipe: Recipe) -> Learner:
     """An untrained learner. Its weights depend on the recipe's seed alone."""
-    encoder, options = ENCODERS[recipe.basics.features], dict(recipe.network)
+    encoder, options = recipe.encoder(), dict(recipe.network)
     kind = options.pop("kind")
     network = find_class("network", kind, NETWORKS)
+    if "encoder" in inspect.signature(network).parameters:
+        options["encoder"] = encoder
 
     def make_network(outputs: int) -> torch.nn.Module:
         try:

@@ -1,5 +1,6 @@
 """Networks. Each is built as `Network(shape, outputs, **options)` and maps (n, *shape) to
-(n, outputs). The first 38 outputs belong to the actions, and any further one to the position.
+(n, outputs). The first outputs belong to the actions, and any further one to the position.
+A constructor with a parameter `encoder` is also given the Encoder of its features.
 
 A network that remembers earlier turns also has `memory_size` and `step`: see `Tilewise`.
 """

@@ -4,8 +4,8 @@ import torch
 from torch import Tensor, nn
 
 from envs.errors import LsacError, unknown
-from envs.features.lookahead import ACTION_AT, GROUPS, SHAPE
-from envs.tiles import ACTIONS
+from envs.features import Encoder
+from envs.features.cells import ACTION_AT
 
 
 class Tilewise(nn.Module):
@@ -22,17 +22,19 @@ class Tilewise(nn.Module):
         shape: tuple[int, ...],
         outputs: int,
         *,
+        encoder: Encoder,
         hidden: int = 32,
         memory: int = 0,
         ignore: str = "",
     ) -> None:
         super().__init__()
-        if shape != SHAPE:
+        groups, self.actions = encoder.groups, encoder.actions
+        if not groups:
             raise LsacError('the network "tilewise" needs features = "lookahead".')
         ignored = set(ignore.replace(",", " ").split())
-        for name in ignored - {*GROUPS}:
-            raise unknown("group of columns", name, GROUPS)
-        scale = [(name not in ignored) / size for name in GROUPS for size in GROUPS[name].values()]
+        for name in ignored - {*groups}:
+            raise unknown("group of columns", name, groups)
+        scale = [(name not in ignored) / size for name in groups for size in groups[name].values()]
         self.register_buffer("scale", torch.tensor(scale))
         self.memory_size = 2 * memory  # the LSTM's hidden state, then its cell
         self.embed = nn.Linear(shape[1], hidden)
@@ -40,7 +42,9 @@ class Tilewise(nn.Module):
         self.context = nn.Linear(hidden + memory, hidden)
         self.mix = nn.Linear(hidden, hidden, bias=False)
         self.score = nn.Linear(hidden, 1, bias=False)
-        self.position = nn.Linear(hidden, outputs - ACTIONS) if outputs > ACTIONS else None
+        self.position = (
+            nn.Linear(hidden, outputs - self.actions) if outputs > self.actions else None
+        )
 
     def forward(self, features: Tensor, turn: Tensor | None = None) -> Tensor:
         """With a memory, the rows are whole games one after another, and `turn` counts in each."""
@@ -75,7 +79,7 @@ class Tilewise(nn.Module):
         rows = (self.mix(rows) + self.context(summary)[:, None]).relu_()
         scores = self.score(rows)[:, :, 0]
         places = features[:, :, ACTION_AT].long()  # the unused rows go to place 0, which is cut off
-        outputs = scores.new_zeros(len(scores), ACTIONS + 1).scatter(1, places, scores)[:, 1:]
+        outputs = scores.new_zeros(len(scores), self.actions + 1).scatter(1, places, scores)[:, 1:]
         if self.position is None:
             return outputs
         # A position is worth about as much as its best action.

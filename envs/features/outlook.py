@@ -1,4 +1,4 @@
-"""Look-ahead: where each legal action leaves the hand."""
+"""Look-ahead: where each legal action leaves the hand. The compiled part is for `rlcard`."""
 
 from typing import NamedTuple
 
@@ -14,9 +14,11 @@ from envs.distance import (
     entry_of,
     survey,
 )
+from envs.features.prospects import prospects_of
 from envs.game import View
+from envs.rules import rules_of
 from envs.rules.rlcard_kernel import claim_tiles
-from envs.tiles import ACTIONS, KINDS, NO_TILE, PONG, SETS_TO_WIN, STAND
+from envs.tiles import KINDS, NO_TILE, PONG, RLCARD_ACTIONS, SETS_TO_WIN, STAND, WIN
 
 # Added to the distance of a hand that a gong has left a tile short: only four melds can save it.
 SHORT_HAND = 3
@@ -25,11 +27,11 @@ SHORT_HAND = 3
 class Outlook(NamedTuple):
     """The hand after each action, a claim being followed by its best discard. 0 where illegal."""
 
-    distance: np.ndarray  # (n, 38) int8
-    useful: np.ndarray  # (n, 38) int16: unseen tiles that would shorten the distance
-    useful_kinds: np.ndarray  # (n, 38) int64: a bit for each such kind
-    discard: np.ndarray  # (n, 38) int8: the tile that leaves the hand last, or -1
-    wins: np.ndarray  # (n, 38) bool: this claim ends the game before any discard
+    distance: np.ndarray  # (n, actions) int8
+    useful: np.ndarray  # (n, actions) int16: unseen tiles that would shorten the distance
+    useful_kinds: np.ndarray  # (n, actions) int64: a bit for each such kind
+    discard: np.ndarray  # (n, actions) int8: the tile that leaves the hand last, or -1
+    wins: np.ndarray  # (n, actions) bool: this action ends the game before any discard
 
 
 @kernel
@@ -64,7 +66,7 @@ def _after_claim(
     """The entry and the best discard for a hand that has just melded."""
     best, discard = 0, NO_TILE
     if sets > 0:  # else that was the fourth meld, which wins at once
-        survey(table, hand, scratch)
+        survey(table, hand, sets, scratch)
         for kind in range(KINDS):
             if hand[kind]:
                 entry = _after_discard(table, hand, kind, sets, scratch)
@@ -83,9 +85,9 @@ def _fill(
         for kind in range(KINDS):
             hand[kind] = view.hand[row, kind]
             size += hand[kind]
-        survey(table, hand, scratch)
-        for index in range(ACTIONS):
-            action = ACTIONS - 1 - index  # a claim changes the hand, so it comes after STAND
+        survey(table, hand, sets, scratch)
+        for index in range(RLCARD_ACTIONS):
+            action = RLCARD_ACTIONS - 1 - index  # a claim changes the hand, so it comes after STAND
             if not view.legal[row, action]:
                 continue
             if action == STAND:
@@ -110,6 +112,12 @@ def look_ahead(view: View, accepts: Accepts | None = None) -> Outlook:
     """The distance and the useful tiles after each legal action. See `distance_table`."""
     dtypes = (np.int8, np.int16, np.int64, np.int8, np.bool_)
     outlook = Outlook(*(np.zeros(view.legal.shape, dtype) for dtype in dtypes))
+    if rules_of(view) != "rlcard":
+        ahead = prospects_of(view)
+        columns = ahead.distance, ahead.useful, ahead.kinds, ahead.discard, ahead.action == WIN
+        for field, column in zip(outlook, columns, strict=True):
+            field[view.legal] = column
+        return outlook
     hand, scratch = np.empty(KINDS, np.int8), np.empty(SCRATCH_SHAPE, np.int64)
     _fill(distance_table(accepts), view, hand, scratch, outlook)
     return outlook

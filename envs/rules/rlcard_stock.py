@@ -19,7 +19,17 @@ from envs.game import (
     join_views,
     winner_takes_all,
 )
-from envs.tiles import ACTIONS, COPIES, MAX_HAND, NO_TILE, NOBODY, SEATS, STAND, TILES, count_kinds
+from envs.tiles import (
+    COPIES,
+    MAX_HAND,
+    NO_TILE,
+    NOBODY,
+    RLCARD_ACTIONS,
+    SEATS,
+    STAND,
+    TILES,
+    count_kinds,
+)
 
 
 @cache
@@ -108,7 +118,7 @@ class StockGame:
         for table, action in moves:
             legal = self._legal(table, self._turn[table])
             if action not in legal:
-                mask = np.isin(np.arange(ACTIONS), legal)
+                mask = np.isin(np.arange(RLCARD_ACTIONS), legal)
                 raise IllegalActionError(table, self._turn[table], action, mask)
         with contextlib.redirect_stdout(io.StringIO()):  # it prints when a last hand is empty
             for table, action in moves:

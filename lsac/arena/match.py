@@ -4,16 +4,18 @@ import math
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from agents.base import Agent
 from envs.deals import MAX_DEALS, MAX_SEED, Stream, deal_seeds
 from envs.errors import LsacError, require_whole, unknown
-from envs.rules import check_rules, make_game
+from envs.rules import RULES, check_rules, make_game
 from envs.tiles import NOBODY, SEATS
-from lsac.arena.statistics import Tally
+from lsac.arena.standings import standing_figures, standings_of
+from lsac.arena.statistics import Tally, mean_interval
 from lsac.rollout import Room
 
 # For each rotation of a deal, the first agent's seats. They are named from 1, as in the paper.
@@ -21,7 +23,6 @@ SEATINGS: dict[str, dict[str, tuple[int, ...]]] = {
     "staggered": {"1-3": (0, 2), "2-4": (1, 3)},
     "solo": {str(seat + 1): (seat,) for seat in range(SEATS)},
 }
-DEFAULT_GAMES = 2000
 GAMES_PER_DECIDED = 500  # the default patience: a match gives up beyond 99.8% draws
 ENOUGH_TO_JUDGE = 20_000  # games, after which a hopeless match stops early
 TABLES = 2048
@@ -58,7 +59,7 @@ class Terms:
     def limit(self) -> int:
         """The most games to play."""
         if not self.decided:
-            return self.games or DEFAULT_GAMES
+            return self.games or RULES[self.rules].default_games
         patience = max(ENOUGH_TO_JUDGE, GAMES_PER_DECIDED * self.decided)
         return self.max_games or min(patience, MAX_DEALS)
 
@@ -68,8 +69,31 @@ class Match:
     """The first agent's results."""
 
     tally: Tally
-    scores: np.ndarray  # (deals, rotations) int8: the payoffs of its seats together
+    scores: np.ndarray  # (deals, rotations) int32: the payoffs of its seats together
+    seats: int  # that it has in each game
+    standings: np.ndarray | None = None  # (deals, rotations) STANDING, if games are matches
     stopped: str | None = None  # why it has fewer decided games than were asked for
+
+    @property
+    def score_by_deal(self) -> np.ndarray:
+        """The mean payoff of one of its seats in one game."""
+        return self.scores.mean(axis=1) / self.seats
+
+    def figures(self) -> dict[str, Any]:
+        """All that a result reports, by name."""
+        return self.tally.figures() | {
+            "score": int(self.scores.sum()),
+            "mean_score": float(self.score_by_deal.mean()),
+            "score_ci95": mean_interval(self.score_by_deal),
+            **({} if self.standings is None else standing_figures(self.standings)),
+        }
+
+    def part(self, deals: slice, rotations: slice = slice(None)) -> "Match":
+        """Some of the games."""
+        where = deals, rotations
+        tally = Tally(self.tally.won[where], self.tally.lost[where])
+        standings = None if self.standings is None else self.standings[where]
+        return Match(tally, self.scores[where], self.seats, standings, self.stopped)
 
 
 def play_match(
@@ -91,23 +115,27 @@ def play_match(
             outcome = room.play(seeds, ~seats)
         has_winner = outcome.winner != NOBODY
         is_ours = seats[np.arange(len(seats)), outcome.winner]
-        score = (outcome.payoffs * seats).sum(axis=1).astype(np.int8)
-        parts.append((has_winner & is_ours, has_winner & ~is_ours, score))
+        score = (outcome.payoffs * seats).sum(axis=1).astype(np.int32)
+        standings = [standings_of(outcome, seats)] if outcome.rounds.size else []
+        parts.append((has_winner & is_ours, has_winner & ~is_ours, score, *standings))
         played += count
         found += int(has_winner.sum())
         if on_progress:
             on_progress(found if decided else played * rotations)
-    won, lost, scores = (np.concatenate(p).reshape(-1, rotations) for p in zip(*parts, strict=True))
+    won, lost, scores, *standings = (
+        np.concatenate(part).reshape(-1, rotations) for part in zip(*parts, strict=True)
+    )
+    match = Match(Tally(won, lost), scores, int(ours[0].sum()), *standings)
     if decided and found < decided:
         stopped = (
             f"stopped after {won.size:,} games, of which {found:,} were decided: at this draw "
             f"rate, {decided:,} would take more than {terms.limit:,}. Ask for fewer, or raise "
             "--max-games."
         )
-        return Match(Tally(won, lost), scores, stopped)
+        return replace(match, stopped=stopped)
     if decided:  # end with the deal that reached the number
         played = int(np.searchsorted((won | lost).sum(axis=1).cumsum(), decided)) + 1
-    return Match(Tally(won[:played], lost[:played]), scores[:played])
+    return match.part(slice(played))
 
 
 def _settled(terms: Terms, games: int, found: int) -> bool:

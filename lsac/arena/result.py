@@ -2,14 +2,16 @@
 
 import sys
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import MISSING, asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from lsac.arena.match import SEATINGS, Match, Terms, play_match
-from lsac.arena.statistics import format_share, mean_interval
+from lsac.arena.match import SEATINGS, Terms, play_match
+from lsac.arena.standings import RATES
+from lsac.arena.statistics import format_share
 from lsac.loading import Loaded
+from lsac.reports.table import Estimate, cell_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,10 +41,20 @@ class Result:
     by_seats: dict[str, dict[str, Any]]
     seconds: float
     stopped: str | None
+    # Only under riichi:
+    mean_rank: float | None = None
+    rank_ci95: tuple[float, float] | None = None
+    stable_rank: float | None = None
+    rank_shares: list[float] | None = None
+    win_rate: float | None = None
+    deal_in_rate: float | None = None
+    call_rate: float | None = None
+    riichi_rate: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return asdict(self)
+        always = {one.name for one in fields(self) if one.default is MISSING}
+        return {key: v for key, v in asdict(self).items() if key in always or self.mean_rank}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for all the games, then one for each seating."""
@@ -50,19 +62,27 @@ class Result:
 
         rows = {"all": self.to_dict(), **self.by_seats}
         columns = ["games", "decided", "wins", "draw_rate", "win_share", "score", "mean_score"]
+        columns += ["mean_rank", "stable_rank", *RATES] * bool(self.mean_rank)
         frame = pd.DataFrame([{name: row[name] for name in columns} for row in rows.values()])
         frame[["ci_low", "ci_high"]] = [row["ci95"] for row in rows.values()]
         return frame.set_axis(pd.Index(rows, name="seats"))
 
     def __str__(self) -> str:
-        spread = " ({:+.3f} to {:+.3f})".format(*self.score_ci95) if self.score_ci95 else ""
+        score = cell_text(
+            Estimate(self.mean_score, self.score_ci95, "+,.0f" if self.mean_rank else "+.3f")
+        )
         even = "; even is 25%" * (self.seating == "solo")
         share = format_share(self.win_share, self.ci95)
         rows = {
             "win share": f"{share} of {self.decided:,} decided games{even}",
             "draws": f"{self.draw_rate:.1%} of {self.games:,} games",
-            "score": f"{self.score:+,} in all; {self.mean_score:+.3f}{spread} a seat a game",
+            "score": f"{self.score:+,} in all; {score} a seat a game",
         }
+        if self.mean_rank:
+            rows = self._ranks() | {
+                "first": f"{share} of {self.games:,} matches{even}",
+                "score": rows["score"],
+            }
         for seats, row in self.by_seats.items():
             share = format_share(row["win_share"], row["ci95"])
             rows[f"seat{'s' * ('-' in seats)} {seats}"] = f"{share} of {row['decided']:,}"
@@ -75,14 +95,21 @@ class Result:
         ]
         return "\n".join(lines + ([f"Warning: {self.stopped}"] if self.stopped else []))
 
-
-def _figures(match: Match, seats: int) -> dict[str, Any]:
-    per_deal = match.scores.mean(axis=1) / seats
-    return match.tally.figures() | {
-        "score": int(match.scores.sum()),
-        "mean_score": float(per_deal.mean()),
-        "score_ci95": mean_interval(per_deal),
-    }
+    def _ranks(self) -> dict[str, str]:
+        assert self.mean_rank and self.rank_shares
+        stable = (
+            "none, with no last place"
+            if self.stable_rank is None
+            else f"{self.stable_rank:.1f} dan"
+        )
+        return {
+            "mean rank": cell_text(Estimate(self.mean_rank, self.rank_ci95, ".3f"))
+            + "; even is 2.5",
+            "ranks": ", ".join(f"{share:.1%}" for share in self.rank_shares)
+            + f"; stable rank {stable}",
+            "a round": f"wins {self.win_rate:.1%}, deals in {self.deal_in_rate:.1%}, "
+            f"calls {self.call_rate:.1%}, riichi {self.riichi_rate:.1%}",
+        }
 
 
 def progress_bar(total: int, unit: str, quiet: bool) -> "tqdm[Any]":
@@ -98,10 +125,10 @@ def contest(agent: Loaded, opponent: Loaded, terms: Terms, quiet: bool) -> Resul
         match = play_match(
             agent.agent, opponent.agent, terms, lambda done: bar.update(done - bar.n)
         )
-    by_seats = {}
-    for index, (name, seats) in enumerate(SEATINGS[terms.seating].items()):
-        part = Match(match.tally.rotation(index), match.scores[:, [index]])
-        by_seats[name] = _figures(part, len(seats))
+    by_seats = {
+        name: match.part(slice(None), slice(index, index + 1)).figures()
+        for index, name in enumerate(SEATINGS[terms.seating])
+    }
     return Result(
         agent=agent.name,
         agent_source=agent.source,
@@ -111,7 +138,7 @@ def contest(agent: Loaded, opponent: Loaded, terms: Terms, quiet: bool) -> Resul
         engine=terms.engine,
         seating=terms.seating,
         seed=int(terms.seed),
-        **_figures(match, len(seats)),
+        **match.figures(),
         by_seats=by_seats,
         seconds=time.perf_counter() - started,
         stopped=match.stopped,

@@ -29,7 +29,12 @@ class Explorer(Agent):
 
 
 def play_wave(
-    room: Room, explorer: Explorer, teacher: Guide | None, seeds: np.ndarray, seating: Seating
+    room: Room,
+    explorer: Explorer,
+    teacher: Guide | None,
+    seeds: np.ndarray,
+    seating: Seating,
+    points_per_reward: float,
 ) -> tuple[Rows, Outcome]:
     """The recorded decisions of whole games, as `Learner.prepare` takes them, and the outcome."""
     parts: dict[str, list[np.ndarray]] = defaultdict(list)
@@ -42,6 +47,7 @@ def play_wave(
         with room.clock.phase("recording"):
             rows = explorer.seen if role == Role.LEARNER else explorer.learner.observe(view)
             rows = rows | {"action": actions, "owner": tables * SEATS + view.seat}
+            rows["round"] = view.details["round"].copy()
             rows |= explorer.notes if with_notes else {}
             rows |= {"guide": checked_values(teacher, view)} if teacher else {}
             for name, column in rows.items():
@@ -53,8 +59,10 @@ def play_wave(
     with room.clock.phase("recording"):
         order = np.argsort(np.concatenate(parts["owner"]), kind="stable")
         played = {name: np.concatenate(columns)[order] for name, columns in parts.items()}
-        owner = played.pop("owner")
+        owner, number = played.pop("owner"), played.pop("round")
         played["turn"] = np.arange(len(owner)) - np.searchsorted(owner, owner)
-        played["last"] = np.append(owner[1:] != owner[:-1], True)
-        played["reward"] = outcome.payoffs.ravel()[owner] * played["last"]
+        played["last"] = np.append((owner[1:] != owner[:-1]) | (number[1:] != number[:-1]), True)
+        by_round = outcome.rounds["change"] if outcome.rounds.size else outcome.payoffs[:, None]
+        points = by_round[owner // SEATS, number, owner % SEATS].astype(np.float32)
+        played["reward"] = points * played["last"] / np.float32(points_per_reward)
     return played, outcome

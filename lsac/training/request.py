@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from agents.settings import checked
 from envs.deals import MAX_DEALS, MAX_SEED
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
@@ -113,7 +114,8 @@ def _amend(table: Table, request: Request) -> Table:
 
 def _asked(request: Request) -> Recipe:
     agent = request.agent or DEFAULT_AGENT
-    table = read_file(request.recipe, base=agent) if request.recipe else read_named(agent)
+    rules = request.rules or checked("rules", (request.settings or {}).get("rules", ""), "")
+    table = read_file(request.recipe, agent, rules) if request.recipe else read_named(agent, rules)
     return parse(_amend(table, request))
 
 
@@ -158,6 +160,7 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
         name = job.recipe.basics.name
         which = f" --recipe {request.recipe}" if request.recipe else f" --agent {name}"
         where = f" --run {run.path}" * bool(request.run) + " --resume" * (before in kept)
+        where += f" --rules {request.rules}" * bool(request.rules)
         command = f"lsac train{which * (name != DEFAULT_AGENT)} --stage {before}{where}"
         raise LsacError(
             f"{first} starts from a finished {before} stage, and {run.path} has none. "

@@ -16,8 +16,13 @@ def summarise(run: Run) -> str:
         speed = last.games / last.seconds
         line = f"{stage}: {last.games:,} games in {last.seconds:.0f} s ({speed:,.0f} games/s)"
         if len(measured):
-            kept = measured.loc[measured.win_share.idxmax()] if plan["keep_best"] else last
+            kept = (
+                measured.loc[measured.get("mean_score", measured.win_share).idxmax()]
+                if plan["keep_best"]
+                else last
+            )
             share = format_share(kept.win_share, (kept.ci_low, kept.ci_high))
+            share += f", mean score {kept.mean_score:+,.2f}," if "mean_score" in kept else ""
             line += f"; {share} against {plan['measure_against']} on the selection deals"
         lines.append(line)
     return "\n".join([*lines, f"Weights, metrics.csv and curves.png are in {run.path}"])

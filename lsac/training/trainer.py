@@ -20,7 +20,7 @@ from agents.base import Agent
 from agents.learner import DivergedError, Learner, Progress, Rows
 from envs.deals import Stream, deal_seeds
 from envs.game import Ending
-from envs.rules import make_game
+from envs.rules import RULES, make_game
 from lsac.arena.match import Terms, play_match
 from lsac.devices import training_dtype
 from lsac.loading import load_agent, load_guide
@@ -44,7 +44,7 @@ class Tracker:
     finished: bool = False
     seconds: float = 0.0
     cpu_seconds: float = 0.0
-    best_share: float = -1.0
+    best: float = 0.0  # the strength of the weights that are kept as the best
     recent: dict[str, list[float]] = field(default_factory=dict)  # since the last row
     rows: list[dict[str, Any]] = field(default_factory=list)  # of metrics.csv
 
@@ -125,7 +125,8 @@ class Trainer:
         seating = stage.seat(self.plan, first + np.arange(count), bool(self.snapshots))
         seeds = deal_seeds(stage.deals, self.recipe.basics.seed, first, count)
         self.explorer.progress = progress
-        played, outcome = play_wave(self.room, self.explorer, self.teacher, seeds, seating)
+        unit = RULES[self.recipe.basics.rules].points_per_reward
+        played, outcome = play_wave(self.room, self.explorer, self.teacher, seeds, seating, unit)
         drawn = float(np.mean(outcome.ending == Ending.DRAW))
         self.tracker.recent.setdefault("training_draw_rate", []).append(drawn)
         with self.clock.phase("targets"):
@@ -158,14 +159,20 @@ class Trainer:
             stream=Stream.SELECTION,
         )
         with self.clock.phase("measuring"):
-            tally = play_match(self.player, self.yardstick, terms).tally
-        share = tally.win_share
+            figures = play_match(self.player, self.yardstick, terms).figures()
+        scored = RULES[basics.rules].scored
+        strength = figures["mean_score" if scored else "win_share"]
         if plan.snapshots:
             self.snapshots = [*self.snapshots, weights][-plan.snapshots :]
-        if plan.keep_best and share is not None and share >= self.tracker.best_share:
-            self.best, self.tracker.best_share = weights, share
-        low, high = tally.ci95
-        return {"win_share": share, "ci_low": low, "ci_high": high, "draw_rate": tally.draw_rate}
+        if (
+            plan.keep_best
+            and strength is not None
+            and (not self.best or strength >= self.tracker.best)
+        ):
+            self.best, self.tracker.best = weights, strength
+        names = ["win_share", "draw_rate", *["mean_score", "mean_rank"] * scored]
+        low, high = figures["ci95"]
+        return {n: figures[n] for n in names if n in figures} | {"ci_low": low, "ci_high": high}
 
     def _log(self, strength: dict[str, Any]) -> None:
         tracker = self.tracker

@@ -11,7 +11,7 @@ from agents.actor_critic import traced_returns
 from agents.learner import Progress, transitions
 from agents.nets.mlp import NormalisedLinear
 from envs.game import take_rows
-from envs.tiles import ACTIONS
+from envs.tiles import RLCARD_ACTIONS
 from lsac.recipe import merge, nest, parse, read_named, shipped_recipes
 from lsac.training.course import Course
 from lsac.training.trainer import Trainer
@@ -42,7 +42,7 @@ def two_step_games(learner, rng, progress, games=64):
 
     The two positions differ, so the first move is learned only through the value of the second.
     """
-    legal = np.tile(np.isin(range(ACTIONS), (5, 7)), (games, 1))
+    legal = np.tile(np.isin(range(RLCARD_ACTIONS), (5, 7)), (games, 1))
     memory, steps = np.zeros((games, learner.memory_size), np.float32), []
     position = np.zeros(games, np.int64)
     for turn in range(2):

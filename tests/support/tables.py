@@ -6,7 +6,7 @@ from agents.base import pick
 from envs.deals import Stream, deal_seeds
 from envs.game import View, empty_view, join_views
 from envs.rules import make_game
-from envs.tiles import ACTIONS, KINDS, STAND, count_kinds, parse_tiles
+from envs.tiles import KINDS, RLCARD_ACTIONS, STAND, count_kinds, parse_tiles
 
 FIRST = np.array([0])
 NO_MEMORY = np.zeros((1, 0), np.float32)
@@ -50,7 +50,7 @@ def view_of(hand, discards="", melds=0, offer=None, claim=None):
     view.meld_count[0, 0] = melds
     view.offer[0] = kind(offer) if offer else -1
     view.offer_from[0] = 3 if offer else -1
-    view.legal[0] = np.isin(range(ACTIONS), [claim, STAND] if offer else parse_tiles(hand))
+    view.legal[0] = np.isin(range(RLCARD_ACTIONS), [claim, STAND] if offer else parse_tiles(hand))
     return view
 
 

@@ -1,0 +1,55 @@
+"""What all seats know under the real rules, beyond the counts in a View: one record a table.
+
+From Python, `view.details["river"]` has a row for each table. In compiled code, read
+`view.details[row].river`.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from envs.tiles import SEATS, SETS_TO_WIN, SUITS
+
+RULE_NAMES = ("rlcard", "standard", "popular", "mcr", "riichi")
+MOST_DISCARDS = 100  # one for each of 84 draws and 16 claims
+MOST_INDICATORS = 5
+
+# The shapes of melds.
+RUN, TRIPLET, OPEN_KONG, CONCEALED_KONG = range(4)
+# The marks of a discard, as bits.
+JUST_DRAWN, CLAIMED, IS_RED = 1, 2, 4
+NOT_DECLARED = -1
+
+FIELDS: list[tuple] = [
+    ("scores", np.int32, SEATS),  # riichi: each seat's points now
+    ("round", np.int16),  # riichi: the rounds played before this one
+    ("honba", np.int16),  # riichi: the repeat counters
+    ("sticks", np.int16),  # riichi: the deposits on the table
+    ("rules", np.int8),  # an index into RULE_NAMES
+    ("dealer", np.int8),
+    ("wind", np.int8),  # of the round: 0 to 3 for east, south, west, north
+    ("last_wind", np.int8),  # riichi: 0 in an East-only match, else 1
+    ("open_simples", np.bool_),  # riichi: all simples counts in an open hand
+    ("drawn", np.int8),  # the face that the viewer has just drawn, or -1
+    ("reds", np.int8, SUITS),  # riichi: the red fives in the viewer's hand
+    ("melded_reds", np.int8, SEATS),  # riichi: how many are in each seat's melds
+    ("riichi", np.int8, SEATS),  # the place in the river of each declaring discard, or -1
+    ("indicators", np.int8, MOST_INDICATORS),  # riichi: kinds that point to the dora, then -1
+    ("meld_shapes", np.int8, (SEATS, SETS_TO_WIN)),  # the first `meld_count` of each seat
+    ("meld_kinds", np.int8, (SEATS, SETS_TO_WIN)),  # the lowest kind; -1 if it lies face down
+    ("river_length", np.int8),
+    ("river", np.int8, MOST_DISCARDS),  # all seats' discards, in order, claimed ones included
+    ("river_seats", np.int8, MOST_DISCARDS),
+    ("river_marks", np.int8, MOST_DISCARDS),
+]
+DETAILS = np.dtype(FIELDS, align=True)
+
+
+@cache
+def _blank(rows: int) -> np.ndarray:
+    return np.zeros(rows, DETAILS)
+
+
+def blank_details(rows: int) -> np.ndarray:
+    """Details that say only that the rules are rlcard. All callers share their memory."""
+    return _blank(1 << rows.bit_length())[:rows]

@@ -1,0 +1,103 @@
+"""The groups of columns that the look-ahead features of all rule sets share.
+
+Each group maps its columns to a typical size, to divide by. "The tile" is the one that leaves the
+hand, or the one declined. "The hand" is the hand after the action. Tiles are counted if unseen.
+"""
+
+import numpy as np
+
+from envs.compiled import kernel
+from envs.distance import count_among
+from envs.tiles import FIRST_HONOUR, KINDS, RANKS, kind_bits
+
+Groups = dict[str, dict[str, float]]
+
+REACH = 2  # ranks on either side of a tile that can share a run with it
+AROUND = range(-REACH, REACH + 1)
+HONOURS, EDGES = kind_bits("1234567z"), kind_bits("1289m1289p1289s")
+MOST_USEFUL_LOST = 16  # so that the large losses of hopeless actions do not drown the small ones
+ACTION_AT = 0  # this column holds the action plus one, or 0 in an unused row
+
+HAND: dict[str, float] = {
+    **{"honour": 1, "from_edge": 3, "melds": 2, "pairs": 2, "triplets": 1},
+    **{f"held{offset:+}": 1 for offset in AROUND},
+}
+DISTANCE: dict[str, float] = {
+    "distance": 2,
+    "steps_lost": 1,  # against the most efficient action
+    "ready": 1,
+    "useful": 16,
+    "useful_lost": 4,
+    "waits": 4,  # the useful tiles of a ready hand
+    "useful_honours": 3,
+    "useful_edges": 6,
+    "useful_pongs": 3,
+}
+PONGS: dict[str, float] = {"pongs": 3, "winning_pongs": 2, "honour_pongs": 1, "edge_pongs": 2}
+UNSEEN: dict[str, float] = {"wall": 40, **{f"unseen{offset:+}": 2 for offset in AROUND}}
+HELD_AT, PONGS_AT = len(HAND) - len(AROUND), len(DISTANCE)
+
+
+def starts(groups: Groups) -> list[int]:
+    """The first column of each group, and then the number of columns."""
+    return np.cumsum([0, *map(len, groups.values())]).tolist()
+
+
+@kernel
+def put(cells: np.ndarray, first: int, values: tuple[int, ...]) -> None:
+    """Write numbers that all have one type. "* 1" widens a small number or a truth to 64 bits."""
+    for index in range(len(values)):
+        cells[first + index] = values[index]
+
+
+@kernel
+def put_around(cells: np.ndarray, first: int, counts: np.ndarray, tile: int) -> None:
+    """The counts around a tile, read from the nearer end of its suit inwards."""
+    rank = tile % RANKS
+    direction = 1 if rank <= RANKS // 2 else -1
+    for offset in range(-REACH, REACH + 1):
+        shift = offset * direction
+        if offset == 0 or (tile < FIRST_HONOUR and 0 <= rank + shift < RANKS):
+            cells[first + REACH + offset] = counts[tile + shift]
+
+
+@kernel
+def put_hand(
+    cells: np.ndarray, first: int, hand: np.ndarray, melds: int, tile: int
+) -> tuple[int, int]:
+    """The group HAND. Returns a bit for each kind held exactly twice, and at least twice."""
+    pairs = triplets = paired = claimable = 0
+    for kind in range(KINDS):
+        pairs += hand[kind] == 2
+        triplets += hand[kind] >= 3
+        paired |= (hand[kind] == 2) << kind
+        claimable |= (hand[kind] >= 2) << kind
+    honour = (tile >= FIRST_HONOUR) * 1
+    from_edge = 0 if honour else min(tile % RANKS, RANKS - 1 - tile % RANKS)
+    put(cells, first, (honour, from_edge, melds, pairs, triplets))
+    put_around(cells, first + HELD_AT, hand, tile)
+    return paired, claimable
+
+
+@kernel
+def put_nearness(
+    cells: np.ndarray,
+    first: int,
+    unseen: np.ndarray,
+    own: tuple[int, int, int],
+    best: tuple[int, int],
+    paired: int,
+    winning: int,
+) -> None:
+    """The groups DISTANCE and PONGS. own: distance, useful tiles and kinds. best: the first two of
+    the most efficient action. `paired` and `winning` have a bit for each pair and winning pong."""
+    distance, useful, kinds = own
+    ready, steps_lost = (distance <= 1) * 1, distance - best[0]
+    useful_lost = 0 if steps_lost else min(best[1] - useful, MOST_USEFUL_LOST)
+    honours, edges = count_among(kinds & HONOURS, unseen), count_among(kinds & EDGES, unseen)
+    nearness = (distance, steps_lost, ready, useful, useful_lost, useful * ready)
+    put(cells, first, (*nearness, honours, edges, count_among(kinds & paired, unseen)))
+    # Others keep few honours and edge tiles, so those are the likeliest to be thrown.
+    honours, edges = count_among(paired & HONOURS, unseen), count_among(paired & EDGES, unseen)
+    pongs = count_among(paired, unseen), count_among(winning, unseen)
+    put(cells, first + PONGS_AT, (*pongs, honours, edges))

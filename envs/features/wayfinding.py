@@ -1,0 +1,176 @@
+"""For one hand, the entry of every route after each discard, and after none."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from envs.compiled import copy_bytes, kernel, subroutine
+from envs.details import RUN
+from envs.distance import FAR, GOALS, KIND_BITS, SCRATCH_SHAPE, entry_of, nearer, survey
+from envs.features.forms import form_entry
+from envs.features.routes import MOST_FIXED, VALUED, Atlas
+from envs.tiles import KINDS, SETS_TO_WIN
+
+NO_DISCARD = KINDS
+REACH = 2  # a plan more than this many steps behind the ordinary hand is not followed
+ONE_STEP = 1 << KINDS
+HOPELESS = 99
+
+
+class Hand(NamedTuple):
+    """The hand being studied, and room for working."""
+
+    tiles: np.ndarray  # (34,) int8
+    melds: np.ndarray  # (4, 2) int64: shape and lowest kind
+    entries: np.ndarray  # (35, routes) int64: the answer, by the kind discarded
+    rest: np.ndarray  # (34,) int8: the tiles that a plan's fixed sets leave
+    bounds: np.ndarray  # (plans,) int64
+    scratch: np.ndarray
+    goals: np.ndarray
+
+
+def new_hand(atlas: Atlas) -> Hand:
+    """Room for one hand at a time."""
+    shapes = (SETS_TO_WIN, 2), (KINDS + 1, len(atlas.wins)), len(atlas.form), SCRATCH_SHAPE, GOALS
+    melds, entries, *working = (np.zeros(shape, np.int64) for shape in shapes)
+    return Hand(np.zeros(KINDS, np.int8), melds, entries, np.zeros(KINDS, np.int8), *working)
+
+
+@kernel
+def _set_bits(shape: int, lowest: int) -> int:
+    return (0b111 if shape == RUN else 1) << lowest
+
+
+@subroutine
+def _lay_out(
+    atlas: Atlas, plan: int, hand: Hand, melds: int, unseen: np.ndarray
+) -> tuple[int, int, int]:
+    """Take a plan's fixed tiles out of `rest`. Returns the missing tiles' entry, a bit for each
+    kind that the fixed sets use, and the number of sets still free: negative if it cannot be."""
+    fixed, made, singles = atlas.fixed[plan], 0, atlas.singles[plan]
+    free = SETS_TO_WIN - atlas.fixed_count[plan] - MOST_FIXED * (singles != 0)
+    for place in range(melds):
+        shape, lowest = hand.melds[place, 0], hand.melds[place, 1]
+        for index in range(atlas.fixed_count[plan]):
+            same = (fixed[index, 0] == RUN) == (shape == RUN) and fixed[index, 1] == lowest
+            if same and not made >> index & 1:
+                made |= 1 << index
+                break
+        else:
+            free -= HOPELESS if _set_bits(shape, lowest) & ~atlas.allowed[plan] else 1
+    if free < 0:
+        return 0, 0, free
+    rest, used, missing = hand.rest, singles, 0
+    copy_bytes(rest, hand.tiles, KINDS)
+    for index in range(atlas.fixed_count[plan]):
+        if not made >> index & 1:
+            shape, lowest = fixed[index, 0], fixed[index, 1]
+            used |= _set_bits(shape, lowest)
+            for step in range(3):
+                kind = lowest + step * (shape == RUN)
+                rest[kind] -= 1
+                if rest[kind] < 0:
+                    missing = missing + ONE_STEP | 1 << kind
+                    free -= HOPELESS * (-rest[kind] > unseen[kind])
+    for kind in range(KINDS * (singles != 0)):
+        rest[kind] -= singles >> kind & 1
+        if rest[kind] < 0:
+            missing = missing + ONE_STEP | 1 << kind
+            free -= HOPELESS * (unseen[kind] == 0)
+    return missing, used, free
+
+
+@kernel
+def _bound(atlas: Atlas, plan: int, hand: Hand, melds: int, unseen: np.ndarray) -> int:
+    """The plan is at least this far."""
+    missing, _, free = _lay_out(atlas, plan, hand, melds, unseen)
+    if free < 0:
+        return HOPELESS
+    lacking = 0
+    if atlas.allowed[plan] != KIND_BITS:
+        lacking = 3 * free + 2
+        for kind in range(KINDS):
+            lacking -= hand.tiles[kind] * (atlas.allowed[plan] >> kind & 1)
+    return (missing >> KINDS) + max(lacking, 0)
+
+
+@subroutine
+def _follow_sets(
+    table: np.ndarray,
+    atlas: Atlas,
+    plan: int,
+    route: int,
+    hand: Hand,
+    melds: int,
+    unseen: np.ndarray,
+    discards: int,
+) -> None:
+    missing, used, free = _lay_out(atlas, plan, hand, melds, unseen)
+    rest, allowed = hand.rest, atlas.allowed[plan]
+    for kind in range(KINDS):
+        rest[kind] = max(rest[kind], 0) * (allowed >> kind & 1)
+    survey(table, rest, free, hand.scratch)
+    keep, steps, kinds = ~KIND_BITS | allowed, missing & ~KIND_BITS, missing & KIND_BITS
+    whole = (entry_of(table, rest, 0, free, hand.scratch) & keep) + steps | kinds
+    hand.entries[NO_DISCARD, route] = nearer(hand.entries[NO_DISCARD, route], whole)
+    for kind in range(KINDS):
+        if discards >> kind & 1:
+            entry = whole
+            if rest[kind]:
+                rest[kind] -= 1
+                entry = (entry_of(table, rest, kind, free, hand.scratch) & keep) + steps | kinds
+                rest[kind] += 1
+            elif used >> kind & 1:
+                entry = whole + ONE_STEP | 1 << kind
+            hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
+
+
+@kernel
+def _follow_form(
+    table: np.ndarray, atlas: Atlas, plan: int, route: int, hand: Hand, melds: int, discards: int
+) -> None:
+    form, allowed, tiles = atlas.form[plan], atlas.allowed[plan], hand.tiles
+    whole = form_entry(table, form, allowed, tiles, hand.melds, melds, hand.goals)
+    if whole >> KINDS > (hand.entries[NO_DISCARD, 0] >> KINDS) + REACH:
+        return
+    hand.entries[NO_DISCARD, route] = nearer(hand.entries[NO_DISCARD, route], whole)
+    for kind in range(KINDS):
+        if discards >> kind & 1:
+            tiles[kind] -= 1
+            entry = form_entry(table, form, allowed, tiles, hand.melds, melds, hand.goals)
+            tiles[kind] += 1
+            hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
+
+
+@subroutine
+def find_ways(
+    table: np.ndarray,
+    atlas: Atlas,
+    hand: Hand,
+    melds: int,
+    unseen: np.ndarray,
+    valued: int,
+    discards: int,
+) -> None:
+    """Fill `hand.entries`. `valued` and `discards` have a bit for each kind: the honours whose
+    pong scores, and the discards to study. A route that is out of reach stays FAR."""
+    for kind in range(KINDS + 1):
+        if kind == NO_DISCARD or discards >> kind & 1:
+            for route in range(len(atlas.wins)):
+                hand.entries[kind, route] = FAR
+    _follow_sets(table, atlas, 0, 0, hand, melds, unseen, discards)
+    reach = (hand.entries[NO_DISCARD, 0] >> KINDS) + REACH
+    for route in range(1, len(atlas.wins)):
+        least = HOPELESS
+        for plan in range(atlas.first_plan[route], atlas.first_plan[route + 1]):
+            hand.bounds[plan] = HOPELESS
+            if atlas.form[plan] > VALUED:
+                _follow_form(table, atlas, plan, route, hand, melds, discards)
+            elif atlas.form[plan] != VALUED or valued >> atlas.fixed[plan, 0, 1] & 1:
+                hand.bounds[plan] = _bound(atlas, plan, hand, melds, unseen)
+                least = min(least, hand.bounds[plan])
+        # The bound leaves out the free sets, so plans a step behind the least may still be best.
+        for bound in range(least, min(least + 1, reach) + 1):
+            for plan in range(atlas.first_plan[route], atlas.first_plan[route + 1]):
+                if bound == hand.bounds[plan] <= hand.entries[NO_DISCARD, route] >> KINDS:
+                    _follow_sets(table, atlas, plan, route, hand, melds, unseen, discards)

@@ -1,0 +1,133 @@
+"""What happened in a game, move by move. Engines write this, records hold it, and bots hear it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from envs.details import OPEN_KONG, RUN, TRIPLET
+from envs.tiles import (
+    ABORT,
+    CHOWS,
+    GONG,
+    KIND_OF,
+    KINDS,
+    NO_TILE,
+    OWN_GONG,
+    PLAIN,
+    PONG,
+    RED,
+    RED_DISCARD,
+    RED_TWINS,
+    RIICHI,
+    SEATS,
+    STAND,
+    WIN,
+)
+
+# A move is a verb, a seat, a tile and a flag. It is a plain tuple: engines make millions.
+Move = tuple[int, int, int, int]
+# These have the meld's lowest kind, and flag that a red five leaves the hand. The first three are
+# also the shapes of their melds.
+CHOWS_IT, PONGS_IT, KONGS_IT, MAKES_KONG = RUN, TRIPLET, OPEN_KONG, 3
+# These have a face, or NO_TILE if it is hidden. A discard flags that the tile was just drawn.
+IS_DEALT, DRAWS, THROWS, INDICATES = range(4, 8)
+# These have no tile. A seat STAKES its deposit once its declaring discard has not been won on.
+DECLARES, STAKES, WINS, ABORTS, STANDS = range(8, 13)
+PLAIN_ACTIONS = {
+    PONGS_IT: PONG,
+    KONGS_IT: GONG,
+    DECLARES: RIICHI,
+    WINS: WIN,
+    ABORTS: ABORT,
+    STANDS: STAND,
+}
+STARTING_POINTS, DEPOSIT = 25_000, 1000
+KINDS_OF: list[int] = KIND_OF.tolist()
+PLAINS: list[int] = PLAIN.tolist()
+
+
+class Options(NamedTuple):
+    """The variations of Riichi that records have. Live games have the defaults."""
+
+    red_fives: bool = True
+    open_simples: bool = True
+    last_wind: int = 1  # 0 for East only
+    mahjong_soul: bool = False  # its double yakuman and liability, and three winners on one tile
+
+
+class Win(NamedTuple):
+    """One seat's win in Riichi, as the engine settled it."""
+
+    seat: int
+    source: int  # the seat itself, if self-drawn
+    payments: list[int]  # to each seat, with counters and deposits
+    han: int
+    fu: int
+    yaku: list[int]  # by Tenhou's numbers
+
+
+@dataclass
+class Round:
+    """One round. Until the engine has played it, it has only what its record says."""
+
+    dealer: int = 0
+    wind: int = 0
+    honba: int = 0
+    sticks: int = 0
+    scores: list[int] = field(default_factory=lambda: [0] * SEATS)
+    moves: list[Move] = field(default_factory=list)
+    under: list[int] = field(default_factory=list)  # the faces under the dora indicators
+    change: list[int] | None = None  # in each seat's points, deposits included; None if unfinished
+    wins: list[Win] = field(default_factory=list)
+    drawn_by: str = ""  # why nobody won, in mjai's word
+    ready: list[bool] = field(default_factory=list)  # each seat, when the wall ran out
+
+
+def action_of(move: Move, offer: int) -> int:
+    """The action that makes a move, where `offer` is the kind on offer.
+
+    A move with a red five gives the red action, which is legal only if a plain five is held too.
+    """
+    verb, _, tile, flag = move
+    if verb == THROWS:
+        return tile if tile < RED else RED_DISCARD + tile - RED
+    if verb == MAKES_KONG:
+        return OWN_GONG + tile
+    if verb == CHOWS_IT and not 0 <= offer - tile < len(CHOWS):
+        return NO_TILE
+    action = CHOWS[offer - tile] if verb == CHOWS_IT else PLAIN_ACTIONS[verb]
+    return RED_DISCARD + RED_TWINS.index(action) if flag and verb <= PONGS_IT else action
+
+
+def among_legal(action: int, legal: np.ndarray | bytes) -> int | None:
+    """The action, or its plain twin, if either is legal."""
+    if not 0 <= action < len(legal):
+        return None
+    return action if legal[action] else PLAINS[action] if legal[PLAINS[action]] else None
+
+
+def move_of(
+    action: int, seat: int, offer: int, drawn: int, hand: np.ndarray, reds: np.ndarray, locked: bool
+) -> Move:
+    """The inverse of `action_of`. hand: (34,). reds: (3,). `locked`: the seat is in riichi."""
+    plain, red = PLAINS[action], action >= RED_DISCARD
+
+    def takes_red(kind: int, count: int) -> bool:
+        is_five = kind in KINDS_OF[RED:]
+        return bool(is_five and reds[KINDS_OF[RED:].index(kind)] and (red or hand[kind] == count))
+
+    if plain < KINDS:
+        face = drawn if locked else KINDS_OF.index(plain, RED) if takes_red(plain, 1) else plain
+        return THROWS, seat, face, int(face == drawn)
+    if plain in CHOWS:
+        lowest = offer - CHOWS.index(plain)
+        own = {*range(lowest, lowest + 3)} - {offer}
+        return CHOWS_IT, seat, lowest, int(any(takes_red(kind, 1) for kind in own))
+    if plain in (PONG, GONG):
+        verb, count = (PONGS_IT, 2) if plain == PONG else (KONGS_IT, 3)
+        return verb, seat, offer, int(takes_red(offer, count))
+    if OWN_GONG <= plain < RIICHI:
+        kind = plain - OWN_GONG
+        return MAKES_KONG, seat, kind, int(takes_red(kind, hand[kind]))
+    return next(verb for verb, one in PLAIN_ACTIONS.items() if one == plain), seat, NO_TILE, 0

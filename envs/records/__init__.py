@@ -1,0 +1,1 @@
+"""Game records: reading and writing them, and replaying them through the engines."""

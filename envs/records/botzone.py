@@ -1,0 +1,125 @@
+"""Botzone's Chinese Official games: the judge's log, the text of its data set, and its requests."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from envs.moves import (
+    CHOWS_IT,
+    DRAWS,
+    IS_DEALT,
+    KONGS_IT,
+    MAKES_KONG,
+    PONGS_IT,
+    STANDS,
+    THROWS,
+    WINS,
+    Move,
+    Round,
+)
+from envs.records.record import CUT_OFF, Record, RecordError, names_of, points_of, seat_of, whole
+from envs.rules.shared.fans import BOTZONE_NAMES
+from envs.tiles import FIRST_HONOUR, NO_TILE, RANKS, SEATS
+
+KINDS = {name: kind for kind, name in enumerate(BOTZONE_NAMES)}
+# The words of both formats. Those of the first line are followed by a tile.
+VERBS = {
+    **{"DRAW": DRAWS, "PLAY": THROWS, "CHI": CHOWS_IT, "ANGANG": MAKES_KONG, "BUGANG": MAKES_KONG},
+    **{"PENG": PONGS_IT, "GANG": KONGS_IT, "HU": WINS, "PASS": STANDS},
+}
+
+
+def kind_of(name: str) -> int:
+    """The kind that has Botzone's name."""
+    if name.upper() not in KINDS:
+        flowers = ": games with flowers cannot be read" * name.upper().startswith("H")
+        raise RecordError(f"it has the unknown tile {name!r:.20}{flowers}")
+    return KINDS[name.upper()]
+
+
+def move_for(word: str, seat: int, tile: int) -> Move:
+    """The move for a word and the kind that it names, which for a chow is the middle one."""
+    if word.upper() not in VERBS:
+        raise RecordError(f"it has the unknown action {word!r:.20}")
+    verb = VERBS[word.upper()]
+    if verb == CHOWS_IT and not (0 <= tile < FIRST_HONOUR and 0 < tile % RANKS < RANKS - 1):
+        raise RecordError("it has a meld of tiles that make none")
+    return verb, seat, NO_TILE if verb >= WINS else tile - (verb == CHOWS_IT), 0
+
+
+def deal_of(seat: int, names: Sequence[str]) -> list[Move]:
+    """The moves that deal a hand."""
+    return [(IS_DEALT, seat, kind_of(name), 0) for name in names]
+
+
+def read_text(lines: Iterable[str]) -> Iterator[Record]:
+    """The games in the text format, one at a time."""
+    played = None
+    for line in lines:
+        word, *rest = line.upper().split() or [""]
+        if word == "MATCH":
+            if played:
+                raise RecordError("it has a game without a score")
+            played = Round()
+        elif played and word == "WIND":
+            played.wind = whole(rest[0], "the wind", 0, SEATS - 1)
+        elif played and word == "PLAYER" and rest[1:2] == ["DEAL"]:
+            played.moves += deal_of(seat_of(rest[0]), rest[2:])
+        elif played and word == "PLAYER":
+            # "Ignore" lists the claims that lost, so every seat that is not named has passed.
+            parts = [part.split() for part in " ".join(rest).split("IGNORE PLAYER")]
+            if len(parts[-1]) < 3:
+                raise RecordError(CUT_OFF)
+            moves = [move_for(verb, seat_of(seat), kind_of(tile)) for seat, verb, tile in parts]
+            played.moves += moves
+        elif played and word == "SCORE":
+            if len(rest) < SEATS:
+                raise RecordError(CUT_OFF)
+            played.change = points_of(rest)
+            yield Record("mcr", names_of(()), [played])
+            played = None
+    if played:
+        raise RecordError(CUT_OFF)
+
+
+def _answers(replies: dict[str, Any], mover: int, offer: int) -> list[Move]:
+    """The claims on a tile, whether they won it or not."""
+    moves = []
+    for seat in ((mover + step) % SEATS for step in range(1, SEATS)):
+        word, *tiles = str(replies.get(str(seat), {}).get("response", "")).split() or ["PASS"]
+        if word.upper() != "PASS":
+            moves.append(
+                move_for(word, seat, kind_of(tiles[0]) if word.upper() == "CHI" else offer)
+            )
+    return moves
+
+
+def read_log(entries: list[dict[str, Any]], players: Any = None) -> Record:
+    """The game in a judge's log, in which its requests alternate with the bots' replies."""
+    played, replies = Round(), {}
+    for entry in entries:
+        if "output" not in entry:
+            replies = entry
+            continue
+        shown = entry["output"]["display"]
+        action, last = shown["action"].upper(), played.moves[-1] if played.moves else (0, 0, 0, 0)
+        if last[0] in (THROWS, MAKES_KONG) and action in (*VERBS, "HUANG"):
+            played.moves += _answers(replies, last[1], last[2])
+        if action == "INIT":
+            played.wind = whole(shown["quan"], "the wind", 0, SEATS - 1)
+        elif action == "DEAL":
+            played.moves += [
+                m for s, hand in enumerate(shown["hand"]) for m in deal_of(seat_of(s), hand)
+            ]
+        elif action in ("DRAW", "PLAY", "BUGANG", "CHI", "PENG") or (
+            action == "GANG" and last[0] == DRAWS
+        ):
+            word = {"CHI": "PLAY", "PENG": "PLAY", "GANG": "ANGANG"}.get(action, action)
+            played.moves.append(move_for(word, seat_of(shown["player"]), kind_of(shown["tile"])))
+        elif action == "HU" and last[0] == DRAWS:
+            played.moves.append(move_for(action, seat_of(shown["player"]), NO_TILE))
+        elif action not in ("HU", "HUANG", "GANG"):
+            raise RecordError(f"the judge stopped it for a bot's fault ({action:.20})")
+        if entry["output"].get("command") == "finish":
+            played.change = points_of([entry["output"]["content"][str(s)] for s in range(SEATS)])
+    names = [player.get("name") or player.get("bot") for player in players or ()]
+    return Record("mcr", names_of(names), [played])

@@ -1,0 +1,139 @@
+"""Tells a record's format from its content, and hands it to that format's reader."""
+
+import io
+import json
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import IO, Any
+from urllib.parse import unquote
+
+from envs.records import botzone, mjai, saved, tenhou_json, tenhou_writing, tenhou_xml
+from envs.records.record import CUT_OFF, Record, RecordError
+from envs.text import readings, unicode_form
+
+MEGABYTE = 2**20
+LARGEST_DOCUMENT = 64 * MEGABYTE  # unpacked. Botzone's text is read line by line, so has no limit
+LONGEST_LINE = 2**16  # of that text
+MOST_GAME_LINES = 2000
+HEAD = 4096
+UNKNOWN = "it is in none of the known formats: Tenhou XML or JSON, mjai, Botzone, or lsac's own"
+# The Riichi formats that can be written: each one's writer and suffix.
+WRITERS: dict[str, tuple[Callable[[Record], str], str]] = {
+    "mjai": (mjai.write, ".mjson"),
+    "tenhou-json": (tenhou_writing.write_json, ".json"),
+    "tenhou-xml": (tenhou_writing.write_xml, ".mjlog"),
+}
+MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
+
+
+def _lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key.lower(): value for key, value in pairs}
+
+
+DECODER = json.JSONDecoder(object_pairs_hook=_lower_keys)
+GAP = re.compile(r"[\s\ufeff]*")
+
+
+def json_values(text: str) -> Iterator[Any]:
+    """The JSON values that follow one another in a text, with their keys in lower case."""
+    place = 0
+    while (place := GAP.match(text, place).end()) < len(text):  # type: ignore[union-attr]
+        try:
+            value, place = DECODER.raw_decode(text, place)
+        except RecursionError:
+            raise RecordError("its JSON is nested too deeply") from None
+        except json.JSONDecodeError as error:
+            at_end = not re.search(r"[\]}]\s*$", text[error.pos :])
+            raise RecordError(CUT_OFF if at_end else f"its JSON is broken: {error}") from error
+        yield value
+
+
+def _from_json(values: Iterator[Any]) -> Iterator[Record]:
+    for value in values:
+        sample = value[0] if isinstance(value, list) and value else value
+        if not isinstance(sample, dict):
+            raise RecordError(UNKNOWN)
+        if "type" in sample:
+            parts = (part if isinstance(part, list) else [part] for part in chain([value], values))
+            yield from mjai.read(chain.from_iterable(parts))
+        elif "output" in sample:
+            yield botzone.read_log(value)
+        elif sample is not value:
+            yield from _from_json(iter(value))
+        elif saved.KEY in value:
+            yield saved.read(value)
+        elif value.get("log") and isinstance(value["log"][0], dict):
+            yield botzone.read_log(value["log"], value.get("players"))
+        elif "log" in value:
+            yield tenhou_json.read(value)
+        else:
+            raise RecordError(UNKNOWN)
+
+
+def _lines(stream: IO[bytes], encoding: str) -> Iterator[str]:
+    # Only the names of fans are not ASCII, and they are not needed.
+    text, since_start = io.TextIOWrapper(stream, encoding, errors="replace"), 0  # type: ignore[type-var]
+    while line := text.readline(LONGEST_LINE):
+        since_start = (
+            0 if line.lstrip()[:5].lower() == "match" else since_start + bool(line.strip())
+        )
+        if len(line) == LONGEST_LINE:
+            raise RecordError(f"it has a line of more than {LONGEST_LINE:,} characters")
+        if since_start > MOST_GAME_LINES:
+            raise RecordError(f"it has a game of more than {MOST_GAME_LINES:,} lines")
+        yield line
+
+
+def _whole_text(stream: IO[bytes]) -> str:
+    data = stream.read(LARGEST_DOCUMENT + 1)
+    if len(data) > LARGEST_DOCUMENT:
+        raise RecordError(f"it is larger than {LARGEST_DOCUMENT // MEGABYTE} MB unpacked: split it")
+    # A cut may fall within a character.
+    texts = readings(data) or [data.decode(unicode_form(data), errors="replace")]
+    words = (tenhou_json.WON, *tenhou_json.DRAWN_BY)
+    return max(texts, key=lambda text: any(word in text for word in words))
+
+
+def _records(stream: io.BufferedReader) -> Iterator[Record]:
+    head = stream.peek(HEAD)[:HEAD]
+    start = head.decode(unicode_form(head), errors="replace").lstrip().lower()
+    if not head:
+        raise RecordError("it is empty")
+    if start.startswith("match"):
+        yield from botzone.read_text(_lines(stream, unicode_form(head)))
+    elif start.startswith("<") and "<mjloggm" not in start:
+        is_page = re.search("<(!doctype html|html|head|body|title|h1)", start)
+        raise RecordError(
+            "it is a web page, such as a server's error message" if is_page else UNKNOWN
+        )
+    elif start.startswith("<"):
+        yield tenhou_xml.read(_whole_text(stream))
+    elif start.startswith(("{", "[")) or not start:
+        yield from _from_json(json_values(_whole_text(stream)))
+    elif re.match(r"https?://\S*#json=", start):  # links to Tenhou's viewer hold their games
+        links = re.findall(r"#json=([^&\n]*)", _whole_text(stream))
+        yield from _from_json(json_values(unquote("\n".join(links))))
+    else:
+        raise RecordError(UNKNOWN)
+
+
+def read_stream(stream: io.BufferedReader) -> Iterator[Record]:
+    """The games in one unpacked file. Whatever is wrong with it is raised as a RecordError."""
+    found = False
+    try:
+        for record in _records(stream):
+            if record.rounds:
+                found = True
+                yield record
+    except RecordError:
+        raise
+    except MALFORMED as error:
+        problem = (
+            f"lacks or does not know {error}"
+            if isinstance(error, KeyError)
+            else f"is malformed: {error}"
+        )
+        raise RecordError(f"it {problem:.120}") from error
+    if not found:
+        raise RecordError("it holds no round")

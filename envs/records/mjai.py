@@ -1,0 +1,287 @@
+"""mjai's events, to and from moves: for records, and for programs that play."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from envs.moves import (
+    ABORTS,
+    CHOWS_IT,
+    DECLARES,
+    DRAWS,
+    INDICATES,
+    IS_DEALT,
+    KONGS_IT,
+    MAKES_KONG,
+    PONGS_IT,
+    STAKES,
+    STANDS,
+    STARTING_POINTS,
+    THROWS,
+    WINS,
+    Move,
+    Options,
+    Round,
+)
+from envs.records.record import (
+    CUT_OFF,
+    THREE_PLAYERS,
+    Record,
+    RecordError,
+    names_of,
+    points_of,
+    riichi_round,
+    seat_of,
+    whole,
+)
+from envs.records.telling import end_in_draw, last_mover, meld_move, own_faces, pay
+from envs.rules.riichi import settlement
+from envs.rules.riichi.hands import MJAI_NAMES
+from envs.tiles import NO_TILE, RED, SEATS
+
+Event = dict[str, Any]
+HIDDEN, WIND_NAMES = "?", "ESWN"
+FACES = {name.lower(): face for face, name in enumerate(MJAI_NAMES)} | {HIDDEN: NO_TILE}
+CLAIMS = {CHOWS_IT: "chi", PONGS_IT: "pon", KONGS_IT: "daiminkan"}
+BARE = {"reach": DECLARES, "reach_accepted": STAKES, "hora": WINS}
+EAST_ONLY = 4  # as `kyoku_first`
+
+
+def face_of(name: Any) -> int:
+    """The face that has a name, or NO_TILE for `?`."""
+    if str(name).lower() not in FACES:
+        raise RecordError(f"it has the unknown tile {name!r:.20}")
+    return FACES[name.lower()]
+
+
+def _shown(name: Any) -> int:
+    if name == HIDDEN:
+        raise RecordError("it hides a tile that all players see")
+    return face_of(name)
+
+
+def type_of(event: Event) -> str:
+    """An event's type, in lower case."""
+    return str(event["type"]).lower()
+
+
+def move_in(event: Event) -> Move | None:
+    """The move that an event, or a player's reply, makes."""
+    kind = type_of(event)
+    if kind == "dora":
+        return INDICATES, 0, _shown(event["dora_marker"]), 0
+    if kind not in ("tsumo", "dahai", "ankan", "kakan", *CLAIMS.values(), *BARE):
+        return None
+    seat = seat_of(event["actor"])
+    if kind == "tsumo":
+        return DRAWS, seat, face_of(event["pai"]), 0
+    if kind == "dahai":
+        return THROWS, seat, _shown(event["pai"]), int(bool(event.get("tsumogiri")))
+    if kind in BARE:
+        return BARE[kind], seat, NO_TILE, 0
+    own = [_shown(name) for name in ([event["pai"]] if kind == "kakan" else event["consumed"])]
+    return meld_move(seat, _shown(event["pai"]) if kind in CLAIMS.values() else NO_TILE, own)
+
+
+class Listener:
+    """Builds a game's record from its events, as they come."""
+
+    def __init__(self, start: Event) -> None:
+        east_only = start.get("kyoku_first") == EAST_ONLY or start.get("gametype") == "tonpu"
+        options = Options(
+            red_fives=bool(start.get("aka_flag", True)),
+            open_simples=bool(start.get("kuitan", True)),
+            last_wind=int(not east_only),
+            mahjong_soul=bool(start.get("mahjong_soul")),
+        )
+        if len(start.get("names") or ()) == SEATS - 1:
+            raise RecordError(THREE_PLAYERS)
+        self.record = Record("riichi", names_of(start.get("names")), [], options)
+
+    def hear(self, event: Event) -> None:
+        """Take in one event."""
+        kind, rounds, move = type_of(event), self.record.rounds, move_in(event)
+        if kind in ("nukidora", "kita"):
+            raise RecordError(THREE_PLAYERS)
+        if kind == "start_kyoku":
+            rounds.append(self._start(event))
+        elif not rounds and (move or kind == "ryukyoku"):
+            raise RecordError(f"it has the event {kind} before any start_kyoku")
+        elif move:
+            rounds[-1].moves.append(move)
+        if kind in ("hora", "ryukyoku"):
+            self._end(rounds[-1], event)
+
+    def _start(self, event: Event) -> Round:
+        if len(event["tehais"]) == SEATS - 1:
+            raise RecordError(THREE_PLAYERS)
+        before = self.record.rounds[-1] if self.record.rounds else None
+        scores, sticks = [STARTING_POINTS] * SEATS, 0  # the first mjai server gives neither
+        if before and before.change:
+            scores, sticks = settlement.standing_after(before)
+        wind = [*WIND_NAMES].index(event["bakaze"].upper())
+        number = wind * SEATS + whole(event["kyoku"], "kyoku", 1, SEATS) - 1
+        scores = points_of(event.get("scores") or scores)
+        start = riichi_round(number, event.get("honba", 0), event.get("kyotaku", sticks), scores)
+        start.dealer = seat_of(event.get("oya", start.dealer))
+        for seat, hand in enumerate(event["tehais"]):
+            start.moves += [(IS_DEALT, seat_of(seat), face_of(name), 0) for name in hand]
+        start.moves.append((INDICATES, 0, _shown(event["dora_marker"]), 0))
+        return start
+
+    def _end(self, played: Round, event: Event) -> None:
+        if type_of(event) == "hora":
+            under = event.get("ura_markers") or event.get("uradora_markers") or ()
+            played.under = played.under or [_shown(name) for name in under]
+        else:  # servers word the reason differently or not at all, and the moves tell it
+            aborts = last_mover(played)[0] == DRAWS
+            three = event.get("reason") == settlement.THREE_WINNERS
+            reason = settlement.THREE_WINNERS if three else settlement.why_drawn(played)
+            end_in_draw(played, settlement.NINE_ORPHANS if aborts else reason)
+        if event.get("deltas") is None and event.get("scores"):
+            pay(played, [0] * SEATS)
+            played.change = [
+                a - b for a, b in zip(points_of(event["scores"]), played.scores, strict=True)
+            ]
+        else:
+            pay(played, points_of(event.get("deltas") or [0] * SEATS))
+
+
+def read(events: Iterable[Event]) -> Iterator[Record]:
+    """The games in a stream of events."""
+    game: list[Event] = []
+    for event in events:
+        if game and type_of(event) == "start_game":
+            yield _game(game)
+            game = []
+        game.append(event)
+    yield _game(game)
+
+
+def _game(events: list[Event]) -> Record:
+    listener = Listener(start := events[0])
+    for event in events:
+        listener.hear(event)
+    record = listener.record
+    if record.rounds and record.rounds[-1].change is None and type_of(event) != "end_game":
+        raise RecordError(CUT_OFF)
+    tiles = {move[2] for one in record.rounds for move in one.moves if move[0] >= IS_DEALT}
+    if NO_TILE in {m[2] for one in record.rounds for m in one.moves if m[0] in (IS_DEALT, DRAWS)}:
+        raise RecordError("it shows the tiles of one player only")
+    if "aka_flag" not in start and max(tiles, default=0) < RED:
+        record.options = record.options._replace(red_fives=False)
+    return record
+
+
+def start_game(names: list[str], options: Options) -> Event:
+    """The first event. mjai has no keys for two of the options, so those are our own."""
+    first = {"kyoku_first": EAST_ONLY * (not options.last_wind), "aka_flag": options.red_fives}
+    ours = {"kuitan": False} if not options.open_simples else {}
+    ours |= {"mahjong_soul": True} if options.mahjong_soul else {}
+    return {"type": "start_game", "names": names} | first | ours
+
+
+class Narrator:
+    """Tells a round that an engine plays, as one seat may hear it, or in full."""
+
+    def __init__(self, played: Round, listener: int | None = None) -> None:
+        self.round, self.listener = played, listener
+        self.told = 0
+        self.mover, self.face = 0, NO_TILE  # of the last tile drawn, thrown or added to a pong
+        self.pongs: dict[int, list[int]] = {}
+
+    def news(self) -> list[Event]:
+        """The events since the last call."""
+        played, events = self.round, []
+        if not self.told:
+            events.append(self._start())
+        for move in played.moves[self.told :]:
+            if move[0] not in (WINS, ABORTS):
+                events.append(self.event_of(move))
+        if played.change is not None and self.told <= len(played.moves):
+            events += [*self._results(), {"type": "end_kyoku"}]
+        self.told = len(played.moves) + (played.change is not None)
+        return events
+
+    def event_of(self, move: Move) -> Event:
+        """A move's event, where the moves before it have been told."""
+        verb, seat, tile, flag = move
+        if verb in (INDICATES, STANDS, ABORTS):
+            dora = {"type": "dora", "dora_marker": MJAI_NAMES[tile]}
+            abort = {"type": "ryukyoku", "actor": seat, "reason": settlement.NINE_ORPHANS}
+            return dora if verb == INDICATES else abort if verb == ABORTS else {"type": "none"}
+        if verb in (DRAWS, THROWS):
+            self.mover, self.face = seat, tile
+            if verb == DRAWS:
+                return {"type": "tsumo", "actor": seat, "pai": self._name(tile, seat)}
+            return {
+                "type": "dahai",
+                "actor": seat,
+                "pai": MJAI_NAMES[tile],
+                "tsumogiri": bool(flag),
+            }
+        if verb in (DECLARES, STAKES):
+            return {"type": "reach" if verb == DECLARES else "reach_accepted", "actor": seat}
+        on_tile = {"actor": seat, "target": self.mover, "pai": MJAI_NAMES[self.face]}
+        if verb == WINS:
+            return {"type": "hora"} | on_tile
+        own = own_faces(move, self.face, added=verb == MAKES_KONG and tile in self.pongs)
+        if verb == PONGS_IT:
+            self.pongs[tile] = [self.face, *own]
+        if verb != MAKES_KONG:
+            return {"type": CLAIMS[verb], **on_tile, "consumed": _names(own)}
+        self.mover, self.face = seat, own[0]
+        if tile not in self.pongs:
+            return {"type": "ankan", "actor": seat, "consumed": _names(own)}
+        consumed = _names(self.pongs[tile])
+        return {"type": "kakan", "actor": seat, "pai": MJAI_NAMES[own[0]], "consumed": consumed}
+
+    def _name(self, face: int, owner: int) -> str:
+        return MJAI_NAMES[face] if self.listener in (None, owner) and face != NO_TILE else HIDDEN
+
+    def _start(self) -> Event:
+        played = self.round
+        dealt = [move for move in played.moves if move[0] == IS_DEALT]
+        self.told = len(dealt) + 1
+        hands = [
+            [self._name(f, seat) for _, to, f, _ in dealt if to == seat] for seat in range(SEATS)
+        ]
+        return {
+            "type": "start_kyoku",
+            "bakaze": WIND_NAMES[played.wind],
+            "dora_marker": MJAI_NAMES[played.moves[len(dealt)][2]],
+            "kyoku": played.dealer + 1,
+            "honba": played.honba,
+            "kyotaku": played.sticks,
+            "oya": played.dealer,
+            "scores": played.scores,
+            "tehais": hands,
+        }
+
+    def _results(self) -> list[Event]:
+        played = self.round
+        if not played.wins:
+            deltas = settlement.payments_of(played)
+            return [{"type": "ryukyoku", "reason": played.drawn_by, "deltas": deltas}]
+        return [
+            self.event_of((WINS, win.seat, NO_TILE, 0))
+            | {"deltas": win.payments, "ura_markers": _names(played.under)}
+            | {"fan": win.han, "fu": win.fu}
+            for win in played.wins
+        ]
+
+
+def _names(faces: Iterable[int]) -> list[str]:
+    return [MJAI_NAMES[face] for face in faces]
+
+
+def line_of(event: Any) -> str:
+    """An event on one line."""
+    return json.dumps(event, separators=(",", ":")) + "\n"
+
+
+def write(record: Record) -> str:
+    """A game whose rounds an engine has played, one event a line."""
+    events = [event for played in record.rounds for event in Narrator(played).news()]
+    start = start_game(record.names, record.options)
+    return "".join(map(line_of, [start, *events, {"type": "end_game"}]))

@@ -1,0 +1,54 @@
+"""Our own format for a game of one round: its wall, and every decision."""
+
+import json
+from typing import Any
+
+from envs.deals import make_walls
+from envs.errors import LsacError
+from envs.moves import Round
+from envs.records.record import Record, RecordError, names_of, points_of, seat_of, whole
+from envs.rules import RULES
+from envs.rules.shared.description import DESCRIPTIONS
+from envs.tiles import ACTION_NAMES, KINDS, SEATS, TILE_NAMES
+
+FORMAT = 1
+KEY = "lsac_game"
+
+
+def write(record: Record) -> str:
+    """A game as one JSON object."""
+    document = {
+        KEY: FORMAT,
+        "rules": record.rules,
+        "names": record.names,
+        "wind": record.rounds[0].wind,
+        "wall": [TILE_NAMES[kind] for kind in record.wall],
+        "actions": [[seat, ACTION_NAMES[action]] for seat, action in record.actions],
+        "payoffs": record.rounds[0].change,
+    }
+    return json.dumps(document) + "\n"
+
+
+def kinds_under(rules: str) -> int:
+    """How many kinds of tile a rule set has."""
+    return DESCRIPTIONS[rules].kinds if rules in DESCRIPTIONS else KINDS
+
+
+def read(document: dict[str, Any]) -> Record:
+    """The inverse of `write`."""
+    if document[KEY] > FORMAT:
+        raise RecordError(f"it has format {document[KEY]}, and this lsac reads up to {FORMAT}")
+    rules = document["rules"].lower()
+    if rules not in RULES.keys() - {"riichi"}:
+        raise RecordError(f"it has the unknown rules {rules!r:.20}")
+    wall = [TILE_NAMES.index(name.lower()) for name in document["wall"]]
+    try:
+        make_walls([0], [wall], kinds_under(rules))  # type: ignore[arg-type]
+    except LsacError as error:
+        raise RecordError(str(error).rstrip(".")) from error
+    played = Round(wind=whole(document["wind"], "the wind", 0, SEATS - 1))
+    played.change = points_of(document["payoffs"])
+    actions = [
+        (seat_of(seat), ACTION_NAMES.index(name.lower())) for seat, name in document["actions"]
+    ]
+    return Record(rules, names_of(document["names"]), [played], wall=wall, actions=actions)

@@ -1,0 +1,290 @@
+"""Writes games, whose rounds an engine has played, in Tenhou's two formats."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+from urllib.parse import quote
+
+from envs.features.risks import DORA_AFTER
+from envs.moves import (
+    CHOWS_IT,
+    DECLARES,
+    DRAWS,
+    INDICATES,
+    IS_DEALT,
+    KINDS_OF,
+    KONGS_IT,
+    MAKES_KONG,
+    PONGS_IT,
+    STAKES,
+    THROWS,
+    Move,
+    Options,
+    Round,
+    Win,
+)
+from envs.records import tenhou_json, tenhou_xml
+from envs.records.record import Record
+from envs.records.telling import own_faces
+from envs.records.tenhou_xml import DISCARD_TAGS, DRAW_TAGS, HUNDRED, IS_ADDED, IS_CHOW, IS_PONG
+from envs.rules.riichi.hands import PLAIN_FACES, RED_FACES, library, number_tiles
+from envs.rules.riichi.settlement import TARGET, final_scores, payments_of
+from envs.tiles import COPIES, RANKS, RED, SEATS
+
+CODES = {face: code for code, face in tenhou_json.FACES.items()}
+LIMITS = {13: "役満", 11: "三倍満", 8: "倍満", 6: "跳満", 5: "満貫"}  # by the least han
+# By Tenhou's numbers: the han of each yaku in a concealed hand, and those that lose one if open.
+HAN = [*[1] * 21, *[2] * 11, 3, 3, 6, 5]
+LESS_IF_OPEN = (23, 24, 25, 33, 34, 35)
+DORA, UNDER_DORA, RED_DORA = 52, 53, 54
+PLACE_POINTS = (40, 10, -10, -20)  # Tenhou's, with the winner's bonus
+
+
+def _score(played: Round, win: Win) -> Any:
+    is_dealer, self_drawn = win.seat == played.dealer, win.seat == win.source
+    return library().calculate_score(win.han, win.fu, is_dealer, self_drawn, 0)
+
+
+def _limit(played: Round, win: Win) -> int:
+    """The least han of the hand's limit, or 0 if it is below them all."""
+    at_limit = _score(played, win).total >= (12_000 if win.seat == played.dealer else 8000)
+    return next((han for han in LIMITS if win.han >= han), min(LIMITS) * at_limit)
+
+
+def _json_win(played: Round, win: Win) -> list[Any]:
+    score, limit = _score(played, win), _limit(played, win)
+    if win.seat != win.source:
+        points = f"{score.pay_ron}点"
+    elif win.seat == played.dealer:
+        points = f"{score.pay_tsumo_ko}点∀"
+    else:
+        points = f"{score.pay_tsumo_ko}-{score.pay_tsumo_oya}点"
+    worth = LIMITS[limit] if limit else f"{win.fu}符{win.han}飜"
+    return [win.payments, [win.seat, win.source, win.seat, worth + points]]
+
+
+def _json_meld(letter: str, place: int, marked: int, others: list[int]) -> str:
+    codes = [str(CODES[face]) for face in others]
+    return "".join([*codes[:place], letter, str(CODES[marked]), *codes[place:]])
+
+
+def _json_round(played: Round) -> list[Any]:
+    lists: list[list[list[Any]]] = [[[], [], []] for _ in range(SEATS)]
+    pongs: dict[int, tuple[int, list[int]]] = {}
+    thrower, offer, prefix = 0, 0, ""
+    for move in played.moves:
+        verb, seat, tile, flag = move
+        dealt, takes, gives = lists[seat]
+        if verb in (IS_DEALT, DRAWS):
+            (dealt if verb == IS_DEALT else takes).append(CODES[tile])
+        elif verb == DECLARES:
+            prefix = "r"
+        elif verb == THROWS:
+            code = tenhou_json.JUST_DRAWN if flag else CODES[tile]
+            gives.append(f"{prefix}{code}" if prefix else code)
+            thrower, offer, prefix = seat, tile, ""
+        elif verb == MAKES_KONG:
+            first, *rest = own_faces(move, offer, added=tile in pongs)
+            place, rest = pongs.get(tile, (len(rest), rest))
+            gives.append(_json_meld("k" if tile in pongs else "a", place, first, rest))
+        elif verb <= KONGS_IT:
+            own, place = own_faces(move, offer), (seat - thrower - 1) % SEATS
+            takes.append(
+                _json_meld("cpm"[verb], place + (verb == KONGS_IT and place == 2), offer, own)
+            )
+            gives += [tenhou_json.NO_DISCARD] * (verb == KONGS_IT)
+            pongs |= {tile: (place, [offer, *own])} if verb == PONGS_IT else {}
+    if played.wins:
+        result = [
+            tenhou_json.WON,
+            *(part for win in played.wins for part in _json_win(played, win)),
+        ]
+    elif played.change is None:
+        result = []
+    else:
+        name = next(name for name, why in tenhou_json.DRAWN_BY.items() if why == played.drawn_by)
+        result = [name, *[payments_of(played)] * bool(played.ready)]
+    return [
+        [played.wind * SEATS + played.dealer, played.honba, played.sticks],
+        played.scores,
+        [CODES[tile] for verb, _, tile, _ in played.moves if verb == INDICATES],
+        [CODES[face] for face in played.under],
+        *(part for dealt, *rest in lists for part in (sorted(dealt), *rest)),
+        result,
+    ]
+
+
+def write_json(record: Record) -> str:
+    """For Tenhou's viewer. A win has its worth, but not the names of its yaku."""
+    options = record.options
+    lobby = "友人戦" if options.mahjong_soul else "般"
+    title = (
+        lobby + "東南"[options.last_wind] + "喰" * options.open_simples + "赤" * options.red_fives
+    )
+    document = {
+        "title": ["", ""],
+        "name": record.names,
+        "rule": {"disp": title, "aka": int(options.red_fives)},
+        "log": [_json_round(played) for played in record.rounds],
+    }
+    return json.dumps(document, ensure_ascii=False, separators=(",", ":")) + "\n"
+
+
+def _tag(name: str, **attributes: Any) -> str:
+    texts = {k: ",".join(map(str, v)) if isinstance(v, list) else v for k, v in attributes.items()}
+    return (
+        f"<{name}" + "".join(f' {key}="{text}"' for key, text in texts.items() if text != "") + "/>"
+    )
+
+
+def _meld_code(verb: int, claimed: int, own: list[int], source: int) -> int:
+    """The inverse of `unpack_meld`. source: the thrower, counted from the claimant."""
+    tiles = sorted([claimed, *own])
+    kind, called = tiles[0] // COPIES, tiles.index(claimed)
+    if verb == CHOWS_IT:
+        run = kind // RANKS * (RANKS - 2) + kind % RANKS
+        copies = sum(tile % COPIES << 3 + 2 * place for place, tile in enumerate(tiles))
+        return 3 * run + called << 10 | copies | IS_CHOW | source
+    if verb == PONGS_IT:
+        (fourth,) = {*range(COPIES)} - {tile % COPIES for tile in tiles}
+        return 3 * kind + called << 9 | fourth << 5 | IS_PONG | source
+    return claimed << 8 | source
+
+
+class _XmlRound:
+    """The XML tells equal tiles apart, so this follows each one."""
+
+    def __init__(self, played: Round, options: Options) -> None:
+        self.round, self.faces = played, RED_FACES if options.red_fives else PLAIN_FACES
+        shown = [move[2] for move in played.moves if move[0] in (IS_DEALT, DRAWS, INDICATES)]
+        self.fresh = iter(number_tiles([*shown, *played.under], options.red_fives))
+        self.hands: list[list[int]] = [[] for _ in range(SEATS)]
+        self.melds: list[dict[int, list[int]]] = [{} for _ in range(SEATS)]  # by their codes
+        self.indicators: list[int] = []
+        self.mover = self.tile = 0
+        self.scores, self.sticks = [score // HUNDRED for score in played.scores], played.sticks
+
+    def tags(self, closing: dict[str, Any]) -> Iterable[str]:
+        played = self.round
+        for move in played.moves:
+            yield self._move(move)
+        under = list(self.fresh)
+        for win in played.wins:
+            yield self._win(win, under, closing if win is played.wins[-1] else {})
+        if played.drawn_by:
+            why = {reason: name for name, reason in tenhou_xml.DRAWN_BY.items()}.get(
+                played.drawn_by, ""
+            )
+            hands = {
+                f"hai{s}": sorted(self.hands[s]) for s, ready in enumerate(played.ready) if ready
+            }
+            yield _tag("RYUUKYOKU", type=why, **self._paid(payments_of(played)), **hands, **closing)
+
+    def _remove(self, seat: int, face: int) -> int:
+        tile = next(tile for tile in self.hands[seat] if self.faces[tile] == face)
+        self.hands[seat].remove(tile)
+        return tile
+
+    def _move(self, move: Move) -> str:
+        (verb, seat, face, flag), played = move, self.round
+        if verb in (IS_DEALT, DRAWS):
+            self.mover, self.tile = seat, next(self.fresh)
+            self.hands[seat].append(self.tile)
+            return _tag(f"{DRAW_TAGS[seat]}{self.tile}") * (verb == DRAWS)
+        if verb == THROWS:
+            self.mover, self.tile = (
+                seat,
+                self.hands[seat].pop() if flag else self._remove(seat, face),
+            )
+            return _tag(f"{DISCARD_TAGS[seat]}{self.tile}")
+        if verb == INDICATES:
+            self.indicators.append(next(self.fresh))
+            if len(self.indicators) > 1:
+                return _tag("DORA", hai=self.indicators[-1])
+            seed = [played.wind * SEATS + played.dealer, played.honba, played.sticks, 0, 0]
+            hands = {f"hai{seat}": hand for seat, hand in enumerate(self.hands)}
+            return _tag(
+                "INIT", seed=seed + self.indicators, ten=self.scores, oya=played.dealer, **hands
+            )
+        if verb == STAKES:
+            self.scores[seat] -= 10
+            self.sticks += 1
+            return _tag("REACH", who=seat, ten=self.scores, step=2)
+        if verb <= MAKES_KONG:
+            return _tag("N", who=seat, m=self._meld(move))
+        return _tag("REACH", who=seat, step=1) * (verb == DECLARES)
+
+    def _meld(self, move: Move) -> int:
+        verb, seat, kind, _ = move
+        melds = self.melds[seat]
+        pongs = [code for code, tiles in melds.items() if {PLAIN_FACES[t] for t in tiles} == {kind}]
+        added = verb == MAKES_KONG and bool(pongs)
+        own = [self._remove(seat, face) for face in own_faces(move, self.faces[self.tile], added)]
+        if added:
+            code, tiles = pongs[0] ^ IS_PONG | IS_ADDED, [*melds.pop(pongs[0]), *own]
+        elif verb == MAKES_KONG:
+            code, tiles = min(own) << 8, own
+        else:
+            code, tiles = (
+                _meld_code(verb, self.tile, own, (self.mover - seat) % SEATS),
+                [self.tile, *own],
+            )
+        melds[code], self.tile = tiles, own[0]
+        return code
+
+    def _paid(self, payments: list[int]) -> dict[str, Any]:
+        changes = [payment // HUNDRED for payment in payments]
+        pairs = list(zip(self.scores, changes, strict=True))
+        counters, self.scores = [self.round.honba, self.sticks], [sum(pair) for pair in pairs]
+        return {"ba": counters, "sc": [number for pair in pairs for number in pair]}
+
+    def _win(self, win: Win, under: list[int], closing: dict[str, Any]) -> str:
+        hand, melds = sorted({*self.hands[win.seat], self.tile}), self.melds[win.seat]
+        faces = [self.faces[tile] for tiles in (hand, *melds.values()) for tile in tiles]
+        kinds, is_open = Counter(KINDS_OF[face] for face in faces), any(code & 3 for code in melds)
+        han = {
+            DORA: sum(kinds[DORA_AFTER[PLAIN_FACES[tile]]] for tile in self.indicators),
+            UNDER_DORA: sum(kinds[DORA_AFTER[PLAIN_FACES[tile]]] for tile in under),
+            RED_DORA: sum(face >= RED for face in faces),
+        } | {
+            number: worth - (is_open and number in LESS_IF_OPEN) for number, worth in enumerate(HAN)
+        }
+        yakuman = [number for number in win.yaku if number not in han]
+        yaku = [] if yakuman else [part for number in win.yaku for part in (number, han[number])]
+        limit = [0, *sorted(LIMITS)].index(_limit(self.round, win))
+        return _tag(
+            "AGARI",
+            hai=hand,
+            m=list(melds),
+            machi=self.tile,
+            ten=[win.fu, _score(self.round, win).total, limit],
+            yaku=yaku,
+            yakuman=yakuman,
+            doraHai=self.indicators,
+            doraHaiUra=under,
+            who=win.seat,
+            fromWho=win.source,
+            **self._paid(win.payments),
+            **closing,
+        )
+
+
+def write_xml(record: Record) -> str:
+    """An mjlog. It has no place for Mahjong Soul's variations."""
+    options, last = record.options, record.rounds[-1]
+    scores = final_scores(last) if last.change else last.scores
+    bits = 1 + tenhou_xml.EAST_AND_SOUTH * options.last_wind
+    bits += tenhou_xml.NO_RED_FIVES * (not options.red_fives)
+    bits += tenhou_xml.NO_OPEN_SIMPLES * (not options.open_simples)
+    order = sorted(range(SEATS), key=lambda seat: -scores[seat])
+    points = [
+        (scores[seat] - TARGET) / 1000 + PLACE_POINTS[order.index(seat)] for seat in range(SEATS)
+    ]
+    ending = [x for s, p in zip(scores, points, strict=True) for x in (s // HUNDRED, f"{p:.1f}")]
+    names = {f"n{seat}": quote(name, safe="") for seat, name in enumerate(record.names)}
+    tags = [_tag("GO", type=bits), _tag("UN", **names), _tag("TAIKYOKU", oya=0)]
+    for played in record.rounds:
+        closing = {"owari": ending} if played is last else {}
+        tags += _XmlRound(played, options).tags(closing)
+    return f'<mjloggm ver="2.3">{"".join(tags)}</mjloggm>\n'

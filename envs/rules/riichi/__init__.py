@@ -1,0 +1,1 @@
+"""Riichi on riichienv: rounds, their settlement, and whole matches."""

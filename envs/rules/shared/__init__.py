@@ -1,0 +1,1 @@
+"""`standard`, `popular` and `mcr`: one compiled kernel, and a description of each."""

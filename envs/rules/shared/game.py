@@ -1,0 +1,48 @@
+"""The shared kernel behind the Game protocol."""
+
+from typing import Any
+
+import numpy as np
+
+from envs.deals import make_walls, shuffled
+from envs.game import Outcome, outcome_of
+from envs.rules.board_game import BoardGame
+from envs.rules.shared import fans, kernel
+from envs.rules.shared.description import DESCRIPTIONS, FAN_CALCULATOR
+from envs.tiles import KERNEL_ACTIONS, SEATS
+
+
+class KernelGame(BoardGame):
+    """A Game of one round under `standard`, `popular` or `mcr`."""
+
+    def __init__(self, rules: str, size: int) -> None:
+        super().__init__(rules, size, KERNEL_ACTIONS)
+        self.description = DESCRIPTIONS[rules]
+        self.blank["face_down"][:, self.description.kinds :] = 0
+        if self.description.judge == FAN_CALCULATOR:
+            fans.calculator()
+
+    def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
+        winds = shuffled(~seeds, SEATS)[:, 0] * self.description.round_winds
+        self.deal(tables, make_walls(seeds, walls, self.description.kinds), winds)
+
+    def deal(self, tables: np.ndarray, walls: np.ndarray, winds: np.ndarray) -> None:
+        """Start rounds from checked walls, each with the given wind of the round."""
+        winds = winds.astype(np.int64)
+        kernel.deal(self.description, self.boards, self.blank, tables, walls, winds)
+        self._count_fans()
+
+    def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
+        kernel.step(self.description, self.boards, tables, self.checked(tables, actions))
+        self._count_fans()
+
+    def outcome(self) -> Outcome:
+        return outcome_of(self.boards["winner"], self.boards["turn"], self.boards["payoffs"])
+
+    def _count_fans(self) -> None:
+        if self.description.judge != FAN_CALCULATOR:
+            return
+        while len(waiting := np.flatnonzero(self.boards["to_judge"])):
+            for table in waiting:
+                fans.count_waiting(self.boards[table])
+            kernel.resume(self.description, self.boards, waiting)

@@ -6,7 +6,7 @@ import numpy as np
 
 from envs.compiled import compiled
 from envs.errors import LsacError
-from envs.game import View
+from envs.game import View, as_indices
 
 
 class Agent(ABC):
@@ -26,6 +26,11 @@ class Agent(ABC):
         the start of a game, and what is written into it comes back at the seat's next turn.
         """
 
+    def rate(self, view: View, memory: np.ndarray) -> np.ndarray:
+        """How much it likes each action, (n, actions). It updates `memory` as `act` does."""
+        chosen = as_indices(self.act(view, memory), len(view.seat), "actions")
+        return (chosen[:, None] == np.arange(view.legal.shape[1])).astype(np.float32)
+
 
 class Guide(Agent):
     """An agent that puts a value on every action, and so can teach."""
@@ -36,6 +41,9 @@ class Guide(Agent):
 
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
         return best_legal(checked_values(self, view), view.legal, view.luck)
+
+    def rate(self, view: View, memory: np.ndarray) -> np.ndarray:
+        return checked_values(self, view)
 
 
 def checked_values(guide: Guide, view: View) -> np.ndarray:

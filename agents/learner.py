@@ -120,7 +120,10 @@ class Learner(nn.Module, Agent):
         """The lessons under the present settings."""
 
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
-        return best_legal(self.scores(self.encoder.encode(view), memory), view.legal, view.luck)
+        return best_legal(self.rate(view, memory), view.legal, view.luck)
+
+    def rate(self, view: View, memory: np.ndarray) -> np.ndarray:
+        return self.scores(self.encoder.encode(view), memory)
 
     def run(self, network: nn.Module, features: Tensor, turn: Tensor | None = None) -> Tensor:
         """A network's outputs in float32. One with a memory needs whole games and their `turn`."""

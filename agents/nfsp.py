@@ -59,7 +59,7 @@ class NFSP(Learner):
         return self.infer(self.average, features)
 
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
-        scores = self.scores(self.encoder.encode(view), memory)
+        scores = self.rate(view, memory)
         if self.settings.play_likeliest:
             return best_legal(scores, view.legal, view.luck)
         return sample(probabilities(scores, view.legal), view.luck)

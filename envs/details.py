@@ -13,6 +13,7 @@ from envs.tiles import SEATS, SETS_TO_WIN, SUITS
 RULE_NAMES = ("rlcard", "standard", "popular", "mcr", "riichi")
 MOST_DISCARDS = 100  # one for each of 84 draws and 16 claims
 MOST_INDICATORS = 5
+MOST_GAINS = 8  # that are remembered
 
 # The shapes of melds.
 RUN, TRIPLET, OPEN_KONG, CONCEALED_KONG = range(4)
@@ -37,6 +38,9 @@ FIELDS: list[tuple] = [
     ("indicators", np.int8, MOST_INDICATORS),  # riichi: kinds that point to the dora, then -1
     ("meld_shapes", np.int8, (SEATS, SETS_TO_WIN)),  # the first `meld_count` of each seat
     ("meld_kinds", np.int8, (SEATS, SETS_TO_WIN)),  # the lowest kind; -1 if it lies face down
+    ("meld_times", np.int8, (SEATS, SETS_TO_WIN)),  # the river's length when each was made
+    ("gains", np.int8, MOST_GAINS),  # the kinds that the viewer drew or claimed, latest first
+    ("gain_times", np.int8, MOST_GAINS),  # the river's length at each; -1 before the first
     ("river_length", np.int8),
     ("river", np.int8, MOST_DISCARDS),  # all seats' discards, in order, claimed ones included
     ("river_seats", np.int8, MOST_DISCARDS),

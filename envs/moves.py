@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.details import OPEN_KONG, RUN, TRIPLET
+from envs.details import NOT_DECLARED, OPEN_KONG, RUN, TRIPLET
+from envs.game import View
 from envs.tiles import (
     ABORT,
     CHOWS,
@@ -107,10 +108,11 @@ def among_legal(action: int, legal: np.ndarray | bytes) -> int | None:
     return action if legal[action] else PLAINS[action] if legal[PLAINS[action]] else None
 
 
-def move_of(
-    action: int, seat: int, offer: int, drawn: int, hand: np.ndarray, reds: np.ndarray, locked: bool
-) -> Move:
-    """The inverse of `action_of`. hand: (34,). reds: (3,). `locked`: the seat is in riichi."""
+def move_of(view: View, row: int, action: int) -> Move:
+    """The move that a legal action makes: the inverse of `action_of`."""
+    seat, offer, details = int(view.seat[row]), int(view.offer[row]), view.details[row]
+    hand, reds, drawn = view.hand[row], details["reds"], int(details["drawn"])
+    locked = NOT_DECLARED < details["riichi"][seat] < details["river_length"]
     plain, red = PLAINS[action], action >= RED_DISCARD
 
     def takes_red(kind: int, count: int) -> bool:

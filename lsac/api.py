@@ -71,6 +71,7 @@ def evaluate(
     engine: str = "fast",
     device: str = "auto",
     allow_pickle: bool = False,
+    save_games: str | os.PathLike[str] | None = None,
     quiet: bool = False,
 ) -> "Result":
     """Play a match on the test deals, as `lsac evaluate` does."""
@@ -80,7 +81,8 @@ def evaluate(
 
     terms = Terms(rules, engine, seating, games, decided, max_games, seed)
     first, second = load_agents([agent, vs], rules, device, allow_pickle)
-    return contest(first, second, terms, quiet)
+    folder = None if save_games is None else Path(save_games).expanduser()
+    return contest(first, second, terms, quiet, folder)
 
 
 def league(

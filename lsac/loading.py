@@ -13,6 +13,7 @@ from lsac.recipe import shipped_recipes
 from lsac.training.run import SUFFIX, Run, default_folder, newest_weights
 
 PRETRAINED = Path(__file__).parent / "pretrained"
+PROGRAM = "mjai:"
 PICKLE_SUFFIXES = (".pth", ".pt", ".pkl")
 AgentLike = str | os.PathLike[str] | Agent | Run
 
@@ -46,7 +47,7 @@ def load_agents(
 def load_agent(
     spec: AgentLike, rules: str = "rlcard", device: str = "auto", allow_pickle: bool = False
 ) -> Loaded:
-    """Load a name, `pretrained:NAME`, a run, a checkpoint or `file.py:Class`."""
+    """Load a name, `pretrained:NAME`, a run, a checkpoint, `file.py:Class` or `mjai:COMMAND`."""
     check_rules(rules)
     if isinstance(spec, Agent):
         return Loaded(spec, type(spec).__name__, "an object")
@@ -54,6 +55,10 @@ def load_agent(
         raise LsacError(f"an agent is a name, a path or an instance of lsac.Agent, not {spec!r}.")
     name = os.fspath(spec)
     is_name = isinstance(spec, str)
+    if is_name and name.startswith(PROGRAM):
+        from lsac.bots.outsider import MjaiProgram
+
+        return Loaded(MjaiProgram(name.removeprefix(PROGRAM), rules), name, "an outside program")
     if is_name and (name in PLAYERS or names_a_file(name)):
         return Loaded(_construct(name), name, "built in" if name in PLAYERS else "your file")
     path, source = find_weights(name, rules) if is_name else _at_path(Path(name))
@@ -63,6 +68,8 @@ def load_agent(
                 f"{path} is a pickle, which can run any code when loaded. "
                 "If you trust it, add --allow-pickle."
             )
+        if rules != "rlcard":
+            raise LsacError(f"{path} is one of RLCard's agents, which play only --rules rlcard.")
         from agents.rlcard_trained import load_pickle
 
         return Loaded(load_pickle(path), name, "an RLCard pickle")
@@ -92,7 +99,12 @@ def find_weights(name: str, rules: str) -> tuple[Path, str]:
     if name in shipped:
         return shipped[name], "shipped weights"
     if name in shipped_recipes():
-        raise LsacError(f"'{name}' has no trained weights. Run `lsac train --agent {name}` first.")
+        command = f"lsac train --agent {name}" + f" --rules {rules}" * (rules != "rlcard")
+        others = ", ".join([*PLAYERS, *shipped])
+        raise LsacError(
+            f"'{name}' has no trained weights under the {rules} rules. Run `{command}` first, "
+            f"or choose from: {others}."
+        )
     if is_plain and not Path(name).suffix and not (name and Path(name).exists()):
         raise unknown("agent", name, [*PLAYERS, *shipped])
     return _at_path(Path(name))

@@ -1,14 +1,17 @@
 """The one loop in which agents play: for training, for matches and behind the adapters."""
 
+from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from agents.base import Agent
+from envs.errors import LsacError
 from envs.game import Game, Outcome, View, as_indices
 from envs.tiles import NOBODY, SEATS
 
@@ -16,6 +19,24 @@ OUTSIDE = -1  # in a seating: the caller plays this seat
 
 # Told of every batch of decisions: the agent's index, the tables, their view, the actions.
 Observer = Callable[[int, np.ndarray, View, np.ndarray], None]
+
+
+class Visitor(Agent):
+    """An agent that is told more than views: it follows the games at its tables as they go."""
+
+    most_tables: int | None = None  # at once
+
+    def act(self, view: View, memory: np.ndarray) -> np.ndarray:
+        raise LsacError(
+            f"{type(self).__name__} plays only in `lsac evaluate --vs` and `lsac league`."
+        )
+
+    @abstractmethod
+    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
+        """As `act`. It must not look at the game's hidden tiles."""
+
+    def leave(self, game: Game) -> None:
+        """The games that it sat at are over."""
 
 
 class Clock:
@@ -70,6 +91,9 @@ class Room:
         """Play one whole game for each seed, at the first tables."""
         self.deal(np.arange(len(seeds)), seeds, seating)
         self.advance(observer)
+        for agent in self.agents:
+            if isinstance(agent, Visitor):
+                agent.leave(self.game)
         return Outcome(*(field[: len(seeds)] for field in self.game.outcome()))
 
     def _move(self, index: int, tables: np.ndarray, observer: Observer | None) -> None:
@@ -77,12 +101,17 @@ class Room:
         with self.clock.phase("engine"):
             view = self.game.view(tables)
         with self.clock.phase("acting"):
+            act = (
+                partial(agent.act_at, self.game, tables)
+                if isinstance(agent, Visitor)
+                else agent.act
+            )
             if agent.memory_size:
                 memory = memories[tables, view.seat]
-                chosen = agent.act(view, memory)
+                chosen = act(view, memory)
                 memories[tables, view.seat] = memory
             else:
-                chosen = agent.act(view, memories[: len(tables), 0])
+                chosen = act(view, memories[: len(tables), 0])
         with self.clock.phase("engine"):
             actions = as_indices(chosen, len(tables), f"the actions of {type(agent).__name__}")
             self.game.step(tables, actions)

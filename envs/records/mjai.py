@@ -34,10 +34,10 @@ from envs.records.record import (
     seat_of,
     whole,
 )
-from envs.records.telling import end_in_draw, last_mover, meld_move, own_faces, pay
+from envs.records.telling import end_in_draw, has_red_fives, last_mover, meld_move, own_faces, pay
 from envs.rules.riichi import settlement
 from envs.rules.riichi.hands import MJAI_NAMES
-from envs.tiles import NO_TILE, RED, SEATS
+from envs.tiles import NO_TILE, SEATS
 
 Event = dict[str, Any]
 HIDDEN, WIND_NAMES = "?", "ESWN"
@@ -159,17 +159,16 @@ def read(events: Iterable[Event]) -> Iterator[Record]:
 
 
 def _game(events: list[Event]) -> Record:
-    listener = Listener(start := events[0])
+    listener = Listener(events[0])
     for event in events:
         listener.hear(event)
     record = listener.record
     if record.rounds and record.rounds[-1].change is None and type_of(event) != "end_game":
         raise RecordError(CUT_OFF)
-    tiles = {move[2] for one in record.rounds for move in one.moves if move[0] >= IS_DEALT}
     if NO_TILE in {m[2] for one in record.rounds for m in one.moves if m[0] in (IS_DEALT, DRAWS)}:
         raise RecordError("it shows the tiles of one player only")
-    if "aka_flag" not in start and max(tiles, default=0) < RED:
-        record.options = record.options._replace(red_fives=False)
+    red_fives = has_red_fives(record.rounds, record.options.red_fives)
+    record.options = record.options._replace(red_fives=red_fives)
     return record
 
 

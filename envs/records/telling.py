@@ -1,5 +1,6 @@
 """What the Riichi formats share: melds as lists of faces, and how a round's end is told."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from envs.moves import (
@@ -7,6 +8,8 @@ from envs.moves import (
     CHOWS_IT,
     DEPOSIT,
     DRAWS,
+    INDICATES,
+    IS_DEALT,
     KINDS_OF,
     KONGS_IT,
     MAKES_KONG,
@@ -19,7 +22,7 @@ from envs.moves import (
 )
 from envs.records.record import RecordError
 from envs.rules.riichi.settlement import NINE_ORPHANS, THREE_WINNERS
-from envs.tiles import FIRST_HONOUR, NO_TILE, RANKS, RED, SEATS
+from envs.tiles import COPIES, FIRST_HONOUR, NO_TILE, RANKS, RED, SEATS
 
 
 def meld_move(seat: int, claimed: int, own: Sequence[int]) -> Move:
@@ -50,6 +53,16 @@ def own_faces(move: Move, offer: int, added: bool = False) -> list[int]:
             faces[place] = KINDS_OF.index(face, RED)
             break
     return faces
+
+
+def has_red_fives(rounds: Sequence[Round], stated: bool) -> bool:
+    """Whether a game has red fives. What its tiles show goes before what its header states."""
+    shown = [
+        Counter(m[2] for m in one.moves if m[0] in (IS_DEALT, DRAWS, INDICATES)) for one in rounds
+    ]
+    if any(face >= RED for faces in shown for face in faces):
+        return True
+    return stated and all(faces[five] < COPIES for faces in shown for five in KINDS_OF[RED:])
 
 
 def last_mover(played: Round) -> tuple[int, int]:

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 from envs.moves import (
     CHOWS_IT,
     DECLARES,
+    DEPOSIT,
     DRAWS,
     INDICATES,
     IS_DEALT,
-    KONGS_IT,
     MAKES_KONG,
     STAKES,
     THROWS,
@@ -30,12 +30,11 @@ from envs.records.record import (
     names_of,
     points_of,
     riichi_round,
-    seat_of,
 )
-from envs.records.telling import end_in_draw, meld_move, pay
+from envs.records.telling import end_in_draw, has_red_fives, meld_move, pay
 from envs.rules.riichi import settlement
 from envs.rules.riichi.hands import OUR_KIND, RED_FACES, RED_IDS
-from envs.tiles import COPIES, NO_TILE, RANKS, RED, SEATS
+from envs.tiles import COPIES, NO_TILE, RANKS, SEATS
 
 FACES = {
     **{
@@ -137,6 +136,16 @@ def _with_stakes(moves: list[Move], ends_in_win: bool) -> list[Move]:
     return result
 
 
+def _add_wins(played: Round, results: list[list[int]]) -> None:
+    """Logs from the viewer's editor may misname the winner, and leave out the deposits won."""
+    if not any(map(sum, results)):
+        deposits = played.sticks + sum(move[0] == STAKES for move in played.moves)
+        results[0][results[0].index(max(results[0]))] += DEPOSIT * deposits
+    for payments in results:
+        played.moves.append((WINS, payments.index(max(payments)), NO_TILE, 0))
+        pay(played, payments)
+
+
 def _round(fields: list[Any]) -> Round:
     played = riichi_round(*fields[0], points_of(fields[1]))  # type: ignore[call-arg]
     lists = [fields[HEAD + PER_SEAT * seat :][:PER_SEAT] for seat in range(SEATS)]
@@ -160,9 +169,7 @@ def _round(fields: list[Any]) -> Round:
     won = len(result) > 1 or DRAWN_BY.get(name) == settlement.THREE_WINNERS
     played.moves += _with_stakes(moves, won)
     if len(result) > 1:
-        for payments, (winner, *_) in zip(result[::2], result[1::2], strict=True):
-            played.moves.append((WINS, seat_of(winner), NO_TILE, 0))
-            pay(played, points_of(payments))
+        _add_wins(played, [points_of(payments) for payments in result[::2]])
     elif name is not None:
         end_in_draw(played, DRAWN_BY.get(name, ""))
         pay(played, points_of(result[0]) if result else [0] * SEATS)
@@ -176,9 +183,9 @@ def read(document: dict[str, Any]) -> Record:
     if "三" in title or document.get("ratingc") == "PF3":
         raise RecordError(THREE_PLAYERS)
     rounds = [_round(fields) for fields in document["log"]]
-    shown = any(move[2] >= RED for one in rounds for move in one.moves if move[0] > KONGS_IT)
+    stated = any(count for key, count in rule.items() if key.startswith("aka"))
     options = Options(
-        red_fives=shown or any(count for key, count in rule.items() if key.startswith("aka")),
+        red_fives=has_red_fives(rounds, stated),
         # Tenhou's own titles, such as 般南喰赤, have 喰 if all simples counts in an open hand.
         open_simples=not re.fullmatch("[般上特鳳][東南]赤?速?", title),
         last_wind=int(not re.search("東|东|east", title, re.IGNORECASE)),

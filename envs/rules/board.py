@@ -18,6 +18,7 @@ from envs.details import (
     FIELDS,
     IS_RED,
     JUST_DRAWN,
+    MOST_GAINS,
     MOST_INDICATORS,
     NOT_DECLARED,
     OPEN_KONG,
@@ -51,6 +52,7 @@ BOARD = np.dtype(
         *FIELDS,
         ("trace", np.uint64),  # a hash of the moves that all have seen
         ("own_trace", np.uint64, SEATS),  # and of each seat's own tiles
+        ("own_gains", np.int64, (SEATS, 2)),  # each seat's `gains` and `gain_times`, a byte each
         ("held", np.int64, SEATS),  # a bit for each kind in the hand
         ("odd", np.int64, SEATS),  # a bit for each kind held once or three times
         ("for_kongs", np.int64, SEATS),  # a bit for each kind of which hand and pong have all four
@@ -89,7 +91,7 @@ def blank_board(rules: str) -> np.ndarray:
     """(1,) BOARD: a table before the deal, at which nobody is to act."""
     board = np.zeros(1, BOARD)
     board["rules"], board["face_down"] = RULE_NAMES.index(rules), COPIES
-    board["riichi"] = NOT_DECLARED
+    board["riichi"], board["own_gains"] = NOT_DECLARED, -1
     for name in ("indicators", "river", "last_draw", "offer"):
         board[name] = NO_TILE
     for name in ("river_seats", "turn", "winner"):
@@ -133,6 +135,12 @@ def _give_up_red(board: Board, seat: int, kind: int, red: bool) -> None:
 
 
 @kernel
+def _gain(board: Board, seat: int, kind: int) -> None:
+    board.own_gains[seat, 0] = board.own_gains[seat, 0] << 8 | kind
+    board.own_gains[seat, 1] = board.own_gains[seat, 1] << 8 | board.river_length
+
+
+@kernel
 def give(board: Board, seat: int, face: int) -> None:
     """Deal one tile. The order of a deal leaves no trace."""
     if face != NO_TILE:
@@ -146,6 +154,7 @@ def give(board: Board, seat: int, face: int) -> None:
 def draw(board: Board, seat: int, face: int) -> None:
     """A seat takes a tile from the wall."""
     give(board, seat, face)
+    _gain(board, seat, KIND_OF[face])
     board.wall_left -= 1
     board.active, board.last_draw, board.offer, board.robbing = seat, face, NO_TILE, False
 
@@ -170,7 +179,7 @@ def throw(board: Board, seat: int, face: int, just_drawn: bool) -> None:
 def _add_meld(board: Board, seat: int, shape: int, lowest: int, shown: int) -> None:
     place = board.meld_count[seat]
     board.meld_count[seat] += 1
-    board.meld_shapes[seat, place] = shape
+    board.meld_shapes[seat, place], board.meld_times[seat, place] = shape, board.river_length
     board.true_kinds[seat, place], board.meld_kinds[seat, place] = lowest, shown
     board.active, board.last_draw, board.offer = seat, NO_TILE, NO_TILE
     board.replacing = shape >= OPEN_KONG
@@ -185,6 +194,7 @@ def claim(board: Board, seat: int, shape: int, lowest: int, red: bool) -> None:
     board.discards[offer] -= 1
     board.face_down[offer] += 1
     _change_hand(board, seat, offer, 1)
+    _gain(board, seat, offer)
     for index in range(COPIES if shape == OPEN_KONG else 3):
         kind = lowest + index * (shape == RUN)
         board.melds[seat, kind] += 1
@@ -250,6 +260,7 @@ def _copy_view(boards: np.ndarray, tables: np.ndarray, seats: np.ndarray, view: 
         copy_bytes(view.unseen[row], board.face_down, KINDS)
         copy_bytes(view.details[row:], boards[table:], DETAIL_BYTES)
         copy_bytes(details.reds, board.hand_reds[seat], SUITS)
+        copy_bytes(details.gains, board.own_gains[seat], 2 * MOST_GAINS)  # and their times
         details.drawn = board.last_draw if seat == board.active else NO_TILE
         for place in range(board.meld_count[seat]):
             if board.meld_kinds[seat, place] == NO_TILE:

@@ -6,7 +6,7 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import AECEnv
 
-from envs.tiles import ACTIONS, SEATS
+from envs.tiles import SEATS
 from lsac.adapters.tables import RENDER_MODES, OpenTables, observation_space
 from lsac.rollout import OUTSIDE
 
@@ -25,10 +25,13 @@ class MahjongAEC(AECEnv):
         self.table = OpenTables(rules, 1, [], illegal_action, render_mode)
         self.render_mode = render_mode
         self.possible_agents = [f"player_{seat}" for seat in range(SEATS)]
-        self.action_spaces = {agent: spaces.Discrete(ACTIONS) for agent in self.possible_agents}
+        self.action_spaces = {
+            agent: spaces.Discrete(self.table.actions) for agent in self.possible_agents
+        }
         self.observation_spaces = {
             agent: spaces.Dict(
-                observation=observation_space(), action_mask=spaces.Box(0, 1, (ACTIONS,), np.int8)
+                observation=observation_space(),
+                action_mask=spaces.Box(0, 1, (self.table.actions,), np.int8),
             )
             for agent in self.possible_agents
         }

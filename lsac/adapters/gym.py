@@ -10,7 +10,7 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from envs.errors import LsacError, require_whole
-from envs.tiles import ACTIONS, SEATS
+from envs.tiles import SEATS
 from lsac.adapters.tables import RENDER_MODES, OpenTables, observation_space
 from lsac.loading import AgentLike, load_agent
 from lsac.rollout import OUTSIDE
@@ -46,7 +46,7 @@ class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
         self.tables = OpenTables(rules, num_envs, agents, illegal_action, render_mode)
         self.num_envs, self.render_mode, self.seat = num_envs, render_mode, seat
         self.single_observation_space = observation_space()
-        self.single_action_space = spaces.Discrete(ACTIONS)
+        self.single_action_space = spaces.Discrete(self.tables.actions)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self.round_the_table = np.array([OUTSIDE, *np.arange(SEATS - 1) % len(agents)])
@@ -84,7 +84,7 @@ class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
         return planes, rewards, self.ended.copy(), np.zeros_like(self.ended), info
 
     def action_masks(self) -> np.ndarray:
-        """(num_envs, 38) bool."""
+        """(num_envs, actions) bool."""
         self.tables.require_dealt()
         return self.tables.observe(self.seats)[1].astype(np.bool_)
 
@@ -135,7 +135,7 @@ class MahjongEnv(gymnasium.Env[np.ndarray, Any]):
         return planes[0], float(rewards[0]), bool(ended[0]), False, self._show(info)
 
     def action_masks(self) -> np.ndarray:
-        """(38,) bool, under the name that sb3-contrib looks for."""
+        """(actions,) bool, under the name that sb3-contrib looks for."""
         return self.batch.action_masks()[0]
 
     def render(self) -> Any:

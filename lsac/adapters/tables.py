@@ -9,13 +9,12 @@ from gymnasium import spaces
 from agents.base import Agent, pick
 from envs.deals import MAX_SEED, Stream, deal_seeds
 from envs.errors import LsacError, unknown
-from envs.features import ENCODERS
+from envs.features import planes
 from envs.game import as_indices
-from envs.rules import make_game
-from envs.tiles import ACTION_NAMES, ACTIONS, NOBODY, SEATS, STAND, TILE_NAMES, format_tiles
+from envs.rules import RULES, make_game
+from envs.tiles import ACTION_NAMES, NOBODY, SEATS, STAND, TILE_NAMES, format_tiles
 from lsac.rollout import Room
 
-PLANES = ENCODERS["planes"]
 ILLEGAL_ACTION = ("lose", "random", "raise")
 RENDER_MODES = ["ansi", "human"]
 FORFEIT = -1.0
@@ -23,7 +22,7 @@ FORFEIT = -1.0
 
 def observation_space() -> spaces.Box:
     """RLCard's planes."""
-    return spaces.Box(0, 1, PLANES.shape, np.int8)
+    return spaces.Box(0, 1, planes.SHAPE, np.int8)
 
 
 class OpenTables:
@@ -42,6 +41,7 @@ class OpenTables:
         if render_mode not in (None, *RENDER_MODES):
             raise unknown("render_mode", render_mode, RENDER_MODES)
         self.game = make_game(rules, size)
+        self.actions = RULES[rules].actions
         self.room = Room(self.game, agents)
         self.illegal_action, self.render_mode = illegal_action, render_mode
         self.everywhere = np.arange(size)
@@ -69,7 +69,7 @@ class OpenTables:
         """Play the outside seats' actions. Returns which were illegal."""
         actions = as_indices(actions, len(tables), "actions")
         view = self.game.view(tables)
-        illegal = ~(view.legal & (actions[:, None] == np.arange(ACTIONS))).any(axis=1)
+        illegal = ~(view.legal & (actions[:, None] == np.arange(self.actions))).any(axis=1)
         if self.illegal_action == "random":
             actions = np.where(illegal, pick(view.legal, view.luck), actions)
         elif self.illegal_action == "lose":
@@ -94,8 +94,8 @@ class OpenTables:
     def observe(self, seats: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Planes and int8 masks. A finished table allows `stand`, so that no softmax is empty."""
         view, over = self.game.view(self.everywhere, seats), self.over()
-        view.legal[over] = np.arange(ACTIONS) == STAND
-        return PLANES.encode(view), view.legal.view(np.int8)
+        view.legal[over] = np.arange(self.actions) == STAND
+        return planes.planes(view), view.legal.view(np.int8)
 
     def render(self, table: int, seat: int) -> str | None:
         """What a seat sees, as text: returned in `ansi` mode and printed in `human` mode."""

@@ -2,15 +2,16 @@
 
 import math
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from envs.errors import LsacError
-from lsac.arena.match import Terms, play_match
+from envs.rules import RULES
+from lsac.arena.match import Match, Terms, play_match
 from lsac.arena.result import progress_bar
 from lsac.arena.statistics import Share, Tally
 from lsac.loading import Loaded
@@ -68,9 +69,10 @@ class League:
         return frame
 
     def __str__(self) -> str:
-        cross = cross_table(self, intervals=False)
-        ratings = rating_table(self)
-        return f"{ratings.text()}\n\n{cross.title}\n{cross.text()}\n\n{ratings.note}"
+        ratings, crosses = rating_table(self), [cross_table(self, intervals=False)]
+        crosses += [score_table(self)] * RULES[self.rules].scored
+        blocks = [ratings.text(), *(f"{one.title}\n{one.text()}" for one in crosses), ratings.note]
+        return "\n\n".join(blocks)
 
 
 def rating_table(league: League) -> Table:
@@ -93,20 +95,29 @@ def rating_table(league: League) -> Table:
     return Table("Ratings", rows, note)
 
 
+def _crossed(league: League, title: str, cell: Callable[[dict[str, Any]], Any]) -> Table:
+    pairings = {(row["agent"], row["vs"]): cell(row) for row in league.pairings}
+    names = [row["agent"] for row in league.ratings]
+    rows = [
+        {"rank": rank, "agent": name}
+        | {str(place): pairings.get((name, other)) for place, other in enumerate(names, 1)}
+        for rank, name in enumerate(names, 1)
+    ]
+    return Table(f"{title}, against the agent of each rank", rows)
+
+
 def cross_table(league: League, intervals: bool = True) -> Table:
     """Each agent's share against each other one, which is named by its rank."""
-    pairings = {(row["agent"], row["vs"]): row for row in league.pairings}
-    names = [row["agent"] for row in league.ratings]
-    rows = []
-    for rank, name in enumerate(names, 1):
-        row: dict[str, Any] = {"rank": rank, "agent": name}
-        for other_rank, other in enumerate(names, 1):
-            played = pairings.get((name, other))
-            row[str(other_rank)] = played and Share(
-                played["win_share"], played["ci95"] if intervals else None
-            )
-        rows.append(row)
-    return Table("Share of decided games won by the row, against the agent of each rank", rows)
+    title = "Share of decided games won by the row"
+    return _crossed(
+        league, title, lambda m: Share(m["win_share"], m["ci95"] if intervals else None)
+    )
+
+
+def score_table(league: League) -> Table:
+    """The same for mean scores."""
+    title = "Mean score of the row"
+    return _crossed(league, title, lambda m: Estimate(m["mean_score"], m["score_ci95"], "+,.2f"))
 
 
 def play_league(entrants: Sequence[Loaded], terms: Terms, quiet: bool) -> League:
@@ -117,12 +128,16 @@ def play_league(entrants: Sequence[Loaded], terms: Terms, quiet: bool) -> League
     for name in (name for name in names if names.count(name) > 1):
         raise LsacError(f"'{name}' is in the league twice. Name each agent once.")
     started, pairs = time.perf_counter(), list(combinations(range(len(names)), 2))
-    tallies: dict[tuple[int, int], Tally] = {}
+    matches: dict[tuple[int, int], Match] = {}
     with progress_bar(len(pairs), "pairings", quiet) as bar:
         for first, second in pairs:
-            tally = play_match(entrants[first].agent, entrants[second].agent, terms).tally
-            tallies[first, second], tallies[second, first] = tally, Tally(tally.lost, tally.won)
+            match = play_match(entrants[first].agent, entrants[second].agent, terms)
+            matches[first, second] = replace(match, standings=None)
+            matches[second, first] = Match(
+                Tally(match.tally.lost, match.tally.won), -match.scores, match.seats
+            )
             bar.update()
+    tallies = {pair: one.tally for pair, one in matches.items()}
     values, intervals = _rate(tallies, len(names), terms.seed)
     ratings = [
         {
@@ -137,11 +152,11 @@ def play_league(entrants: Sequence[Loaded], terms: Terms, quiet: bool) -> League
         for index in np.argsort(-values, kind="stable")
     ]
     pairings = [
-        {"agent": names[a], "vs": names[b], **t.figures()} for (a, b), t in sorted(tallies.items())
+        {"agent": names[a], "vs": names[b], **m.figures()} for (a, b), m in sorted(matches.items())
     ]
     seconds = time.perf_counter() - started
     return League(
-        ratings, pairings, terms.rules, terms.engine, int(terms.seed), tally.games, seconds
+        ratings, pairings, terms.rules, terms.engine, int(terms.seed), match.tally.games, seconds
     )
 
 

@@ -16,6 +16,7 @@ from envs.rules import RULES, check_rules, make_game
 from envs.tiles import NOBODY, SEATS
 from lsac.arena.standings import standing_figures, standings_of
 from lsac.arena.statistics import Tally, mean_interval
+from lsac.records.scribe import Scribe
 from lsac.rollout import Room
 
 # For each rotation of a deal, the first agent's seats. They are named from 1, as in the paper.
@@ -88,22 +89,27 @@ class Match:
             **({} if self.standings is None else standing_figures(self.standings)),
         }
 
-    def part(self, deals: slice, rotations: slice = slice(None)) -> "Match":
-        """Some of the games."""
-        where = deals, rotations
-        tally = Tally(self.tally.won[where], self.tally.lost[where])
-        standings = None if self.standings is None else self.standings[where]
-        return Match(tally, self.scores[where], self.seats, standings, self.stopped)
+    def rotation(self, index: int) -> "Match":
+        """The games of one seating."""
+        standings = None if self.standings is None else self.standings[:, [index]]
+        return Match(self.tally.rotation(index), self.scores[:, [index]], self.seats, standings)
 
 
 def play_match(
-    agent: Agent, opponent: Agent, terms: Terms, on_progress: Callable[[int], object] | None = None
+    agent: Agent,
+    opponent: Agent,
+    terms: Terms,
+    on_progress: Callable[[int], object] | None = None,
+    scribe: Scribe | None = None,
 ) -> Match:
     """Play each deal once in every rotation. `on_progress` gets the games, or decided games."""
     ours = np.array([np.isin(range(SEATS), seats) for seats in SEATINGS[terms.seating].values()])
     rotations, decided = len(ours), terms.decided
     deals = math.ceil(terms.limit / rotations)
-    wave = min(deals, TABLES // rotations, max(64, decided // rotations) if decided else deals)
+    tables = min(getattr(one, "most_tables", None) or TABLES for one in (agent, opponent))
+    wave = min(
+        deals, max(1, tables // rotations), max(64, decided // rotations) if decided else deals
+    )
     room = Room(make_game(terms.rules, wave * rotations, terms.engine), [agent, opponent])
     parts = []
     played = found = 0
@@ -111,15 +117,21 @@ def play_match(
         count = min(wave, deals - played)
         seats = np.tile(ours, (count, 1))
         seeds = deal_seeds(terms.stream, terms.seed, played, count).repeat(rotations)
-        with _repeatable_arithmetic():
-            outcome = room.play(seeds, ~seats)
+        with repeatable_arithmetic():
+            outcome = room.play(seeds, ~seats, scribe.note if scribe else None)
         has_winner = outcome.winner != NOBODY
+        if decided:  # end with the deal that reaches the number
+            so_far = found + has_winner.reshape(count, rotations).sum(axis=1).cumsum()
+            count = min(count, int(np.searchsorted(so_far, decided)) + 1)
         is_ours = seats[np.arange(len(seats)), outcome.winner]
         score = (outcome.payoffs * seats).sum(axis=1).astype(np.int32)
         standings = [standings_of(outcome, seats)] if outcome.rounds.size else []
-        parts.append((has_winner & is_ours, has_winner & ~is_ours, score, *standings))
+        columns = has_winner & is_ours, has_winner & ~is_ours, score, *standings
+        parts.append([column[: count * rotations] for column in columns])
+        if scribe:
+            scribe.save(room.game, seeds[: count * rotations], seats, played * rotations)
         played += count
-        found += int(has_winner.sum())
+        found += int(has_winner[: count * rotations].sum())
         if on_progress:
             on_progress(found if decided else played * rotations)
     won, lost, scores, *standings = (
@@ -133,9 +145,7 @@ def play_match(
             "--max-games."
         )
         return replace(match, stopped=stopped)
-    if decided:  # end with the deal that reached the number
-        played = int(np.searchsorted((won | lost).sum(axis=1).cumsum(), decided)) + 1
-    return match.part(slice(played))
+    return match
 
 
 def _settled(terms: Terms, games: int, found: int) -> bool:
@@ -146,7 +156,7 @@ def _settled(terms: Terms, games: int, found: int) -> bool:
     return found >= terms.decided or hopeless
 
 
-def _repeatable_arithmetic() -> AbstractContextManager[None]:
+def repeatable_arithmetic() -> AbstractContextManager[None]:
     """One torch thread, without importing torch for a match that has no network in it."""
     if "torch" not in sys.modules:
         return nullcontext()

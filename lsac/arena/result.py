@@ -3,6 +3,7 @@
 import sys
 import time
 from dataclasses import MISSING, asdict, dataclass, fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
@@ -11,6 +12,7 @@ from lsac.arena.match import SEATINGS, Terms, play_match
 from lsac.arena.standings import RATES
 from lsac.arena.statistics import format_share
 from lsac.loading import Loaded
+from lsac.records.scribe import Scribe
 from lsac.reports.table import Estimate, cell_text
 
 if TYPE_CHECKING:
@@ -118,16 +120,18 @@ def progress_bar(total: int, unit: str, quiet: bool) -> "tqdm[Any]":
     return tqdm(total=total, unit=f" {unit}", delay=2, leave=False, disable=hidden)
 
 
-def contest(agent: Loaded, opponent: Loaded, terms: Terms, quiet: bool) -> Result:
+def contest(
+    agent: Loaded, opponent: Loaded, terms: Terms, quiet: bool, save_games: Path | None = None
+) -> Result:
     """Play a match and sum it up."""
+    scribe = save_games and Scribe(save_games, terms.rules, agent.name, opponent.name)
     started = time.perf_counter()
     with progress_bar(terms.decided or terms.limit, "games", quiet) as bar:
         match = play_match(
-            agent.agent, opponent.agent, terms, lambda done: bar.update(done - bar.n)
+            agent.agent, opponent.agent, terms, lambda done: bar.update(done - bar.n), scribe
         )
     by_seats = {
-        name: match.part(slice(None), slice(index, index + 1)).figures()
-        for index, name in enumerate(SEATINGS[terms.seating])
+        name: match.rotation(index).figures() for index, name in enumerate(SEATINGS[terms.seating])
     }
     return Result(
         agent=agent.name,

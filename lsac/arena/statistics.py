@@ -21,6 +21,19 @@ def wilson(share: float, count: float) -> tuple[float, float]:
     )
 
 
+def clustered_interval(hits: np.ndarray, trials: np.ndarray) -> tuple[float, float]:
+    """Wilson's interval, at the number of independent trials that some clusters are worth."""
+    hits, trials = hits[trials > 0], trials[trials > 0]
+    if not len(trials):
+        return 0.0, 1.0
+    share = int(hits.sum()) / int(trials.sum())
+    # The variance of a ratio of sums over clusters. Two made-up ones, one all hits and one all
+    # misses, keep it honest when the real ones happen to agree.
+    spread = np.square(hits - share * trials).sum() + 2 * share * (1 - share) * trials.mean() ** 2
+    worth = share * (1 - share) * int(trials.sum()) ** 2 / spread if spread else len(trials)
+    return wilson(share, float(worth))
+
+
 @dataclass(frozen=True)
 class Tally:
     """One side's results. Each array is (deals, rotations)."""
@@ -51,18 +64,8 @@ class Tally:
 
     @property
     def ci95(self) -> tuple[float, float]:
-        """Wilson's interval, at the number of independent games that the deals are worth."""
-        share = self.win_share
-        if share is None:
-            return 0.0, 1.0
-        decided = (self.won | self.lost).sum(axis=1)
-        wins, decided = self.won.sum(axis=1)[decided > 0], decided[decided > 0]
-        # The variance of a ratio of sums over deals. Two made-up deals, one all won and one all
-        # lost, keep it honest when the real ones happen to agree.
-        spread = np.square(wins - share * decided).sum()
-        spread += 2 * share * (1 - share) * decided.mean() ** 2
-        worth = share * (1 - share) * self.decided**2 / spread if spread else len(decided)
-        return wilson(share, float(worth))
+        """The interval of the share, whose unit is the deal."""
+        return clustered_interval(self.won.sum(axis=1), (self.won | self.lost).sum(axis=1))
 
     def figures(self) -> dict[str, Any]:
         """The numbers above, by name."""

@@ -9,7 +9,8 @@ from envs.errors import LsacError
 from lsac import __version__
 
 AGENT_HELP = (
-    "An AGENT is a name (see `lsac agents`), a run folder, a checkpoint, or file.py:Class. "
+    "An AGENT is a name (see `lsac agents`), a run folder, a checkpoint, file.py:Class, "
+    'or under riichi an outside program: "mjai:COMMAND". '
     "A learner's name means your own run if there is one, else the shipped weights; "
     "pretrained:NAME forces the shipped ones."
 )
@@ -39,10 +40,16 @@ def build_parser() -> Parser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary, add_flags in (
         ("train", "train a learner", _train),
-        ("evaluate", "play a match, or reproduce the paper's tables and figures", _evaluate),
+        (
+            "evaluate",
+            "play a match, compare with records, or reproduce the paper's tables and figures",
+            _evaluate,
+        ),
         ("league", "play all pairings of several agents and rate them", _league),
         ("agents", "list what can be trained or played, and where its weights are", _agents),
         ("bench", "measure speed and memory, beside stock RLCard", _bench),
+        ("records", "check game records, or convert them", _records),
+        ("bot", "play over stdin and stdout, for an mjai server or for Botzone", _bot),
     ):
         add_flags(
             commands.add_parser(
@@ -65,13 +72,17 @@ def _json(parser: Parser) -> None:
 
 
 def _rules(parser: Parser, default: str | None = "rlcard") -> None:
-    parser.add_argument("--rules", default=default, help="the rule set (default: rlcard)")
+    parser.add_argument(
+        "--rules", default=default, help="rlcard (default), standard, popular, mcr or riichi"
+    )
 
 
-def _matches(parser: Parser) -> None:
+def _matches(parser: Parser, rules: str | None = "rlcard") -> None:
     parser.epilog = AGENT_HELP
-    _rules(parser)
-    parser.add_argument("--games", type=whole, metavar="N", help="games in a match (default: 2000)")
+    _rules(parser, rules)
+    parser.add_argument(
+        "--games", type=whole, metavar="N", help="games in a match (default: 2000; riichi: 400)"
+    )
     parser.add_argument("--seed", type=whole, default=0, metavar="S", help="chooses the test deals")
     parser.add_argument(
         "--allow-pickle",
@@ -113,6 +124,13 @@ def _evaluate(parser: Parser) -> None:
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("--vs", metavar="AGENT", help="the opponent")
     what.add_argument(
+        "--records",
+        nargs="+",
+        type=Path,
+        metavar="PATH",
+        help="measure agreement with recorded play",
+    )
+    what.add_argument(
         "--paper",
         nargs="?",
         const="all",
@@ -122,7 +140,9 @@ def _evaluate(parser: Parser) -> None:
     add("--decided", type=whole, metavar="N", help="play until N games have a winner")
     add("--max-games", type=whole, metavar="N", help="with --decided: give up after N games")
     add("--seating", default="staggered", help="staggered (1-3 against 2-4, default) or solo")
-    _matches(parser)
+    add("--save-games", type=Path, metavar="DIR", help="with --vs: write each game as a record")
+    add("--player", metavar="NAME", help="with --records: only this player's decisions")
+    _matches(parser, rules=None)
     paper = parser.add_argument_group("with --paper").add_argument
     paper("--retrain", action="store_true", help="train everything first; run again to continue")
     paper("--latex", action="store_true", help="also write each table as LaTeX")
@@ -160,3 +180,31 @@ def _bench(parser: Parser) -> None:
         "--full", action="store_true", help="train lsac for all its 40,000 games, not a sample"
     )
     _json(parser)
+
+
+def _records(parser: Parser) -> None:
+    tasks = parser.add_subparsers(dest="task", required=True)
+    check = tasks.add_parser("check", help="replay records through the engine")
+    convert = tasks.add_parser("convert", help="write Riichi records in another format")
+    convert.add_argument(
+        "--to", required=True, metavar="FORMAT", help="mjai, tenhou-json or tenhou-xml"
+    )
+    convert.add_argument(
+        "--out", required=True, type=Path, metavar="DIR", help="a file for each game"
+    )
+    for task in (check, convert):
+        task.add_argument(
+            "paths", nargs="+", type=Path, metavar="PATH", help="files, folders or zip archives"
+        )
+        task.add_argument("--quiet", action="store_true", help="show no progress")
+        _json(task)
+
+
+def _bot(parser: Parser) -> None:
+    add = parser.add_argument
+    parser.epilog = AGENT_HELP
+    add("--agent", default="lsac-plus", metavar="AGENT", help="default: lsac-plus")
+    add("--protocol", required=True, help="mjai, for riichi, or botzone, for mcr")
+    add("--seat", type=whole, metavar="N", help="mjai: 0 to 3, if the server does not say")
+    add("--keep-running", action="store_true", help="botzone: ask to stay alive after each reply")
+    add("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")

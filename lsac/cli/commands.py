@@ -9,7 +9,8 @@ from envs.errors import LsacError
 from lsac import api
 from lsac.cli.arguments import build_parser
 
-PAPER_FLAGS = ("retrain", "latex", "out", "runs", "seeds", "scale")
+PAPER_FLAGS = {"retrain", "latex", "out", "runs", "seeds", "scale"}
+RECORDS_FLAGS = {"agent", "rules", "player", "device", "allow_pickle"}
 
 
 def _show(result: Any, as_json: bool) -> None:
@@ -29,21 +30,31 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value != defaults[name]}
 
 
-def evaluate(paper: str | None, as_json: bool, quiet: bool, **options: Any) -> None:
-    for_paper = _given({name: options.pop(name) for name in PAPER_FLAGS})
-    if paper is None:
-        for name in for_paper:
-            raise LsacError(f"--{name} goes with --paper, not with --vs.")
-        _show(api.evaluate(quiet=quiet, **options), as_json)
-        return
-    for name, _ in _given(options).items() - {("device", "cpu")}:
-        flag = name.replace("_", "-")
-        raise LsacError(
-            f"--paper follows the paper's protocol on the CPU, so it takes no --{flag}."
-        )
-    from lsac.reports.paper import write_paper
+def _refuse_others(given: dict[str, Any], mode: str, allowed: set[str]) -> None:
+    for name in sorted(given.keys() - allowed):
+        raise LsacError(f"--{name.replace('_', '-')} does not go with --{mode}.")
 
-    _show(write_paper(paper, quiet=quiet, **for_paper), as_json)
+
+def evaluate(
+    paper: str | None, records: list[Path] | None, as_json: bool, quiet: bool, **options: Any
+) -> None:
+    given = _given(options)
+    if paper is not None:
+        from lsac.reports.paper import write_paper
+
+        for name, value in (("device", "cpu"), ("rules", "rlcard")):  # as in the paper's protocol
+            given = {key: one for key, one in given.items() if (key, one) != (name, value)}
+        _refuse_others(given, "paper", PAPER_FLAGS)
+        result: Any = write_paper(paper, quiet=quiet, **given)
+    elif records is not None:
+        from lsac.records.agreement import measure_agreement
+
+        _refuse_others(given, "records", RECORDS_FLAGS)
+        result = measure_agreement(records, quiet=quiet, **{k: options[k] for k in RECORDS_FLAGS})
+    else:
+        _refuse_others(given, "vs", options.keys() - PAPER_FLAGS - {"player"})
+        result = api.evaluate(quiet=quiet, **given)
+    _show(result, as_json)
 
 
 def league(out: Path | None, as_json: bool, **options: Any) -> None:
@@ -69,3 +80,15 @@ def bench(as_json: bool, **options: Any) -> None:
     from lsac.bench import run_benchmarks
 
     _show(run_benchmarks(**options), as_json)
+
+
+def records(task: str, as_json: bool, **options: Any) -> None:
+    from lsac.records import checking
+
+    _show(getattr(checking, task)(**options), as_json)
+
+
+def bot(**options: Any) -> None:
+    from lsac.bots import serve_bot
+
+    serve_bot(**options)

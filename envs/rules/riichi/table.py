@@ -41,6 +41,7 @@ from envs.rules.riichi.settlement import only_open_simples, settle
 from envs.tiles import (
     ABORT,
     CHOWS,
+    COPIES,
     GONG,
     KINDS,
     NO_TILE,
@@ -58,6 +59,7 @@ from envs.tiles import (
 
 NOTHING = bytes(THEIR_ACTIONS)
 THEIR_NUMBERS = {
+    **dict(enumerate(THEIR_KIND)),
     **{
         PONG: THEIR_PONG,
         STAND: THEIR_STAND,
@@ -122,6 +124,10 @@ class Table:
         twin.unasked, twin.answers = list(self.unasked), dict(self.answers)
         return twin
 
+    def allows(self, action: int) -> bool:
+        """Whether the seat to act may play an action, or its plain twin."""
+        return bool(self.mask[self._number(PLAINS[action])])
+
     def play(self, action: int) -> None:
         """Play a legal action for the seat that is to act."""
         seat, moves = self.seat, self.round.moves
@@ -169,9 +175,12 @@ class Table:
             (t for t in hand if PLAIN_FACES[t] == KINDS_OF[face]), key=lambda t: faces[t] != face
         )
 
+    def _number(self, plain: int) -> int:
+        return THEIR_KONG + self.offer // COPIES if plain == GONG else THEIR_NUMBERS[plain]
+
     def _listed(self, action: int) -> Any:
         plain = PLAINS[action]
-        number = THEIR_KONG + self.offer // 4 if plain == GONG else THEIR_NUMBERS[plain]
+        number = self._number(plain)
         listed = [one for one in self.seen[self.seat].legal_actions() if one.encode() == number]
         if len(listed) == 1:
             return listed[0]

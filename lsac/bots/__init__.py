@@ -1,0 +1,58 @@
+"""Agents that play over stdin and stdout, and outside programs that play at our tables."""
+
+import contextlib
+import io
+import sys
+from collections.abc import Iterator
+
+from envs.errors import LsacError, require_whole, unknown
+from envs.records.formats import MALFORMED
+from envs.records.record import RecordError
+from envs.text import unicode_form
+from envs.tiles import SEATS
+from lsac.arena.match import repeatable_arithmetic
+from lsac.bots.botzone import BotzoneBot
+from lsac.bots.mjai import MjaiBot
+from lsac.loading import load_agents
+
+PROTOCOLS = {"mjai": "riichi", "botzone": "mcr"}  # and their rules
+LONGEST_MESSAGE = 2**20  # characters
+
+
+def _lines() -> Iterator[str]:
+    stream = sys.stdin
+    if isinstance(stream, io.TextIOWrapper) and isinstance(stream.buffer, io.BufferedReader):
+        stream.reconfigure(encoding=unicode_form(stream.buffer.peek(4)), errors="replace")
+    while line := stream.readline(LONGEST_MESSAGE):
+        if len(line) == LONGEST_MESSAGE:
+            raise RecordError(f"it is longer than {LONGEST_MESSAGE:,} characters")
+        if line.strip():
+            yield line.strip()
+
+
+def serve_bot(agent: str, protocol: str, seat: int | None, keep_running: bool, device: str) -> None:
+    """Answer each message on stdin, until it closes."""
+    protocol = protocol.lower()
+    if protocol not in PROTOCOLS:
+        raise unknown("protocol", protocol, PROTOCOLS)
+    if seat is not None:
+        require_whole("--seat", seat, 0, SEATS - 1)
+    if keep_running if protocol == "mjai" else seat is not None:
+        raise LsacError("--seat goes with --protocol mjai, and --keep-running with botzone.")
+    replies, number = sys.stdout, 1
+    with contextlib.redirect_stdout(sys.stderr):  # a user's agent may print
+        player = load_agents([agent], PROTOCOLS[protocol], device, False)[0].agent
+        bot = MjaiBot(player, seat) if protocol == "mjai" else BotzoneBot(player, keep_running)
+        with repeatable_arithmetic():
+            try:
+                for reply in bot.replies(_lines()):
+                    print(reply, file=replies, flush=True)
+                    number += 1
+            except RecordError as error:
+                raise LsacError(f"cannot answer message {number}: {error}.") from error
+            except LsacError:
+                raise
+            except MALFORMED as error:
+                raise LsacError(
+                    f"message {number} is not valid {protocol}: {error!r:.120}."
+                ) from error

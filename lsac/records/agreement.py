@@ -1,0 +1,204 @@
+"""`lsac evaluate --records`: how often an agent would have moved as the players did."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agents.base import Agent, best_legal, split_luck
+from envs.errors import LsacError
+from envs.records.record import Record
+from envs.records.replay import Decisions
+from envs.rules import check_rules
+from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PLAIN, PONG, RIICHI, SEATS, WIN
+from lsac.arena.match import repeatable_arithmetic
+from lsac.arena.statistics import Share, clustered_interval
+from lsac.loading import AgentLike, load_agents
+from lsac.records.reading import Reading
+from lsac.reports.table import Table
+
+CALLS = {
+    "riichi": [RIICHI],
+    "chow": list(CHOWS),
+    "pong": [PONG],
+    "kong": [GONG, *range(OWN_GONG, RIICHI)],
+}
+KINDS_OF_DECISION = ("discard", *CALLS)
+# What is counted for each of them.
+DECISIONS, TOP1, TOP3, CALLED, PREDICTED, BOTH = range(6)
+
+
+def _plain(columns: np.ndarray, lowest: Any) -> np.ndarray:
+    """(n, actions) with each red action folded into its plain twin, padded to all plain actions."""
+    plain = np.full((len(columns), PLAIN.max() + 1), lowest, columns.dtype)
+    for action in range(columns.shape[1]):
+        np.maximum(plain[:, PLAIN[action]], columns[:, action], out=plain[:, PLAIN[action]])
+    return plain
+
+
+def _favourites(liking: np.ndarray, legal: np.ndarray, luck: np.ndarray) -> np.ndarray:
+    """The three best legal actions, (n, 3). Luck breaks ties. With fewer, the last repeats."""
+    legal, best = legal.copy(), []
+    for _ in range(3):
+        best.append(best_legal(liking, legal, luck))
+        legal[np.arange(len(legal)), best[-1]] = legal.sum(axis=1) == 1
+        luck = split_luck(luck)[1]
+    return np.column_stack(best)
+
+
+def count_agreement(
+    liking: np.ndarray, legal: np.ndarray, actions: np.ndarray, luck: np.ndarray
+) -> np.ndarray:
+    """(n, kinds of decision, 6) bool: what each decision adds to the counts.
+
+    A discard is ranked among the kinds that may be thrown. A call is a yes or a no, wherever it was
+    legal and the player did not win instead; a yes must also be the same call.
+    """
+    liking, legal = _plain(np.where(legal, liking, -np.inf), -np.inf), _plain(legal, False)
+    played, counts = PLAIN[actions], np.zeros((len(actions), len(KINDS_OF_DECISION), 6), np.bool_)
+    rows = np.flatnonzero((played < KINDS) & (legal[:, :KINDS].sum(axis=1) > 1))
+    hits = _favourites(liking[rows, :KINDS], legal[rows, :KINDS], luck[rows]) == played[rows, None]
+    counts[rows, 0, :CALLED] = np.column_stack([rows >= 0, hits[:, 0], hits.any(axis=1)])
+    for index, call in enumerate(CALLS.values(), 1):
+        rows = np.flatnonzero(legal[:, call].any(axis=1) & (played != WIN))
+        best, own = _favourites(liking[rows], legal[rows], luck[rows]), played[rows, None]
+        called, predicted = np.isin(own, call), np.isin(best, call)
+        hits = np.where(called, best == own, ~predicted)
+        columns = rows >= 0, hits[:, 0], hits.any(axis=1), called, predicted[:, 0]
+        counts[rows, index] = np.column_stack([*columns, called[:, 0] & hits[:, 0]])
+    return counts
+
+
+def agreement_figures(by_game: np.ndarray) -> dict[str, dict[str, Any]]:
+    """From counts, (games, kinds of decision, 6). An interval's unit is the game."""
+    figures = {}
+    for index, name in enumerate(KINDS_OF_DECISION):
+        games = by_game[:, index]
+        total, top1, top3, called, predicted, both = games.sum(axis=0).tolist()
+        figures[name] = {
+            "decisions": total,
+            "top1": top1 / total if total else None,
+            "top3": top3 / total if total else None,
+            "top1_ci95": clustered_interval(games[:, TOP1], games[:, DECISIONS]),
+        }
+        if name in CALLS:
+            figures[name]["calls"] = called
+            figures[name]["f1"] = 2 * both / (called + predicted) if called + predicted else None
+    return figures
+
+
+class Comparer:
+    """A watcher of replays, which asks an agent at every decision and keeps each game's counts."""
+
+    def __init__(self, agent: Agent, player: str | None = None) -> None:
+        self.agent, self.player = agent, player
+        self.records: list[Record] = []
+        self.counts: list[np.ndarray] = []
+
+    def __call__(self, decisions: Decisions) -> None:
+        if decisions.records is not self.records:
+            self.records, games = decisions.records, len(decisions.records)
+            self.counts.append(np.zeros((games, len(KINDS_OF_DECISION), 6), np.int32))
+            self.memory = np.zeros((games, SEATS, self.agent.memory_size), np.float32)
+            self.wanted = np.array([seats_of(record, self.player) for record in self.records])
+        tables, view = decisions.tables, decisions.view
+        memory = self.memory[tables, view.seat]
+        liking = self.agent.rate(view, memory)
+        self.memory[tables, view.seat] = memory
+        counted = self.wanted[tables, view.seat] & decisions.known
+        counts = count_agreement(liking, view.legal, decisions.actions, view.luck)
+        self.counts[-1][tables] += counts & counted[:, None, None]
+
+    def figures(self) -> dict[str, dict[str, Any]]:
+        """For each kind of decision."""
+        none = np.zeros((0, len(KINDS_OF_DECISION), 6), np.int32)
+        return agreement_figures(np.concatenate([none, *self.counts]))
+
+
+def seats_of(record: Record, player: str | None) -> list[bool]:
+    """Which seats a player has. The exact name goes before one in another letter case."""
+    if player is None or player in record.names:
+        return [player in (None, name) for name in record.names]
+    return [name.strip().casefold() == player.strip().casefold() for name in record.names]
+
+
+def games_to_study(
+    reading: Reading, paths: Sequence[Path], rules: str | None, player: str | None, quiet: bool
+) -> tuple[str, Iterator[Record]]:
+    """The rules, which by default are the first game's, and those games that the player sat in."""
+    if rules is None:
+        first = next(Reading().records(paths, None, quiet=True), None)
+        rules = first.rules if first else "riichi"
+    check_rules(rules)
+    names: set[str] = set()
+
+    def theirs() -> Iterator[Record]:
+        for record in reading.records(paths, rules, quiet):
+            names.update(record.names)
+            if any(seats_of(record, player)):
+                yield record
+
+    games = theirs()
+    if first_game := next(games, None):
+        return rules, chain([first_game], games)
+    if not names:
+        raise reading.nothing_read()
+    nearest = get_close_matches(player or "", sorted(names - {""}), n=5, cutoff=0)
+    known = f"The nearest names are: {', '.join(nearest)}." if nearest else "They name nobody."
+    raise LsacError(f"no player in these records is called '{player}'. {known}")
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """docs/records.md explains the figures."""
+
+    about: dict[str, Any]
+    figures: dict[str, dict[str, Any]]
+    reading: Reading
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.about | self.figures | self.reading.to_dict()
+
+    def __str__(self) -> str:
+        rows = [
+            {
+                "decision": name,
+                "count": one["decisions"],
+                "top-1": Share(one["top1"], one["top1_ci95"]),
+            }
+            | {"top-3": Share(one["top3"]), "F1": one.get("f1")}
+            for name, one in self.figures.items()
+            if one["decisions"]
+        ]
+        about = self.about
+        head = (
+            f"{about['agent']} ({about['agent_source']}) beside {about['player'] or 'all players'}"
+        )
+        table = Table("", rows).text() if rows else "There is no free decision."
+        note = "Forced moves are not counted. 95% intervals over games."
+        return f"{head}, {about['rules']} rules\n{table}\n{note}\n{self.reading}"
+
+
+def measure_agreement(
+    paths: Sequence[Path],
+    agent: AgentLike,
+    rules: str | None = None,
+    player: str | None = None,
+    device: str = "auto",
+    allow_pickle: bool = False,
+    quiet: bool = False,
+) -> Agreement:
+    """Replay records, and ask the agent at each decision."""
+    reading = Reading()
+    rules, games = games_to_study(reading, paths, rules, player, quiet)
+    (loaded,) = load_agents([agent], rules, device, allow_pickle)
+    comparer = Comparer(loaded.agent, player)
+    with repeatable_arithmetic():
+        for _ in reading.replayed(games, comparer):
+            pass
+    about = {"agent": loaded.name, "agent_source": loaded.source, "rules": rules, "player": player}
+    return Agreement(about, comparer.figures(), reading)

@@ -9,6 +9,7 @@ from typing import Any
 
 from envs.errors import LsacError, unknown
 
+USER_MODULE = "lsac_user_"  # begins the module name of each file of a user
 PLAYERS = {
     "random": "agents.random_play:RandomAgent",
     "guide": "agents.guide:PriorityGuide",
@@ -25,6 +26,8 @@ NETWORKS = {
     "lenet": "agents.nets.lenet:LeNet",
     "mlp": "agents.nets.mlp:MLP",
     "tilewise": "agents.nets.tilewise:Tilewise",
+    "resnet": "agents.nets.resnet:Resnet",
+    "gao": "agents.nets.gao:GaoNet",
 }
 
 
@@ -49,7 +52,7 @@ def find_class(what: str, name: str, table: dict[str, str]) -> Any:
 
 
 def _import_file(path: Path) -> Any:
-    name = f"lsac_user_{zlib.crc32(bytes(path)):x}"  # the user's file may be called agents.py
+    name = f"{USER_MODULE}{zlib.crc32(bytes(path)):x}"  # the user's file may be called agents.py
     if name not in sys.modules:
         if not path.is_file():
             raise LsacError(f"there is no file {path}. Check the path before the colon.")

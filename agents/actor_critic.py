@@ -5,10 +5,11 @@ the paper's too; recipes make the departures, and docs/lsac.md gives the reason 
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn.functional import mse_loss
 
 from agents.base import best_legal, sample
@@ -18,6 +19,7 @@ from agents.learner import (
     Learner,
     Lesson,
     MakeNetwork,
+    Policy,
     Progress,
     Rows,
     Teaching,
@@ -37,7 +39,7 @@ from envs.features import Encoder
 from envs.features.outlook import look_ahead
 from envs.game import View
 
-UPDATES = ("paper", "imitate", "all-actions", "clipped")
+UPDATES = ("paper", "imitate", "all-actions", "clipped", "importance")
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,30 @@ class ActorCriticSettings(Teaching):
     inertia: float = setting(1.0, "all-actions: how much of the old policy is kept", high=1)
     clip: float = setting(0.2, "clipped: how far the probability ratio may leave 1")
     entropy: float = setting(0.0, "weight of the bonus for an undecided policy")
+    entropy_target: float = setting(0.0, "if above 0, that weight moves to hold the entropy here")
+    entropy_rate: float = setting(1e-3, "the weight's step for each unit that the entropy is off")
+    critic_lead: float = setting(
+        0.0, "the share of the stage in which only the critic learns", high=1
+    )
+
+
+class EntropyControl(nn.Module):
+    """The weight of the entropy bonus: Suphx's equation 3."""
+
+    weight: Tensor
+
+    def __init__(self, settings: ActorCriticSettings) -> None:
+        super().__init__()
+        self.settings = settings
+        self.register_buffer("weight", torch.tensor(settings.entropy))
+
+    def forward(self, entropy: Tensor) -> Tensor:
+        """The bonus as a loss. Each call moves the weight."""
+        if not self.settings.entropy_target:
+            return -self.settings.entropy * entropy
+        shortfall = self.settings.entropy_target - entropy.detach()
+        self.weight = self.weight + self.settings.entropy_rate * shortfall
+        return -self.weight * entropy
 
 
 class ActorCritic(Learner):
@@ -75,8 +101,14 @@ class ActorCritic(Learner):
         self.critic = make_network(self.actions + 1)  # each action's part, then the position's
         self.memory_size = memory_size(self.actor)
 
-    def observe(self, view: View) -> Rows:
-        seen = super().observe(view)
+    def policy(self) -> Policy:
+        settings = self.settings
+        return Policy(
+            self.actor, settings.actor_rate, settings.batch, settings.capacity, settings.reuse
+        )
+
+    def observe(self, view: View, features: np.ndarray) -> Rows:
+        seen = super().observe(view, features)
         if self.settings.distance_value:
             seen["distance"] = look_ahead(view).distance
         return seen
@@ -97,19 +129,28 @@ class ActorCritic(Learner):
         actor, critic = (self.actor, settings.actor_rate), (self.critic, settings.critic_rate)
         if settings.update == "imitate" and not settings.guide_weight:
             raise LsacError('update = "imitate" needs a guide_weight above 0.')
+        buffer: Buffer = "circular" if settings.replay else "none"
+        lesson = partial(
+            Lesson,
+            batch=settings.batch,
+            reuse=settings.reuse,
+            capacity=settings.capacity,
+            buffer=buffer,
+        )
         if settings.update == "paper":
             if self.memory_size:
                 raise LsacError('update = "paper" cannot train a memory. Use "clipped".')
-            parts = [("both", self.paper_loss, [actor, critic], settings.reuse)]
-        else:
-            parts = [
-                ("actor", self.actor_loss, [actor], settings.reuse),
-                ("critic", self.critic_loss, [critic], settings.critic_reuse),
-            ]
-        buffer: Buffer = "circular" if settings.replay else "none"
+            return [lesson("both", self.paper_loss, [actor, critic])]
+        control = EntropyControl(settings).to(self.device)
         return [
-            Lesson(name, loss, rates, settings.batch, reuse, settings.capacity, buffer)
-            for name, loss, rates, reuse in parts
+            lesson(
+                "actor",
+                partial(self.actor_loss, control),
+                [actor],
+                helper=control,
+                starts_at=settings.critic_lead,
+            ),
+            lesson("critic", self.critic_loss, [critic], reuse=settings.critic_reuse),
         ]
 
     def action_values(self, outputs: Tensor, batch: Batch) -> Tensor:
@@ -175,12 +216,14 @@ class ActorCritic(Learner):
             # The policy that the critic would prefer, kept near the one that played.
             logits = settings.inertia * np.log(policy + TINY) + values / settings.temperature
             for_actor = {"target": probabilities(logits, played["legal"])}
-        elif settings.update == "clipped":
+        elif settings.update != "imitate":
             advantage = returns - expected
             for_actor = {"chance": policy[taken], "advantage": advantage / (advantage.std() + TINY)}
         return {"actor": shared | for_actor, "critic": shared | {"return": returns}}
 
-    def actor_loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+    def actor_loss(
+        self, control: EntropyControl, batch: Batch, progress: Progress
+    ) -> dict[str, Tensor]:
         """The pull towards the guide, and the push towards what the critic prefers."""
         settings = self.settings
         logits = self.run(self.actor, batch["features"], batch["turn"])
@@ -190,14 +233,15 @@ class ActorCritic(Learner):
         log_probabilities = log_policy(logits, batch["legal"])
         if settings.update == "all-actions":
             terms["actor"] = cross_entropy(batch["target"], log_probabilities)
-        else:  # Schulman et al. (2017), equation 7
+        else:
             ratio = at(log_probabilities, batch["action"]).exp() / batch["chance"]
-            clipped = ratio.clamp(1 - settings.clip, 1 + settings.clip)
-            gain = torch.minimum(ratio * batch["advantage"], clipped * batch["advantage"])
-            terms["actor"] = -gain.mean()
-        if settings.entropy:
-            entropy = cross_entropy(log_probabilities.exp(), log_probabilities)
-            terms["entropy"] = -settings.entropy * entropy
+            gain = ratio * batch["advantage"]  # Suphx's equation 1
+            if settings.update == "clipped":  # Schulman et al. (2017), equation 7
+                clipped = ratio.clamp(1 - settings.clip, 1 + settings.clip)
+                gain = torch.minimum(gain, clipped * batch["advantage"])
+            terms["actor"] = -(gain * (ratio <= progress.most_ratio)).mean()
+        if settings.entropy or settings.entropy_target:
+            terms["entropy"] = control(cross_entropy(log_probabilities.exp(), log_probabilities))
         return terms
 
     def critic_loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:

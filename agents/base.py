@@ -6,7 +6,7 @@ import numpy as np
 
 from envs.compiled import compiled
 from envs.errors import LsacError
-from envs.game import View, as_indices
+from envs.game import Game, View, as_indices
 
 
 class Agent(ABC):
@@ -17,6 +17,8 @@ class Agent(ABC):
     """
 
     memory_size = 0
+    sees_all = False  # it reads the hidden tiles, which every result then says
+    most_tables = 2**20  # that it can play at once
 
     @abstractmethod
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
@@ -29,7 +31,35 @@ class Agent(ABC):
     def rate(self, view: View, memory: np.ndarray) -> np.ndarray:
         """How much it likes each action, (n, actions). It updates `memory` as `act` does."""
         chosen = as_indices(self.act(view, memory), len(view.seat), "actions")
-        return (chosen[:, None] == np.arange(view.legal.shape[1])).astype(np.float32)
+        return one_hot(chosen, view.legal.shape[1])
+
+    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
+        """What a room calls. The game is for those of our own agents that need more than a view."""
+        return self.act(view, memory)
+
+    def demonstrate(
+        self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For a student: the actions to play, and the policy to copy, (n, actions) float32."""
+        actions = as_indices(self.act_at(game, tables, view, memory), len(tables), "actions")
+        return actions, one_hot(actions, view.legal.shape[1])
+
+
+class Visitor(Agent):
+    """An agent that cannot play from views alone: it keeps something for each table."""
+
+    def act(self, view: View, memory: np.ndarray) -> np.ndarray:
+        raise LsacError(
+            f"{type(self).__name__} plays only whole games at our own tables, as in `lsac "
+            "evaluate --vs`."
+        )
+
+    @abstractmethod
+    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
+        """It must not look at the hidden tiles, unless `sees_all`."""
+
+    def leave(self, game: Game) -> None:
+        """The games that it sat at are over."""
 
 
 class Guide(Agent):
@@ -56,6 +86,11 @@ def checked_values(guide: Guide, view: View) -> np.ndarray:
     if not np.isfinite(values).all():
         raise LsacError(f"{name} must give every legal action a finite value.")
     return values
+
+
+def one_hot(actions: np.ndarray, count: int) -> np.ndarray:
+    """(n, count) float32."""
+    return (actions[:, None] == np.arange(count)).astype(np.float32)
 
 
 @compiled

@@ -15,6 +15,7 @@ from agents.learner import (
     Learner,
     Lesson,
     MakeNetwork,
+    Policy,
     Progress,
     Rows,
     Teaching,
@@ -62,6 +63,12 @@ class DQN(Learner):
     def q_values(self, outputs: Tensor, legal: Tensor) -> Tensor:
         """Q for every action, from the network's outputs."""
         return outputs
+
+    def policy(self) -> Policy:
+        settings = self.settings
+        return Policy(
+            self.q, settings.rate, settings.batch, settings.capacity, 1.0, 1 / settings.value_gap
+        )
 
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
         return self.infer(self.q, features)[:, : self.actions]

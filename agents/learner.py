@@ -1,5 +1,6 @@
 """A learner: an agent with parameters, and lessons that say how to improve them."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ from torch import Tensor, nn
 
 from agents.base import Agent, best_legal
 from agents.settings import TINY, setting
+from agents.winning import with_wins_decided
 from envs.errors import LsacError
 from envs.features import Encoder
-from envs.game import View
+from envs.game import Game, View
 
 # Decisions as columns of arrays. Those handed to `Learner.prepare` are sorted so that each seat's
 # game is one run of rows, and have these columns beside what `observe` and `explore` added:
@@ -39,6 +41,13 @@ class Teaching:
     optimiser: str = setting("adam", "muon leaves only non-matrices to Adam", choices=OPTIMISERS)
     rate_end: float = setting(1.0, "the share of each learning rate left at the stage's end")
     max_gradient: float = setting(0.0, "the gradient's norm is cut to this; 0 for never")
+    warm_up: float = setting(
+        0.0, "the share of the stage over which the learning rates rise", high=1
+    )
+    weight_decay: float = setting(0.0, "pulls the matrices towards zero, as in AdamW")
+    wins_by_rule: bool = setting(
+        False, "always declare a win, unless it ends a match in last place"
+    )
 
 
 class DivergedError(LsacError):
@@ -56,6 +65,20 @@ class Progress(NamedTuple):
 
     fraction: float  # of its games
     decisions: int  # recorded so far
+    sight: float = 0.0  # the chance that a hidden feature is seen
+    rate: float = 1.0  # multiplies the learning rates
+    most_ratio: float = math.inf  # a decision with a larger importance weight is rejected
+
+
+class Policy(NamedTuple):
+    """The network that a learner plays with, and how it is trained to copy another player."""
+
+    network: nn.Module
+    rate: float
+    batch: int
+    capacity: int
+    reuse: float
+    gain: float = 1.0  # turns its outputs into logits
 
 
 @dataclass(frozen=True)
@@ -74,12 +97,16 @@ class Lesson:
     buffer: Buffer = "circular"
     after_update: Callable[[int], None] | None = None  # given the number of updates so far
     helper: nn.Module | None = None  # state that only training needs, such as a target network
+    expand: Callable[[Rows, np.random.Generator], Rows] | None = None  # stored rows to a batch
+    starts_at: float = 0.0  # the share of the stage before which it makes no update
 
 
 class Learner(nn.Module, Agent):
     """The base of all learners. `settings` are those of the stage being trained."""
 
     Settings: ClassVar[type[Teaching]]
+    # If so, each table's game is one run of rows, with the columns seat (n,) and rewards (n, 4).
+    learns_from_tables = False
 
     def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
         super().__init__()
@@ -97,9 +124,17 @@ class Learner(nn.Module, Agent):
             if isinstance(module, Learner):
                 module.settings, module.dtype = settings, dtype
 
-    def observe(self, view: View) -> Rows:
+    def narrowed(self, view: View) -> View:
+        """The view with only those actions legal that the network is to choose from."""
+        return with_wins_decided(view) if self.settings.wins_by_rule else view
+
+    def observe(self, view: View, features: np.ndarray) -> Rows:
         """What to keep of a view for learning."""
-        return {"features": self.encoder.encode(view), "legal": view.legal}
+        return {"features": features, "legal": view.legal}
+
+    @abstractmethod
+    def policy(self) -> Policy:
+        """Under the present settings."""
 
     @abstractmethod
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
@@ -119,7 +154,38 @@ class Learner(nn.Module, Agent):
     def lessons(self) -> list[Lesson]:
         """The lessons under the present settings."""
 
+    def explore_at(
+        self,
+        game: Game,
+        tables: np.ndarray,
+        seen: Rows,
+        luck: np.ndarray,
+        memory: np.ndarray,
+        progress: Progress,
+    ) -> tuple[np.ndarray, Rows]:
+        """What training calls. The game is for a learner that searches it."""
+        return self.explore(seen, luck, memory, progress)
+
+    def copying(self) -> Lesson:
+        """The one lesson of `imitate` and `distil`: cross-entropy to the column `target`."""
+        policy = self.policy()
+
+        def loss(batch: Batch, progress: Progress) -> dict[str, Tensor]:
+            outputs = self.run(policy.network, batch["features"], batch["turn"])
+            logits = policy.gain * outputs[:, : self.actions]
+            return {"copy": cross_entropy(batch["target"], log_policy(logits, batch["legal"]))}
+
+        return Lesson(
+            "copy",
+            loss,
+            [(policy.network, policy.rate)],
+            policy.batch,
+            policy.reuse,
+            policy.capacity,
+        )
+
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
+        view = self.narrowed(view)
         return best_legal(self.rate(view, memory), view.legal, view.luck)
 
     def rate(self, view: View, memory: np.ndarray) -> np.ndarray:

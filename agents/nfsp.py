@@ -12,6 +12,7 @@ from agents.learner import (
     Learner,
     Lesson,
     MakeNetwork,
+    Policy,
     Progress,
     Rows,
     at,
@@ -55,10 +56,17 @@ class NFSP(Learner):
         self.response = DQN(encoder, make_network)
         self.average = use_relu(make_network(self.actions))
 
+    def policy(self) -> Policy:
+        settings = self.settings
+        return Policy(
+            self.average, settings.average_rate, settings.average_batch, settings.capacity, 1.0
+        )
+
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
         return self.infer(self.average, features)
 
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
+        view = self.narrowed(view)
         scores = self.rate(view, memory)
         if self.settings.play_likeliest:
             return best_legal(scores, view.legal, view.luck)

@@ -23,6 +23,11 @@ class Stream(IntEnum):
     ADAPTER = 2
     GUIDED = 3
     SELFPLAY = 4
+    IMITATE = 5
+    ORACLE = 6
+    DISTIL = 7
+    PREDICTOR = 8
+    GATE = 9
 
 
 def deal_seeds(stream: Stream, seed: int, first: int, count: int) -> np.ndarray:

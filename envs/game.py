@@ -7,7 +7,7 @@ import numpy as np
 
 from envs.details import blank_details
 from envs.errors import LsacError
-from envs.tiles import ACTION_NAMES, KINDS, NOBODY, RLCARD_ACTIONS, SEATS
+from envs.tiles import ACTION_NAMES, KINDS, NO_TILE, NOBODY, RLCARD_ACTIONS, SEATS
 
 
 class View(NamedTuple):
@@ -58,6 +58,23 @@ def take_rows(view: View, rows: np.ndarray | slice) -> View:
     return View(*(field[rows] for field in view))
 
 
+COMING = 3 * SEATS
+
+
+class Hidden(NamedTuple):
+    """What only an oracle sees, one row for each table."""
+
+    hands: np.ndarray  # (n, 4, 34) int8
+    coming: np.ndarray  # (n, 12) int8: the next draws if nobody claims; -1 past the wall's end
+
+
+def coming_from(walls: np.ndarray, first: np.ndarray, left: np.ndarray) -> np.ndarray:
+    """`Hidden.coming` of walls, (n, tiles), of which `left` are still to be drawn from `first`."""
+    places = np.minimum(first[:, None] + np.arange(COMING), walls.shape[1] - 1)
+    kinds = np.take_along_axis(walls, places, axis=1)
+    return np.where(np.arange(COMING) < left[:, None], kinds, NO_TILE).astype(np.int8)
+
+
 class Ending(IntEnum):
     """How a game ended."""
 
@@ -70,6 +87,8 @@ class Ending(IntEnum):
 ROUND = np.dtype(
     [
         ("played", np.bool_),
+        *((name, np.int16) for name in ("dealer", "wind", "honba", "sticks")),
+        ("scores", np.int32, SEATS),  # at its start
         ("change", np.int32, SEATS),
         *((name, np.bool_, SEATS) for name in ("won", "dealt_in", "called", "riichi")),
     ]
@@ -83,6 +102,11 @@ class Outcome(NamedTuple):
     payoffs: np.ndarray  # (tables, 4) float32
     ending: np.ndarray  # (tables,) int8: an Ending
     rounds: np.ndarray  # (tables, most) ROUND records; (tables, 0) where a game is one round
+
+
+def ranks_of(points: np.ndarray) -> np.ndarray:
+    """Each seat's rank from 0, (..., 4). Of equals, the seat nearer the first dealer is ahead."""
+    return np.argsort(np.argsort(-points, axis=-1, kind="stable"), axis=-1)
 
 
 def winner_takes_all(winner: np.ndarray, turn: np.ndarray) -> Outcome:
@@ -112,6 +136,9 @@ class Game(Protocol):
 
     def view(self, tables: np.ndarray, seats: np.ndarray | None = None) -> View:
         """What `seats` see, legal mask included. By default, the seats that are to act."""
+
+    def hidden(self, tables: np.ndarray) -> Hidden:
+        """For oracles and for search."""
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
         """Play one action at each table. If any is illegal, raise and change nothing."""

@@ -24,6 +24,7 @@ def train(
     seed: int | None = None,
     run: str | os.PathLike[str] | None = None,
     recipe: str | os.PathLike[str] | None = None,
+    records: Sequence[str | os.PathLike[str]] = (),
     settings: Mapping[str, Any] | None = None,
     resume: bool = False,
     overwrite: bool = False,
@@ -31,6 +32,8 @@ def train(
     device: str = "auto",
     engine: str = "fast",
     tensorboard: bool = False,
+    workers: int | None = None,
+    ray: str | None = None,
     quiet: bool = False,
 ) -> "Run":
     """Train a learner, as `lsac train` does, and return its run.
@@ -49,12 +52,18 @@ def train(
         seed=seed,
         run=None if run is None else Path(run).expanduser(),
         recipe=None if recipe is None else Path(recipe).expanduser(),
+        records=tuple(
+            Path(p).expanduser()
+            for p in ([records] if isinstance(records, str | os.PathLike) else records)
+        ),
         settings=settings,
         resume=resume,
         overwrite=overwrite,
         from_scratch=from_scratch,
     )
-    options = driver.Options(device=device, engine=engine, tensorboard=tensorboard, quiet=quiet)
+    options = driver.Options(
+        device=device, engine=engine, workers=workers, ray=ray, tensorboard=tensorboard, quiet=quiet
+    )
     return driver.train(request, options)
 
 
@@ -72,17 +81,21 @@ def evaluate(
     device: str = "auto",
     allow_pickle: bool = False,
     save_games: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    ray: str | None = None,
     quiet: bool = False,
 ) -> "Result":
     """Play a match on the test deals, as `lsac evaluate` does."""
     from lsac.arena.match import Terms
     from lsac.arena.result import contest
     from lsac.loading import load_agents
+    from lsac.workers import hired
 
     terms = Terms(rules, engine, seating, games, decided, max_games, seed)
     first, second = load_agents([agent, vs], rules, device, allow_pickle)
     folder = None if save_games is None else Path(save_games).expanduser()
-    return contest(first, second, terms, quiet, folder)
+    with hired(workers, ray) as staff:
+        return contest(first, second, terms, quiet, folder, staff)
 
 
 def league(
@@ -94,15 +107,20 @@ def league(
     engine: str = "fast",
     device: str = "auto",
     allow_pickle: bool = False,
+    workers: int | None = None,
+    ray: str | None = None,
     quiet: bool = False,
 ) -> "League":
     """Play all pairings on the same test deals and rate the agents, as `lsac league` does."""
     from lsac.arena.league import play_league
     from lsac.arena.match import Terms
     from lsac.loading import load_agents
+    from lsac.workers import hired
 
     terms = Terms(rules, engine, games=games, seed=seed)
-    return play_league(load_agents(agents, rules, device, allow_pickle), terms, quiet)
+    entrants = load_agents(agents, rules, device, allow_pickle)
+    with hired(workers, ray) as staff:
+        return play_league(entrants, terms, quiet, staff)
 
 
 def load_agent(

@@ -81,7 +81,7 @@ def load_agent(
             f"{path} was trained under other rules. Add --rules {saved.recipe.basics.rules}."
         )
     learner = weights.restore_learner(saved).to(devices.find_device(device))
-    games, planned = saved.progress["games"], saved.recipe.plans[saved.stage].games
+    games, planned = saved.progress["games"], saved.progress.get("planned", 0)
     extent = f"{games:,} of {planned:,}" if games < planned else f"{games:,}"
     return Loaded(learner, name, f"{source}; {saved.stage} stage, {extent} games")
 

@@ -15,7 +15,7 @@ from envs.errors import LsacError, unknown
 from envs.features import ENCODERS, Encoder
 from envs.rules import RULES
 from lsac.files import read_text
-from lsac.training.stages import STAGES, StageSettings
+from lsac.training.stages import STAGES, USUAL_STAGES, StageSettings
 
 if TYPE_CHECKING:
     from agents.learner import Teaching
@@ -35,6 +35,8 @@ class Basics:
     features: str = setting("planes", "the encoder", choices=tuple(ENCODERS))
     rules: str = setting("rlcard", "the rule set", choices=tuple(RULES))
     guide: str = setting("guide", "the teacher: a guide's name, or file.py:Class")
+    start: str = setting("", "a run or weights for the first stage to start from")
+    player: str = setting("", "learn only from this player's moves in the records")
     seed: int = setting(0, "decides the first weights, the deals and the replay", high=MAX_SEED)
     precision: str = setting(
         "auto",
@@ -49,6 +51,7 @@ class Recipe:
 
     basics: Basics
     stages: tuple[str, ...]  # those that `train` runs when none is named
+    records: tuple[str, ...]  # for `imitate`, and for the reward predictor
     network: Table  # its `kind`, and its options
     plans: dict[str, StageSettings]  # for every stage, listed or not
     teaching: dict[str, "Teaching"]
@@ -61,6 +64,7 @@ class Recipe:
         """The recipe as nested dictionaries, which `parse` reads back."""
         tables = {name: asdict(self.plans[name]) | asdict(self.teaching[name]) for name in STAGES}
         top = {"format": FORMAT, **asdict(self.basics), "stages": list(self.stages)}
+        top["records"] = list(self.records)
         return top | {"network": dict(self.network)} | tables
 
     def to_toml(self) -> str:
@@ -132,7 +136,7 @@ def _check_format(table: Table, source: str) -> None:
 
 
 def _anchored(table: Table, folder: Path) -> Table:
-    """The table with each `file.py:Class` made absolute, so a run can be used from anywhere."""
+    """The table with its records and each `file.py:Class` made absolute, for use anywhere."""
 
     def anchor(value: Any) -> Any:
         if isinstance(value, dict):
@@ -142,7 +146,12 @@ def _anchored(table: Table, folder: Path) -> Table:
             return f"{(folder / Path(file).expanduser()).resolve()}:{name}"
         return value
 
-    return {key: anchor(value) for key, value in table.items()}
+    anchored = {key: anchor(value) for key, value in table.items()}
+    if "records" in table:
+        anchored["records"] = [
+            str((folder / Path(p).expanduser()).resolve()) for p in _records(table)
+        ]
+    return anchored
 
 
 def merge(base: Table, changes: Mapping[str, Any]) -> Table:
@@ -191,7 +200,7 @@ def parse(table: Table) -> Recipe:
         raise LsacError(f"name must be fit for a folder's name, not {basics.name!r}.")
     kind = find_class("learner", basics.learner, LEARNERS).Settings
     stage_keys = {name: _keys(STAGES[name].settings) + _keys(kind) for name in STAGES}
-    top_keys = [*_keys(Basics), "format", "stages", "network", *STAGES]
+    top_keys = [*_keys(Basics), "format", "stages", "records", "network", *STAGES]
     for key in table:
         if key not in top_keys:
             dotted = [f"{name}.{key}" for name, keys in stage_keys.items() if key in keys]
@@ -203,7 +212,14 @@ def parse(table: Table) -> Recipe:
             raise unknown(f"setting in [{name}]", key, keys)
         plans[name] = fill(STAGES[name].settings, section, f"{name}.")
         teaching[name] = fill(kind, STAGES[name].teaching | section, f"{name}.")
-    return Recipe(basics, _stages(table), _network(_section(table, "network")), plans, teaching)
+    return Recipe(
+        basics,
+        _stages(table),
+        _records(table),
+        _network(_section(table, "network")),
+        plans,
+        teaching,
+    )
 
 
 def _keys(kind: type) -> list[str]:
@@ -218,7 +234,7 @@ def _section(table: Table, name: str) -> Table:
 
 
 def _stages(table: Table) -> tuple[str, ...]:
-    stages = table.get("stages", list(STAGES))
+    stages = table.get("stages", list(USUAL_STAGES))
     if not isinstance(stages, list) or not stages:
         raise LsacError(f'stages must be a list such as ["guided", "selfplay"], not {stages!r}.')
     for stage in stages:
@@ -226,6 +242,14 @@ def _stages(table: Table) -> tuple[str, ...]:
     if stages != [name for name in STAGES if name in stages]:
         raise LsacError(f"stages must come once each, in the order {', '.join(STAGES)}.")
     return tuple(stages)
+
+
+def _records(table: Table) -> tuple[str, ...]:
+    records = table.get("records", [])
+    return tuple(
+        checked("records", path, "")
+        for path in (records if isinstance(records, list) else [records])
+    )
 
 
 def _network(section: Table) -> Table:

@@ -1,42 +1,21 @@
 """The one loop in which agents play: for training, for matches and behind the adapters."""
 
-from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from agents.base import Agent
-from envs.errors import LsacError
+from agents.base import Agent, Visitor
 from envs.game import Game, Outcome, View, as_indices
 from envs.tiles import NOBODY, SEATS
 
 OUTSIDE = -1  # in a seating: the caller plays this seat
 
-# Told of every batch of decisions: the agent's index, the tables, their view, the actions.
+# Told of each batch of decisions before it is played: the agent's index, tables, view, actions.
 Observer = Callable[[int, np.ndarray, View, np.ndarray], None]
-
-
-class Visitor(Agent):
-    """An agent that is told more than views: it follows the games at its tables as they go."""
-
-    most_tables: int | None = None  # at once
-
-    def act(self, view: View, memory: np.ndarray) -> np.ndarray:
-        raise LsacError(
-            f"{type(self).__name__} plays only in `lsac evaluate --vs` and `lsac league`."
-        )
-
-    @abstractmethod
-    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
-        """As `act`. It must not look at the game's hidden tiles."""
-
-    def leave(self, game: Game) -> None:
-        """The games that it sat at are over."""
 
 
 class Clock:
@@ -101,19 +80,14 @@ class Room:
         with self.clock.phase("engine"):
             view = self.game.view(tables)
         with self.clock.phase("acting"):
-            act = (
-                partial(agent.act_at, self.game, tables)
-                if isinstance(agent, Visitor)
-                else agent.act
-            )
             if agent.memory_size:
                 memory = memories[tables, view.seat]
-                chosen = act(view, memory)
+                chosen = agent.act_at(self.game, tables, view, memory)
                 memories[tables, view.seat] = memory
             else:
-                chosen = act(view, memories[: len(tables), 0])
-        with self.clock.phase("engine"):
-            actions = as_indices(chosen, len(tables), f"the actions of {type(agent).__name__}")
-            self.game.step(tables, actions)
+                chosen = agent.act_at(self.game, tables, view, memories[: len(tables), 0])
+        actions = as_indices(chosen, len(tables), f"the actions of {type(agent).__name__}")
         if observer:
             observer(index, tables, view, actions)
+        with self.clock.phase("engine"):
+            self.game.step(tables, actions)

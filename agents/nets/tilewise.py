@@ -1,11 +1,34 @@
 """The network of `lsac-plus`: one small scorer, shared by all actions, tiles and suits."""
 
+from collections.abc import Collection
+
 import torch
 from torch import Tensor, nn
 
+from agents.nets.recurrence import over_games
 from envs.errors import LsacError, unknown
 from envs.features import Encoder
-from envs.features.cells import ACTION_AT
+from envs.features.cells import ACTION_AT, Groups, starts
+
+
+def column_scale(groups: Groups, ignored: Collection[str] = ()) -> Tensor:
+    """What to multiply each column by, so that it is about 1."""
+    return torch.tensor(
+        [(name not in ignored) / s for name in groups for s in groups[name].values()]
+    )
+
+
+def by_action(scores: Tensor, numbers: Tensor, actions: int, values: Tensor | None) -> Tensor:
+    """The outputs from each row's score, (n, rows), and from its values of the position, if any.
+
+    `numbers` has each row's action plus one. The unused rows go to place 0, which is cut off.
+    """
+    outputs = scores.new_zeros(len(scores), actions + 1).scatter(1, numbers, scores)[:, 1:]
+    if values is None:
+        return outputs
+    # A position is worth about as much as its best action.
+    best = torch.where(numbers[:, :, None] > 0, values, -torch.inf).amax(dim=1)
+    return torch.cat([outputs, best], dim=1)
 
 
 class Tilewise(nn.Module):
@@ -29,15 +52,16 @@ class Tilewise(nn.Module):
     ) -> None:
         super().__init__()
         groups, self.actions = encoder.groups, encoder.actions
-        if not groups:
+        if not groups or "place" in groups:
             raise LsacError('the network "tilewise" needs features = "lookahead".')
         ignored = set(ignore.replace(",", " ").split())
         for name in ignored - {*groups}:
             raise unknown("group of columns", name, groups)
-        scale = [(name not in ignored) / size for name in groups for size in groups[name].values()]
-        self.register_buffer("scale", torch.tensor(scale))
+        self.register_buffer("scale", column_scale(groups, ignored))
         self.memory_size = 2 * memory  # the LSTM's hidden state, then its cell
         self.embed = nn.Linear(shape[1], hidden)
+        if encoder.oracle:  # until an oracle stage, these get only zeros
+            self.embed.weight.data[:, starts(groups)[-2] :] = 0
         self.lstm = nn.LSTM(hidden, memory, batch_first=True) if memory else None
         self.context = nn.Linear(hidden + memory, hidden)
         self.mix = nn.Linear(hidden, hidden, bias=False)
@@ -50,11 +74,7 @@ class Tilewise(nn.Module):
         """With a memory, the rows are whole games one after another, and `turn` counts in each."""
         rows, summary = self._read(features)
         if self.lstm is not None:
-            assert turn is not None
-            game = (turn == 0).cumsum(0) - 1
-            padded = summary.new_zeros(int(game[-1]) + 1, int(turn.max()) + 1, summary.shape[1])
-            recalled, _ = self.lstm(padded.index_put((game, turn), summary))
-            summary = torch.cat([summary, recalled[game, turn]], dim=1)
+            summary = torch.cat([summary, over_games(self.lstm, summary, turn)], dim=1)
         return self._write(features, rows, summary)
 
     def step(self, features: Tensor, memory: Tensor) -> tuple[Tensor, Tensor]:
@@ -77,11 +97,5 @@ class Tilewise(nn.Module):
 
     def _write(self, features: Tensor, rows: Tensor, summary: Tensor) -> Tensor:
         rows = (self.mix(rows) + self.context(summary)[:, None]).relu_()
-        scores = self.score(rows)[:, :, 0]
-        places = features[:, :, ACTION_AT].long()  # the unused rows go to place 0, which is cut off
-        outputs = scores.new_zeros(len(scores), self.actions + 1).scatter(1, places, scores)[:, 1:]
-        if self.position is None:
-            return outputs
-        # A position is worth about as much as its best action.
-        best = torch.where(places[:, :, None] > 0, self.position(rows), -torch.inf).amax(dim=1)
-        return torch.cat([outputs, best], dim=1)
+        numbers, values = features[:, :, ACTION_AT].long(), self.position and self.position(rows)
+        return by_action(self.score(rows)[:, :, 0], numbers, self.actions, values)

@@ -1,19 +1,30 @@
 """The Features seam: named, versioned encoders from a View to an array.
 
-An encoder gets a View and nothing else, so no hidden tile can reach it. Weights record the
-version: raise it whenever an encoder's output changes.
+`encode` gets a View and nothing else, so no hidden tile can reach it. An oracle's encoder leaves
+some cells at zero, which only its `reveal` fills. Weights record the version: raise it whenever
+an encoder's output changes.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
-from envs.features import lookahead, planes, route_rows
+from envs.errors import LsacError
+from envs.features import gao, lookahead, oracle, planes, route_rows, tile_rows
 from envs.features.cells import ACTION_AT, Groups, starts
-from envs.game import View
+from envs.game import Hidden, View
 from envs.rules import RULES
-from envs.tiles import MAX_HAND
+from envs.tiles import KINDS, MAX_HAND
+
+
+@dataclass(frozen=True)
+class Oracle:
+    """The part of an encoder that reads hidden tiles."""
+
+    cells: tuple[slice, ...]  # of a batch of features
+    reveal: Callable[[View, Hidden, np.ndarray], None]  # fills them in a batch
 
 
 @dataclass(frozen=True)
@@ -25,6 +36,23 @@ class Encoder:
     encode: Callable[[View], np.ndarray]
     actions: int
     groups: Groups = field(default_factory=dict)  # the columns, if each legal action has a row
+    oracle: Oracle | None = None
+
+    def encode_with(
+        self, view: View, hidden: Hidden, sight: float = 1.0, rng: np.random.Generator | None = None
+    ) -> np.ndarray:
+        """An oracle's features, each hidden cell kept with the chance `sight`.
+
+        This is the Bernoulli matrix of both Suphx's oracle guiding and dropout learning.
+        """
+        assert self.oracle
+        features = self.encode(view)
+        self.oracle.reveal(view, hidden, features)
+        if sight < 1:
+            assert rng
+            cells = features[self.oracle.cells]
+            cells *= rng.integers(256, size=cells.shape, dtype=np.uint8) < round(256 * sight)
+        return features
 
 
 def _planes(rules: str) -> Encoder:
@@ -53,9 +81,62 @@ def _lookahead_by_action(rules: str) -> Encoder:
     return replace(packed, shape=shape, encode=encode, groups={})
 
 
+def _widened(plain: Encoder, shape: tuple[int, ...], part: Oracle, groups: Groups) -> Encoder:
+    def encode(view: View) -> np.ndarray:
+        features = np.zeros((len(view.seat), *shape), np.int8)
+        features[:, *map(slice, plain.shape)] = plain.encode(view)
+        return features
+
+    return replace(plain, shape=shape, encode=encode, groups=groups, oracle=part)
+
+
+def _planes_oracle(rules: str) -> Encoder:
+    plain = _planes(rules)
+    cells = np.s_[:, plain.shape[0] :]
+    part = Oracle(cells, lambda view, hidden, out: oracle.fill_planes(view, hidden, out[cells]))
+    return _widened(plain, (plain.shape[0] + oracle.PLANES, *plain.shape[1:]), part, {})
+
+
+def _lookahead_oracle(rules: str) -> Encoder:
+    plain = _lookahead(rules)
+    groups, cells = plain.groups | oracle.ROW_GROUPS, np.s_[:, :, plain.shape[1] :]
+    part = Oracle(cells, lambda view, hidden, out: oracle.fill_rows(view, hidden, out, out[cells]))
+    return _widened(plain, (plain.shape[0], starts(groups)[-1]), part, groups)
+
+
+def _require_riichi(features: str, rules: str) -> None:
+    if rules != "riichi":
+        raise LsacError(f"the features '{features}' describe only Riichi. Use --rules riichi.")
+
+
+def _suphx(rules: str) -> Encoder:
+    _require_riichi("suphx", rules)
+    groups = tile_rows.ROW_GROUPS | oracle.ROW_GROUPS
+    first, width = starts(groups)[-2:]
+
+    def reveal(view: View, hidden: Hidden, out: np.ndarray) -> None:
+        oracle.fill_tiles(view, hidden, out[:, :KINDS, first : first + len(oracle.TILE_COLUMNS)])
+        oracle.fill_rows(view, hidden, out[:, KINDS:], out[:, KINDS:, first:])
+
+    shape, encode = (KINDS + route_rows.MOST_LEGAL, width), partial(tile_rows.tile_rows, width)
+    return Encoder(
+        1, shape, encode, RULES[rules].actions, groups, Oracle(np.s_[:, :, first:], reveal)
+    )
+
+
+def _gao(name: str, rules: str) -> Encoder:
+    _require_riichi(name, rules)
+    layout = gao.LAYOUTS[name]
+    return Encoder(1, layout.shape, partial(gao.gao_planes, layout), RULES[rules].actions)
+
+
 # Each takes the name of the rules.
 ENCODERS: dict[str, Callable[[str], Encoder]] = {
     "planes": _planes,
+    "planes-oracle": _planes_oracle,
     "lookahead": _lookahead,
+    "lookahead-oracle": _lookahead_oracle,
     "lookahead-by-action": _lookahead_by_action,
+    "suphx": _suphx,
+    **{name: partial(_gao, name) for name in gao.LAYOUTS},
 }

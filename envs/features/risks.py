@@ -18,6 +18,7 @@ from envs.tiles import (
     STAND,
     SUITS,
     TILE_NAMES,
+    WIN,
 )
 
 # How often a ready hand waits on a tile in each way, in half percent, if no tile rules it out.
@@ -94,6 +95,7 @@ def dora_in(view: View, row: int, kind: int) -> int:
 def _dora_after(view: View, ahead: Prospects, place: int) -> int:
     row, action = ahead.row[place], ahead.action[place]
     details, count = view.details[row], 0
+    count += dora_in(view, row, view.offer[row]) * (action == WIN)
     for indicator in details.indicators:
         if indicator != NO_TILE:
             dora = DORA_AFTER[indicator]

@@ -90,7 +90,8 @@ def _study_opponents(view: View, row: int, study: np.ndarray) -> None:
 
 
 @kernel
-def _the_tile(view: View, ahead: Prospects, place: int) -> int:
+def the_tile(view: View, ahead: Prospects, place: int) -> int:
+    """The kind that an action is about: thrown, melded, declined or won on."""
     action, row = ahead.action[place], ahead.row[place]
     if ahead.discard[place] != NO_TILE:
         return ahead.discard[place] * 1
@@ -213,7 +214,7 @@ def _fill(
             end += 1
         _study_opponents(view, row, study)
         for place in range(first, end):
-            cells, tile = features[row, place - first], _the_tile(view, ahead, place)
+            cells, tile = features[row, place - first], the_tile(view, ahead, place)
             _put_own(view, ahead, place, best, tile, cells)
             _put_opponents(view, row, risks.danger[place], study, tile, cells)
             if riichi_at < len(cells):
@@ -222,9 +223,15 @@ def _fill(
         first = end
 
 
+def fill_route_rows(view: View, ahead: Prospects, features: np.ndarray) -> None:
+    """Write the rows into zeros."""
+    _fill(view, ahead, risks_of(view, ahead), np.zeros((SEATS, 3, SEATS), np.int64), features)
+
+
 def route_rows(view: View) -> np.ndarray:
     """(n, 16, columns) int8: the legal actions in order, then rows of zeros."""
-    ahead, columns = prospects_of(view), starts(groups_of(rules_of(view)))[-1]
-    features = np.zeros((len(view.seat), MOST_LEGAL, columns), np.int8)
-    _fill(view, ahead, risks_of(view, ahead), np.zeros((SEATS, 3, SEATS), np.int64), features)
+    features = np.zeros(
+        (len(view.seat), MOST_LEGAL, starts(groups_of(rules_of(view)))[-1]), np.int8
+    )
+    fill_route_rows(view, prospects_of(view), features)
     return features

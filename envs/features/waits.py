@@ -8,7 +8,7 @@ import numpy as np
 
 from envs.details import CONCEALED_KONG
 from envs.game import View
-from envs.rules.riichi.hands import count_han
+from envs.rules.riichi.hands import judge_hand
 from envs.rules.shared.description import DESCRIPTIONS
 from envs.rules.shared.fans import count_fans, names_of, packs_of
 from envs.tiles import SEATS
@@ -42,7 +42,7 @@ def _in_fans(
 def _in_han(
     hand: bytes, melds: bytes, tile: int, winds: tuple[int, int], open_simples: bool
 ) -> tuple[int, int]:
-    han = count_han(hand, melds, tile, winds, open_simples)
+    han, _ = judge_hand(hand, melds, tile, winds, open_simples)
     if all(shape == CONCEALED_KONG for shape in melds[::2]):
         return han, han  # riichi gives it a yaku if it has none
     return han or NO_WIN, han or NO_WIN

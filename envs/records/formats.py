@@ -1,21 +1,16 @@
 """Tells a record's format from its content, and hands it to that format's reader."""
 
-import io
 import json
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import IO, Any
+from typing import Any
 from urllib.parse import unquote
 
 from envs.records import botzone, mjai, saved, tenhou_json, tenhou_writing, tenhou_xml
 from envs.records.record import CUT_OFF, Record, RecordError
 from envs.text import readings, unicode_form
 
-MEGABYTE = 2**20
-LARGEST_DOCUMENT = 64 * MEGABYTE  # unpacked. Botzone's text is read line by line, so has no limit
-LONGEST_LINE = 2**16  # of that text
-MOST_GAME_LINES = 2000
 HEAD = 4096
 UNKNOWN = "it is in none of the known formats: Tenhou XML or JSON, mjai, Botzone, or lsac's own"
 # The Riichi formats that can be written: each one's writer and suffix.
@@ -71,58 +66,49 @@ def _from_json(values: Iterator[Any]) -> Iterator[Record]:
             raise RecordError(UNKNOWN)
 
 
-def _lines(stream: IO[bytes], encoding: str) -> Iterator[str]:
-    # Only the names of fans are not ASCII, and they are not needed.
-    text, since_start = io.TextIOWrapper(stream, encoding, errors="replace"), 0  # type: ignore[type-var]
-    while line := text.readline(LONGEST_LINE):
-        since_start = (
-            0 if line.lstrip()[:5].lower() == "match" else since_start + bool(line.strip())
-        )
-        if len(line) == LONGEST_LINE:
-            raise RecordError(f"it has a line of more than {LONGEST_LINE:,} characters")
-        if since_start > MOST_GAME_LINES:
-            raise RecordError(f"it has a game of more than {MOST_GAME_LINES:,} lines")
-        yield line
+def is_botzone_text(head: bytes) -> bool:
+    """Whether a file that begins so is in the one format that can be split between games."""
+    return _start(head).startswith("match")
 
 
-def _whole_text(stream: IO[bytes]) -> str:
-    data = stream.read(LARGEST_DOCUMENT + 1)
-    if len(data) > LARGEST_DOCUMENT:
-        raise RecordError(f"it is larger than {LARGEST_DOCUMENT // MEGABYTE} MB unpacked: split it")
+def _start(data: bytes) -> str:
+    return data[:HEAD].decode(unicode_form(data), errors="replace").lstrip().lower()
+
+
+def _whole_text(data: bytes) -> str:
     # A cut may fall within a character.
     texts = readings(data) or [data.decode(unicode_form(data), errors="replace")]
     words = (tenhou_json.WON, *tenhou_json.DRAWN_BY)
     return max(texts, key=lambda text: any(word in text for word in words))
 
 
-def _records(stream: io.BufferedReader) -> Iterator[Record]:
-    head = stream.peek(HEAD)[:HEAD]
-    start = head.decode(unicode_form(head), errors="replace").lstrip().lower()
-    if not head:
+def _records(data: bytes) -> Iterator[Record]:
+    start = _start(data)
+    if not data:
         raise RecordError("it is empty")
-    if start.startswith("match"):
-        yield from botzone.read_text(_lines(stream, unicode_form(head)))
+    if is_botzone_text(data):
+        yield from botzone.read_text(_whole_text(data).splitlines())
     elif start.startswith("<") and "<mjloggm" not in start:
         is_page = re.search("<(!doctype html|html|head|body|title|h1)", start)
         raise RecordError(
             "it is a web page, such as a server's error message" if is_page else UNKNOWN
         )
     elif start.startswith("<"):
-        yield tenhou_xml.read(_whole_text(stream))
+        yield tenhou_xml.read(_whole_text(data))
     elif start.startswith(("{", "[")) or not start:
-        yield from _from_json(json_values(_whole_text(stream)))
+        yield from _from_json(json_values(_whole_text(data)))
     elif re.match(r"https?://\S*#json=", start):  # links to Tenhou's viewer hold their games
-        links = re.findall(r"#json=([^&\n]*)", _whole_text(stream))
+        links = re.findall(r"#json=([^&\n]*)", _whole_text(data))
         yield from _from_json(json_values(unquote("\n".join(links))))
     else:
         raise RecordError(UNKNOWN)
 
 
-def read_stream(stream: io.BufferedReader) -> Iterator[Record]:
+def read_document(data: bytes) -> Iterator[Record]:
     """The games in one unpacked file. Whatever is wrong with it is raised as a RecordError."""
     found = False
     try:
-        for record in _records(stream):
+        for record in _records(data):
             if record.rounds:
                 found = True
                 yield record

@@ -23,13 +23,13 @@ from envs.moves import (
     among_legal,
 )
 from envs.records.record import RecordError
-from envs.rules.following import LIVE_WALL
+from envs.rules.following import FIRST_DRAW, LIVE_WALL
 from envs.rules.riichi.hands import number_tiles
 from envs.rules.riichi.table import DEALT
 from envs.rules.shared.kernel import OWN_WALL
 from envs.tiles import ACTION_NAMES, COPIES, KINDS, MAX_HAND, NO_TILE, SEATS, STAND, TILES
 
-FIRST_DRAW, FIRST_INDICATOR = SEATS * (MAX_HAND - 1), TILES - 5
+FIRST_INDICATOR = TILES - 5
 MOST_KONGS = 4
 
 

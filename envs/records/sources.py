@@ -11,10 +11,15 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from envs.errors import LsacError
-from envs.records.formats import LARGEST_DOCUMENT, read_stream
+from envs.records.formats import HEAD, is_botzone_text, read_document
 from envs.records.record import CUT_OFF, Record, RecordError
+from envs.text import unicode_form
 
 GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+MEGABYTE = 2**20
+LARGEST_DOCUMENT = 64 * MEGABYTE  # unpacked. Botzone's text is read in pieces, so has no limit
+LONGEST_LINE = 2**16  # of that text
+PIECE = MEGABYTE // 4
 DEEPEST = 4  # archives within archives
 LITTER = ("__MACOSX", "Thumbs.db", "desktop.ini")  # what systems leave in folders
 
@@ -24,6 +29,15 @@ class Refusal(NamedTuple):
 
     path: str
     reason: str
+    is_first: bool = True  # no piece of the file came before
+
+
+class Piece(NamedTuple):
+    """An unpacked file, or some whole games of a long one."""
+
+    path: str
+    data: bytes
+    is_first: bool = True
 
 
 def _is_litter(name: str) -> bool:
@@ -47,7 +61,7 @@ def files_in(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     return list(files.values())
 
 
-def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Record | Refusal]:
+def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Piece | Refusal]:
     source: IO[bytes] = stream
     if depth:  # seeking in a packed stream would unpack it over and over
         source = io.BytesIO(stream.read(LARGEST_DOCUMENT + 1))
@@ -62,37 +76,65 @@ def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Recor
             yield from _read(f"{name}/{member.filename}", opener, depth + 1)
 
 
-def _read(name: str, opener: Callable[[], Any], depth: int) -> Iterator[Record | Refusal]:
+def _split_games(stream: io.BufferedReader, encoding: str) -> Iterator[bytes]:
+    # Only the names of fans are not ASCII, and they are not needed.
+    text, lines, size = io.TextIOWrapper(stream, encoding, errors="replace"), list[str](), 0
+    while line := text.readline(LONGEST_LINE):
+        if len(line) == LONGEST_LINE or size > 2 * PIECE:
+            raise RecordError("it has a line or a game that is far longer than any real one")
+        if size > PIECE and line.lstrip()[:5].lower() == "match":
+            yield "".join(lines).encode()
+            lines, size = [], 0
+        lines.append(line)
+        size += len(line)
+    yield "".join(lines).encode()
+
+
+def _read(name: str, opener: Callable[[], Any], depth: int) -> Iterator[Piece | Refusal]:
+    is_first = True
     try:
         if depth > DEEPEST:
             raise RecordError(f"it is packed more than {DEEPEST} times over")
         with opener() as raw:
             stream = io.BufferedReader(raw)
-            head = stream.peek(4)
+            head = stream.peek(HEAD)
             if head.startswith(GZIP):
                 yield from _read(name, partial(gzip.GzipFile, fileobj=stream), depth + 1)
             elif head.startswith(ZIP):
                 yield from _members(name, stream, depth)
+            elif is_botzone_text(head):
+                for data in _split_games(stream, unicode_form(head)):
+                    yield Piece(name, data, is_first)
+                    is_first = False
+            elif len(data := stream.read(LARGEST_DOCUMENT + 1)) > LARGEST_DOCUMENT:
+                raise RecordError(f"it is larger than {LARGEST_DOCUMENT // MEGABYTE} MB unpacked")
             else:
-                for record in read_stream(stream):
-                    record.path = name
-                    yield record
+                yield Piece(name, data)
     except RecordError as error:
-        yield Refusal(name, str(error))
+        yield Refusal(name, str(error), is_first)
     except EOFError:
-        yield Refusal(name, CUT_OFF)
+        yield Refusal(name, CUT_OFF, is_first)
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error) as error:
-        yield Refusal(name, f"it is a damaged or cut-off archive ({error})")
+        yield Refusal(name, f"it is a damaged or cut-off archive ({error})", is_first)
     except (OSError, RuntimeError, ValueError) as error:  # zipfile's, for a password or a method
-        yield Refusal(name, f"it cannot be opened: {getattr(error, 'strerror', None) or error}")
+        yield Refusal(
+            name, f"it cannot be opened: {getattr(error, 'strerror', None) or error}", is_first
+        )
 
 
-def read_files(files: Iterable[Path]) -> Iterator[Record | Refusal]:
-    """Each game, or the reason why its file ends there."""
-    for file in files:
-        yield from _read(str(file), partial(file.open, "rb"), 0)
+def pieces_of(file: Path) -> Iterator[Piece | Refusal]:
+    """What a file holds, unpacked, a piece at a time."""
+    return _read(str(file), partial(file.open, "rb"), 0)
 
 
-def read_bytes(name: str, data: bytes) -> Iterator[Record | Refusal]:
-    """The same for a file's contents."""
-    return _read(name, partial(io.BytesIO, data), 0)
+def read_piece(piece: Piece | Refusal) -> Iterator[Record | Refusal]:
+    """Each game in a piece, and then the reason if it ends early."""
+    if isinstance(piece, Refusal):
+        yield piece
+        return
+    try:
+        for record in read_document(piece.data):
+            record.path = piece.path
+            yield record
+    except RecordError as error:
+        yield Refusal(piece.path, str(error))

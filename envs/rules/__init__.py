@@ -23,6 +23,7 @@ class RuleSet:
     scored: bool = False  # wins differ in worth, so strength is the mean score
     points_per_reward: float = 1.0  # brings a typical win near the paper's reward of 3
     default_games: int = 2000  # in a match
+    batch: int = 2048  # games of a match that are played together, as one job
 
 
 def _on_kernel(rules: str, **more: float | bool) -> RuleSet:
@@ -40,6 +41,7 @@ RULES = {
         scored=True,
         points_per_reward=3000.0,
         default_games=400,
+        batch=200,
     ),
 }
 

@@ -72,8 +72,8 @@ BOARD = np.dtype(
         ("replacing", np.bool_),  # the active seat has made a kong since the last discard
         ("turn", np.int8),
         ("legal", np.int8, RIICHI_ACTIONS),  # not zero where legal
-        # The rest is the shared kernel's.
         ("wall", np.int8, TILES),
+        # The rest is the shared kernel's.
         ("next_tile", np.int16, SEATS),  # in each seat's own wall; a common wall uses the first
         ("last_tile", np.int16),
         ("to_judge", np.int8),  # a bit for each seat whose hand the fan calculator must see

@@ -52,7 +52,7 @@ from envs.tiles import (
     WIN,
 )
 
-LIVE_WALL = 70
+FIRST_DRAW, LIVE_WALL = 52, 70
 # riichienv's numbers for actions. A discard is its kind.
 THEIR_RIICHI, THEIR_CHOW, THEIR_PONG, THEIR_KONG = 37, 38, 41, 42
 THEIR_WIN, THEIR_ABORT, THEIR_STAND, THEIR_ACTIONS = 79, 80, 81, 82

@@ -11,6 +11,8 @@ import numpy as np
 
 from envs.deals import luck, make_walls
 from envs.game import (
+    COMING,
+    Hidden,
     IllegalActionError,
     Outcome,
     View,
@@ -112,6 +114,12 @@ class StockGame:
             seats = np.maximum(self._turn[tables], 0)
         rows = [self._view(table, int(seat)) for table, seat in zip(tables, seats, strict=True)]
         return join_views([empty_view(0), *rows])
+
+    def hidden(self, tables: np.ndarray) -> Hidden:
+        games = [self.envs[table].game for table in tables]
+        hands = [[count_kinds(_kinds(player.hand)) for player in game.players] for game in games]
+        coming = [[*_kinds(game.dealer.deck[::-1]), *[NO_TILE] * COMING][:COMING] for game in games]
+        return Hidden(np.array(hands), np.array(coming, np.int8))
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
         moves = list(zip(tables, as_indices(actions, len(tables), "actions").tolist(), strict=True))

@@ -5,8 +5,17 @@ from typing import Any
 import numpy as np
 
 from envs.deals import make_walls
-from envs.game import IllegalActionError, Outcome, View, as_indices, winner_takes_all
+from envs.game import (
+    Hidden,
+    IllegalActionError,
+    Outcome,
+    View,
+    as_indices,
+    coming_from,
+    winner_takes_all,
+)
 from envs.rules import rlcard_kernel
+from envs.tiles import TILES
 
 
 class TwinGame:
@@ -26,6 +35,11 @@ class TwinGame:
         if seats is None:
             seats = np.maximum(self.state.turn[tables], 0)
         return rlcard_kernel.view_of(self.state, tables, as_indices(seats, len(tables), "seats"))
+
+    def hidden(self, tables: np.ndarray) -> Hidden:
+        drawn = self.state.drawn[tables]
+        coming = coming_from(self.state.wall[tables], drawn, TILES - drawn)
+        return Hidden(self.state.hands[tables], coming)
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
         actions = as_indices(actions, len(tables), "actions")

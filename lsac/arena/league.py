@@ -12,10 +12,11 @@ import numpy as np
 from envs.errors import LsacError
 from envs.rules import RULES
 from lsac.arena.match import Match, Terms, play_match
-from lsac.arena.result import progress_bar
 from lsac.arena.statistics import Share, Tally
 from lsac.loading import Loaded
+from lsac.progress import progress_bar
 from lsac.reports.table import Estimate, Table
+from lsac.workers import INLINE, Workers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -120,7 +121,9 @@ def score_table(league: League) -> Table:
     return _crossed(league, title, lambda m: Estimate(m["mean_score"], m["score_ci95"], "+,.2f"))
 
 
-def play_league(entrants: Sequence[Loaded], terms: Terms, quiet: bool) -> League:
+def play_league(
+    entrants: Sequence[Loaded], terms: Terms, quiet: bool, workers: Workers = INLINE
+) -> League:
     """Play every pair once, and rate them."""
     names = [entrant.name for entrant in entrants]
     if len(names) < 2:
@@ -131,7 +134,9 @@ def play_league(entrants: Sequence[Loaded], terms: Terms, quiet: bool) -> League
     matches: dict[tuple[int, int], Match] = {}
     with progress_bar(len(pairs), "pairings", quiet) as bar:
         for first, second in pairs:
-            match = play_match(entrants[first].agent, entrants[second].agent, terms)
+            match = play_match(
+                entrants[first].agent, entrants[second].agent, terms, workers=workers
+            )
             matches[first, second] = replace(match, standings=None)
             matches[second, first] = Match(
                 Tally(match.tally.lost, match.tally.won), -match.scores, match.seats

@@ -5,7 +5,8 @@ import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from lsac.arena.standings import standing_figures, standings_of
 from lsac.arena.statistics import Tally, mean_interval
 from lsac.records.scribe import Scribe
 from lsac.rollout import Room
+from lsac.workers import INLINE, Workers
 
 # For each rotation of a deal, the first agent's seats. They are named from 1, as in the paper.
 SEATINGS: dict[str, dict[str, tuple[int, ...]]] = {
@@ -26,7 +28,6 @@ SEATINGS: dict[str, dict[str, tuple[int, ...]]] = {
 }
 GAMES_PER_DECIDED = 500  # the default patience: a match gives up beyond 99.8% draws
 ENOUGH_TO_JUDGE = 20_000  # games, after which a hopeless match stops early
-TABLES = 2048
 
 
 @dataclass(frozen=True)
@@ -95,49 +96,62 @@ class Match:
         return Match(self.tally.rotation(index), self.scores[:, [index]], self.seats, standings)
 
 
+class _Batch(NamedTuple):
+    """Some deals' results, each array (deals, rotations), and the games' records if asked for."""
+
+    columns: list[np.ndarray]  # won, lost, scores, and perhaps standings
+    texts: list[str]
+
+
+def _play_batch(agents: list[Agent], terms: Terms, scribe: Scribe | None, deals: range) -> _Batch:
+    ours = np.array([np.isin(range(SEATS), seats) for seats in SEATINGS[terms.seating].values()])
+    seats = np.tile(ours, (len(deals), 1))
+    seeds = deal_seeds(terms.stream, terms.seed, deals.start, len(deals)).repeat(len(ours))
+    room = Room(make_game(terms.rules, len(seeds), terms.engine), agents)
+    with repeatable_arithmetic():
+        outcome = room.play(seeds, ~seats, scribe.note if scribe else None)
+    has_winner, is_ours = outcome.winner != NOBODY, seats[np.arange(len(seats)), outcome.winner]
+    columns = [has_winner & is_ours, has_winner & ~is_ours]
+    columns.append((outcome.payoffs * seats).sum(axis=1).astype(np.int32))
+    columns += [standings_of(outcome, seats)] if outcome.rounds.size else []
+    texts = scribe.texts(room.game, seeds, seats) if scribe else []
+    return _Batch([column.reshape(len(deals), -1) for column in columns], texts)
+
+
 def play_match(
     agent: Agent,
     opponent: Agent,
     terms: Terms,
     on_progress: Callable[[int], object] | None = None,
     scribe: Scribe | None = None,
+    workers: Workers = INLINE,
 ) -> Match:
-    """Play each deal once in every rotation. `on_progress` gets the games, or decided games."""
-    ours = np.array([np.isin(range(SEATS), seats) for seats in SEATINGS[terms.seating].values()])
-    rotations, decided = len(ours), terms.decided
-    deals = math.ceil(terms.limit / rotations)
-    tables = min(getattr(one, "most_tables", None) or TABLES for one in (agent, opponent))
-    wave = min(
-        deals, max(1, tables // rotations), max(64, decided // rotations) if decided else deals
+    """Play each deal once in every rotation. `on_progress` gets the games, or decided games.
+
+    The batches do not depend on the workers, so neither does any rounding within them.
+    """
+    rotations, decided = len(SEATINGS[terms.seating]), terms.decided
+    deals = range(math.ceil(terms.limit / rotations))
+    tables = min(RULES[terms.rules].batch, *(one.most_tables for one in (agent, opponent)))
+    size = min(
+        max(1, tables // rotations), max(64, decided // rotations) if decided else len(deals)
     )
-    room = Room(make_game(terms.rules, wave * rotations, terms.engine), [agent, opponent])
-    parts = []
-    played = found = 0
-    while played < deals and not (decided and _settled(terms, played * rotations, found)):
-        count = min(wave, deals - played)
-        seats = np.tile(ours, (count, 1))
-        seeds = deal_seeds(terms.stream, terms.seed, played, count).repeat(rotations)
-        with repeatable_arithmetic():
-            outcome = room.play(seeds, ~seats, scribe.note if scribe else None)
-        has_winner = outcome.winner != NOBODY
-        if decided:  # end with the deal that reaches the number
-            so_far = found + has_winner.reshape(count, rotations).sum(axis=1).cumsum()
-            count = min(count, int(np.searchsorted(so_far, decided)) + 1)
-        is_ours = seats[np.arange(len(seats)), outcome.winner]
-        score = (outcome.payoffs * seats).sum(axis=1).astype(np.int32)
-        standings = [standings_of(outcome, seats)] if outcome.rounds.size else []
-        columns = has_winner & is_ours, has_winner & ~is_ours, score, *standings
-        parts.append([column[: count * rotations] for column in columns])
+    work = partial(_play_batch, [agent, opponent], terms, scribe)
+    parts, games, found = [], 0, 0
+    for columns, texts in workers.map(work, (deals[first:][:size] for first in deals[::size])):
+        so_far = found + (columns[0] | columns[1]).sum(axis=1).cumsum()
+        # With `decided`, end with the deal that reaches the number.
+        count = len(so_far[: np.searchsorted(so_far, decided) + 1] if decided else so_far)
+        parts.append([column[:count] for column in columns])
         if scribe:
-            scribe.save(room.game, seeds[: count * rotations], seats, played * rotations)
-        played += count
-        found += int(has_winner[: count * rotations].sum())
+            scribe.save(texts[: count * rotations], games)
+        games, found = games + count * rotations, int(so_far[count - 1])
         if on_progress:
-            on_progress(found if decided else played * rotations)
-    won, lost, scores, *standings = (
-        np.concatenate(part).reshape(-1, rotations) for part in zip(*parts, strict=True)
-    )
-    match = Match(Tally(won, lost), scores, int(ours[0].sum()), *standings)
+            on_progress(found if decided else games)
+        if decided and _settled(terms, games, found):
+            break
+    won, lost, scores, *standings = (np.concatenate(part) for part in zip(*parts, strict=True))
+    match = Match(Tally(won, lost), scores, SEATS // rotations, *standings)
     if decided and found < decided:
         stopped = (
             f"stopped after {won.size:,} games, of which {found:,} were decided: at this draw "

@@ -1,19 +1,18 @@
 """A match as a user gets it: as an object, as JSON, and as text."""
 
-import sys
 import time
 from dataclasses import MISSING, asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tqdm import tqdm
-
 from lsac.arena.match import SEATINGS, Terms, play_match
 from lsac.arena.standings import RATES
 from lsac.arena.statistics import format_share
 from lsac.loading import Loaded
+from lsac.progress import progress_bar
 from lsac.records.scribe import Scribe
 from lsac.reports.table import Estimate, cell_text
+from lsac.workers import INLINE, Workers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,21 +113,25 @@ class Result:
         }
 
 
-def progress_bar(total: int, unit: str, quiet: bool) -> "tqdm[Any]":
-    """A bar on stderr that shows only at a terminal, and only if the wait is long."""
-    hidden = quiet or not sys.stderr.isatty()
-    return tqdm(total=total, unit=f" {unit}", delay=2, leave=False, disable=hidden)
-
-
 def contest(
-    agent: Loaded, opponent: Loaded, terms: Terms, quiet: bool, save_games: Path | None = None
+    agent: Loaded,
+    opponent: Loaded,
+    terms: Terms,
+    quiet: bool,
+    save_games: Path | None = None,
+    workers: Workers = INLINE,
 ) -> Result:
     """Play a match and sum it up."""
     scribe = save_games and Scribe(save_games, terms.rules, agent.name, opponent.name)
     started = time.perf_counter()
     with progress_bar(terms.decided or terms.limit, "games", quiet) as bar:
         match = play_match(
-            agent.agent, opponent.agent, terms, lambda done: bar.update(done - bar.n), scribe
+            agent.agent,
+            opponent.agent,
+            terms,
+            lambda done: bar.update(done - bar.n),
+            scribe,
+            workers,
         )
     by_seats = {
         name: match.rotation(index).figures() for index, name in enumerate(SEATINGS[terms.seating])

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from envs.game import Outcome
+from envs.game import Outcome, ranks_of
 from envs.tiles import SEATS
 from lsac.arena.statistics import mean_interval
 
@@ -18,11 +18,6 @@ RATES = {
 STANDING = np.dtype(
     [("places", np.int8, SEATS), *((name, np.int16) for name in ("rounds", *RATES.values()))]
 )
-
-
-def ranks_of(points: np.ndarray) -> np.ndarray:
-    """Each seat's rank from 0, (..., 4). Of equals, the seat nearer the first dealer is ahead."""
-    return np.argsort(np.argsort(-points, axis=-1, kind="stable"), axis=-1)
 
 
 def standings_of(outcome: Outcome, ours: np.ndarray) -> np.ndarray:

@@ -8,11 +8,11 @@ from typing import Any
 from lsac.bench import stock, workloads
 from lsac.bench.workloads import Timing
 from lsac.devices import core_count
+from lsac.progress import say
 from lsac.reports.manifest import manifest
 from lsac.reports.study import check_scale, scaled
 from lsac.reports.table import Table
 from lsac.training.many import run_jobs
-from lsac.training.monitor import say
 
 ROUNDS = 5
 SAMPLE = 0.1  # of a recipe's games

@@ -10,6 +10,7 @@ import weakref
 
 import numpy as np
 
+from agents.base import Visitor
 from envs.errors import LsacError
 from envs.game import Game, View
 from envs.moves import ABORTS, STANDS, Round, action_of, among_legal
@@ -18,7 +19,6 @@ from envs.records.mjai import Event, Narrator, line_of, move_in, start_game, typ
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import ACTION_NAMES, NO_TILE, SEATS
 from lsac.bots import LONGEST_MESSAGE
-from lsac.rollout import Visitor
 
 PATIENCE = 120.0  # seconds for a reply; the first may have to load or compile a model
 SEAT = "{seat}"

@@ -64,6 +64,16 @@ def _where(parser: Parser) -> None:
         "--engine", default="fast", help="fast (default), or rlcard for RLCard itself"
     )
     parser.add_argument("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+    _workers(parser)
+
+
+def _workers(parser: Parser) -> None:
+    parser.add_argument(
+        "--workers", type=whole, metavar="N", help="spread the games over N processes"
+    )
+    parser.add_argument(
+        "--ray", metavar="ADDRESS", help="or over a Ray cluster: HOST:PORT, or auto"
+    )
     parser.add_argument("--quiet", action="store_true", help="show no progress")
 
 
@@ -96,7 +106,11 @@ def _matches(parser: Parser, rules: str | None = "rlcard") -> None:
 def _train(parser: Parser) -> None:
     add = parser.add_argument
     add("--agent", metavar="NAME", help="a shipped recipe: see `lsac agents` (default: lsac)")
-    add("--stage", metavar="NAME", help="guided or selfplay (default: the recipe's, in order)")
+    add(
+        "--stage",
+        metavar="NAME",
+        help="guided, imitate, selfplay, oracle or distil (default: the recipe's)",
+    )
     _rules(parser, default=None)
     add("--games", type=whole, metavar="N", help="games in all, shared out as in the recipe")
     add("--seed", type=whole, metavar="S", help="default: the recipe's, which is 0")
@@ -110,6 +124,14 @@ def _train(parser: Parser) -> None:
         default=[],
         metavar="KEY=VALUE",
         help="change settings, such as selfplay.batch=512",
+    )
+    add(
+        "--records",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="PATH",
+        help="games to imitate: files, folders or zip archives",
     )
     add("--resume", action="store_true", help="go on from the newest checkpoint")
     add("--overwrite", action="store_true", help="discard the stage, and those after it, first")
@@ -142,6 +164,11 @@ def _evaluate(parser: Parser) -> None:
     add("--seating", default="staggered", help="staggered (1-3 against 2-4, default) or solo")
     add("--save-games", type=Path, metavar="DIR", help="with --vs: write each game as a record")
     add("--player", metavar="NAME", help="with --records: only this player's decisions")
+    add(
+        "--held-out",
+        action="store_true",
+        help="with --records: only the tenth that `train` never learns from",
+    )
     _matches(parser, rules=None)
     paper = parser.add_argument_group("with --paper").add_argument
     paper("--retrain", action="store_true", help="train everything first; run again to continue")
@@ -196,7 +223,7 @@ def _records(parser: Parser) -> None:
         task.add_argument(
             "paths", nargs="+", type=Path, metavar="PATH", help="files, folders or zip archives"
         )
-        task.add_argument("--quiet", action="store_true", help="show no progress")
+        _workers(task)
         _json(task)
 
 

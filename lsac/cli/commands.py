@@ -8,9 +8,10 @@ from typing import Any
 from envs.errors import LsacError
 from lsac import api
 from lsac.cli.arguments import build_parser
+from lsac.workers import hired
 
 PAPER_FLAGS = {"retrain", "latex", "out", "runs", "seeds", "scale"}
-RECORDS_FLAGS = {"agent", "rules", "player", "device", "allow_pickle"}
+RECORDS_FLAGS = {"agent", "rules", "player", "held_out", "device", "allow_pickle"}
 
 
 def _show(result: Any, as_json: bool) -> None:
@@ -49,10 +50,13 @@ def evaluate(
     elif records is not None:
         from lsac.records.agreement import measure_agreement
 
-        _refuse_others(given, "records", RECORDS_FLAGS)
-        result = measure_agreement(records, quiet=quiet, **{k: options[k] for k in RECORDS_FLAGS})
+        _refuse_others(given, "records", RECORDS_FLAGS | {"workers", "ray"})
+        with hired(options["workers"], options["ray"]) as staff:
+            result = measure_agreement(
+                records, workers=staff, quiet=quiet, **{k: options[k] for k in RECORDS_FLAGS}
+            )
     else:
-        _refuse_others(given, "vs", options.keys() - PAPER_FLAGS - {"player"})
+        _refuse_others(given, "vs", options.keys() - PAPER_FLAGS - {"player", "held_out"})
         result = api.evaluate(quiet=quiet, **given)
     _show(result, as_json)
 
@@ -82,10 +86,11 @@ def bench(as_json: bool, **options: Any) -> None:
     _show(run_benchmarks(**options), as_json)
 
 
-def records(task: str, as_json: bool, **options: Any) -> None:
+def records(task: str, as_json: bool, workers: int | None, ray: str | None, **options: Any) -> None:
     from lsac.records import checking
 
-    _show(getattr(checking, task)(**options), as_json)
+    with hired(workers, ray) as staff:
+        _show(getattr(checking, task)(workers=staff, **options), as_json)
 
 
 def bot(**options: Any) -> None:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
-from itertools import chain
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +12,14 @@ from agents.base import Agent, best_legal, split_luck
 from envs.errors import LsacError
 from envs.records.record import Record
 from envs.records.replay import Decisions
-from envs.rules import check_rules
 from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PLAIN, PONG, RIICHI, SEATS, WIN
 from lsac.arena.match import repeatable_arithmetic
 from lsac.arena.statistics import Share, clustered_interval
 from lsac.loading import AgentLike, load_agents
-from lsac.records.reading import Reading
+from lsac.records.choosing import TEST, nobody_called, seats_of, split_of
+from lsac.records.reading import Reading, rules_in
 from lsac.reports.table import Table
+from lsac.workers import INLINE, Workers
 
 CALLS = {
     "riichi": [RIICHI],
@@ -113,43 +113,20 @@ class Comparer:
         counts = count_agreement(liking, view.legal, decisions.actions, view.luck)
         self.counts[-1][tables] += counts & counted[:, None, None]
 
-    def figures(self) -> dict[str, dict[str, Any]]:
-        """For each kind of decision."""
-        none = np.zeros((0, len(KINDS_OF_DECISION), 6), np.int32)
-        return agreement_figures(np.concatenate([none, *self.counts]))
 
-
-def seats_of(record: Record, player: str | None) -> list[bool]:
-    """Which seats a player has. The exact name goes before one in another letter case."""
-    if player is None or player in record.names:
-        return [player in (None, name) for name in record.names]
-    return [name.strip().casefold() == player.strip().casefold() for name in record.names]
-
-
-def games_to_study(
-    reading: Reading, paths: Sequence[Path], rules: str | None, player: str | None, quiet: bool
-) -> tuple[str, Iterator[Record]]:
-    """The rules, which by default are the first game's, and those games that the player sat in."""
-    if rules is None:
-        first = next(Reading().records(paths, None, quiet=True), None)
-        rules = first.rules if first else "riichi"
-    check_rules(rules)
-    names: set[str] = set()
-
-    def theirs() -> Iterator[Record]:
-        for record in reading.records(paths, rules, quiet):
-            names.update(record.names)
-            if any(seats_of(record, player)):
-                yield record
-
-    games = theirs()
-    if first_game := next(games, None):
-        return rules, chain([first_game], games)
-    if not names:
-        raise reading.nothing_read()
-    nearest = get_close_matches(player or "", sorted(names - {""}), n=5, cutoff=0)
-    known = f"The nearest names are: {', '.join(nearest)}." if nearest else "They name nobody."
-    raise LsacError(f"no player in these records is called '{player}'. {known}")
+def _compare(
+    agent: Agent, player: str | None, held_out: bool, reading: Reading, records: Iterator[Record]
+) -> tuple[list[np.ndarray], set[str]]:
+    """Each game's counts, and all names."""
+    comparer, games = Comparer(agent, player), list(records)
+    chosen = [
+        one
+        for one in games
+        if any(seats_of(one, player)) and (split_of(one) == TEST or not held_out)
+    ]
+    with repeatable_arithmetic():
+        list(reading.replayed(chosen, comparer))
+    return comparer.counts, {name for game in games for name in game.names}
 
 
 @dataclass(frozen=True)
@@ -188,17 +165,28 @@ def measure_agreement(
     agent: AgentLike,
     rules: str | None = None,
     player: str | None = None,
+    held_out: bool = False,
     device: str = "auto",
     allow_pickle: bool = False,
-    quiet: bool = False,
+    workers: Workers = INLINE,
+    quiet: bool = True,
 ) -> Agreement:
-    """Replay records, and ask the agent at each decision."""
-    reading = Reading()
-    rules, games = games_to_study(reading, paths, rules, player, quiet)
+    """Replay records, and ask the agent at each decision. The rules default to the first game's."""
+    rules, reading = rules or rules_in(paths), Reading()
     (loaded,) = load_agents([agent], rules, device, allow_pickle)
-    comparer = Comparer(loaded.agent, player)
-    with repeatable_arithmetic():
-        for _ in reading.replayed(games, comparer):
-            pass
+    counts, names = [], set[str]()
+    for own, seen in reading.study(
+        paths, rules, partial(_compare, loaded.agent, player, held_out), workers, quiet
+    ):
+        counts += own
+        names |= seen if player and not counts else set()
+    if not counts:
+        if names and player:
+            raise nobody_called(player, names)
+        raise (
+            reading.nothing_read()
+            if reading.refused
+            else LsacError("none of these games has a decision to compare.")
+        )
     about = {"agent": loaded.name, "agent_source": loaded.source, "rules": rules, "player": player}
-    return Agreement(about, comparer.figures(), reading)
+    return Agreement(about, agreement_figures(np.concatenate(counts)), reading)

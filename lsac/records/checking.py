@@ -1,25 +1,32 @@
 """`lsac records check` and `lsac records convert`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from functools import partial
+from itertools import chain, count
 from pathlib import Path
 
 from envs.errors import unknown
 from envs.records.formats import WRITERS
+from envs.records.record import Record
 from lsac.files import write_text
 from lsac.records.reading import Reading
+from lsac.workers import INLINE, Workers
 
 SPELLINGS = {"mjlog": "tenhou-xml", "xml": "tenhou-xml", "json": "tenhou-json"}
 SUFFIXES = re.compile(r"(\.(gz|zip|xml|mjlog|json|jsonl|mjson|txt))+$", re.IGNORECASE)
 
 
-def check(paths: Sequence[Path], quiet: bool) -> Reading:
+def _count(reading: Reading, records: Iterator[Record]) -> None:
+    for _ in reading.replayed(records):
+        pass
+
+
+def check(paths: Sequence[Path], workers: Workers = INLINE, quiet: bool = True) -> Reading:
     """Replay every record."""
     reading = Reading()
-    for _ in reading.replayed(reading.records(paths, None, quiet)):
-        pass
+    list(reading.study(paths, None, _count, workers, quiet))
     return reading
 
 
@@ -43,19 +50,31 @@ def _free_name(folder: Path, stem: str, suffix: str, text: str, taken: set[Path]
     return next(path for path in free if not path.exists() or path.read_bytes() == text.encode())
 
 
-def convert(paths: Sequence[Path], to: str, out: Path, quiet: bool) -> Conversion:
+def _rewrite(
+    write: Callable[[Record], str], reading: Reading, records: Iterator[Record]
+) -> list[tuple[str, str]]:
+    texts = []
+    for game in reading.replayed(records):
+        if game.faults:
+            reading.refuse(game.record.path, f"round {game.faults[0][0] + 1} does not replay")
+        else:
+            texts.append((game.record.path, write(game.as_played())))
+    return texts
+
+
+def convert(
+    paths: Sequence[Path], to: str, out: Path, workers: Workers = INLINE, quiet: bool = True
+) -> Conversion:
     """Write each Riichi game that replays exactly, with the scoring that the engine found."""
     name = to.lower().replace("_", "-")
     name = SPELLINGS.get(name, name)
     if name not in WRITERS:
         raise unknown("format", to, WRITERS)
     (write, suffix), conversion, taken = WRITERS[name], Conversion(), set[Path]()
-    for game in conversion.replayed(conversion.records(paths, "riichi", quiet)):
-        if game.faults:
-            conversion.refuse(game.record.path, f"round {game.faults[0][0] + 1} does not replay")
-            continue
-        text, stem = write(game.as_played()), SUFFIXES.sub("", Path(game.record.path).name)
-        path = _free_name(out.expanduser(), stem or "game", suffix, text, taken)
+    texts = conversion.study(paths, "riichi", partial(_rewrite, write), workers, quiet)
+    for source, text in chain.from_iterable(texts):
+        stem = SUFFIXES.sub("", Path(source).name) or "game"
+        path = _free_name(out.expanduser(), stem, suffix, text, taken)
         write_text(path, text)
         taken.add(path)
         conversion.written.append(str(path))

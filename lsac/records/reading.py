@@ -1,17 +1,21 @@
-"""Records as a command reads them: one bad file stops nothing, and is counted."""
+"""Records as a command reads them: in batches, on any workers. A bad file stops nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from envs.errors import LsacError
 from envs.records.record import Record
-from envs.records.replay import Replayed, Watcher, replay
-from envs.records.sources import Refusal, files_in, read_files
-from lsac.arena.result import progress_bar
+from envs.records.replay import TABLES, Replayed, Watcher, replay
+from envs.records.sources import Piece, Refusal, files_in, pieces_of, read_piece
+from lsac.progress import progress_bar
+from lsac.workers import INLINE, Workers
 
+Found = TypeVar("Found")
 MOST_SHOWN = 20  # of the refused files, and of the rounds that were not exact
+BATCH_BYTES = 4 * 2**20
 
 
 @dataclass
@@ -25,28 +29,34 @@ class Reading:
     refused: list[dict[str, Any]] = field(default_factory=list)
     inexact: list[dict[str, Any]] = field(default_factory=list)
 
-    def records(self, paths: Sequence[Path], rules: str | None, quiet: bool) -> Iterator[Record]:
-        """The games under `paths`. With `rules`, a file of other rules is refused."""
-        files, last = files_in(paths), None
+    def study(
+        self,
+        paths: Sequence[Path],
+        rules: str | None,
+        task: Callable[["Reading", Iterator[Record]], Found],
+        workers: Workers = INLINE,
+        quiet: bool = True,
+    ) -> Iterator[Found]:
+        """What `task` finds in each batch of games. With `rules`, files of others are refused."""
+        files = files_in(paths)
         with progress_bar(len(files), "files", quiet) as bar:
-            for file in files:
-                for found in read_files([file]):
-                    is_new, last = found.path != last, found.path
-                    self.files += is_new
-                    if isinstance(found, Refusal):
-                        self.refuse(*found)
-                    elif rules in (None, found.rules):
-                        yield found
-                    elif is_new:
-                        self.refuse(found.path, f"it is a game of {found.rules}, not of {rules}")
-                bar.update()
+
+            def pieces() -> Iterator[Piece | Refusal]:
+                for file in files:
+                    yield from pieces_of(file)
+                    bar.update()
+
+            for part, found in workers.map(partial(_study, rules, task), _batches(pieces())):
+                for name, value in vars(part).items():
+                    setattr(self, name, getattr(self, name) + value)
+                yield found
 
     def refuse(self, path: str, reason: str) -> None:
         """Count a file as skipped."""
         self.refused.append({"path": path, "reason": reason})
 
     def replayed(
-        self, records: Iterator[Record], watch: Watcher | None = None
+        self, records: Iterable[Record], watch: Watcher | None = None
     ) -> Iterator[Replayed]:
         """Replay games, and count their rounds."""
         for game in replay(records, watch):
@@ -82,3 +92,50 @@ class Reading:
             f"{self.rounds_exact:,} of {self.rounds:,} rounds replay exactly{share}."
         )
         return "\n".join([*lines, summary])
+
+
+def _batches(pieces: Iterable[Piece | Refusal]) -> Iterator[list[Piece | Refusal]]:
+    batch, size = [], 0
+    for piece in pieces:
+        batch.append(piece)
+        size += len(piece.data) if isinstance(piece, Piece) else 0
+        if len(batch) == TABLES or size >= BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _games(
+    reading: Reading, rules: str | None, pieces: Iterable[Piece | Refusal]
+) -> Iterator[Record]:
+    for piece in pieces:
+        reading.files += piece.is_first
+        for found in read_piece(piece):
+            if isinstance(found, Refusal):
+                reading.refuse(found.path, found.reason)
+            elif rules in (None, found.rules):
+                yield found
+            else:
+                if piece.is_first:
+                    reading.refuse(found.path, f"it is a game of {found.rules}, not of {rules}")
+                break
+
+
+def _study(
+    rules: str | None,
+    task: Callable[[Reading, Iterator[Record]], Found],
+    batch: list[Piece | Refusal],
+) -> tuple[Reading, Found]:
+    reading = Reading()
+    return reading, task(reading, _games(reading, rules, batch))
+
+
+def rules_in(paths: Sequence[Path]) -> str:
+    """The rules of the first game under `paths`."""
+    reading = Reading()
+    for record in _games(
+        reading, None, (piece for file in files_in(paths) for piece in pieces_of(file))
+    ):
+        return record.rules
+    raise reading.nothing_read()

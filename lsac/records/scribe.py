@@ -34,9 +34,9 @@ class Scribe:
         ):
             self.actions[table].append((seat, action))
 
-    def save(self, game: Game, seeds: np.ndarray, ours: np.ndarray, first: int) -> None:
-        """Write the finished games of the first tables, which are numbered on from `first`."""
-        tables = np.arange(len(seeds))
+    def texts(self, game: Game, seeds: np.ndarray, ours: np.ndarray) -> list[str]:
+        """The records of the games noted. ours: (games, 4), the first agent's seats."""
+        tables, texts = np.arange(len(seeds)), []
         winds, payoffs = game.view(tables).details["wind"], game.outcome().payoffs.astype(int)
         walls = make_walls(seeds, kinds=saved.kinds_under(self.rules))
         for table in tables.tolist():
@@ -45,10 +45,16 @@ class Scribe:
             )
             if isinstance(game, RiichiGame):
                 record.rounds = game.rounds[table]
-                text, suffix = mjai.write(record), "mjson"
+                texts.append(mjai.write(record))
             else:
                 record.rounds = [Round(wind=int(winds[table]), change=payoffs[table].tolist())]
                 record.wall, record.actions = walls[table].tolist(), self.actions[table]
-                text, suffix = saved.write(record), "json"
-            write_text(self.folder / f"game-{first + table + 1:06}.{suffix}", text)
+                texts.append(saved.write(record))
         self.actions.clear()
+        return texts
+
+    def save(self, texts: list[str], before: int) -> None:
+        """Write records, numbered on from so many."""
+        suffix = "mjson" if self.rules == "riichi" else "json"
+        for number, text in enumerate(texts, before + 1):
+            write_text(self.folder / f"game-{number:06}.{suffix}", text)

@@ -16,6 +16,12 @@ from lsac.reports.style import (
     save_figure,
 )
 
+# The first of these that a run has is drawn beside its strength.
+SECOND_CURVES = {
+    "top1": "Agreement with unseen discards",
+    "training_draw_rate": "Draws in training",
+}
+
 
 def counted_on(metrics: pd.DataFrame) -> pd.DataFrame:
     """The counters start again in each stage. This counts them on, and adds `cpu_minutes`."""
@@ -47,8 +53,9 @@ def draw_curves(metrics: pd.DataFrame, name: str, opponent: str, path: Path) -> 
     )
     strength.axhline(0.5, color=GREY, linestyle=":")
     strength.set(title=f"Against {opponent}, with 95% interval", ylabel="Share of decided games")
-    draws.plot("games", "training_draw_rate", data=metrics, color=colour(name))
-    draws.set(title="Draws in training", ylabel="Share of games", ylim=(0, 1.02))
+    column = next((one for one in SECOND_CURVES if one in metrics), "draw_rate")
+    draws.plot("games", column, data=metrics.dropna(subset=column), color=colour(name))
+    draws.set(title=SECOND_CURVES.get(column, "Draws"), ylabel="Share", ylim=(0, 1.02))
     for column, shade in zip(metrics.filter(like="_loss"), COLOURS.values(), strict=False):
         for index, (_, rows) in enumerate(metrics.dropna(subset=column).groupby("stage")):
             label = None if index else column.removesuffix("_loss").replace("_", " ")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lsac.arena.league import League, cross_table, rating_table
+from envs.rules import RULES
+from lsac.arena.league import League, cross_table, rating_table, score_table
 from lsac.reports.style import Picture, as_percent, colour, line_style, new_figure
 from lsac.reports.table import Table
 
@@ -43,4 +44,4 @@ def league_parts(league: League) -> dict[str, Table | Picture]:
         "league": league_picture(league),
         "ratings": rating_table(league),
         "cross": cross_table(league),
-    }
+    } | ({"scores": score_table(league)} if RULES[league.rules].scored else {})

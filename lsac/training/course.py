@@ -11,7 +11,7 @@ from torch import Tensor
 from torch.nn.utils import clip_grad_norm_
 from torch.optim import Optimizer
 
-from agents.learner import Learner, Lesson, Progress, Rows, fade, memory_size
+from agents.learner import Learner, Lesson, Progress, Rows, Teaching, fade, memory_size
 from envs.errors import LsacError
 from lsac.training.replay import Circular, Fresh, Reservoir, Sequences
 from lsac.weights import Tensors, prefixed, under
@@ -20,19 +20,22 @@ BUFFERS = {"circular": Circular, "reservoir": Reservoir, "none": Fresh}
 FUSED_ON = ("cpu", "cuda")
 
 
-def _optimisers(lesson: Lesson, kind: str, device: torch.device) -> dict[str, Optimizer]:
+def _optimisers(lesson: Lesson, teaching: Teaching, device: torch.device) -> dict[str, Optimizer]:
     """Adam, and with it Muon for the matrices if asked. Muon's steps are scaled to be as Adam's."""
     makers: dict[str, Callable[..., Optimizer]] = {
-        "adam": partial(torch.optim.Adam, fused=device.type in FUSED_ON),
-        "muon": partial(torch.optim.Muon, weight_decay=0.0, adjust_lr_fn="match_rms_adamw"),
+        "adam": partial(
+            torch.optim.Adam, fused=device.type in FUSED_ON, decoupled_weight_decay=True
+        ),
+        "muon": partial(torch.optim.Muon, adjust_lr_fn="match_rms_adamw"),
     }
     groups = defaultdict(list)
     for network, rate in lesson.rates:
         shares = defaultdict(list)
         for parameter in network.parameters():
-            shares[kind if parameter.ndim == 2 else "adam"].append(parameter)
-        for name, parameters in shares.items():
-            groups[name].append({"params": parameters, "first_rate": rate})
+            shares[parameter.ndim == 2].append(parameter)
+        for is_matrix, parameters in shares.items():
+            group = {"params": parameters, "weight_decay": teaching.weight_decay * is_matrix}
+            groups[teaching.optimiser if is_matrix else "adam"].append(group | {"first_rate": rate})
     return {name: makers[name](own) for name, own in groups.items()}
 
 
@@ -48,12 +51,19 @@ class Course:
                 raise LsacError("a network with a memory learns from replay. Set replay = true.")
             kind = Sequences
         self.buffer = kind(lesson.capacity)
-        self.optimisers = _optimisers(lesson, learner.settings.optimiser, learner.device)
+        self.optimisers = _optimisers(lesson, learner.settings, learner.device)
         self.owed = 0.0  # updates
         self.updates = 0
 
-    def add(self, rows: Rows, rng: np.random.Generator) -> None:
-        """Store rows, which earns updates."""
+    def add(self, parts: list[Rows], rng: np.random.Generator) -> None:
+        """Store a wave's rows, which earns updates."""
+        if not parts:
+            return
+        rows = (
+            {name: np.concatenate([p[name] for p in parts]) for name in parts[0]}
+            if parts[1:]
+            else parts[0]
+        )
         self.buffer.add(rows, rng)
         self.owed += len(rows["action"]) * self.lesson.reuse / self.lesson.batch
         if len(self.buffer) and not self.updates:  # even the shortest run learns something
@@ -62,16 +72,21 @@ class Course:
     def learn(self, progress: Progress, rng: np.random.Generator) -> dict[str, float]:
         """Make the updates that are owed. Returns the mean of each term of the loss."""
         count, self.owed = int(self.owed), self.owed % 1
-        if not count:
+        if not count or progress.fraction < self.lesson.starts_at:
             return {}
+        settings = self.learner.settings
+        warmth = min(1.0, 0.1 + progress.fraction / settings.warm_up) if settings.warm_up else 1.0
         for optimiser in self.optimisers.values():
             for group in optimiser.param_groups:
-                group["lr"] = group["first_rate"] * fade(self.learner.settings.rate_end, progress)
+                group["lr"] = (
+                    group["first_rate"] * fade(settings.rate_end, progress) * warmth * progress.rate
+                )
         for network, _ in self.lesson.rates:
             network.train()
         history = defaultdict(list)
         for rows in self.buffer.batches(count, self.lesson.batch, rng):
-            for name, term in self.update(rows, progress).items():
+            batch = self.lesson.expand(rows, rng) if self.lesson.expand else rows
+            for name, term in self.update(batch, progress).items():
                 history[name].append(term)
         return {name: torch.stack(terms).mean().item() for name, terms in history.items()}
 

@@ -6,15 +6,22 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from agents.learner import Learner
 from envs.errors import LsacError
 from envs.rules import check_rules
 from lsac import weights
 from lsac.devices import core_count, find_device, one_torch_thread, torch_pool
 from lsac.files import write_text
-from lsac.training.monitor import Monitor, say
+from lsac.loading import find_weights
+from lsac.progress import say
+from lsac.recipe import Recipe
+from lsac.records.dataset import Dataset
+from lsac.training.monitor import Monitor
 from lsac.training.request import Job, Request, require_same, resolve
 from lsac.training.run import (
     RECIPE_FILE,
@@ -27,6 +34,7 @@ from lsac.training.run import (
 )
 from lsac.training.stages import STAGES
 from lsac.training.trainer import Trainer
+from lsac.workers import Workers, hired
 
 CHECKPOINT_SECONDS = 30.0
 CHECKPOINTS_KEPT = 2
@@ -34,11 +42,13 @@ CHECKPOINTS_KEPT = 2
 
 @dataclass(frozen=True)
 class Options:
-    """How to train. On one machine and device, none of these changes the result."""
+    """How to train. On one machine and device, only the number of workers changes the result."""
 
     device: str = "auto"
     engine: str = "fast"
     threads: int | None = None  # by default, one for each core
+    workers: int | None = None
+    ray: str | None = None
     tensorboard: bool = False
     quiet: bool = False
     after_wave: Callable[[Trainer], None] | None = None
@@ -49,36 +59,69 @@ def train(request: Request, options: Options) -> Run:
     job = resolve(request)
     check_rules(job.recipe.basics.rules, options.engine)
     find_device(options.device)
-    with one_torch_thread():
-        for stage in job.stages:  # find a mistake before any file is touched, or any time spent
-            Trainer(job.recipe, stage, weights.build_learner(job.recipe)).rehearse()
+    with one_torch_thread(), hired(options.workers, options.ray) as workers:
         Monitor.check(options.tensorboard)
+        data = _dataset(job, workers, options.quiet)
+        for stage in job.stages:  # find a mistake before the run is touched, or much time spent
+            learner = weights.build_learner(job.recipe)
+            Trainer(job.recipe, stage, learner, data=data).rehearse()
         with _locked(job.run):
             job = resolve(request)  # another process may have changed the folder meanwhile
+            make = partial(Trainer, engine=options.engine, workers=workers, data=data)
             for stage in job.stages:
-                _train_stage(job, stage, request.from_scratch, options)
+                _train_stage(job, stage, request.from_scratch, make, options)
     return job.run
 
 
-def _train_stage(job: Job, stage: str, from_scratch: bool, options: Options) -> None:
+def _dataset(job: Job, workers: Workers, quiet: bool) -> Dataset | None:
+    recipe = job.recipe
+    predicts = any(
+        getattr(recipe.plans[stage], "reward", "") == "predicted" for stage in job.stages
+    )
+    if not (recipe.records and (predicts or "imitate" in job.stages)):
+        return None
+    paths = list(map(Path, recipe.records))
+    data = Dataset(paths, recipe.basics.rules, recipe.basics.player, workers, quiet)
+    say(str(data.reading), quiet)
+    return data
+
+
+def _start_of(job: Job, stage: str, from_scratch: bool) -> tuple[Learner, str]:
+    """The learner that a stage starts with, and where it is from."""
+    run, recipe = job.run, job.recipe
+    before = [
+        name for name in STAGES[stage].follows if name not in job.discard or name in job.stages
+    ]
+    before = [name for name in before if stage_weights(run, name).exists()]
+    if (from_scratch and stage == job.stages[0]) or not (before or recipe.basics.start):
+        return weights.build_learner(recipe), "from nothing"
+    path = (
+        stage_weights(run, before[0])
+        if before
+        else find_weights(recipe.basics.start, recipe.basics.rules)[0]
+    )
+    start = weights.load(path)
+    require_same(recipe, start.recipe, None, path)
+    return weights.restore_learner(
+        start
+    ), f"from its {before[0]} stage" if before else f"from {path}"
+
+
+def _train_stage(
+    job: Job,
+    stage: str,
+    from_scratch: bool,
+    make: Callable[[Recipe, str, Learner], Trainer],
+    options: Options,
+) -> None:
     run, recipe, final = job.run, job.recipe, stage_weights(job.run, stage)
     discard = job.discard if stage == job.stages[0] else ()
     if final.exists() and not discard:
         require_same(recipe, weights.load(final).recipe, stage, final)
         say(f"The {stage} stage of {run.path} is already finished.", options.quiet)
         return
-    learner, origin = weights.build_learner(recipe), "from nothing"
-    before = STAGES[stage].follows
-    if (
-        before
-        and before not in discard
-        and not from_scratch
-        and stage_weights(run, before).exists()
-    ):
-        start = weights.load(stage_weights(run, before))
-        require_same(recipe, start.recipe, None, stage_weights(run, before))
-        learner, origin = weights.restore_learner(start), f"from its {before} stage"
-    trainer = Trainer(recipe, stage, learner.to(find_device(options.device)), options.engine)
+    learner, origin = _start_of(job, stage, from_scratch)
+    trainer = make(recipe, stage, learner.to(find_device(options.device)))
     if not discard and _resume(trainer, run, options.quiet):
         origin = f"resumed after {trainer.tracker.games:,}"
     for old in reversed(discard):
@@ -86,7 +129,7 @@ def _train_stage(job: Job, stage: str, from_scratch: bool, options: Options) -> 
             path.unlink()
     (run.path / "checkpoints").mkdir(exist_ok=True)
     write_text(run.path / RECIPE_FILE, recipe.to_toml())
-    plan = f"{recipe.basics.name}, {stage} stage: {trainer.plan.games:,} games"
+    plan = f"{recipe.basics.name}, {stage} stage: {trainer.tracker.planned:,} games"
     say(f"{plan}, {origin}, on {learner.device}, in {run.path}", options.quiet)
     _run_waves(trainer, run, options)
     tensors = weights.prefixed("learner", trainer.weights())

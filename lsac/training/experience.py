@@ -1,68 +1,144 @@
-"""Plays a wave of training games, and turns it into rows for a learner."""
+"""Plays training games, and turns them into rows for a learner. Workers get a copy of all this."""
 
 from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from agents.base import Agent, Guide, checked_values
+from agents.base import Agent, Guide, Visitor, checked_values
 from agents.learner import Learner, Progress, Rows
-from envs.game import Outcome, View
+from agents.reward_predictor import RewardPredictor
+from envs.game import Ending, Game, Outcome, View
+from envs.rules import RULES, make_game
 from envs.tiles import SEATS
-from lsac.rollout import Room
+from lsac.devices import one_torch_thread
+from lsac.rollout import Clock, Room
 from lsac.training.stages import Role, Seating
 
 
-class Explorer(Agent):
+class Part(NamedTuple):
+    """Some of a wave's games."""
+
+    seeds: np.ndarray
+    seating: Seating
+    progress: Progress
+
+
+class Harvest(NamedTuple):
+    """What a part brought."""
+
+    decisions: int
+    lessons: dict[str, Rows]  # the rows to store for each
+    drawn: int = 0
+    seconds: dict[str, float] = {}  # noqa: RUF012
+
+
+class Explorer(Visitor):
     """A learner as it plays in training. It keeps the columns of its latest decisions."""
 
-    def __init__(self, learner: Learner) -> None:
-        self.learner = learner
+    def __init__(self, learner: Learner, part: Part) -> None:
+        self.learner, self.progress = learner, part.progress
         self.memory_size = learner.memory_size
-        self.progress = Progress(0.0, 0)
+        self.rng = np.random.default_rng(int(part.seeds[0]))
         self.seen: Rows = {}
         self.notes: Rows = {}
 
-    def act(self, view: View, memory: np.ndarray) -> np.ndarray:
-        self.seen = self.learner.observe(view)
-        actions, self.notes = self.learner.explore(self.seen, view.luck, memory, self.progress)
+    def look(self, game: Game, tables: np.ndarray, view: View) -> Rows:
+        """What the learner keeps of a position, with as much of the hidden tiles as it may see."""
+        encoder, sight = self.learner.encoder, self.progress.sight
+        view = self.learner.narrowed(view)
+        if not (sight and encoder.oracle):
+            return self.learner.observe(view, encoder.encode(view))
+        return self.learner.observe(
+            view, encoder.encode_with(view, game.hidden(tables), sight, self.rng)
+        )
+
+    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
+        self.seen = self.look(game, tables, view)
+        actions, self.notes = self.learner.explore_at(
+            game, tables, self.seen, view.luck, memory, self.progress
+        )
         return actions
 
 
-def play_wave(
-    room: Room,
-    explorer: Explorer,
-    teacher: Guide | None,
-    seeds: np.ndarray,
-    seating: Seating,
-    points_per_reward: float,
-) -> tuple[Rows, Outcome]:
-    """The recorded decisions of whole games, as `Learner.prepare` takes them, and the outcome."""
-    parts: dict[str, list[np.ndarray]] = defaultdict(list)
-    # What `explore` notes exists only for the learner's own decisions.
-    with_notes = seating.recorded == (Role.LEARNER,)
+class Demonstrator(Visitor):
+    """A teacher whose whole policy is copied. It keeps that of its latest decisions."""
 
-    def record(role: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
-        if role not in seating.recorded:
-            return
-        with room.clock.phase("recording"):
-            rows = explorer.seen if role == Role.LEARNER else explorer.learner.observe(view)
-            rows = rows | {"action": actions, "owner": tables * SEATS + view.seat}
-            rows["round"] = view.details["round"].copy()
-            rows |= explorer.notes if with_notes else {}
-            rows |= {"guide": checked_values(teacher, view)} if teacher else {}
-            for name, column in rows.items():
-                parts[name].append(column)
+    def __init__(self, teacher: Agent) -> None:
+        self.teacher, self.memory_size = teacher, teacher.memory_size
+        self.target = np.zeros(0, np.float32)
 
-    outcome = room.play(seeds, seating.roles, record)
-    if not parts:
-        return {}, outcome
-    with room.clock.phase("recording"):
-        order = np.argsort(np.concatenate(parts["owner"]), kind="stable")
+    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
+        actions, self.target = self.teacher.demonstrate(game, tables, view, memory)
+        return actions
+
+
+@dataclass
+class Rollout:
+    """All that is needed to play a part."""
+
+    rules: str
+    engine: str
+    player: Learner
+    teacher: Agent
+    snapshot: Learner
+    copies: bool = False  # the teacher's policy is the target
+    predictor: RewardPredictor | None = None
+
+    def __call__(self, part: Part) -> Harvest:
+        clock = Clock()
+        with one_torch_thread():
+            played, outcome = self.play(part, clock)
+            drawn = int(np.sum(outcome.ending == Ending.DRAW))
+            with clock.phase("targets"):
+                lessons = played and (
+                    {"copy": played} if self.copies else self.player.prepare(played)
+                )
+        return Harvest(len(played.get("action", ())), lessons, drawn, clock.seconds)  # type: ignore[arg-type]
+
+    def play(self, part: Part, clock: Clock) -> tuple[Rows, Outcome]:
+        """The recorded decisions, as `Learner.prepare` takes them, and the outcome."""
+        explorer, recorded = Explorer(self.player, part), part.seating.recorded
+        teacher = Demonstrator(self.teacher) if self.copies else self.teacher
+        game = make_game(self.rules, len(part.seeds), self.engine)
+        parts: dict[str, list[np.ndarray]] = defaultdict(list)
+
+        def record(role: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
+            if role not in recorded:
+                return
+            with clock.phase("recording"):
+                rows = explorer.seen if role == Role.LEARNER else explorer.look(game, tables, view)
+                rows = rows | {"action": actions, "owner": tables * SEATS + view.seat}
+                rows["round"] = view.details["round"].copy()
+                # What `explore` notes exists only for the learner's own decisions.
+                rows |= explorer.notes if recorded == (Role.LEARNER,) else {}
+                if isinstance(teacher, Demonstrator):
+                    rows["target"] = teacher.target
+                elif self.player.settings.guide_weight:
+                    assert isinstance(teacher, Guide)
+                    rows["guide"] = checked_values(teacher, view)
+                for name, column in rows.items():
+                    parts[name].append(column)
+
+        outcome = Room(game, [explorer, teacher, self.snapshot], clock).play(
+            part.seeds, part.seating.roles, record
+        )
+        with clock.phase("recording"):
+            return self._in_order(parts, outcome) if parts else {}, outcome
+
+    def _in_order(self, parts: dict[str, list[np.ndarray]], outcome: Outcome) -> Rows:
+        together = SEATS if self.player.learns_from_tables else 1
+        order = np.argsort(np.concatenate(parts["owner"]) // together, kind="stable")
         played = {name: np.concatenate(columns)[order] for name, columns in parts.items()}
         owner, number = played.pop("owner"), played.pop("round")
-        played["turn"] = np.arange(len(owner)) - np.searchsorted(owner, owner)
-        played["last"] = np.append((owner[1:] != owner[:-1]) | (number[1:] != number[:-1]), True)
-        by_round = outcome.rounds["change"] if outcome.rounds.size else outcome.payoffs[:, None]
-        points = by_round[owner // SEATS, number, owner % SEATS].astype(np.float32)
-        played["reward"] = points * played["last"] / np.float32(points_per_reward)
-    return played, outcome
+        (table, seat), run = np.divmod(owner, SEATS), owner // together
+        played["turn"] = np.arange(len(run)) - np.searchsorted(run, run)
+        played["last"] = np.append((run[1:] != run[:-1]) | (number[1:] != number[:-1]), True)
+        points = outcome.rounds["change"] if outcome.rounds.size else outcome.payoffs[:, None]
+        rewards = points.astype(np.float32) / np.float32(RULES[self.rules].points_per_reward)
+        rewards = self.predictor.round_rewards(outcome.rounds) if self.predictor else rewards
+        played["reward"] = rewards[table, number, seat] * played["last"]
+        if self.player.learns_from_tables:
+            played |= {"seat": seat, "rewards": rewards[table, number]}
+        return played

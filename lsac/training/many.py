@@ -10,8 +10,8 @@ from typing import Any
 
 from envs.errors import LsacError
 from lsac.devices import core_count
+from lsac.progress import say
 from lsac.training import driver
-from lsac.training.monitor import say
 from lsac.training.request import Request
 from lsac.training.run import RECIPE_FILE, Run
 

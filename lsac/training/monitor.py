@@ -1,12 +1,11 @@
 """What a person sees of training: the progress bar, the picture of the curves, TensorBoard."""
 
-import importlib.util
 import sys
 from typing import Any, Self
 
 from tqdm import tqdm
 
-from envs.errors import LsacError
+from envs.errors import import_extra
 from lsac.training.run import CURVES_FILE, Run
 from lsac.training.trainer import Trainer
 
@@ -16,12 +15,6 @@ BAR = (
 LOG_FILE_SECONDS = 10.0  # between redraws of the bar, when nobody is watching
 
 
-def say(message: str, quiet: bool) -> None:
-    """A line of progress, on stderr."""
-    if not quiet:
-        print(message, file=sys.stderr)
-
-
 class Monitor:
     """Follows one stage."""
 
@@ -29,7 +22,7 @@ class Monitor:
         self.trainer, self.run = trainer, run
         self.bar = tqdm(
             desc=trainer.stage,
-            total=trainer.plan.games,
+            total=trainer.tracker.planned,
             initial=trainer.tracker.games,
             unit=" games",
             bar_format=BAR,
@@ -47,11 +40,8 @@ class Monitor:
     @staticmethod
     def check(tensorboard: bool) -> None:
         """Refuse, before anything starts, logging that cannot work."""
-        if tensorboard and importlib.util.find_spec("tensorboard") is None:
-            raise LsacError(
-                "--tensorboard needs TensorBoard. In lsac's folder, run: "
-                'pip install -e ".[tensorboard]"'
-            )
+        if tensorboard:
+            import_extra("tensorboard", "tensorboard", "--tensorboard")
 
     def __enter__(self) -> Self:
         return self
@@ -67,7 +57,8 @@ class Monitor:
         latest = next(row for row in reversed(tracker.rows) if "win_share" in row)
         share = "-" if latest["win_share"] is None else f"{latest['win_share']:.0%}"
         opponent = self.trainer.plan.measure_against
-        self.bar.set_postfix_str(f"{share} against {opponent}", refresh=False)
+        agrees = f"top-1 {latest['top1']:.1%}" if latest.get("top1") else ""
+        self.bar.set_postfix_str(agrees or f"{share} against {opponent}", refresh=False)
         self.bar.update(tracker.games - self.bar.n)
         if logged and self.board:
             for name, value in tracker.rows[-1].items():

@@ -1,7 +1,7 @@
 """Works out what a request to train means for a run folder, and refuses what would lose work."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from envs.deals import MAX_DEALS, MAX_SEED
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
 from lsac.recipe import Recipe, Table, merge, nest, parse, read_file, read_named
+from lsac.records.reading import rules_in
 from lsac.training.run import (
     CURVES_FILE,
     METRICS_FILE,
@@ -35,6 +36,7 @@ class Request:
     seed: int | None = None
     run: Path | None = None
     recipe: Path | None = None
+    records: tuple[Path, ...] = ()
     settings: Mapping[str, Any] | None = None
     resume: bool = False
     overwrite: bool = False
@@ -73,6 +75,8 @@ def resolve(request: Request) -> Job:
     goes_on = (kept or request.resume) and stored.exists() and not request.recipe
     recipe = _continued(request, read_file(stored), run) if goes_on else _asked(request)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
+    if "imitate" in job.stages and not recipe.records:
+        raise LsacError("the imitate stage learns from game records. Add --records PATH.")
     _refuse_losses(request, job, kept)
     return job
 
@@ -98,8 +102,12 @@ def _amend(table: Table, request: Request) -> Table:
     if request.seed is not None:
         changes["seed"] = int(request.seed)
     if request.from_scratch:
-        changes["selfplay.from_scratch"] = True
+        changes[f"{request.stage if request.stage == 'oracle' else 'selfplay'}.from_scratch"] = True
+    if request.records:
+        changes["records"] = list(map(str, request.records))
     table = merge(table, nest(changes))
+    if request.records and not request.stage and "imitate" not in (stages := parse(table).stages):
+        table["stages"] = ["imitate", *(stage for stage in stages if stage != "guided")]
     if request.games is None:
         return table
     recipe = parse(table)
@@ -115,6 +123,9 @@ def _amend(table: Table, request: Request) -> Table:
 def _asked(request: Request) -> Recipe:
     agent = request.agent or DEFAULT_AGENT
     rules = request.rules or checked("rules", (request.settings or {}).get("rules", ""), "")
+    if request.records and not rules:
+        rules = rules_in(request.records)
+        request = replace(request, rules=rules)
     table = read_file(request.recipe, agent, rules) if request.recipe else read_named(agent, rules)
     return parse(_amend(table, request))
 
@@ -151,12 +162,14 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
                 f"{run.path} holds a {stage} stage that did not start from a {first} one. "
                 "Choose another --run, or add --overwrite to replace it."
             )
-    before = STAGES[first].follows
-    if request.from_scratch and not before:
-        raise LsacError("--from-scratch goes with --stage selfplay.")
-    if before and first not in kept and not stage_weights(run, before).exists():
-        if request.from_scratch or (job.recipe.plans[first].from_scratch and before not in kept):  # type: ignore[attr-defined]
-            return
+    if request.from_scratch and not STAGES[first].needs_a_start:
+        raise LsacError("--from-scratch goes with --stage selfplay or oracle.")
+    begun = [stage for stage in STAGES[first].follows if stage in kept]
+    if first in kept or request.from_scratch or (begun and stage_weights(run, begun[0]).exists()):
+        return
+    may_skip = job.recipe.basics.start or getattr(job.recipe.plans[first], "from_scratch", True)
+    if begun or not may_skip:
+        before = begun[0] if begun else "imitate" if "imitate" in job.recipe.stages else "guided"
         name = job.recipe.basics.name
         which = f" --recipe {request.recipe}" if request.recipe else f" --agent {name}"
         where = f" --run {run.path}" * bool(request.run) + " --resume" * (before in kept)
@@ -172,7 +185,7 @@ def require_same(now: Recipe, then: Recipe, stage: str | None, path: Path) -> No
     """Refuse to go on from a file made otherwise: in its network, or in all that `stage` uses."""
     new, old = now.to_table(), then.to_table()
     keys = ["learner", "features", "rules", "network"]
-    keys += ["seed", "guide", "precision", stage] if stage else []
+    keys += ["seed", "guide", "start", "player", "precision", stage] if stage else []
     for key in keys:
         pairs = {key: (new[key], old[key])}
         if isinstance(new[key], dict):

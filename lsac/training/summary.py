@@ -24,5 +24,12 @@ def summarise(run: Run) -> str:
             share = format_share(kept.win_share, (kept.ci_low, kept.ci_high))
             share += f", mean score {kept.mean_score:+,.2f}," if "mean_score" in kept else ""
             line += f"; {share} against {plan['measure_against']} on the selection deals"
-        lines.append(line)
+        lines.append(
+            line
+            + (
+                f"; top-1 {last.top1:.1%} on the validation games"
+                if last.get("top1", 0) > 0
+                else ""
+            )
+        )
     return "\n".join([*lines, f"Weights, metrics.csv and curves.png are in {run.path}"])

@@ -5,15 +5,23 @@ from typing import Any
 import numpy as np
 
 from envs.deals import GOLDEN, make_walls, shuffled
-from envs.game import ROUND, Ending, Outcome
+from envs.game import ROUND, Ending, Hidden, Outcome, coming_from
 from envs.moves import KONGS_IT, STAKES, STARTING_POINTS, Move, Options, Round
 from envs.rules.board_game import BoardGame
-from envs.rules.following import THEIR_ACTIONS, follow, set_riichi_table, set_turns
+from envs.rules.following import (
+    FIRST_DRAW,
+    LIVE_WALL,
+    THEIR_ACTIONS,
+    follow,
+    set_riichi_table,
+    set_turns,
+)
 from envs.rules.riichi.hands import PLAIN_FACES, RED_IDS, library, number_tiles
 from envs.rules.riichi.settlement import final_scores, next_round
 from envs.rules.riichi.table import Table
 from envs.tiles import NOBODY, RED, RIICHI_ACTIONS, SEATS, TILES
 
+KINDS_BY_TILE = np.array(PLAIN_FACES)
 MOST_ROUNDS = 100  # a match that a dealer could prolong for ever ends here
 
 
@@ -28,7 +36,8 @@ def summary_of(played: Round) -> tuple[Any, ...]:
         {seat for verb, seat in verbs if verb != STAKES},
         {seat for verb, seat in verbs if verb == STAKES},
     )
-    return True, played.change, *([seat in some for seat in range(SEATS)] for some in seats)
+    start = played.dealer, played.wind, played.honba, played.sticks, played.scores
+    return True, *start, played.change, *([seat in some for seat in range(SEATS)] for some in seats)
 
 
 class RiichiGame(BoardGame):
@@ -67,6 +76,7 @@ class RiichiGame(BoardGame):
         engine.start(start, wall)
         self.boards[table], self._followed[table] = self.blank[0], 0
         set_riichi_table(self.boards[table], start, len(self.rounds[table]), engine.options)
+        self.boards["wall"][table] = KINDS_BY_TILE[wall]
         self.rounds[table].append(engine.round)
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
@@ -94,6 +104,15 @@ class RiichiGame(BoardGame):
         follow(self.boards, tables.repeat(counts), moves)
         allowed = np.frombuffer(b"".join(masks), np.int8).reshape(-1, THEIR_ACTIONS)
         set_turns(self.boards, tables, np.array(seats, np.int64), allowed)
+
+    def hidden(self, tables: np.ndarray) -> Hidden:
+        left = self.boards["wall_left"][tables]
+        # Each kong's replacement has shortened the wall at its far end.
+        first = FIRST_DRAW + LIVE_WALL - left - [self.tables[t].kongs for t in tables.tolist()]
+        coming = coming_from(
+            self.boards["wall"][tables], first + self.boards["robbing"][tables], left
+        )
+        return Hidden(self.boards["hands"][tables], coming)
 
     def outcome(self) -> Outcome:
         """The payoffs are the points gained over the match, and the winner is its leader."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from envs.details import CONCEALED_KONG, RUN, TRIPLET
 from envs.errors import LsacError, import_extra
-from envs.tiles import COPIES, FIVE, KINDS, NO_TILE, RANKS, RED, SUITS, TILE_NAMES, TILES
+from envs.tiles import COPIES, FIVE, KINDS, NO_TILE, RANKS, RED, SEATS, SUITS, TILE_NAMES, TILES
 
 # riichienv orders kinds as m, p, s, z, and numbers a tile 4 * kind + copy, as Tenhou does.
 OUR_KIND = tuple(
@@ -35,10 +35,16 @@ def library() -> Any:
     return import_extra("riichienv._riichienv", "riichi", "Riichi")
 
 
-def count_han(
-    hand: bytes, melds: bytes, tile: int, winds: tuple[int, int], open_simples: bool
-) -> int:
-    """The han of a win on a discard, without riichi or dora: 0 if it has no yaku.
+def judge_hand(
+    hand: bytes,
+    melds: bytes,
+    tile: int,
+    winds: tuple[int, int],
+    open_simples: bool,
+    self_drawn: bool = False,
+    riichi: bool = False,
+) -> tuple[int, int]:
+    """The han without dora, and the fu, of a hand with one more tile. No han if it has no yaku.
 
     hand: 34 counts. melds: each one's shape and lowest kind. winds: of the seat and the round.
     """
@@ -60,11 +66,24 @@ def count_han(
         made.append(engine.Meld(types[shape], tiles, shape != CONCEALED_KONG))
     held = [plain(kind) for kind, count in enumerate(hand) if count for _ in range(count)]
     seat_wind, round_wind = (getattr(engine.Wind, WIND_NAMES[wind]) for wind in winds)
-    conditions = engine.Conditions(player_wind=seat_wind, round_wind=round_wind)
+    conditions = engine.Conditions(self_drawn, riichi, player_wind=seat_wind, round_wind=round_wind)
     result = engine.HandEvaluator(held, made).calc(plain(tile), [], [], conditions)
     is_open = any(shape != CONCEALED_KONG for shape in melds[::2])
     barred = is_open and not open_simples and ALL_SIMPLES in result.yaku
-    return result.han - barred if result.is_win else 0
+    return (result.han - barred if result.is_win else 0), result.fu
+
+
+def payments_for(han: int, fu: int, seat: int, source: int, dealer: int, honba: int) -> list[int]:
+    """What each seat gets for a win. `source` is the winner itself, if it was self-drawn."""
+    score, payments = (
+        library().calculate_score(han, fu, seat == dealer, seat == source, honba),
+        [0] * SEATS,
+    )
+    for payer in {*range(SEATS)} - {seat}:
+        self_drawn = score.pay_tsumo_oya if payer == dealer else score.pay_tsumo_ko
+        payments[payer] = -self_drawn if seat == source else -score.pay_ron * (payer == source)
+    payments[seat] = -sum(payments)
+    return payments
 
 
 def tile_named(name: str) -> int:

@@ -26,6 +26,7 @@ from envs.rules.riichi.hands import (
     RED_IDS,
     UNDER_DORA,
     library,
+    payments_for,
     tile_named,
 )
 from envs.rules.shared.shapes import ORPHANS
@@ -62,19 +63,6 @@ def _win(env: Any, options: Options, seat: int, source: int) -> Win:
         han, barred = han - len(tiles & {*RED_IDS}), barred | {RED_DORA}
     yaku = [one.tenhou_id for one in result.yaku_list() if one.id not in barred]
     return Win(seat, source, [], han, result.fu, yaku)
-
-
-def _excess(played: Round, win: Win, paid_for: int) -> list[int]:
-    """What riichienv has paid each seat too much, having counted `paid_for` han."""
-    payments, seat, source = [0] * SEATS, win.seat, win.source
-    for sign, han in ((1, paid_for), (-1, win.han)):
-        score = library().calculate_score(han, win.fu, seat == played.dealer, seat == source, 0)
-        for payer in {*range(SEATS)} - {seat}:
-            self_drawn = score.pay_tsumo_oya if payer == played.dealer else score.pay_tsumo_ko
-            payment = self_drawn if seat == source else score.pay_ron * (payer == source)
-            payments[payer] -= sign * payment
-            payments[seat] += sign * payment
-    return payments
 
 
 def why_drawn(played: Round) -> str:
@@ -121,9 +109,12 @@ def settle(played: Round, env: Any, options: Options, faces: Sequence[int]) -> N
         seat for verb, seat, *_ in played.moves[::-1] if verb in (DRAWS, THROWS, MAKES_KONG)
     )
     wins = [_win(env, options, seat, source) for seat in winners]
-    for win in wins:
-        excess = _excess(played, win, env.win_results[win.seat].han)
-        played.change = [change - more for change, more in zip(played.change, excess, strict=True)]
+    for win in wins:  # take back what riichienv has paid for han that the options do not allow
+        paid, due = (
+            payments_for(han, win.fu, win.seat, source, played.dealer, 0)
+            for han in (env.win_results[win.seat].han, win.han)
+        )
+        played.change = [now - a + b for now, a, b in zip(played.change, paid, due, strict=True)]
     if any(env.riichi_declared[seat] for seat in winners):
         played.under = [faces[tile_named(name)] for name in env._get_ura_markers()]
     rest = payments_of(played)

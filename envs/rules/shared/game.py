@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from envs.deals import make_walls, shuffled
-from envs.game import Outcome, outcome_of
+from envs.game import COMING, Hidden, Outcome, coming_from, outcome_of
 from envs.rules.board_game import BoardGame
 from envs.rules.shared import fans, kernel
 from envs.rules.shared.description import DESCRIPTIONS, FAN_CALCULATOR
-from envs.tiles import KERNEL_ACTIONS, SEATS
+from envs.tiles import KERNEL_ACTIONS, NO_TILE, SEATS, TILES
 
 
 class KernelGame(BoardGame):
@@ -35,6 +35,17 @@ class KernelGame(BoardGame):
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
         kernel.step(self.description, self.boards, tables, self.checked(tables, actions))
         self._count_fans()
+
+    def hidden(self, tables: np.ndarray) -> Hidden:
+        hands, walls, firsts = (
+            self.boards[name][tables] for name in ("hands", "wall", "next_tile")
+        )
+        if not self.description.own_walls:
+            return Hidden(hands, coming_from(walls, firsts[:, 0], self.boards["wall_left"][tables]))
+        seats = (self.boards["active"][tables, None] + 1 + np.arange(COMING)) % SEATS
+        places = np.take_along_axis(firsts, seats, axis=1) + np.arange(COMING) // SEATS
+        kinds = np.take_along_axis(walls, places % TILES, axis=1)
+        return Hidden(hands, np.where(places < (seats + 1) * kernel.OWN_WALL, kinds, NO_TILE))
 
     def outcome(self) -> Outcome:
         return outcome_of(self.boards["winner"], self.boards["turn"], self.boards["payoffs"])

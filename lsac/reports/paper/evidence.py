@@ -17,8 +17,8 @@ from lsac.arena.match import Match, Terms, play_match
 from lsac.arena.statistics import Tally
 from lsac.files import read_text
 from lsac.loading import load_agent
+from lsac.progress import say
 from lsac.reports.study import FIRST_STAGE, Entry, Study, scaled
-from lsac.training.monitor import say
 
 PAPER = tomllib.loads(read_text(Path(__file__).with_name("paper.toml")))
 ABLATIONS = ("rl-lstm", "rl-cnn", "rl-zero")

@@ -1,0 +1,147 @@
+"""Suphx's features: a row for each of the 34 kinds, then the look-ahead's row for each action."""
+
+import numpy as np
+
+from envs.compiled import kernel
+from envs.details import JUST_DRAWN, NOT_DECLARED
+from envs.features.cells import put, starts
+from envs.features.prospects import Prospects, prospects_of, valued_honours
+from envs.features.risks import danger_of, dora_in, safe_kinds
+from envs.features.route_rows import MOST_LEGAL, fill_route_rows, groups_of, the_tile
+from envs.game import View
+from envs.tiles import FIRST_HONOUR, FIVE, KIND_OF, KINDS, NO_TILE, RANKS, SEATS, WINDS
+
+EARLY = 6  # a seat's first discards
+LONG_AGO = 12  # discards of one seat
+OF_A_RIVER = {
+    "thrown": 1,
+    "from_hand": 1,
+    "early": 1,
+    "recent": 6,
+    "last": 1,
+    "last_from_hand": 1,
+    "declared_with": 1,
+}
+OF_A_SEAT = {"safe": 1, "danger": 10, "melded": 2, "riichi": 1, "melds": 2, "dealer": 1, "lead": 15}
+GROUPS: dict[str, dict[str, float]] = {
+    "own": {
+        **{f"held{count}": 1 for count in range(1, 5)},
+        **{f"unseen{count}": 1 for count in range(1, 5)},
+        **dict.fromkeys(("red", "drawn", "offer", "dora", "valued", "own_wind", "round_wind"), 1),
+        **{"useful_to_best": 1, "useful_to_some": 1},
+    },
+    "table": {"wall": 40, "round": 4, "honba": 3, "sticks": 2, "points": 30, "distance": 2},
+    "rivers": {f"{name}+{s}": size for s in range(SEATS) for name, size in OF_A_RIVER.items()},
+    "seats": {f"{name}+{s}": size for s in range(SEATS) for name, size in OF_A_SEAT.items()},
+}
+_, TABLE_AT, RIVERS_AT, SEATS_AT, TILE_WIDTH = starts(GROUPS)
+PER_RIVER, PER_SEAT, USEFUL_AT = len(OF_A_RIVER), len(OF_A_SEAT), TABLE_AT - 2
+THROWN, FROM_HAND, IS_EARLY, RECENT, LAST, LAST_FROM_HAND, DECLARED_WITH = range(PER_RIVER)
+ROW_GROUPS = groups_of("riichi") | {"place": {"tile": np.inf}}  # the kind that the action is about
+TILE_AT = starts(ROW_GROUPS)[-2]
+
+
+@kernel
+def _put_own(view: View, row: int, distance: int, tiles: np.ndarray) -> None:
+    details, seat, valued = view.details[row], view.seat[row], valued_honours(view, row)
+    drawn = KIND_OF[details.drawn] if details.drawn != NO_TILE else NO_TILE
+    winds = WINDS[(seat - details.dealer) % SEATS], WINDS[details.wind]
+    standing = (
+        details.wind * SEATS + details.dealer,
+        min(details.honba * 1, 9),
+        min(details.sticks * 1, 9),
+    )
+    table = (view.wall_left[row] * 1, *standing, min(details.scores[seat] // 1000, 99), distance)
+    for kind in range(KINDS):
+        held, unseen = view.hand[row, kind], view.unseen[row, kind]
+        red = kind < FIRST_HONOUR and kind % RANKS == FIVE and details.reds[kind // RANKS] > 0
+        counts = (
+            held > 0,
+            held > 1,
+            held > 2,
+            held > 3,
+            unseen > 0,
+            unseen > 1,
+            unseen > 2,
+            unseen > 3,
+        )
+        put(tiles[kind], 0, (*counts, red, kind == drawn, kind == view.offer[row]))
+        signs = (
+            dora_in(view, row, kind),
+            valued >> kind & 1,
+            (kind == winds[0]) * 1,
+            (kind == winds[1]) * 1,
+        )
+        put(tiles[kind], USEFUL_AT - len(signs), signs)
+        put(tiles[kind], TABLE_AT, table)
+
+
+@kernel
+def _put_seat(view: View, row: int, offset: int, tiles: np.ndarray) -> None:
+    details, own = view.details[row], view.seat[row]
+    seat, river = (own + offset) % SEATS, tiles[:, RIVERS_AT + PER_RIVER * offset :]
+    total = 0
+    for place in range(details.river_length):
+        total += details.river_seats[place] == seat
+    ago, from_hand_since = 0, 0
+    for place in range(details.river_length - 1, -1, -1):
+        if details.river_seats[place] == seat:
+            cells, from_hand = (
+                river[details.river[place]],
+                not details.river_marks[place] & JUST_DRAWN,
+            )
+            cells[THROWN] += 1
+            cells[FROM_HAND] += from_hand
+            cells[IS_EARLY] += total - ago <= EARLY
+            cells[RECENT] = max(cells[RECENT], LONG_AGO - ago)
+            cells[LAST] += ago == 0
+            cells[LAST_FROM_HAND] += from_hand and from_hand_since == 0
+            cells[DECLARED_WITH] += place == details.riichi[seat]
+            ago, from_hand_since = ago + 1, from_hand_since + from_hand
+    safe, lead = safe_kinds(view, row, seat), (details.scores[seat] - details.scores[own]) // 1000
+    state = (details.riichi[seat] != NOT_DECLARED) * 1, view.meld_count[row, seat] * 1
+    standing = (details.dealer == seat) * 1, max(-50, min(lead, 50))
+    for kind in range(KINDS):
+        risk = (
+            safe >> kind & 1,
+            danger_of(view.unseen[row], safe, kind),
+            view.melds[row, seat, kind] * 1,
+        )
+        put(tiles[kind], SEATS_AT + PER_SEAT * offset, (*risk, *state, *standing))
+
+
+@kernel
+def _fill(view: View, ahead: Prospects, features: np.ndarray) -> None:
+    first = 0
+    while first < len(ahead.row):
+        row, end, best = ahead.row[first], first, first
+        while end < len(ahead.row) and ahead.row[end] == row:
+            if (ahead.distance[end], -ahead.useful[end]) < (
+                ahead.distance[best],
+                -ahead.useful[best],
+            ):
+                best = end
+            features[row, KINDS + end - first, TILE_AT] = the_tile(view, ahead, end)
+            end += 1
+        tiles, some = features[row], 0
+        for place in range(first, end):
+            some |= ahead.kinds[place] * (ahead.distance[place] == ahead.distance[best])
+        for kind in range(KINDS):
+            put(tiles[kind], USEFUL_AT, (ahead.kinds[best] >> kind & 1, some >> kind & 1))
+        _put_own(view, row, ahead.distance[best] * 1, tiles)
+        for offset in range(SEATS):
+            _put_seat(view, row, offset, tiles)
+        first = end
+
+
+def tile_rows(width: int, view: View) -> np.ndarray:
+    """(n, 34 + 16, width) int8. Rows are filled from the left."""
+    features, ahead = (
+        np.zeros((len(view.seat), KINDS + MOST_LEGAL, width), np.int8),
+        prospects_of(view),
+    )
+    rows = np.zeros((len(view.seat), MOST_LEGAL, TILE_AT), np.int8)
+    fill_route_rows(view, ahead, rows)
+    features[:, KINDS:, :TILE_AT] = rows
+    _fill(view, ahead, features)
+    return features

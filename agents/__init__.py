@@ -20,6 +20,8 @@ LEARNERS = {
     "dqn": "agents.dqn:DQN",
     "dueling": "agents.dqn:DuelingDQN",
     "nfsp": "agents.nfsp:NFSP",
+    "muzero": "agents.search.muzero:MuZero",
+    "mcts": "agents.search.muzero:MCTS",
 }
 NETWORKS = {
     "lstm": "agents.nets.lstm:PlaneLSTM",
@@ -28,6 +30,7 @@ NETWORKS = {
     "tilewise": "agents.nets.tilewise:Tilewise",
     "resnet": "agents.nets.resnet:Resnet",
     "gao": "agents.nets.gao:GaoNet",
+    "world": "agents.nets.world:World",
 }
 
 

@@ -194,7 +194,7 @@ class Learner(nn.Module, Agent):
     def run(self, network: nn.Module, features: Tensor, turn: Tensor | None = None) -> Tensor:
         """A network's outputs in float32. One with a memory needs whole games and their `turn`."""
         extra = (turn,) if memory_size(network) else ()
-        with self._precision():
+        with self.precision():
             return network(features.to(self.dtype), *extra).float()
 
     @torch.no_grad()
@@ -205,7 +205,7 @@ class Learner(nn.Module, Agent):
         inputs = self.tensor(features)
         if memory is not None and memory_size(network):
             recurrent: Any = network
-            with self._precision():
+            with self.precision():
                 outputs, state = recurrent.step(inputs.to(self.dtype), self.tensor(memory))
             memory[:] = state.float().cpu().numpy()
         else:
@@ -237,7 +237,8 @@ class Learner(nn.Module, Agent):
         weight = settings.guide_weight * fade(settings.guide_weight_end, progress)
         return {"imitation": weight * cross_entropy(target, log_policy(logits, batch["legal"]))}
 
-    def _precision(self) -> Any:
+    def precision(self) -> Any:
+        """A context for the arithmetic of networks."""
         reduced = self.dtype != torch.float32
         return torch.autocast(self.device.type if reduced else "cpu", torch.bfloat16, reduced)
 

@@ -1,19 +1,24 @@
 """From an AGENT as a user names it to something that plays, and a word on where it came from."""
 
 import os
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from agents import PLAYERS, find_class, names_a_file
 from agents.base import Agent, Guide
-from envs.errors import LsacError, unknown
+from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
 from lsac.recipe import shipped_recipes
 from lsac.training.run import SUFFIX, Run, default_folder, newest_weights
 
 PRETRAINED = Path(__file__).parent / "pretrained"
+SEES_ALL = "; sees all tiles"
 PROGRAM = "mjai:"
+VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
+MOST_SIMULATED = 10_000
 PICKLE_SUFFIXES = (".pth", ".pt", ".pkl")
 AgentLike = str | os.PathLike[str] | Agent | Run
 
@@ -61,6 +66,9 @@ def load_agent(
         return Loaded(MjaiProgram(name.removeprefix(PROGRAM), rules), name, "an outside program")
     if is_name and (name in PLAYERS or names_a_file(name)):
         return Loaded(_construct(name), name, "built in" if name in PLAYERS else "your file")
+    if is_name and (varied := VARIATION.fullmatch(name)) and not Path(name).exists():
+        plain = load_agent(varied[1], rules, device, allow_pickle)
+        return Loaded(_vary(plain, varied[2].lower(), int(varied[3])), name, plain.source)
     path, source = find_weights(name, rules) if is_name else _at_path(Path(name))
     if path.suffix in PICKLE_SUFFIXES:
         if not allow_pickle:
@@ -83,7 +91,31 @@ def load_agent(
     learner = weights.restore_learner(saved).to(devices.find_device(device))
     games, planned = saved.progress["games"], saved.progress.get("planned", 0)
     extent = f"{games:,} of {planned:,}" if games < planned else f"{games:,}"
-    return Loaded(learner, name, f"{source}; {saved.stage} stage, {extent} games")
+    return Loaded(
+        learner,
+        name,
+        f"{source}; {saved.stage} stage, {extent} games" + SEES_ALL * learner.sees_all,
+    )
+
+
+def _vary(loaded: Loaded, option: str, number: int) -> Agent:
+    """`AGENT@simulations=N` or `AGENT@adapt=N`."""
+    from agents.learner import Learner
+    from lsac.adaptation import Adapting
+
+    agent = loaded.agent
+    if option not in ("adapt", "simulations"):
+        raise unknown("option after @", option, ("adapt", "simulations"))
+    require_whole(option, number, 2 * (option == "adapt"), MOST_SIMULATED)
+    if isinstance(agent, Learner) and option == "adapt":
+        return Adapting(agent, number)
+    if not (isinstance(agent, Learner) and hasattr(agent.settings, option)):
+        raise LsacError(
+            f"{loaded.name} has no {'policy to adapt' if option == 'adapt' else 'search'}. Leave "
+            f"out @{option}."
+        )
+    agent.configure(replace(agent.settings, simulations=number))
+    return agent
 
 
 def find_weights(name: str, rules: str) -> tuple[Path, str]:

@@ -34,9 +34,13 @@ class Encoder:
     version: int
     shape: tuple[int, ...]
     encode: Callable[[View], np.ndarray]
-    actions: int
+    rules: str
     groups: Groups = field(default_factory=dict)  # the columns, if each legal action has a row
     oracle: Oracle | None = None
+
+    @property
+    def actions(self) -> int:
+        return RULES[self.rules].actions
 
     def encode_with(
         self, view: View, hidden: Hidden, sight: float = 1.0, rng: np.random.Generator | None = None
@@ -56,7 +60,7 @@ class Encoder:
 
 
 def _planes(rules: str) -> Encoder:
-    return Encoder(1, planes.SHAPE, planes.planes, RULES[rules].actions)
+    return Encoder(1, planes.SHAPE, planes.planes, rules)
 
 
 def _lookahead(rules: str) -> Encoder:
@@ -65,7 +69,7 @@ def _lookahead(rules: str) -> Encoder:
     else:
         rows, groups = route_rows.MOST_LEGAL, route_rows.groups_of(rules)
         encode = route_rows.route_rows
-    return Encoder(1, (rows, starts(groups)[-1]), encode, RULES[rules].actions, groups)
+    return Encoder(1, (rows, starts(groups)[-1]), encode, rules, groups)
 
 
 def _lookahead_by_action(rules: str) -> Encoder:
@@ -119,15 +123,13 @@ def _suphx(rules: str) -> Encoder:
         oracle.fill_rows(view, hidden, out[:, KINDS:], out[:, KINDS:, first:])
 
     shape, encode = (KINDS + route_rows.MOST_LEGAL, width), partial(tile_rows.tile_rows, width)
-    return Encoder(
-        1, shape, encode, RULES[rules].actions, groups, Oracle(np.s_[:, :, first:], reveal)
-    )
+    return Encoder(1, shape, encode, rules, groups, Oracle(np.s_[:, :, first:], reveal))
 
 
 def _gao(name: str, rules: str) -> Encoder:
     _require_riichi(name, rules)
     layout = gao.LAYOUTS[name]
-    return Encoder(1, layout.shape, partial(gao.gao_planes, layout), RULES[rules].actions)
+    return Encoder(1, layout.shape, partial(gao.gao_planes, layout), rules)
 
 
 # Each takes the name of the rules.

@@ -25,11 +25,10 @@ from envs.moves import (
 from envs.records.record import RecordError
 from envs.rules.following import FIRST_DRAW, LIVE_WALL
 from envs.rules.riichi.hands import number_tiles
-from envs.rules.riichi.table import DEALT
+from envs.rules.riichi.table import DEALT, FIRST_INDICATOR
 from envs.rules.shared.kernel import OWN_WALL
 from envs.tiles import ACTION_NAMES, COPIES, KINDS, MAX_HAND, NO_TILE, SEATS, STAND, TILES
 
-FIRST_INDICATOR = TILES - 5
 MOST_KONGS = 4
 
 

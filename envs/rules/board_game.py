@@ -13,7 +13,9 @@ class BoardGame:
     def __init__(self, rules: str, size: int, actions: int) -> None:
         self.size, self.actions = size, actions
         self.blank = blank_board(rules)
-        self.boards = self.blank.repeat(size)
+        self.boards = (
+            self.blank.view(np.uint8)[None].repeat(size, axis=0).view(self.blank.dtype)[:, 0]
+        )
 
     def turn(self) -> np.ndarray:
         return self.boards["turn"].copy()
@@ -24,7 +26,8 @@ class BoardGame:
         return view_of(self.boards, tables, as_indices(seats, len(tables), "seats"), self.actions)
 
     def copy(self, sources: np.ndarray, targets: np.ndarray) -> None:
-        self.boards[targets] = self.boards[sources]
+        whole = self.boards.view((np.void, self.boards.itemsize))  # far faster than field by field
+        whole[targets] = whole[sources]
 
     def checked(self, tables: np.ndarray, actions: np.ndarray) -> np.ndarray:
         """The actions as int64, if all are legal."""

@@ -1,11 +1,14 @@
 """`lsac bench`: each speed beside stock RLCard's, measured in the same run. Keep other work off."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
-from lsac.bench import stock, workloads
+from envs.errors import LsacError, unknown
+from envs.rules import make_game
+from lsac.bench import real, stock, workloads
 from lsac.bench.workloads import Timing
 from lsac.devices import core_count
 from lsac.progress import say
@@ -18,6 +21,10 @@ ROUNDS = 5
 SAMPLE = 0.1  # of a recipe's games
 TITLES = {
     "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
+    "rules": f"The real rules: random play on one core (median of {ROUNDS} alternating rounds)",
+    "records": "Records on one core: reading, replaying, and each decision's features",
+    "workers": "Riichi matches over local workers",
+    "search": "Tree search on one core, 50 simulations a move",
     "tables": "Engine with observations: growth with tables and cores",
     "training": "Training",
     "phases": "Seconds by phase (learning overlaps the rest, so they add up to more)",
@@ -63,6 +70,86 @@ def _alone(work: Callable[..., Timing], *arguments: Any) -> Timing:
     return run_jobs({"the benchmark": job}, quiet=True)["the benchmark"]
 
 
+def _medians(works: Mapping[str, Callable[[], Timing]], rounds: int = ROUNDS) -> dict[str, Timing]:
+    """The works take turns, so that a change in the machine's speed falls on all alike."""
+    timings = [{name: work() for name, work in works.items()} for _ in range(rounds)]
+    by_time = (sorted((one[name] for one in timings), key=itemgetter("seconds")) for name in works)
+    return {name: own[rounds // 2] for name, own in zip(works, by_time, strict=True)}
+
+
+def _is_installed(rules: str) -> bool:
+    try:
+        return bool(make_game(rules, 1))
+    except LsacError as error:
+        say(f"Left out: {error}", quiet=False)
+        return False
+
+
+def _real_rules(scale: float) -> dict[str, Rows]:
+    """Each row is compared with the yardstick above it."""
+    groups = [{"stock RLCard": partial(stock.random_play, scaled(40, scale, 1))}]
+    for rules in filter(_is_installed, ("standard", "popular", "mcr")):
+        groups[0][f"{rules} with observations"] = partial(
+            workloads.engine, scaled(20_480, scale), rules=rules
+        )
+    tables = {}
+    if _is_installed("riichi"):
+        matches = scaled(200, scale, 2)
+        ours = {
+            f"riichi with {name}": partial(
+                workloads.engine, matches, matches, features, rules="riichi"
+            )
+            for name, features in (("observations", "planes"), ("look-ahead features", "lookahead"))
+        }
+        groups.append({"bare riichienv": partial(real.bare_riichienv, 5 * matches), **ours})
+        tables["records"] = [
+            {"decisions_per_s": round(_rate(real.replaying(scaled(128, scale, 2)), "steps"))}
+        ]
+        counts = sorted({1, min(2, core_count()), core_count()})
+        timings = _medians(
+            {
+                str(n): partial(real.riichi_match, scaled(400 * counts[-1], scale, 2), n)
+                for n in counts
+            },
+            1,
+        )
+        tables["workers"] = [
+            {
+                "workers": int(n),
+                "matches_per_s": _rate(t),
+                "times_one": _rate(t) / _rate(timings["1"]),
+            }
+            for n, t in timings.items()
+        ]
+    rows = []
+    for middle in map(_medians, groups):
+        rates = {name: _rate(timing, "steps") for name, timing in middle.items()}
+        yardstick = next(iter(rates.values()))
+        rows += [
+            {"what": n, "steps_per_s": round(r), "times_yardstick": r / yardstick}
+            for n, r in rates.items()
+        ]
+    return {"rules": rows} | tables
+
+
+def _search(scale: float) -> Rows:
+    works = {"one tree in plain Python": partial(real.plain_searching, scaled(20, scale, 1))}
+    for name in ("muzero", "mcts"):
+        works[f"{name}, batched"] = partial(
+            real.searching, f"pretrained:{name}", scaled(512 if name == "muzero" else 128, scale)
+        )
+    timings = _medians(works, 3)
+    plain = _rate(next(iter(timings.values())), "steps")
+    return [
+        {"what": name, "simulations_per_s": round(_rate(timing, "steps"))}
+        | {
+            "times_plain": None if "mcts" in name else _rate(timing, "steps") / plain,
+            "tree_share": timing.get("tree_share"),
+        }
+        for name, timing in timings.items()
+    ]
+
+
 def _engine(scale: float) -> Rows:
     works = {
         "stock RLCard": partial(stock.random_play, scaled(40, scale, 1)),
@@ -74,8 +161,7 @@ def _engine(scale: float) -> Rows:
             workloads.engine, scaled(2048, scale), features="lookahead"
         ),
     }
-    rounds = [{name: work() for name, work in works.items()} for _ in range(ROUNDS)]
-    middle = {name: sorted((one[name] for one in rounds), key=_rate)[ROUNDS // 2] for name in works}
+    middle = _medians(works)
     return [
         {
             "what": name,
@@ -154,15 +240,25 @@ def _start() -> Rows:
     ]
 
 
-def run_benchmarks(scale: float = 1.0, full: bool = False) -> Benchmarks:
-    """Run them all, one after another."""
+def run_benchmarks(scale: float = 1.0, full: bool = False, only: Sequence[str] = ()) -> Benchmarks:
+    """Run them all, or some parts, one after another."""
     check_scale(scale)
-    say("Timing the engine", quiet=False)
-    tables = {"engine": _engine(scale), "tables": _tables(scale)}
-    say("Timing training", quiet=False)
-    tables["training"], tables["phases"] = _training(scale, full)
-    say("Timing ten times the games, and start-up", quiet=False)
-    tables |= {"scaling": _scaling(scale), "start": _start()}
-    return Benchmarks(
-        tables, manifest("lsac bench" + " --full" * full + f" --scale {scale:g}" * (scale != 1))
+    parts: dict[str, Callable[[], dict[str, Rows]]] = {
+        "engine": lambda: {"engine": _engine(scale), "tables": _tables(scale)},
+        "rules": partial(_real_rules, scale),
+        "search": lambda: {"search": _search(scale)},
+        "training": lambda: dict(zip(("training", "phases"), _training(scale, full), strict=True)),
+        "growth": lambda: {"scaling": _scaling(scale), "start": _start()},
+    }
+    for name in {*only} - {*parts}:
+        raise unknown("part of the benchmark", name, parts)
+    tables: dict[str, Rows] = {}
+    for name in only or parts:
+        say(f"Timing: {name}", quiet=False)
+        tables |= parts[name]()
+    flags = (
+        " --full" * full
+        + f" --scale {scale:g}" * (scale != 1)
+        + f" --only {' '.join(only)}" * bool(only)
     )
+    return Benchmarks(tables, manifest(f"lsac bench{flags}"))

@@ -24,12 +24,18 @@ from lsac.loading import load_agent
 Timing = dict[str, Any]  # at least `games` and `seconds`
 
 
-def engine(games: int, tables: int = 2048, features: str = "planes", threads: int = 1) -> Timing:
-    """Random play on the twin, dealing and features included. Each thread plays `games`."""
-    encode = ENCODERS[features].encode
+def engine(
+    games: int,
+    tables: int = 2048,
+    features: str = "planes",
+    threads: int = 1,
+    rules: str = "rlcard",
+) -> Timing:
+    """Random play, dealing and features included. Each thread plays `games`."""
+    encode = ENCODERS[features](rules).encode
 
     def play(games: int) -> int:
-        game, steps = make_game("rlcard", tables), 0
+        game, steps = make_game(rules, tables), 0
         for first in range(0, games, tables):
             count = min(tables, games - first)
             game.reset(np.arange(count), deal_seeds(Stream.SELECTION, 0, first, count))

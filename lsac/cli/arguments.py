@@ -206,6 +206,13 @@ def _bench(parser: Parser) -> None:
     parser.add_argument(
         "--full", action="store_true", help="train lsac for all its 40,000 games, not a sample"
     )
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        default=[],
+        metavar="PART",
+        help="engine, rules, search, training or growth",
+    )
     _json(parser)
 
 

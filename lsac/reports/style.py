@@ -22,7 +22,8 @@ COLOURS = {
     "literal": "#332288",
     "rlcard-dqn": "#000000",
 }
-MARKERS = dict(zip(COLOURS, "oD^vsPX<>*", strict=True))
+COLOURS |= {"muzero": COLOURS["lsac"], "mcts": COLOURS["lsac-plus"]}  # never drawn beside those
+MARKERS = dict(zip(COLOURS, "oD^vsPX<>*oD", strict=True))
 GREY = "#666666"
 
 

@@ -57,6 +57,7 @@ from envs.tiles import (
     WIN,
 )
 
+FIRST_INDICATOR = TILES - 5  # in the wall; the later ones come before it, every other tile
 NOTHING = bytes(THEIR_ACTIONS)
 THEIR_NUMBERS = {
     **dict(enumerate(THEIR_KIND)),

@@ -1,0 +1,1 @@
+"""One batched search, over a learned model or the engine."""

@@ -1,0 +1,309 @@
+"""`muzero` and `mcts`: the tree-search paper's agent, and its comparison on the true engine.
+
+Equation numbers are the paper's. docs/search.md gives the reason for each departure.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn.functional import cross_entropy as class_loss
+
+from agents.base import best_legal, one_hot, sample
+from agents.learner import (
+    Batch,
+    DivergedError,
+    Learner,
+    Lesson,
+    MakeNetwork,
+    Policy,
+    Progress,
+    Rows,
+    Teaching,
+    cross_entropy,
+    log_policy,
+    probabilities,
+)
+from agents.nets.world import World
+from agents.search.models import GAME_OVER, EngineModel, LearnedModel, from_seat
+from agents.search.tree import Found, Leaves, search, with_noise
+from agents.settings import TINY, setting
+from envs.compiled import compiled
+from envs.errors import LsacError
+from envs.features import Encoder
+from envs.game import Game, Hidden, View
+from envs.rules import RULES
+from envs.tiles import SEATS
+
+SEARCHED_RULES = ("standard", "popular", "mcr")
+REWARD_RANGE = 3.0  # a typical win, which the paper's values call 1
+
+
+@dataclass(frozen=True)
+class SearchSettings(Teaching):
+    """The settings of one stage."""
+
+    simulations: int = setting(50, "for each move of a match; 0 plays the raw policy", high=10_000)
+    training_simulations: int = setting(50, "for each move in training", high=10_000)
+    exploration: float = setting(1.5, "C1 of the selection rule")
+    sampled_moves: int = setting(
+        15, "a seat's first moves in training, which are drawn from the visits"
+    )
+    unroll: int = setting(6, "steps of the model that the loss follows; mcts has no model", low=1)
+    trace: float = setting(1.0, "below 1, later values stand in for the game's result", high=1)
+    value_weight: float = setting(1.0, "of the values' squared errors")
+    batch: int = setting(256, "positions in one update", low=1)
+    rate: float = setting(1e-3, "the learning rate")
+    capacity: int = setting(
+        100_000, "positions in the buffer: the games of the latest versions", low=1
+    )
+    reuse: float = setting(1.0, "positions drawn for each one played", low=TINY)
+
+
+class MuZero(Learner):
+    """Searches a model that it has learned. With an oracle's features, it sees all tiles."""
+
+    Settings = SearchSettings
+    settings: SearchSettings
+    learns_from_tables = True
+    memory_size = 1  # the moves that a seat has made in training
+    most_tables = 1024
+
+    def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
+        super().__init__(encoder, make_network)
+        if encoder.rules not in SEARCHED_RULES:
+            raise LsacError(
+                f"tree search runs under {', '.join(SEARCHED_RULES)}. Add --rules popular."
+            )
+        world = make_network(self.actions + SEATS)
+        if not isinstance(world, World):
+            raise LsacError('tree search needs network.kind = "world".')
+        self.world, self.sees_all = world, encoder.oracle is not None
+
+    @property
+    def unroll(self) -> int:
+        return self.settings.unroll
+
+    def policy(self) -> Policy:
+        settings = self.settings
+        return Policy(self.world, settings.rate, settings.batch, settings.capacity, settings.reuse)
+
+    def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
+        if self.sees_all:
+            raise LsacError(
+                "this agent sees all tiles, so it plays only at our own tables. Use muzero-student."
+            )
+        return self.infer(self.world, features)[:, : self.actions]
+
+    # Searching.
+
+    def features_of(self, view: View, hidden: Hidden) -> np.ndarray:
+        """All that it may see."""
+        return (
+            self.encoder.encode_with(view, hidden)
+            if self.encoder.oracle
+            else self.encoder.encode(view)
+        )
+
+    def judge(self, features: np.ndarray, legal: np.ndarray) -> Leaves:
+        """Real positions: the only ones whose illegal actions are masked."""
+        outputs = self.infer(self.world, features)
+        priors = (
+            np.maximum(probabilities(outputs[:, : self.actions], legal), np.float32(TINY)) * legal
+        )
+        return Leaves(
+            priors, np.ascontiguousarray(outputs[:, self.actions :]), np.zeros(len(legal), np.int64)
+        )
+
+    @torch.no_grad()
+    def search_from(
+        self, game: Game, tables: np.ndarray, features: np.ndarray, root: Leaves, simulations: int
+    ) -> Found:
+        """Search its own model. It does not look at the game."""
+        # In float32: these layers are too small to gain from bfloat16.
+        model = LearnedModel(
+            self.world, self.world.root(self.tensor(features).float()), simulations
+        )
+        return search(model, root, simulations, self.settings.exploration)
+
+    def _think(
+        self,
+        game: Game,
+        tables: np.ndarray,
+        seen: Rows,
+        simulations: int,
+        rng: np.random.Generator | None = None,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The search's policy, and its values. With `rng`, the root has noise."""
+        root = self.judge(seen["features"], seen["legal"])
+        if not simulations:
+            return root.priors, root.values
+        priors = with_noise(root.priors, seen["legal"], rng) if rng else root.priors
+        found = self.search_from(
+            game, tables, seen["features"], root._replace(priors=priors), simulations
+        )
+        if not np.isfinite(found.values).all():
+            raise DivergedError("a value in the search")
+        # The prior only parts actions with equal visits.
+        return (found.visits + root.priors / 2) / (simulations + 0.5), found.values
+
+    def demonstrate(
+        self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        view = self.narrowed(view)
+        seen = self.observe(view, self.features_of(view, game.hidden(tables)))
+        policy, _ = self._think(game, tables, seen, self.settings.simulations)
+        return best_legal(policy, view.legal, view.luck), policy
+
+    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
+        return self.demonstrate(game, tables, view, memory)[0]
+
+    def explore(
+        self, seen: Rows, luck: np.ndarray, memory: np.ndarray, progress: Progress
+    ) -> tuple[np.ndarray, Rows]:
+        raise LsacError("a search explores only at a table.")
+
+    def explore_at(
+        self,
+        game: Game,
+        tables: np.ndarray,
+        seen: Rows,
+        luck: np.ndarray,
+        memory: np.ndarray,
+        progress: Progress,
+    ) -> tuple[np.ndarray, Rows]:
+        rng = np.random.default_rng(int(luck[0] * 2**53))
+        policy, values = self._think(game, tables, seen, self.settings.training_simulations, rng)
+        memory += 1
+        early = memory[:, 0] <= self.settings.sampled_moves
+        actions = np.where(early, sample(policy, luck), best_legal(policy, seen["legal"], luck))
+        return actions, {"policy": policy, "values": values}
+
+    # Learning.
+
+    def prepare(self, played: Rows) -> dict[str, Rows]:
+        """Each position with the actions, movers, policies and values of the steps after it."""
+        settings, seat, last, count = (
+            self.settings,
+            played["seat"],
+            played["last"],
+            len(played["seat"]),
+        )
+        policy = played.get("policy", one_hot(played["action"], self.actions))
+        if "guide" in played:
+            policy = probabilities(played["guide"] / settings.guide_temperature, played["legal"])
+        own = (
+            played["values"]
+            if "values" in played
+            else self.judge(played["features"], played["legal"]).values
+        )
+        results = played["rewards"] / np.float32(REWARD_RANGE)
+        returns = traced_values(results, from_seat(own, -seat), last, settings.trace)
+        rows = {name: played[name] for name in ("features", "legal", "action")}
+        rows |= {"policy": policy, "values": from_seat(returns, seat)}
+        now, steps = np.arange(count), []
+        alive = np.ones(count, np.bool_)
+        for _ in range(self.unroll):
+            after = now + ~last[now]
+            shift = np.where(last[now], GAME_OVER, (seat[after] - seat[now]) % SEATS)
+            value = from_seat(np.where(last[now, None], results[now], returns[after]), seat[now])
+            steps.append(
+                (
+                    alive,
+                    played["action"][now],
+                    shift,
+                    value,
+                    (policy[after] * ~last[now, None]).astype(np.float16),
+                )
+            )
+            now, alive = after, alive & ~last[now]
+        names = "step_made", "step_action", "step_shift", "step_values", "step_policy"
+        return {
+            "world": rows
+            | {
+                n: np.stack(c, axis=1)
+                for n, c in zip(names, zip(*steps, strict=True), strict=False)
+            }
+        }
+
+    def lessons(self) -> list[Lesson]:
+        settings = self.settings
+        return [
+            Lesson(
+                "world",
+                self.loss,
+                [(self.world, settings.rate)],
+                settings.batch,
+                settings.reuse,
+                settings.capacity,
+            )
+        ]
+
+    def loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+        """Equation 10. Its L2 term is the setting `weight_decay`."""
+        world, weight = self.world, self.settings.value_weight
+        with self.precision():
+            root = world.root(batch["features"].to(self.dtype))
+            terms = {
+                "policy": cross_entropy(
+                    batch["policy"], log_policy(root.logits.float(), batch["legal"])
+                ),
+                "value": weight
+                * (world.value(root.state).float() - batch["values"]).square().sum(dim=1).mean(),
+            }
+            state = root.state
+            for step in range(self.unroll):
+                made, action = batch["step_made"][:, step], batch["step_action"][:, step]
+                state = world.after(state, action, None if step else root.described(action))
+                values, shifts, logits = world.predict(state)
+                losses = {
+                    "model_value": weight
+                    * (values - batch["step_values"][:, step]).square().sum(dim=1),
+                    "model_turn": class_loss(
+                        shifts, batch["step_shift"][:, step], reduction="none"
+                    ),
+                    "model_policy": -(
+                        batch["step_policy"][:, step] * logits.log_softmax(dim=1)
+                    ).sum(dim=1),
+                }
+                for name, loss in losses.items():
+                    terms[name] = terms.get(name, 0) + (loss * made).mean() / self.unroll
+        return terms
+
+
+class MCTS(MuZero):
+    """The same search and the same networks, but the true engine says what happens next."""
+
+    def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
+        super().__init__(encoder, make_network)
+        self.sees_all = True
+
+    @property
+    def unroll(self) -> int:
+        return 0
+
+    def search_from(
+        self, game: Game, tables: np.ndarray, features: np.ndarray, root: Leaves, simulations: int
+    ) -> Found:
+        def judge(view: View, hidden: Hidden) -> tuple[np.ndarray, np.ndarray]:
+            view = self.narrowed(view)
+            return self.judge(self.features_of(view, hidden), view.legal)[:2]
+
+        rules = self.encoder.rules
+        model = EngineModel(
+            rules, game, tables, simulations, judge, REWARD_RANGE * RULES[rules].points_per_reward
+        )
+        return search(model, root, simulations, self.settings.exploration)
+
+
+@compiled
+def traced_values(
+    results: np.ndarray, values: np.ndarray, last: np.ndarray, trace: float
+) -> np.ndarray:
+    """The lambda-return of all seats, (n, 4), at each step of whole games. None crosses an end."""
+    returns = results.copy()
+    for row in range(len(last) - 2, -1, -1):
+        if not last[row]:
+            returns[row] = trace * returns[row + 1] + (1 - trace) * values[row + 1]
+    return returns

@@ -1,0 +1,126 @@
+"""The pieces of work that `lsac bench` times under the real rules."""
+
+import random
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from agents.search.models import LearnedModel
+from agents.search.muzero import MuZero
+from envs.deals import Stream, deal_seeds, shuffled
+from envs.features import ENCODERS
+from envs.records.record import Record
+from envs.rules import make_game
+from envs.rules.riichi.hands import library
+from envs.tiles import SEATS, TILES
+from lsac.arena.match import Terms, play_match
+from lsac.bench.plain_search import plain_search
+from lsac.bench.workloads import Timing
+from lsac.devices import one_torch_thread
+from lsac.loading import load_agent
+from lsac.records.reading import Reading
+from lsac.records.scribe import Scribe
+from lsac.workers import hired
+
+
+def bare_riichienv(rounds: int) -> Timing:
+    """Random play as riichienv's own examples do it, without its log or any features."""
+    env, rng = library().RiichiEnv("4p-red-single", skip_mjai_logging=True), random.Random(0)
+    walls, steps = shuffled(deal_seeds(Stream.SELECTION, 0, 0, rounds), TILES).tolist(), 0
+    started = time.perf_counter()
+    for wall in walls:
+        seen = env.reset(wall=wall, scores=[25_000] * SEATS)
+        while not env.done():
+            steps += len(seen)  # one for each decision, as we count them
+            seen = env.step({seat: rng.choice(own.legal_actions()) for seat, own in seen.items()})
+    return {"steps": steps, "seconds": time.perf_counter() - started}
+
+
+def replaying(games: int) -> Timing:
+    """Reading and replaying mjai records of the guide's matches, with each decision's features."""
+    guide, encode, steps = load_agent("guide").agent, ENCODERS["lookahead"]("riichi").encode, []
+
+    def replay(reading: Reading, records: Iterator[Record]) -> None:
+        list(reading.replayed(records, lambda now: steps.append(len(encode(now.view)))))
+
+    with tempfile.TemporaryDirectory() as folder:
+        terms = Terms("riichi", games=games, stream=Stream.SELECTION)
+        play_match(guide, guide, terms, scribe=Scribe(Path(folder), "riichi", "a", "b"))
+        started = time.perf_counter()
+        list(Reading().study([Path(folder)], None, replay))
+        return {"steps": sum(steps), "seconds": time.perf_counter() - started}
+
+
+def riichi_match(games: int, workers: int) -> Timing:
+    """The guide against `efficiency`, once the workers have started."""
+    agents = [load_agent(name).agent for name in ("guide", "efficiency")]
+    with hired(workers) as staff:
+        for one in agents:
+            one.most_tables = 2  # so that every worker gets some of the first games
+        play_match(
+            agents[0],
+            agents[1],
+            Terms("riichi", games=4 * workers, stream=Stream.SELECTION),
+            workers=staff,
+        )
+        for one in agents:
+            del one.most_tables
+        started = time.perf_counter()
+        play_match(
+            agents[0],
+            agents[1],
+            Terms("riichi", games=games, stream=Stream.SELECTION),
+            workers=staff,
+        )
+        return {"games": games, "seconds": time.perf_counter() - started}
+
+
+def searching(agent: str, tables: int) -> Timing:
+    """50 simulations from a first move at each table, and the time that was not the model's."""
+    learner, game, everywhere = (
+        load_agent(agent, "popular", "cpu").agent,
+        make_game("popular", tables),
+        np.arange(tables),
+    )
+    assert isinstance(learner, MuZero)
+    game.reset(everywhere, deal_seeds(Stream.SELECTION, 0, 0, tables))
+    view, seconds, model_seconds, repeats = game.view(everywhere), 0.0, 0.0, 5
+    features = learner.features_of(view, game.hidden(everywhere))
+    with one_torch_thread():
+        root = learner.judge(features, view.legal)
+        learner.search_from(game, everywhere, features, root, 2)
+        for _ in range(repeats):
+            found = learner.search_from(game, everywhere, features, root, 50)
+            seconds, model_seconds = seconds + found.seconds, model_seconds + found.model_seconds
+    return {
+        "steps": repeats * tables * 50,
+        "seconds": seconds,
+        "tree_share": 1 - model_seconds / seconds,
+    }
+
+
+def plain_searching(trees: int) -> Timing:
+    """The same with the reference: one tree at a time, in plain Python."""
+    learner, game, first = (
+        load_agent("pretrained:muzero", "popular", "cpu").agent,
+        make_game("popular", 1),
+        np.arange(1),
+    )
+    assert isinstance(learner, MuZero)
+    seconds = 0.0
+    with one_torch_thread(), torch.no_grad():
+        for tree in range(trees):
+            game.reset(first, deal_seeds(Stream.SELECTION, 0, tree, 1))
+            view = game.view(first)
+            features = learner.features_of(view, game.hidden(first))
+            model = LearnedModel(
+                learner.world, learner.world.root(learner.tensor(features).float()), 50
+            )
+            root, started = learner.judge(features, view.legal), time.perf_counter()
+            plain_search(model, root, 50, learner.settings.exploration)
+            seconds += time.perf_counter() - started
+    return {"steps": trees * 50, "seconds": seconds}

@@ -1,0 +1,57 @@
+"""The evidence for the real rules: how strong the agents are, and how exactly records replay."""
+
+from lsac.arena.match import Terms
+from lsac.arena.statistics import Share
+from lsac.records.checking import check
+from lsac.reports.pages import Parts, Workshop, minutes, score_cell, share_cell
+from lsac.reports.table import Table
+
+GAMES = {"standard": 60_000, "popular": 60_000, "mcr": 20_000}
+FOLDERS = (
+    *(f"tenhou/{name}" for name in ("houou", "suphx", "luckyj", "rare", "old", "three-player")),
+    *("tenhou-json", "mjai", "botzone"),
+)
+
+
+def strength(shop: Workshop) -> Parts:
+    """`lsac-plus` against both rule-based players, and those against each other."""
+    rows, training = [], []
+    for rules, games in GAMES.items():
+        run = shop.trained("lsac-plus", rules)
+        played = int(run.metrics().groupby("stage")["games"].max().sum())
+        training.append({"rules": rules, "games": played, "minutes on one core": minutes(run)})
+        for name, agent, opponent, share in (
+            ("lsac-plus", run, "efficiency", 1),
+            ("lsac-plus", run, "guide", 2),
+            ("guide", "guide", "efficiency", 2),
+        ):
+            match = shop.match(agent, opponent, Terms(rules, games=games // share))
+            row = {"rules": rules, "agent": name, "against": opponent, "games": match.tally.games}
+            rows.append(
+                row
+                | {
+                    "mean score": score_cell(match),
+                    "share of wins": share_cell(match),
+                    "draws": Share(match.tally.draw_rate),
+                }
+            )
+    note = (
+        "Staggered seats on the test deals, with 95% intervals. A score is one seat's in one game."
+    )
+    return {
+        "matches": Table("Matches", rows, note),
+        "training": Table("Training", training, "One seed each."),
+    }
+
+
+def records(shop: Workshop) -> Parts:
+    """`lsac records check` on each folder."""
+    rows = []
+    for name, path in zip(FOLDERS, shop.records(*FOLDERS), strict=True):
+        reading = check([path], shop.workers)
+        row = {"folder": name, "files": reading.files, "refused": len(reading.refused)}
+        rows.append(
+            row | {"games": reading.games, "rounds": reading.rounds, "exact": reading.rounds_exact}
+        )
+    note = "A round is exact if every action is legal and the scores change as in its record."
+    return {"replayed": Table("Rounds that replay exactly", rows, note)}

@@ -1,0 +1,137 @@
+"""The tree-search paper's experiments. Its test data is private, so these are matches."""
+
+from typing import Any
+
+from lsac.arena.match import Match, Terms
+from lsac.reports.pages import Parts, Workshop, minutes, paired, score_cell, verdict
+from lsac.reports.style import GREY, Picture, line_style, new_figure
+from lsac.reports.table import Table, points
+from lsac.training.run import Run
+
+RULES = "popular"
+# The games of each match, by the number of simulations.
+LEARNED = {1: 6000, 10: 6000, 50: 6000, 100: 3000, 250: 2000}
+ENGINE = {1: 4000, 10: 2000, 50: 2000, 100: 600, 250: 300}
+GAMES, STUDENT_GAMES = 6000, 20_000
+METHOD = "Mean score of a seat in a game under the `popular` rules, in staggered seats on the test deals, with 95% intervals. One seed."
+
+
+def _match(shop: Workshop, agent: Any, opponent: Any, games: int) -> Match:
+    return shop.match(agent, opponent, Terms(RULES, games=games))
+
+
+def _at(run: Run, simulations: int) -> str:
+    return f"{run.path}@simulations={simulations}"
+
+
+def _picture(rows: list[dict[str, Any]]) -> Picture:
+    figure, (axes,) = new_figure()
+    for name in dict.fromkeys(row["agent"] for row in rows):
+        own = [row for row in rows if row["agent"] == name]
+        places, cells = (
+            [row["simulations"] for row in own],
+            [row["against efficiency"] for row in own],
+        )
+        style, ends = line_style(name), zip(*(cell.interval for cell in cells), strict=True)
+        axes.plot(places, [cell.value for cell in cells], label=f"{name} (sees all tiles)", **style)
+        axes.fill_between(places, *ends, color=style["color"], alpha=0.2, linewidth=0)
+    axes.axhline(0, color=GREY, linestyle=":")
+    axes.set(
+        xscale="log", xlabel="Simulations for each move", ylabel="Mean score against efficiency"
+    )
+    axes.set_xticks(list(LEARNED), map(str, LEARNED))
+    axes.legend(frameon=False)
+    return Picture(figure, "Strength against the number of simulations", "Bands are 95% intervals.")
+
+
+def strength(shop: Workshop) -> Parts:
+    """The learned model and the true engine, at each number of simulations and against their raw policies."""
+    rows, gains = [], []
+    for name, sizes in (("muzero", LEARNED), ("mcts", ENGINE)):
+        run = shop.trained(name, RULES)
+        about = {"agent": name, "sees all tiles": "yes"}
+        for simulations, games in sizes.items():
+            match = _match(shop, _at(run, simulations), "efficiency", games)
+            rows.append(
+                about
+                | {
+                    "simulations": simulations,
+                    "games": match.tally.games,
+                    "against efficiency": score_cell(match),
+                }
+            )
+        match = _match(
+            shop, _at(run, 50), _at(run, 0), 2 * sizes[50] if name == "muzero" else sizes[50]
+        )
+        gain = {"games": match.tally.games, "50 simulations against none": score_cell(match)}
+        gains.append(
+            about
+            | {"minutes of training": minutes(run)}
+            | gain
+            | {"verdict": verdict(paired(match.score_by_deal, 0 * match.score_by_deal))}
+        )
+    return {
+        "gain": Table(
+            "Search against its own raw policy",
+            gains,
+            f"{METHOD} The paper measured agreement with private records instead. Minutes are of "
+            "one core.",
+        ),
+        "simulations-curve": _picture(rows),
+        "simulations": Table(
+            "The same in numbers",
+            rows,
+            "`muzero` searches its learned model, and `mcts` the true engine.",
+        ),
+    }
+
+
+def ablations(shop: Workshop) -> Parts:
+    """Hidden features, the guided start, and dropout learning."""
+    searchers = {
+        "muzero": ("yes", shop.trained("muzero", RULES)),
+        "without hidden features": (
+            "no",
+            shop.trained("muzero", RULES, "muzero-blind", {"features": "lookahead"}),
+        ),
+        "without the guided stage": (
+            "yes",
+            shop.trained(
+                "muzero",
+                RULES,
+                "muzero-zero",
+                {"stages": ["selfplay"], "selfplay.from_scratch": True},
+            ),
+        ),
+    }
+    students = {
+        "muzero-student": ("no", shop.trained("muzero-student", RULES)),
+        "without dropout learning": (
+            "no",
+            shop.trained("muzero-student", RULES, "student-blind", {"distil.fade_until": 0.0}),
+        ),
+    }
+    parts: Parts = {}
+    for title, runs, games in (("search", searchers, GAMES), ("student", students, STUDENT_GAMES)):
+        rows, first = [], None
+        for name, (sees_all, run) in runs.items():
+            match = _match(shop, run, "efficiency", games)
+            rows.append(
+                {"agent": name, "sees all tiles": sees_all, "minutes of training": minutes(run)}
+            )
+            if title == "student":
+                rows[-1]["against guide"] = score_cell(_match(shop, run, "guide", games))
+            rows[-1]["against efficiency"] = score_cell(match)
+            if first:
+                gap = paired(match.score_by_deal, first.score_by_deal)
+                rows[-1] |= {
+                    "beside the first row": points(gap, 1, "+.2f"),
+                    "verdict": verdict(gap),
+                }
+            first = first or match
+        parts[title] = Table(
+            f"The {title}",
+            rows,
+            f"{METHOD} {match.tally.games:,} games a match. Minutes are of one core.",
+        )
+    return parts

@@ -42,7 +42,7 @@ def _best_action(node: Node, exploration: float) -> int:
 def plain_search(
     model: Model, leaf: Leaves, simulations: int, exploration: float, tree: int = 0
 ) -> dict[int, int]:
-    """The visits of each action that was tried at the root. `tree` is the one to ask the model of."""
+    """The visits of each action tried at the root. `tree` is its number for the model."""
     root = _node(0, 0, leaf, 0.0)
     root.values, root.visits = root.own.copy(), 1
     for number in range(1, simulations + 1):

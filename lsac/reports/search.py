@@ -13,7 +13,10 @@ RULES = "popular"
 LEARNED = {1: 6000, 10: 6000, 50: 6000, 100: 3000, 250: 2000}
 ENGINE = {1: 4000, 10: 2000, 50: 2000, 100: 600, 250: 300}
 GAMES, STUDENT_GAMES = 6000, 20_000
-METHOD = "Mean score of a seat in a game under the `popular` rules, in staggered seats on the test deals, with 95% intervals. One seed."
+METHOD = (
+    "Mean score of a seat in a game under the `popular` rules, in staggered seats on the test "
+    "deals, with 95% intervals. One seed."
+)
 
 
 def _match(shop: Workshop, agent: Any, opponent: Any, games: int) -> Match:
@@ -45,7 +48,7 @@ def _picture(rows: list[dict[str, Any]]) -> Picture:
 
 
 def strength(shop: Workshop) -> Parts:
-    """The learned model and the true engine, at each number of simulations and against their raw policies."""
+    """Both searches, at each number of simulations and against their raw policies."""
     rows, gains = [], []
     for name, sizes in (("muzero", LEARNED), ("mcts", ENGINE)):
         run = shop.trained(name, RULES)

@@ -12,7 +12,8 @@ from agents.learner import Progress, transitions
 from agents.nets.mlp import NormalisedLinear
 from envs.game import take_rows
 from envs.tiles import RLCARD_ACTIONS
-from lsac.recipe import merge, nest, parse, read_named, shipped_recipes
+from lsac.loading import shipped_weights
+from lsac.recipe import merge, nest, parse, read_named
 from lsac.training.course import Course
 from lsac.training.trainer import Trainer
 from lsac.weights import build_learner
@@ -30,6 +31,10 @@ LEARNERS = {
     "all-actions": ("lsac", QUICK_AC),
     "no replay": ("rl-lstm", QUICK_AC | {"batch": 8}),
     "clipped": ("lsac", QUICK_AC | {"update": "clipped", "entropy": 0.01}),
+    "importance": (
+        "lsac",
+        QUICK_AC | {"update": "importance", "actor_rate": 1e-3, "entropy_target": 0.1},
+    ),
 }
 
 
@@ -71,7 +76,7 @@ def test_a_learner_learns_a_tiny_task_from_a_delayed_reward(case):
         rewards.append(played["reward"].sum() / 64)
         prepared = learner.prepare(played)
         for course in courses:
-            course.add(prepared[course.lesson.name], rng)
+            course.add([prepared[course.lesson.name]], rng)
             course.learn(progress, rng)
     features = np.zeros((2, 6, 34, 4), np.int8)
     features[[0, 1], [0, 1]] = 1
@@ -88,7 +93,7 @@ def test_a_learner_learns_from_its_guide(agent):
     recipe = recipe_of(agent, settings | {"guided.measure_games": 2, "guided.rate_end": 1})
     trainer = Trainer(recipe, "guided", build_learner(recipe))
     view = positions(10)
-    values = np.where(view.legal, trainer.teacher.values(view), -np.inf)
+    values = np.where(view.legal, trainer.rollout.teacher.values(view), -np.inf)
 
     def agreement():
         memory = np.zeros((len(values), trainer.learner.memory_size), np.float32)
@@ -101,7 +106,7 @@ def test_a_learner_learns_from_its_guide(agent):
     assert agreement() > before + 0.15
 
 
-@pytest.mark.parametrize("agent", shipped_recipes())
+@pytest.mark.parametrize("agent", shipped_weights("rlcard"))
 def test_a_learner_plays_legally_when_every_legal_action_scores_low(agent, monkeypatch):
     recipe = recipe_of(agent)
     learner, view = build_learner(recipe), take_rows(positions(2), slice(0, 100))
@@ -110,7 +115,9 @@ def test_a_learner_plays_legally_when_every_legal_action_scores_low(agent, monke
         learner, "scores", lambda *_: np.where(view.legal, -1e6, 1e6).astype(np.float32)
     )
     memory = np.zeros((100, learner.memory_size), np.float32)
-    explored, _ = learner.explore(learner.observe(view), view.luck, memory, Progress(1.0, 10**7))
+    explored, _ = learner.explore(
+        learner.observe(view, learner.encoder.encode(view)), view.luck, memory, Progress(1.0, 10**7)
+    )
     for actions in (learner.act(view, memory), explored):
         assert view.legal[np.arange(100), actions].all()
 

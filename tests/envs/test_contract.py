@@ -8,10 +8,12 @@ from agents.base import pick
 from envs.deals import make_walls
 from envs.errors import LsacError
 from envs.game import Ending, IllegalActionError, take_rows
-from envs.rules import ENGINES, make_game
+from envs.records.saved import kinds_under
+from envs.rules import RULES, make_game
+from envs.tiles import STAND, count_kinds
 
 pytestmark = pytest.mark.parametrize(
-    ("rules", "engine"), [(rules, engine) for rules in ENGINES for engine in ENGINES[rules]]
+    ("rules", "engine"), [(rules, engine) for rules in RULES for engine in RULES[rules].engines]
 )
 
 
@@ -19,7 +21,7 @@ def test_a_game_ends_and_its_payoffs_sum_to_zero(rules, engine):
     game = dealt(6, 0, rules, engine)
     assert (game.outcome().ending == Ending.PLAYING).all()
     for step, (tables, view) in enumerate(random_steps(game)):
-        assert step < 500
+        assert step < (5000 if rules == "riichi" else 500)
         assert view.legal.any(axis=1).all()
         assert (view.seat == game.turn()[tables]).all()
     outcome = game.outcome()
@@ -34,7 +36,11 @@ def test_what_a_seat_has_not_seen_is_the_wall_and_the_other_hands(rules, engine)
         views = [game.view(tables, np.full(len(tables), seat)) for seat in range(4)]
         in_wall = view.unseen + view.hand - sum(other.hand for other in views)
         assert (in_wall >= 0).all()
-        assert (in_wall.sum(axis=1) == view.wall_left).all()
+        dead = (14 - (view.details["indicators"] >= 0).sum(axis=1)) * (rules == "riichi")
+        face_down = 4 * (view.details["meld_kinds"] < 0).sum(axis=(1, 2))
+        assert (in_wall.sum(axis=1) == view.wall_left + dead + face_down).all()
+        hands = np.stack([other.hand for other in views], axis=1)
+        assert np.array_equal(game.hidden(tables).hands, hands)
         assert (sum(other.legal.any(axis=1) for other in views) == 1).all()
 
 
@@ -48,8 +54,25 @@ def test_a_table_depends_on_its_own_seed_alone(rules, engine):
 
 def test_a_given_wall_is_the_one_played(rules, engine):
     game, tables = make_game(rules, 2, engine), np.arange(2)
-    game.reset(tables, seeds(2, 5), make_walls(seeds(2, 6)))
-    assert np.array_equal(game.view(tables).hand, dealt(2, 6, rules, engine).view(tables).hand)
+    walls = make_walls(seeds(2, 6), kinds=kinds_under(rules))
+    game.reset(tables, seeds(2, 5), walls)
+    riichi = np.r_[0:4, 16:20, 32:36, 48, 52]
+    first = {"mcr": np.arange(14), "riichi": riichi}.get(rules, np.r_[0:13, 52])
+    assert game.view(tables).hand.tolist() == [count_kinds(wall[first]).tolist() for wall in walls]
+
+
+def test_an_oracle_knows_the_next_draw(rules, engine):
+    game, first, checked = dealt(1, 3, rules, engine), np.array([0]), 0
+    for _ in range(60):
+        view, before = game.view(first), game.hidden(first)
+        game.step(first, [STAND if view.legal[0, STAND] else view.legal[0].argmax()])
+        gained = (game.hidden(first).hands - before.hands)[0].clip(min=0).sum(axis=0)
+        if game.turn()[0] < 0:
+            break
+        if gained.any():
+            assert gained.argmax() == before.coming[0, 0]
+            checked += 1
+    assert checked > 20
 
 
 @pytest.mark.parametrize("wall", [[0] * 136, [0] * 135, [34] * 136, [0.5] * 136])
@@ -58,7 +81,7 @@ def test_an_impossible_wall_is_refused(rules, engine, wall):
         make_game(rules, 1, engine).reset(np.array([0]), seeds(1), [wall])
 
 
-@pytest.mark.parametrize("action", [-1, 37, 38, 10**12])
+@pytest.mark.parametrize("action", [-1, 37, 38, 84, 10**12])
 def test_an_illegal_action_is_named_and_changes_no_table(rules, engine, action):
     game, tables = dealt(3, 0, rules, engine), np.arange(3)
     before = game.view(tables)

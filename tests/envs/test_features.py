@@ -5,10 +5,14 @@ from tables import dealt, kind, positions, random_steps, same, view_of
 from agents.efficiency import EfficiencyGuide
 from envs.distance import distances
 from envs.features import ENCODERS
-from envs.features.lookahead import COLUMNS, lookahead, lookahead_by_action
+from envs.features.lookahead import GROUPS, lookahead
 from envs.features.outlook import look_ahead
 from envs.rules.rlcard_judge import can_accept
 from envs.tiles import CHOW, GONG, KINDS, PONG, STAND, count_kinds
+
+COLUMNS = [name for group in GROUPS.values() for name in group]
+FOR_ANY_RULES = [name for name in ENCODERS if name.startswith(("planes", "lookahead"))]
+lookahead_by_action = ENCODERS["lookahead-by-action"]("rlcard").encode
 
 
 def shuffle_hidden_tiles(state, table, rng):
@@ -32,15 +36,18 @@ def test_shuffling_the_hidden_tiles_changes_no_view_and_no_feature():
             shuffle_hidden_tiles(other.state, table, rng)
         assert not np.array_equal(game.state.hands, other.state.hands)
         assert same(view, other.view(tables))
-        for encoder in ENCODERS.values():
+        for encoder in (ENCODERS[name]("rlcard") for name in FOR_ANY_RULES):
             assert np.array_equal(encoder.encode(view), encoder.encode(other.view(tables)))
 
 
-@pytest.mark.parametrize("name", ENCODERS)
+@pytest.mark.parametrize("name", FOR_ANY_RULES)
 def test_an_encoder_gives_its_stated_shape(name):
     view = positions(2)
-    features = ENCODERS[name].encode(view)
-    assert (features.shape, features.dtype) == ((len(view.seat), *ENCODERS[name].shape), np.int8)
+    features = ENCODERS[name]("rlcard").encode(view)
+    assert (features.shape, features.dtype) == (
+        (len(view.seat), *ENCODERS[name]("rlcard").shape),
+        np.int8,
+    )
     assert features.min() == 0
 
 

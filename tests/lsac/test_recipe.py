@@ -8,6 +8,7 @@ import safetensors.torch
 import lsac
 from agents import LEARNERS, find_class
 from lsac import weights
+from lsac.loading import shipped_weights
 from lsac.recipe import (
     Basics,
     merge,
@@ -46,7 +47,7 @@ def test_each_ablation_differs_in_its_one_thing_and_has_the_same_budget():
     assert differences("rl-lstm") == {"guided.replay", "selfplay.replay"}
     assert differences("rl-cnn") == {"network.kind"}
     assert differences("rl-zero") == {"stages", "selfplay.from_scratch", "selfplay.games"}
-    for name in shipped_recipes().keys() - {"lsac-plus"}:
+    for name in shipped_weights("rlcard").keys() - {"lsac-plus"}:
         recipe = parse(read_named(name))
         assert sum(recipe.plans[stage].games for stage in recipe.stages) == 40_000
 
@@ -89,6 +90,7 @@ def test_a_recipe_reads_the_same_however_it_was_saved(tmp_path, encoding, newlin
         ('name = "../up"', "folder"),
         ("format = 2", "Upgrade"),
         ('extends = "mine.toml"', "extends itself"),
+        ("[under.rishi]\nseed = 1", "Did you mean 'riichi'"),
         ("[selfplay", "not valid TOML"),
     ],
 )
@@ -96,6 +98,14 @@ def test_a_bad_recipe_names_its_fault(tmp_path, text, message):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(lsac.LsacError, match=message):
         parse(read_file(tmp_path / "mine.toml", base="lsac"))
+
+
+def test_a_section_for_some_rules_holds_only_under_them_and_below_a_users_settings(tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text('extends = "lsac-plus"\nrules = "mcr"\n[guided]\ngames = 7\n')
+    recipe = parse(read_file(path))
+    assert (recipe.basics.guide, recipe.plans["guided"].games) == ("guide", 7)
+    assert parse(read_named("lsac-plus")).basics.guide == "efficiency"
 
 
 def test_settings_on_the_command_line_are_typed_as_people_write_them():

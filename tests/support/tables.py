@@ -5,8 +5,9 @@ import numpy as np
 from agents.base import pick
 from envs.deals import Stream, deal_seeds
 from envs.game import View, empty_view, join_views
+from envs.records.saved import kinds_under
 from envs.rules import make_game
-from envs.tiles import KINDS, RLCARD_ACTIONS, STAND, count_kinds, parse_tiles
+from envs.tiles import ACTION_NAMES, KINDS, RLCARD_ACTIONS, STAND, count_kinds, parse_tiles
 
 FIRST = np.array([0])
 NO_MEMORY = np.zeros((1, 0), np.float32)
@@ -62,9 +63,48 @@ def random_steps(game):
         game.step(tables, pick(view.legal, view.luck))
 
 
-def positions(games, seed=0):
+def positions(games, seed=0, rules="rlcard"):
     """Every decision of some random games."""
-    return join_views([view for _, view in random_steps(dealt(games, seed))])
+    return join_views([view for _, view in random_steps(dealt(games, seed, rules))])
+
+
+def played_by(agent, game):
+    """As `random_steps`, for an agent without a memory. Also yields its actions."""
+    while len(tables := np.flatnonzero(game.turn() >= 0)):
+        view = game.view(tables)
+        actions = agent.act(view, NO_MEMORY)
+        yield tables, view, actions
+        game.step(tables, actions)
+
+
+def stacked(rules, hands, draws="", last="", wind=0):
+    """A table of the shared kernel. The draws go round from seat 0; `last` ends the wall."""
+    dealt, draws, last = (
+        [parse_tiles(hand) for hand in hands],
+        parse_tiles(draws),
+        parse_tiles(last),
+    )
+    assert [len(hand) for hand in dealt] == [13] * 4
+    used = count_kinds([*parse_tiles("".join(hands)), *draws, *last])[: kinds_under(rules)]
+    rest = np.repeat(np.arange(len(used)), 4 - used).tolist()
+    wall = [*parse_tiles("".join(hands)), *draws, *rest, *last]
+    if rules == "mcr":
+        own = [[*hand, *draws[seat::4]] for seat, hand in enumerate(dealt)]
+        wall = [
+            tile
+            for start in own
+            for tile in (*start, *(rest.pop() for _ in range(34 - len(start))))
+        ]
+    game = make_game(rules, 1)
+    game.deal(FIRST, np.array([wall], np.int8), np.array([wind]))
+    return game
+
+
+def play(game, *names):
+    """Plays actions by their names. Gives the seat then to act, and the names of its actions."""
+    for name in names:
+        game.step(FIRST, [ACTION_NAMES.index(name)])
+    return game.turn()[0], {ACTION_NAMES[a] for a in np.flatnonzero(game.view(FIRST).legal[0])}
 
 
 def same(first, second):

@@ -12,12 +12,12 @@ from lsac.training.run import Run
 
 TOP_LOBBY = ("tenhou/houou",)
 EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
-# Each row's recipe, the name of its run, and what it learns from.
+# Each row's recipe, the name of its run, what it learns from, and its changes.
 LEARNERS = (
-    ("suphx", "suphx", TOP_LOBBY),
-    ("suphx", "suphx-all", EVERYTHING),
-    ("gao-cnn", "gao-cnn", EVERYTHING),
-    ("gao-gru", "gao-gru", EVERYTHING),
+    ("suphx", "suphx", TOP_LOBBY, {}),
+    ("suphx", "suphx-all", EVERYTHING, {"imitate.games": 6400}),
+    ("gao-cnn", "gao-cnn", EVERYTHING, {}),
+    ("gao-gru", "gao-gru", EVERYTHING, {}),
 )
 # Suphx's Table 3; the thesis' Table 6.2 and its section 7.7.
 PAPERS_DISCARDS = (
@@ -60,9 +60,9 @@ def _discard_cells(found: dict[str, Any]) -> dict[str, Any]:
 def accuracy(shop: Workshop) -> Parts:
     """Discards and calls."""
     discards, calls = [], []
-    for agent, name, folders in LEARNERS:
+    for agent, name, folders, settings in LEARNERS:
         paths = shop.records(*folders)
-        run, data = shop.trained(agent, "riichi", name, records=paths), Dataset(paths, "riichi")
+        run, data = shop.trained(agent, "riichi", name, settings, paths), Dataset(paths, "riichi")
         found, label = (
             _tested(shop, run),
             f"{agent}, {'top lobby' if folders == TOP_LOBBY else 'all data'}",

@@ -1,0 +1,217 @@
+"""The search, on small games with known answers, and the learners around it."""
+
+import numpy as np
+import pytest
+import torch
+from runs import train_tiny
+from tables import FIRST, kind, stacked
+
+import lsac
+from agents.search.models import GAME_OVER
+from agents.search.tree import Leaves, search, with_noise
+from envs.tiles import WIN
+from lsac.bench.plain_search import plain_search
+from lsac.recipe import merge, parse, read_named
+from lsac.weights import build_learner
+
+
+class Written:
+    """A game written out: a position is its mover and its children, or else the four payoffs."""
+
+    def __init__(self, game, trees=1):
+        self.positions = {(tree, 0): (game, game[0]) for tree in range(trees)}
+        self.root = self.leaves([(game, game[0], game[0])] * trees)
+
+    def leaves(self, found):
+        priors, values = (
+            np.zeros((len(found), 3), np.float32),
+            np.zeros((len(found), 4), np.float32),
+        )
+        for row, (position, mover, _) in enumerate(found):
+            if len(position) == 4:
+                values[row] = np.roll(position, -mover)
+            else:
+                priors[row, : len(position[1])] = 1 / len(position[1])
+        return Leaves(
+            priors, values, np.array([(mover - before) % 4 for _, mover, before in found])
+        )
+
+    def expand(self, trees, parents, actions, node):
+        found = []
+        for tree, parent, action in zip(trees, parents, actions, strict=True):
+            (_, children), before = self.positions[tree, parent]
+            child = children[action]
+            self.positions[tree, node] = child, before if len(child) == 4 else child[0]
+            found.append((*self.positions[tree, node], before))
+        return self.leaves(found)
+
+
+SAFE = (0.2, 0, 0, -0.2)
+# Whoever moves here helps seat 0 only if that is best for itself, which it is for seat 1 alone.
+FORK = [(1, 1, -1, -1), (-1, -1, 1, 1)]
+
+
+@pytest.mark.parametrize(
+    ("game", "best", "value"),
+    [
+        ((0, [SAFE, (1, FORK)]), 1, 1),
+        ((0, [SAFE, (2, FORK)]), 0, 0.2),  # seat 1 is skipped, as by a pong
+        (
+            (0, [SAFE, (0, [(-1, 1, 0, 0), (3, [(0.8, 0, -0.9, 0.1), (-1, 0, 2, -1)])])]),
+            1,
+            0.8,
+        ),  # twice in a row
+        ((3, [(0, 0, -0.5, 0.5), (1, [(0, -1, 0, 1), (0, 1, 0, -1)]), (1, 0, 0, -1)]), 0, 0.5),
+    ],
+)
+def test_the_search_finds_the_best_move_when_each_seat_plays_for_itself(game, best, value):
+    model = Written(game, trees=2)
+    found = search(model, model.root, 400, 1.5)
+    assert found.visits.argmax(axis=1).tolist() == [best, best]
+    assert found.visits.sum(axis=1).tolist() == [400, 400]
+    assert found.values[0, 0] == pytest.approx(value, abs=0.15)
+
+
+class Arbitrary:
+    """A model whose answer depends on the path alone. It counts how often it is asked."""
+
+    def __init__(self, trees):
+        self.paths, self.calls = {(tree, 0): (tree,) for tree in range(trees)}, 0
+        self.root = self.leaves([(tree,) for tree in range(trees)])
+
+    def leaves(self, paths):
+        rngs = [np.random.default_rng([len(path), *path]) for path in paths]
+        priors = [
+            rng.dirichlet(np.full(20, 0.3)) * (len(p) < 2 or rng.random() > 0.2)
+            for rng, p in zip(rngs, paths, strict=True)
+        ]
+        shift = [rng.integers(4) * (len(path) > 1) for rng, path in zip(rngs, paths, strict=True)]
+        return Leaves(
+            np.float32(priors), np.float32([rng.uniform(-1, 1, 4) for rng in rngs]), np.array(shift)
+        )
+
+    def expand(self, trees, parents, actions, node):
+        self.calls += 1
+        for tree, parent, action in zip(trees, parents, actions, strict=True):
+            self.paths[tree, node] = (*self.paths[tree, parent], action)
+        return self.leaves([self.paths[tree, node] for tree in trees])
+
+
+def test_the_batched_search_visits_as_the_plain_one_does_with_one_call_a_simulation():
+    model = Arbitrary(12)
+    found = search(model, model.root, 60, 1.5)
+    assert model.calls <= 60
+    for tree, visits in enumerate(found.visits):
+        root = Leaves(*(field[tree : tree + 1] for field in model.root))
+        assert {int(a): visits[a] for a in visits.nonzero()[0]} == plain_search(
+            Arbitrary(12), root, 60, 1.5, tree
+        )
+
+
+def test_root_noise_is_three_tenths_and_only_on_legal_actions():
+    legal = np.tile([True, False, True, True], (200, 1))
+    noisy = with_noise(np.tile(np.float32([1, 0, 0, 0]), (200, 1)), legal, np.random.default_rng(0))
+    assert np.allclose(noisy.sum(axis=1), 1) and not noisy[:, 1].any()
+    assert noisy.mean(axis=0) == pytest.approx([0.8, 0, 0.1, 0.1], abs=0.01)
+
+
+def untrained(name, rules="popular"):
+    recipe = parse(merge(read_named(name), {"rules": rules}))
+    learner = build_learner(recipe)
+    learner.configure(recipe.teaching["selfplay"])
+    return learner
+
+
+def test_the_true_engine_lets_even_an_untrained_search_win_and_see_a_deal_in():
+    others = ("2258m2558p25888s", "3369m3669p36999s")
+    game, agent = (
+        stacked("popular", ["147m147p147s1477m", "23456m234p345s66s", *others], "9p"),
+        untrained("mcts"),
+    )
+    agent.configure(type(agent.settings)(simulations=400))
+    _, policy = agent.demonstrate(game, FIRST, game.view(FIRST), None)
+    assert (
+        policy[0, [kind("1m"), kind("4m"), kind("7m")]].max()
+        < policy[0, [kind("1p"), kind("7p"), kind("9p")]].min()
+    )
+    game.step(FIRST, [kind("1m")])
+    assert agent.act_at(game, FIRST, game.view(FIRST), None) == WIN
+
+
+def test_the_unrolled_targets_follow_the_table_and_stop_at_its_end():
+    agent = untrained("muzero")
+    agent.configure(type(agent.settings)(unroll=2))
+    played = {
+        "seat": np.array([0, 2, 3, 1]),  # a pong skips seat 1; then a second game
+        "last": np.array([False, False, True, True]),
+        "action": np.array([5, 34, 40, 7]),
+        "rewards": np.float32([[0, 0, -3, 3]] * 3 + [[3, 0, 0, -3]]),
+        "values": np.zeros((4, 4), np.float32),
+        "features": np.zeros(4),
+        "legal": np.zeros(4),
+    }
+    rows = agent.prepare(played)["world"]
+    assert rows["values"].tolist() == [[0, 0, -1, 1], [-1, 1, 0, 0], [1, 0, 0, -1], [0, 0, -1, 1]]
+    assert rows["step_made"].tolist() == [[True, True], [True, True], [True, False], [True, False]]
+    assert rows["step_shift"][:2].tolist() == [[2, 1], [1, GAME_OVER]]
+    assert rows["step_action"][0].tolist() == [5, 34]
+    assert rows["step_values"][0].tolist() == [[0, 0, -1, 1], [-1, 1, 0, 0]]
+
+
+def test_the_model_learns_the_guides_policy_and_who_acts_next():
+    settings = {
+        "stages": ["guided"],
+        "guided.games": 600,
+        "guided.tables": 100,
+        "guided.batch": 256,
+        "guided.simulations": 0,
+    }
+    losses = train_tiny("muzero", "run", settings).metrics().filter(like="_loss").dropna()
+    assert (losses.iloc[-1] < 0.8 * losses.iloc[0])[["policy_loss", "model_turn_loss"]].all()
+
+
+@pytest.mark.parametrize(("agent", "rules"), [("muzero", "standard"), ("mcts", "popular")])
+def test_a_search_trains_behind_its_gate_and_says_that_it_sees_all(agent, rules):
+    few = {
+        f"{stage}.{key}": 3
+        for stage in ("guided", "selfplay")
+        for key in ("simulations", "training_simulations")
+    }
+    run = train_tiny(agent, "run", few | {"selfplay.gate_games": 8}, rules=rules)
+    assert run.metrics()["passed_gate"].dropna().iloc[0] == 1
+    assert (
+        "sees all tiles"
+        in lsac.evaluate(f"{run.path}@simulations=2", "guide", rules, games=2).agent_source
+    )
+    assert "sees all tiles" in str(lsac.league([run, "guide"], rules, games=2))
+
+
+def test_a_version_that_loses_its_match_does_not_play_on(monkeypatch):
+    monkeypatch.setattr("lsac.training.trainer.Trainer._passes_gate", lambda self: not self.best)
+    settings = {
+        "stages": ["selfplay"],
+        "selfplay.from_scratch": True,
+        "selfplay.simulations": 0,
+        "selfplay.training_simulations": 2,
+    }
+    kept = lsac.load_agent(train_tiny("muzero", "run", settings), "popular").state_dict()
+    assert all(
+        torch.equal(kept[name], first) for name, first in untrained("muzero").state_dict().items()
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("train --agent muzero --rules riichi", "runs under standard, popular, mcr"),
+        ("evaluate --agent lsac-plus@simulations=5 --vs guide", "has no search"),
+        ("evaluate --agent muzero@sims=5 --vs guide --rules popular", "unknown option"),
+    ],
+)
+def test_a_pairing_that_makes_no_sense_gets_one_message(cli, line, message):
+    status, _, error = cli(line)
+    assert (status, message in error) == (2, True)
+
+
+def test_the_shipped_student_beats_the_guide():
+    assert lsac.evaluate("muzero-student", "guide", "popular", games=600, seed=1).score_ci95[0] > 0

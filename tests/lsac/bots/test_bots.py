@@ -1,0 +1,213 @@
+"""The bots as subprocesses, through whole games."""
+
+import json
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from games import guided_matches
+from tables import dealt, played_by
+
+import lsac
+from envs.moves import move_of
+from envs.records import mjai
+from envs.records.formats import MALFORMED
+from envs.rules.shared.fans import BOTZONE_NAMES as NAMES
+from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PONG, STAND, WIN
+from lsac.bots.botzone import KEEP_RUNNING, BotzoneBot
+from lsac.bots.mjai import MjaiBot
+
+BOT = [sys.executable, "-m", "lsac", "bot"]
+
+
+def talk(lines, *flags):
+    done = subprocess.run(
+        [*BOT, *flags],
+        input="".join(f"{line}\n" for line in lines),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    return done.returncode, done.stdout.splitlines(), done.stderr
+
+
+def saved(folder):
+    return [path.read_text().split("\n", 1)[1] for path in sorted(folder.iterdir())]
+
+
+@pytest.mark.parametrize(("agent", "games"), [("guide", 100), ("random", 4)])
+def test_the_mjai_bot_plays_whole_matches_exactly_as_its_agent_does(tmp_path, agent, games):
+    """It takes its seat as an outside program, where an illegal reply would be an error."""
+    outside = "mjai:" + shlex.join([*BOT, "--agent", agent, "--protocol", "mjai"])
+    for name, spec in (("inside", agent), ("outside", outside)):
+        lsac.evaluate(
+            spec, "guide", "riichi", games=games, seating="solo", save_games=tmp_path / name
+        )
+    assert saved(tmp_path / "outside") == saved(tmp_path / "inside")
+
+
+def heard_by(seat):
+    rounds = guided_matches()[0][0].rounds[:2]
+    return [event for played in rounds for event in mjai.Narrator(played, seat).news()]
+
+
+def test_the_mjai_bot_greets_takes_lists_and_finds_its_seat_from_its_hand():
+    events = heard_by(2)
+    draw = next(
+        n for n, event in enumerate(events) if (event["type"], event.get("actor")) == ("tsumo", 2)
+    )
+    _, replies, _ = talk(
+        ['{"type":"hello"}', "", json.dumps(events[: draw + 1])], "--protocol", "mjai"
+    )
+    assert [json.loads(reply)["type"] for reply in replies] == ["join", "dahai"]
+
+
+def test_a_seat_hears_no_hidden_tile():
+    for event in heard_by(1):
+        if event["type"] == "start_kyoku":
+            assert [set(hand) == {"?"} for hand in event["tehais"]] == [True, False, True, True]
+        if event["type"] == "tsumo":
+            assert (event["pai"] == "?") == (event["actor"] != 1)
+
+
+@pytest.mark.parametrize(
+    ("program", "message"),
+    [
+        ('import sys\nfor line in sys.stdin: print(\'{"type":"none"}\', flush=True)', "not legal"),
+        ("import sys\nfor line in sys.stdin: print('thinking', flush=True)", "not legal"),
+        ("input()", "stopped without a reply"),
+    ],
+)
+def test_an_outside_program_that_misbehaves_is_named(program, message):
+    with pytest.raises(lsac.LsacError, match=message):
+        lsac.evaluate(
+            "mjai:" + shlex.join([sys.executable, "-c", program]), "random", "riichi", games=2
+        )
+
+
+def judged(steps, seat):
+    """Botzone's requests to one seat for a game's decisions, each with how the reply must start."""
+    view = steps[0][0]
+    first = next(own for own, _ in [*steps, (None, 0)] if own is None or own.seat[0] == seat)
+    if first is None:
+        return []
+    hand = np.arange(KINDS).repeat(first.hand[0] - (np.arange(KINDS) == first.details["drawn"][0]))
+    pairs = [
+        [f"0 {seat} {view.details['wind'][0]}", "PASS"],
+        ["1 0 0 0 0 " + " ".join(NAMES[k] for k in hand), "PASS"],
+    ]
+    claims = {}
+    for view, action in steps:
+        who, drawn, offer = view.seat[0], view.details["drawn"][0], view.offer[0]
+        tile = NAMES[move_of(view, 0, action)[2] + (action in CHOWS)]
+        if offer >= 0:
+            claims[who] = {STAND: "PASS", WIN: "HU", GONG: "GANG", PONG: "PENG"}.get(
+                action, f"CHI {tile}"
+            )
+            pairs[-1][1] = claims[who] if who == seat else pairs[-1][1]
+            continue
+        if drawn < 0:
+            pairs[-1][1] += f" {tile}" * int(who == seat)
+            pairs.append([f"3 {who} {claims[who]} {tile}", "PASS"])
+        else:
+            pairs += [[f"3 {who} GANG", "PASS"]] * (claims.get(who) == "GANG")
+            word = (
+                "PLAY"
+                if action < KINDS
+                else "BUGANG"
+                if action >= OWN_GONG and view.hand[0, action - OWN_GONG] == 1
+                else "GANG"
+            )
+            own = [f"2 {NAMES[drawn]}", "HU" if action == WIN else f"{word} {tile}"]
+            pairs.append(own if who == seat else [f"3 {who} DRAW", "PASS"])
+            pairs += [[f"3 {who} {word}" + f" {tile}" * (word != "GANG"), "PASS"]] * int(
+                action != WIN
+            )
+        claims = {}
+    return pairs
+
+
+def chinese_games(agent, count):
+    steps = [[] for _ in range(count)]
+    for tables, view, actions in played_by(lsac.load_agent(agent, "mcr"), dealt(count, 0, "mcr")):
+        for row, table in enumerate(tables):
+            steps[table].append(
+                (type(view)(*(field[row : row + 1] for field in view)), int(actions[row]))
+            )
+    return [judged(own, number % 4) for number, own in enumerate(steps)]
+
+
+@pytest.mark.parametrize(("agent", "games"), [("lsac-plus", 100), ("random", 30)])
+def test_the_botzone_bot_plays_whole_games_exactly_as_its_agent_does(agent, games):
+    pairs = [pair for game in chinese_games(agent, games) for pair in game]
+    status, replies, _ = talk(
+        [request for request, _ in pairs], "--agent", agent, "--protocol", "botzone"
+    )
+    assert status == 0
+    assert [
+        pair for pair, reply in zip(pairs, replies, strict=True) if not reply.startswith(pair[1])
+    ] == []
+    assert {"PLAY", "CHI", "PENG"} <= {reply.split()[0] for reply in replies}
+
+
+def test_the_botzone_bot_takes_a_history_as_json_or_as_lines():
+    pairs = chinese_games("guide", 1)[0]
+    last = max(number for number, (request, _) in enumerate(pairs) if request.startswith("2"))
+    requests, responses = (
+        [request for request, _ in pairs[: last + 1]],
+        [reply for _, reply in pairs[:last]],
+    )
+    lines = [last + 1, *(line for pair in pairs[:last] for line in pair), requests[-1]]
+    lines.append(json.dumps({"requests": requests, "responses": responses}))
+    _, replies, _ = talk(lines, "--agent", "guide", "--protocol", "botzone", "--keep-running")
+    assert replies == [
+        pairs[last][1],
+        KEEP_RUNNING,
+        json.dumps({"response": pairs[last][1]}),
+        KEEP_RUNNING,
+    ]
+
+
+def test_the_botzone_bot_follows_the_real_judges_requests(shared_data):
+    bot, wins = BotzoneBot(lsac.load_agent("guide", "mcr")), 0
+    for path in sorted((shared_data / "botzone" / "judge").iterdir()):
+        log = json.loads(path.read_bytes())
+        for seat in "0123":
+            requests = [entry["output"]["content"][seat] for entry in log[:-1:2]]
+            responses = [entry[seat]["response"] for entry in log[1::2]]
+            assert (bot.answer(requests, responses[:-1]) == "HU") == (responses[-1] == "HU")
+            wins += responses[-1] == "HU"
+    assert wins >= 32
+
+
+@pytest.mark.parametrize(
+    ("protocol", "line"),
+    [("mjai", '{"type":"dahai"'), ("mjai", "[3]"), ("botzone", "2 W1"), ("botzone", "0 9 9")],
+)
+def test_a_bad_message_ends_a_bot_with_one_line(protocol, line):
+    status, replies, error = talk([line], "--agent", "random", "--protocol", protocol)
+    assert (status, replies, error.count("\n")) == (2, [], 1)
+    assert "message 1" in error
+
+
+@pytest.mark.parametrize("protocol", ["mjai", "botzone"])
+def test_a_mutated_message_never_crashes_a_bot(protocol):
+    rng, agent, refused = np.random.default_rng(0), lsac.load_agent("random"), 0
+    lines = (
+        list(map(json.dumps, heard_by(0)[:60]))
+        if protocol == "mjai"
+        else [request for request, _ in chinese_games("guide", 1)[0]]
+    )
+    for _ in range(60):
+        changed = list(lines)
+        place = rng.integers(2, len(lines))
+        changed[place : place + rng.integers(2)] = [lines[rng.integers(len(lines))]] * rng.integers(
+            6
+        )
+        try:
+            list((MjaiBot if protocol == "mjai" else BotzoneBot)(agent).replies(changed))
+        except MALFORMED:  # which the command words as its own
+            refused += 1
+    assert refused > 20

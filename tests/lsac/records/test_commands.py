@@ -1,0 +1,107 @@
+"""`lsac records`, `evaluate --records` and `--save-games`."""
+
+import json
+
+import numpy as np
+import pytest
+from games import write_matches
+
+from envs.rules import RULES
+from envs.tiles import CHOW, CHOW_LOWEST, PONG, STAND
+from lsac.records.agreement import agreement_figures, count_agreement
+
+
+def as_json(cli, line, *more):
+    status, out, _ = cli(line + " --json", *more)
+    assert status == 0
+    return json.loads(out)
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_saved_games_read_back_and_their_player_agrees_with_itself(cli, rules):
+    cli(f"evaluate --agent guide --vs random --rules {rules} --games 4 --save-games", "my games")
+    checked = as_json(cli, "records check .")
+    assert (checked["files"], checked["refused"]) == (4, [])
+    assert checked["rounds"] == checked["rounds_exact"] >= 4
+    own, other = (
+        as_json(cli, f"evaluate --agent guide --records . --player {name}")["discard"]
+        for name in ("GUIDE", "random")
+    )
+    # The rlcard rules take their luck from the deal's seed, which a record lacks.
+    assert own["top1"] > (0.3 if rules == "rlcard" else 0.95)
+    assert other["top1"] < 0.3 < own["top3"]
+
+
+def test_saving_games_never_replaces_earlier_ones(cli):
+    line = "evaluate --agent guide --vs random --rules standard --decided 5 --save-games out"
+    games = as_json(cli, line)["games"]
+    assert as_json(cli, "records check out")["files"] == games
+    assert cli(line)[0] == 2
+
+
+def test_in_a_folder_the_rest_goes_on_and_the_skipped_files_are_counted(cli, tmp_path):
+    folder = write_matches(tmp_path / "games")
+    (folder / "05.mjson").write_text("<html>Bad gateway</html>")
+    for line in (
+        "records check games",
+        "evaluate --agent guide --records games",
+        "records convert games --to tenhou-json --out out",
+    ):
+        found = as_json(cli, line)
+        assert (found["files"], found["games"], len(found["refused"])) == (12, 11, 1)
+        assert found["refused"][0]["path"].endswith("05.mjson")
+    assert "05.mjson: it is a web page" in cli("records check games")[1]
+    status, _, err = cli("evaluate --agent guide --records games/05.mjson")
+    assert (status, "web page" in err) == (2, True)
+
+
+def test_converting_replaces_no_other_file_and_twice_adds_none(cli, tmp_path):
+    write_matches(tmp_path / "games")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "00.mjlog").write_text("mine")
+    for _ in range(2):
+        assert cli("records convert games --to tenhou-xml --out out")[0] == 0
+    assert (tmp_path / "out" / "00.mjlog").read_text() == "mine"
+    assert len(list((tmp_path / "out").iterdir())) == 13
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("records check nowhere", "no file or folder nowhere"),
+        ("records convert games --to mjia --out out", "Did you mean 'mjai'"),
+        ("evaluate --agent guide --records games --player Anne", "nearest names are: Ann"),
+        ("evaluate --agent guide --records games --rules mcr", "of riichi, not of mcr"),
+        ("evaluate --agent guide --records games --games 5", "--games does not go with --records"),
+        ("evaluate --agent dqn --records games", "no trained weights under the riichi rules"),
+        ("evaluate --agent guide --vs guide --player Ann", "--player does not go with --vs"),
+    ],
+)
+def test_a_mistake_names_its_cause(cli, tmp_path, line, message):
+    write_matches(tmp_path / "games")
+    status, out, err = cli(line)
+    assert (status, out, message in err) == (2, "", True)
+
+
+def test_agreement_is_counted_as_worked_out_by_hand():
+    cases = [  # the legal actions from best liked to least, and the one played
+        ([0, 1, 2, 3], 0),
+        ([0, 1, 2, 3], 2),
+        ([0, 1, 2, 3], 3),
+        ([5], 5),  # forced
+        ([4, 77], 77),  # a red five or a plain one is no choice of kind
+        ([PONG, STAND], PONG),
+        ([PONG, STAND], STAND),
+        ([STAND, PONG], STAND),
+        ([CHOW, CHOW_LOWEST, STAND], CHOW_LOWEST),
+    ]
+    liking, legal = np.zeros((len(cases), 84)), np.zeros((len(cases), 84), bool)
+    for row, (actions, _) in enumerate(cases):
+        liking[row, actions], legal[row, actions] = -np.arange(len(actions)), True
+    counts = count_agreement(
+        liking, legal, np.array([played for _, played in cases]), np.zeros(len(cases))
+    )
+    figures = agreement_figures(counts.astype(int))
+    assert [figures["discard"][key] for key in ("decisions", "top1", "top3")] == [3, 1 / 3, 2 / 3]
+    assert [figures["pong"][key] for key in ("decisions", "top1", "f1")] == [3, 2 / 3, 2 / 3]
+    assert (figures["chow"]["top1"], figures["kong"]["top1"]) == (0, None)

@@ -1,0 +1,140 @@
+"""The data set, and the `imitate` stage."""
+
+import os
+import tracemalloc
+
+import numpy as np
+import pytest
+from games import guided_matches, rows_equal, write_matches
+from runs import final_bytes
+
+import lsac
+from envs.records.formats import WRITERS, read_document
+from lsac.records.agreement import measure_agreement
+from lsac.records.choosing import TEST, TRAINING, split_of
+from lsac.records.dataset import Dataset, view_in
+from lsac.training import driver
+from lsac.training.request import Request
+
+QUICK = {
+    "imitate.tables": 2,
+    "imitate.batch": 64,
+    "imitate.measurements": 1,
+    "imitate.measure_games": 2,
+    "imitate.measure_against": "random",
+}
+
+
+@pytest.fixture
+def games(tmp_path):
+    return write_matches(tmp_path / "games")
+
+
+def test_the_data_set_holds_a_players_live_decisions_in_order(games):
+    data = Dataset([games], "riichi", "Cy")
+    live = [step for step in guided_matches()[1][3] if step[0].seat[step[1]] == 2]
+    stored = data.decisions(np.array([3]))
+    assert stored["turn"].tolist() == list(range(len(live)))
+    assert all(
+        rows_equal(view_in(stored), place, view, row) for place, (view, row, _) in enumerate(live)
+    )
+    assert not stored["free"][stored["legal"].sum(axis=1) == 1].any()
+
+
+def test_the_cache_is_used_until_a_file_changes_or_it_is_damaged(games):
+    first = Dataset([games], "riichi")
+    stamp = (first.folder / "decisions.bin").stat().st_mtime_ns
+    assert (Dataset([games], "riichi").folder / "decisions.bin").stat().st_mtime_ns == stamp
+    os.truncate(first.folder / "decisions.bin", 100)
+    assert len(Dataset([games], "riichi").decisions(np.array([11]))) > 100
+    (games / "00.mjson").unlink()
+    assert len(Dataset([games], "riichi").games) == 11
+
+
+def test_a_game_is_held_out_whole_and_in_whatever_format():
+    for record in guided_matches()[0]:
+        assert {
+            split_of(next(read_document(write(record).encode()))) for write, _ in WRITERS.values()
+        } == {split_of(record)}
+
+
+def test_held_out_agreement_uses_just_the_games_that_training_never_reads(cli):
+    cli("evaluate --agent guide --vs guide --rules standard --games 200 --save-games games")
+    data = Dataset(["games"], "standard")
+    assert (
+        measure_agreement(["games"], "guide", held_out=True).reading.games
+        == len(data.numbers(TEST))
+        > 0
+    )
+    assert len(data.numbers(TRAINING)) > 150
+
+
+def test_memory_does_not_grow_with_ten_times_the_games(cli):
+    peaks = []
+    for count in (130, 1300):
+        cli(
+            f"evaluate --agent guide --vs guide --rules standard --games {count} --save-games "
+            f"games{count}"
+        )
+        tracemalloc.start()
+        Dataset([f"games{count}"], "standard").decisions(np.arange(32))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.3 * peaks[0]
+
+
+@pytest.mark.parametrize(
+    ("agent", "settings", "least"),
+    [
+        ("suphx", {"network.channels": 16, "network.blocks": 1}, 0.4),
+        ("lsac-plus", {}, 0.4),
+        ("gao-cnn", {"network.filters": 8}, 0.15),
+        ("gao-gru", {"network.filters": 8, "network.memory": 16}, 0.15),
+        ("dqn", {"imitate.rate": 1e-3}, 0.15),
+        ("nfsp", {}, 0.15),
+    ],
+)
+def test_any_learner_learns_from_records(games, agent, settings, least):
+    """Random play agrees with about a tenth of the discards."""
+    run = lsac.train(
+        agent, "imitate", records=games, games=8, settings=QUICK | settings, quiet=True
+    )
+    assert run.path.parts[1] == "riichi"
+    assert (
+        measure_agreement([games / "00.mjson", games / "01.mjson"], run).figures["discard"]["top1"]
+        > least
+    )
+
+
+def test_imitation_that_is_stopped_and_resumed_ends_the_same_even_with_dropout(games, tmp_path):
+    settings = QUICK | {"network.filters": 4, "network.dropout": 0.5}
+    whole = lsac.train(
+        "gao-cnn", records=games, games=6, run="whole", settings=settings, quiet=True
+    )
+
+    def stop(trainer):
+        if trainer.tracker.waves == 2:
+            driver._checkpoint(trainer, type(whole)(tmp_path / "cut"))
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        request = Request(
+            "gao-cnn", games=6, run=tmp_path / "cut", records=(games,), settings=settings
+        )
+        driver.train(request, driver.Options(quiet=True, after_wave=stop))
+    assert final_bytes(lsac.train(run="cut", resume=True, quiet=True)) == final_bytes(whole)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("train --agent suphx", "Add --records"),
+        ("train --agent suphx --records games --rules mcr", "of riichi, not of mcr"),
+        ("train --agent suphx --records games --set player=Anne", "nearest names are: Ann"),
+        ("train --agent suphx --stage selfplay", "--stage imitate"),
+        ("train --agent gao-cnn --stage guided --rules mcr", "only Riichi"),
+    ],
+)
+def test_a_mistake_names_its_cause(cli, games, line, message):
+    status, _, error = cli(line)
+    assert (status, message in error) == (2, True)

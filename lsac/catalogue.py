@@ -53,5 +53,10 @@ def list_agents(rules: str) -> Catalogue:
             path, source = find_weights(name, rules)
             add(name, description, source, str(path))
         except LsacError:
-            add(name, description, "not trained yet")
+            own_rules = read_named(name).get("rules", rules) if name in shipped_recipes() else rules
+            add(
+                name,
+                description,
+                "not trained yet" if own_rules == rules else f"see --rules {own_rules}",
+            )
     return Catalogue(rows)

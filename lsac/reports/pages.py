@@ -1,6 +1,7 @@
 """Pages of results. Each is made by a function, and written with its tables and its manifest."""
 
-from collections.abc import Mapping
+import argparse
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,30 +13,15 @@ from lsac.files import write_text
 from lsac.loading import AgentLike, load_agent
 from lsac.recipe import merge, nest, parse, read_named
 from lsac.reports.manifest import manifest, write_json
-from lsac.reports.study import scaled
+from lsac.reports.study import check_scale, scaled
 from lsac.reports.style import Picture
 from lsac.reports.table import Estimate, Table
 from lsac.training.many import train_or_resume
 from lsac.training.request import Request
 from lsac.training.run import Run
-from lsac.workers import INLINE, Workers
+from lsac.workers import INLINE, Workers, hired
 
 Parts = dict[str, Table | Picture]  # by the names of their files
-
-
-def write_page(folder: Path, name: str, title: str, command: str, parts: Parts) -> Path:
-    """Write `name`.md, and beside it the parts and the manifest."""
-    made = manifest(command)
-    for part_name, part in parts.items():
-        part.write(folder, part_name)
-    write_json(folder / f"{name}.json", made)
-    head = (
-        f"# {title}\n\nWritten by `{command}` on {made['hardware']} "
-        f"([manifest]({name}.json)). Do not edit it by hand.\n"
-    )
-    sections = [part.section(part_name, level=2) for part_name, part in parts.items()]
-    write_text(folder / f"{name}.md", "\n".join([head, *sections]))
-    return folder / f"{name}.md"
 
 
 @dataclass(frozen=True)
@@ -80,6 +66,45 @@ class Workshop:
         first, second = (load_agent(spec, terms.rules, "cpu").agent for spec in (agent, opponent))
         games = scaled(terms.limit, self.scale, 4)
         return play_match(first, second, replace(terms, games=games), workers=self.workers)
+
+
+def publish(
+    module: str,
+    title: str,
+    pages: Mapping[str, Callable[[Workshop], Parts]],
+    argv: Sequence[str] | None = None,
+) -> None:
+    """The command `python -m lsac.reports.MODULE PAGE`, which writes into results/TITLE."""
+    about = "Writes one page of results, training first whatever it needs."
+    parser = argparse.ArgumentParser(prog=f"python -m lsac.reports.{module}", description=about)
+    parser.add_argument("page", choices=pages)
+    parser.add_argument("--out", type=Path, default=Path("results"))
+    parser.add_argument("--runs", type=Path, default=Path("runs/reports"))
+    parser.add_argument("--data", type=Path, help="the folder of outside records")
+    parser.add_argument("--workers", type=int, help="for matches and for reading records")
+    parser.add_argument("--scale", type=float, default=1.0, help="shrink every budget, for a trial")
+    options = parser.parse_args(argv)
+    name, folder = options.page, options.out / title
+    try:
+        check_scale(options.scale)
+        with hired(options.workers) as workers:
+            parts = pages[name](Workshop(options.runs, options.data, options.scale, workers))
+    except LsacError as error:
+        parser.exit(2, f"error: {error}\n")
+    flags = " --data DIR" * bool(options.data) + f" --scale {options.scale:g}" * (
+        options.scale != 1
+    )
+    made = manifest(f"{parser.prog} {name}{flags}")
+    for part_name, part in parts.items():
+        part.write(folder, part_name)
+    write_json(folder / f"{name}.json", made)
+    head = (
+        f"# {title}: {name}\n\nWritten by `{made['command']}` on {made['hardware']} "
+        f"([manifest]({name}.json)). Do not edit it by hand.\n"
+    )
+    sections = [part.section(part_name, level=2) for part_name, part in parts.items()]
+    write_text(folder / f"{name}.md", "\n".join([head, *sections]))
+    print(f"Wrote {folder / name}.md")
 
 
 def minutes(run: Run) -> float:

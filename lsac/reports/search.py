@@ -3,7 +3,7 @@
 from typing import Any
 
 from lsac.arena.match import Match, Terms
-from lsac.reports.pages import Parts, Workshop, minutes, paired, score_cell, verdict
+from lsac.reports.pages import Parts, Workshop, minutes, paired, publish, score_cell, verdict
 from lsac.reports.style import GREY, Picture, line_style, new_figure
 from lsac.reports.table import Table, points
 from lsac.training.run import Run
@@ -138,3 +138,9 @@ def ablations(shop: Workshop) -> Parts:
             f"{METHOD} {match.tally.games:,} games a match. Minutes are of one core.",
         )
     return parts
+
+
+PAGES = {"strength": strength, "ablations": ablations}
+
+if __name__ == "__main__":
+    publish("search", "search", PAGES)

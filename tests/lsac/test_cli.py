@@ -7,8 +7,10 @@ import sys
 import pytest
 from runs import train_tiny
 
+from envs.rules import RULES
 from lsac.loading import PRETRAINED, shipped_weights
-from lsac.recipe import parse, read_named, shipped_recipes
+from lsac.recipe import parse, read_named
+from lsac.training.request import require_same
 from lsac.weights import load
 
 
@@ -115,9 +117,44 @@ def test_a_league_prints_its_tables_and_writes_its_picture(cli, tmp_path):
     }
 
 
-@pytest.mark.parametrize("name", shipped_recipes())
-def test_every_recipe_ships_with_weights_trained_by_it(name):
-    assert load(shipped_weights("rlcard")[name]).recipe == parse(read_named(name))
+@pytest.mark.parametrize(
+    ("rules", "name"), [(rules, name) for rules in RULES for name in shipped_weights(rules)]
+)
+def test_shipped_weights_were_trained_by_their_recipe_and_on_no_record(rules, name):
+    then, now = (
+        load(shipped_weights(rules)[name]).recipe,
+        parse(read_named(name, rules) | {"rules": rules}),
+    )
+    for stage in now.stages:
+        require_same(now, then, stage, name)
+    assert (then.stages, then.records) == (now.stages, ())
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_every_rule_set_ships_the_recommended_agent_and_has_a_league(cli, rules):
+    status, out, _ = cli(f"league lsac-plus random --rules {rules} --games 8 --json")
+    report = json.loads(out)
+    assert (status, report["ratings"][0]["source"][:15]) == (0, "shipped weights")
+    assert report["pairings"][0]["mean_score"] > 0
+
+
+def test_a_riichi_match_reports_ranks_and_rates(cli):
+    report = json.loads(
+        cli("evaluate --agent guide --vs random --rules riichi --seating solo --games 8 --json")[1]
+    )
+    assert report["rank_ci95"][0] <= report["mean_rank"] < 1.5
+    assert report["win_rate"] > 0.3 > report["deal_in_rate"]
+    assert {"stable_rank", "call_rate", "riichi_rate", "mean_score"} <= report.keys()
+
+
+@pytest.mark.parametrize(("rules", "module"), [("mcr", "MahjongGB"), ("riichi", "riichienv")])
+def test_without_an_extra_its_rules_name_the_install_command(rules, module):
+    line = f"evaluate --agent random --vs random --games 2 --rules {rules}"
+    code = (
+        f"import sys; sys.modules['{module}'] = None; import lsac.cli; "
+        f"lsac.cli.main({line.split()})"
+    )
+    assert f'pip install -e ".[{rules}]"' in python("-c", code).stderr
 
 
 def test_all_shipped_weights_stay_under_20_mb():
@@ -146,3 +183,5 @@ def test_the_benchmark_runs_and_reports_every_part(cli):
     assert all(row["times_rlcard"] > 0 for row in report["engine"] + report["training"])
     assert {"engine", "acting", "learning: actor"} <= {row["phase"] for row in report["phases"]}
     assert len(report["scaling"]) == 2
+    assert all(row["times_yardstick"] > 0 for row in report["rules"])
+    assert 0 < report["search"][1]["tree_share"] < 1

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from lsac.arena.statistics import Difference, Share
+from lsac.reports.pages import publish
 from lsac.reports.paper import PARTS
 from lsac.reports.paper.claims import verdict
 from lsac.reports.paper.evidence import PAPER
@@ -108,7 +109,7 @@ def test_each_page_of_lsac_plus_is_written(page, tmp_path, monkeypatch):
     # Each variant costs a new process. test_runs.py trains with all the ingredients.
     few = {name: ingredients.VARIANTS[name] for name in ("all", "no-sharing", "no-guide")}
     monkeypatch.setattr(ingredients, "VARIANTS", few)
-    plus.main([page, "--scale", "0.001"])
+    publish("plus", "lsac-plus", plus.PAGES, [page, "--scale", "0.001"])
     written = tmp_path / "results" / "lsac-plus" / f"{page}.md"
     assert "| --- |" in written.read_text()
     assert broken_links(written) == []

@@ -3,7 +3,7 @@
 from lsac.arena.match import Terms
 from lsac.arena.statistics import Share
 from lsac.records.checking import check
-from lsac.reports.pages import Parts, Workshop, minutes, score_cell, share_cell
+from lsac.reports.pages import Parts, Workshop, minutes, publish, score_cell, share_cell
 from lsac.reports.table import Table
 
 GAMES = {"standard": 60_000, "popular": 60_000, "mcr": 20_000}
@@ -55,3 +55,9 @@ def records(shop: Workshop) -> Parts:
         )
     note = "A round is exact if every action is legal and the scores change as in its record."
     return {"replayed": Table("Rounds that replay exactly", rows, note)}
+
+
+PAGES = {"strength": strength, "records": records}
+
+if __name__ == "__main__":
+    publish("rules", "rules", PAGES)

@@ -6,7 +6,7 @@ from agents import PLAYERS
 from lsac import api
 from lsac.loading import shipped_weights
 from lsac.reports.league import league_parts
-from lsac.reports.pages import Parts, Workshop
+from lsac.reports.pages import Parts, Workshop, publish
 from lsac.reports.paper import SEEDS
 from lsac.reports.paper.evidence import entries
 from lsac.reports.plus.ingredients import ingredients
@@ -41,3 +41,6 @@ PAGES: dict[str, Callable[[Workshop], Parts]] = {
     "timeline": _timeline,
     "league": _league,
 }
+
+if __name__ == "__main__":
+    publish("plus", "lsac-plus", PAGES)

@@ -31,7 +31,7 @@ def in_fans(view: View, ahead: Prospects) -> np.ndarray:
     ready = ahead.distance == 1
     # A route that is ready on paper, but was refused by the fan calculator, is a step further.
     distance = np.maximum(ahead.route_distance, 2)
-    chances = ahead.route_useful * np.exp(np.float32(prior) - FAN_STEP * distance)
+    chances = ahead.route_useful * np.exp(np.array(prior, np.float32) - FAN_STEP * distance)
     chance = chances.sum(axis=1) + ready * ahead.useful * np.exp(READY - FAN_STEP)
     values = SCALE * (np.log(chance + 1e-12) + CONCEALED * ahead.concealed)
     return np.where(ahead.action == WIN, WINNING, values)

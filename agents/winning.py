@@ -52,8 +52,9 @@ def with_wins_decided(view: View) -> View:
         at_stake = is_last_round[row] and details["dealer"][row] != view.seat[row]
         if (
             at_stake
-            and ranks_of(scores_after_win(take_rows(view, [row])))[view.seat[row]] == SEATS - 1
-        ):  # type: ignore[arg-type]
+            and ranks_of(scores_after_win(take_rows(view, slice(row, row + 1))))[view.seat[row]]
+            == SEATS - 1
+        ):
             legal[row, WIN] = False
         else:
             legal[row] = np.arange(legal.shape[1]) == WIN

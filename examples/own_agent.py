@@ -9,7 +9,7 @@ import numpy as np
 
 import lsac
 
-KINDS, PONG, GONG = 34, 34, 36
+KINDS, PONG, GONG, STAND, WIN = 34, 34, 36, 37, 40
 SUIT, RANK = np.divmod(np.arange(KINDS), 9)
 # How much a tile of one kind is worth to a tile of another: (34, 34).
 GAP = np.abs(RANK[:, None] - RANK)
@@ -22,7 +22,8 @@ class Hoarder(lsac.Agent):
     def act(self, view: lsac.View, memory: np.ndarray) -> np.ndarray:
         scores = np.zeros(view.legal.shape)
         scores[:, :KINDS] = -5 * view.hand - view.unseen
-        scores[:, PONG], scores[:, -1] = 2, 1  # pong, or else stand
+        scores[:, PONG], scores[:, STAND] = 2, 1  # pong, or else stand
+        scores[:, WIN : WIN + 1] = 9  # under the rlcard rules there is no such action
         return np.where(view.legal, scores, -np.inf).argmax(axis=1)
 
 
@@ -33,6 +34,7 @@ class Neighbourly(lsac.Guide):
         values = np.zeros(view.legal.shape)
         values[:, :KINDS] = -(view.hand @ SUPPORT)
         values[:, PONG], values[:, GONG] = 3, -3
+        values[:, WIN : WIN + 1] = 9
         return values
 
 

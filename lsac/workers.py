@@ -21,7 +21,8 @@ import cloudpickle
 from agents import USER_MODULE
 from envs.errors import LsacError, import_extra, require_whole
 
-Job, Answer = TypeVar("Job"), TypeVar("Answer")
+Job = TypeVar("Job")
+Answer = TypeVar("Answer")
 MOST_WORKERS = 1024
 REPEATS = 3  # of a job whose worker dies
 AHEAD = 2  # jobs for each worker that may be started before the oldest is taken
@@ -131,7 +132,7 @@ class Local:
         self.processes = [_Process() for _ in range(count)]
 
     def map(self, work: Callable[[Job], Answer], jobs: Iterable[Job]) -> Iterator[Answer]:
-        packed, waiting, done, started, taken = _packed(work), iter(jobs), {}, 0, 0
+        packed, waiting, done, started, taken = _packed(work), iter(jobs), dict[int, Any](), 0, 0
         for one in [one for one in self.processes if one.task]:  # left from a map that was given up
             self._replace(one)
         while True:

@@ -136,4 +136,6 @@ class Resnet(nn.Module):
             self.mix(torch.cat([rows, torch.bmm(about, tiles)], dim=2)) + whole[:, None]
         ).relu_()
         scores = self.heads(rows).gather(2, decisions[:, :, None])[:, :, 0]
-        return by_action(scores, numbers, self.actions, self.position and self.position(rows))
+        return by_action(
+            scores, numbers, self.actions, self.position(rows) if self.position else None
+        )

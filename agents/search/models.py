@@ -49,8 +49,8 @@ class LearnedModel:
         shift = shifts.argmax(dim=1)
         priors = logits.softmax(dim=1) * (shift != GAME_OVER)[:, None]
         # The values are the mover's of the step before, since who moves next is only a guess.
-        shift = (shift % SEATS).cpu().numpy()
-        return Leaves(priors.cpu().numpy(), from_seat(values.cpu().numpy(), shift), shift)
+        seats_on = (shift % SEATS).cpu().numpy()
+        return Leaves(priors.cpu().numpy(), from_seat(values.cpu().numpy(), seats_on), seats_on)
 
 
 class EngineModel:

@@ -69,9 +69,9 @@ PER_OPPONENT, PER_ROUTE = len(OF_AN_OPPONENT), 3
 
 def groups_of(rules: str) -> Groups:
     """The columns under a rule set."""
-    sizes = {"near": 2, "useful": 16, "useful_lost": 6}
+    sizes = {"near": 2.0, "useful": 16, "useful_lost": 6}
     routes = {f"{route.name}_{key}": sizes[key] for route in ROUTES[rules] for key in sizes}
-    return COMMON | {"routes": routes} | ({"riichi": RIICHI_COLUMNS} if rules == "riichi" else {})  # type: ignore[dict-item]
+    return COMMON | {"routes": routes} | ({"riichi": RIICHI_COLUMNS} if rules == "riichi" else {})
 
 
 @kernel

@@ -57,7 +57,7 @@ OWN_TURN = bytes(action != STAND for action in range(RIICHI_ACTIONS))
 
 def check_moves(moves: Sequence[Move], seat: int) -> None:
     """Refuse moves that could not follow each other. Compiled code relies on this."""
-    hand, melds, pongs, draws, indicators = [0] * KINDS, [0] * SEATS, set(), 0, 0
+    hand, melds, pongs, draws, indicators = [0] * KINDS, [0] * SEATS, set[tuple[int, int]](), 0, 0
     verb, mover, offer = IS_DEALT, NOBODY, NO_TILE  # of the last move that counts
     for move in moves:
         now, who, tile, _ = move
@@ -137,7 +137,7 @@ def _with_stand_ins(moves: Sequence[Move], seat: int) -> list[Move]:
     """
     told: list[Move] = []
     needs: list[list[int]] = [[] for _ in range(SEATS)]
-    pongs, offer = set(), NO_TILE
+    pongs, offer = set[tuple[int, int]](), NO_TILE
     for move in moves:
         verb, who, tile, _ = move
         if who != seat and verb in (IS_DEALT, DECLARES, STAKES):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from envs.moves import Round
 from envs.records.record import Record, RecordError
 from envs.records.script import Answer, Listed, Script, Told, own_walls, riichi_wall
 from envs.rules import make_game
-from envs.rules.riichi.game import RiichiGame
 from envs.rules.shared.game import KernelGame
 from envs.tiles import NOBODY
 
@@ -50,10 +49,10 @@ class _Batch:
 
     def __init__(self, records: list[Record]) -> None:
         self.records, self.results = records, [Replayed(record) for record in records]
-        self.game: Any = make_game(records[0].rules, len(records))
+        self.game = cast(Any, make_game(records[0].rules, len(records)))
         self.scripts: dict[int, Script] = {}
         self.numbers = [-1] * len(records)
-        self.is_riichi = isinstance(self.game, RiichiGame)
+        self.is_riichi = records[0].rules == "riichi"
         for table, record in enumerate(records):
             if self.is_riichi:
                 self.game.whole_matches = False

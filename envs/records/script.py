@@ -41,7 +41,8 @@ def _hands(moves: Sequence[Move]) -> list[list[int]]:
 
 def riichi_wall(played: Round, red_fives: bool) -> list[int]:
     """A wall, for riichienv, that gives the tiles which a round shows."""
-    wall, draws, replacements, indicators, after_kong = [NO_TILE] * TILES, [], [], [], False
+    wall, after_kong = [NO_TILE] * TILES, False
+    draws, replacements, indicators = (list[int]() for _ in range(3))
     for seat, hand in enumerate(_hands(played.moves)):
         for place, face in zip(DEALT[(seat - played.dealer) % SEATS], hand, strict=True):
             wall[place] = face
@@ -143,7 +144,7 @@ class Told:
                 self.turns.append((move, {}))
             offered = verb in (THROWS, MAKES_KONG) or (offered and verb != DRAWS)
         self.turns.reverse()
-        self.offer, self.claims, self.best = NO_TILE, {}, -1
+        self.offer, self.claims, self.best = NO_TILE, dict[int, Move](), -1
 
     def answer(self, seat: int, legal: Any) -> Answer:
         if legal[STAND]:

@@ -165,12 +165,12 @@ def _round(fields: list[Any]) -> Round:
         played.moves += [(IS_DEALT, seat, FACES[code], 0) for code in own[0]]
     played.moves += [(INDICATES, 0, FACES[code], 0) for code in fields[2]]
     played.under = [FACES[code] for code in fields[3]]
-    name, *result = [*fields[HEAD + PER_SEAT * SEATS :], []][0] or [None]
+    name, *result = [*fields[HEAD + PER_SEAT * SEATS :], []][0] or [""]
     won = len(result) > 1 or DRAWN_BY.get(name) == settlement.THREE_WINNERS
     played.moves += _with_stakes(moves, won)
     if len(result) > 1:
         _add_wins(played, [points_of(payments) for payments in result[::2]])
-    elif name is not None:
+    elif name:
         end_in_draw(played, DRAWN_BY.get(name, ""))
         pay(played, points_of(result[0]) if result else [0] * SEATS)
     return played

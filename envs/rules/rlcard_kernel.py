@@ -1,4 +1,4 @@
-"""RLCard's Mahjong as compiled functions over arrays. docs/rules.md lists the quirks."""
+"""RLCard's Mahjong as compiled functions over arrays. docs/rlcard.md lists the quirks."""
 
 from typing import NamedTuple
 

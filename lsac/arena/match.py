@@ -151,7 +151,7 @@ def play_match(
         if decided and _settled(terms, games, found):
             break
     won, lost, scores, *standings = (np.concatenate(part) for part in zip(*parts, strict=True))
-    match = Match(Tally(won, lost), scores, SEATS // rotations, *standings)
+    match = Match(Tally(won, lost), scores, SEATS // rotations, standings[0] if standings else None)
     if decided and found < decided:
         stopped = (
             f"stopped after {won.size:,} games, of which {found:,} were decided: at this draw "

@@ -122,7 +122,7 @@ def contest(
     workers: Workers = INLINE,
 ) -> Result:
     """Play a match and sum it up."""
-    scribe = save_games and Scribe(save_games, terms.rules, agent.name, opponent.name)
+    scribe = Scribe(save_games, terms.rules, agent.name, opponent.name) if save_games else None
     started = time.perf_counter()
     with progress_bar(terms.decided or terms.limit, "games", quiet) as bar:
         match = play_match(

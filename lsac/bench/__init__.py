@@ -24,6 +24,7 @@ TITLES = {
     "rules": f"The real rules: random play on one core (median of {ROUNDS} alternating rounds)",
     "records": "Records on one core: reading, replaying, and each decision's features",
     "workers": "Riichi matches over local workers",
+    "limit": "Seconds of one core for a wave of Riichi self-play",
     "search": "Tree search on one core, 50 simulations a move",
     "tables": "Engine with observations: growth with tables and cores",
     "training": "Training",
@@ -92,7 +93,7 @@ def _real_rules(scale: float) -> dict[str, Rows]:
         groups[0][f"{rules} with observations"] = partial(
             workloads.engine, scaled(20_480, scale), rules=rules
         )
-    tables = {}
+    tables: dict[str, Rows] = {}
     if _is_installed("riichi"):
         matches = scaled(200, scale, 2)
         ours = {
@@ -120,6 +121,14 @@ def _real_rules(scale: float) -> dict[str, Rows]:
                 "times_one": _rate(t) / _rate(timings["1"]),
             }
             for n, t in timings.items()
+        ]
+        waves = {
+            name: real.one_wave(name, scaled(size, scale, 2))
+            for name, size in (("lsac-plus", 48), ("suphx", 16))
+        }
+        tables["limit"] = [
+            {"agent": name, **wave, "workers_kept_busy": wave["playing"] / wave["learning"]}
+            for name, wave in waves.items()
         ]
     rows = []
     for middle in map(_medians, groups):

@@ -22,8 +22,11 @@ from lsac.bench.plain_search import plain_search
 from lsac.bench.workloads import Timing
 from lsac.devices import one_torch_thread
 from lsac.loading import load_agent
+from lsac.recipe import merge, parse, read_named
 from lsac.records.reading import Reading
 from lsac.records.scribe import Scribe
+from lsac.training.trainer import Trainer
+from lsac.weights import build_learner
 from lsac.workers import hired
 
 
@@ -77,6 +80,21 @@ def riichi_match(games: int, workers: int) -> Timing:
             workers=staff,
         )
         return {"games": games, "seconds": time.perf_counter() - started}
+
+
+def one_wave(agent: str, tables: int) -> Timing:
+    """The seconds that one core takes to play a wave of Riichi, and to learn its slowest lesson."""
+    settings = {"tables": tables, "games": 2 * tables, "measure_games": 2, "critic_lead": 0}
+    recipe = parse(merge(read_named(agent, "riichi"), {"rules": "riichi", "selfplay": settings}))
+    trainer = Trainer(recipe, "selfplay", build_learner(recipe))
+    with one_torch_thread():
+        trainer.wave()
+        trainer.clock.seconds.clear()
+        trainer.wave()
+    spent = trainer.clock.seconds
+    playing = sum(spent[phase] for phase in ("engine", "acting", "recording", "targets"))
+    learning = max(seconds for phase, seconds in spent.items() if phase.startswith("learning"))
+    return {"games": tables, "playing": playing, "learning": learning}
 
 
 def searching(agent: str, tables: int) -> Timing:

@@ -95,7 +95,7 @@ def _replay_part(rules: str, player: str, reading: Reading, records: Iterator[Re
 def _build(
     folder: Path, paths: Sequence[Path], rules: str, player: str, workers: Workers, quiet: bool
 ) -> None:
-    reading, games, names = Reading(), [], set[str]()
+    reading, games, names = Reading(), list[tuple[int, int, int]](), set[str]()
     with (
         replacing(folder / DECISIONS_FILE) as decisions_path,
         decisions_path.open("wb") as decisions_file,

@@ -40,8 +40,8 @@ def league_picture(league: League) -> Picture:
 
 def league_parts(league: League) -> dict[str, Table | Picture]:
     """The picture and the tables, by the names of their files."""
-    return {
-        "league": league_picture(league),
-        "ratings": rating_table(league),
-        "cross": cross_table(league),
-    } | ({"scores": score_table(league)} if RULES[league.rules].scored else {})
+    parts: dict[str, Table | Picture] = {"league": league_picture(league)}
+    parts |= {"ratings": rating_table(league), "cross": cross_table(league)}
+    if RULES[league.rules].scored:
+        parts["scores"] = score_table(league)
+    return parts

@@ -92,10 +92,11 @@ class Rollout:
             played, outcome = self.play(part, clock)
             drawn = int(np.sum(outcome.ending == Ending.DRAW))
             with clock.phase("targets"):
-                lessons = played and (
-                    {"copy": played} if self.copies else self.player.prepare(played)
+                prepared = (
+                    {"copy": played} if self.copies or not played else self.player.prepare(played)
                 )
-        return Harvest(len(played.get("action", ())), lessons, drawn, clock.seconds)  # type: ignore[arg-type]
+        decisions = len(played.get("action", ()))
+        return Harvest(decisions, prepared if decisions else {}, drawn, clock.seconds)
 
     def play(self, part: Part, clock: Clock) -> tuple[Rows, Outcome]:
         """The recorded decisions, as `Learner.prepare` takes them, and the outcome."""

@@ -50,7 +50,7 @@ class Studying:
         )
         if not self.in_sequences:  # a memory must also see the forced moves, and in their order
             decisions = decisions.take(rng.permutation(np.flatnonzero(decisions["free"])))
-        rows = {name: decisions[name].astype(np.int64) for name in ("action", "turn")}
+        rows: Rows = {name: decisions[name].astype(np.int64) for name in ("action", "turn")}
         rows["stored"] = decisions.view(np.uint8).reshape(len(decisions), -1)
         return Harvest(len(decisions), {"copy": rows})
 

@@ -31,7 +31,7 @@ from lsac.rollout import Clock
 from lsac.training import prediction
 from lsac.training.course import Course
 from lsac.training.experience import Harvest, Part, Rollout
-from lsac.training.stages import STAGES, Fading, OracleSettings
+from lsac.training.stages import STAGES, Fading, ImitateSettings, OracleSettings
 from lsac.training.studying import Studying
 from lsac.weights import Saved, Tensors, prefixed, under
 from lsac.workers import INLINE, Workers
@@ -76,7 +76,7 @@ class Trainer:
         self._refuse_nonsense()
         self.studying = None
         if kind.seat is None:
-            assert data
+            assert data and isinstance(self.plan, ImitateSettings)
             self.studying = Studying(data, learner, self.plan, basics.seed)
         lessons = (
             [(self.studying.lesson() if self.studying else learner.copying())]

@@ -13,7 +13,7 @@ from lsac.training.run import Run
 TOP_LOBBY = ("tenhou/houou",)
 EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
 # Each row's recipe, the name of its run, what it learns from, and its changes.
-LEARNERS = (
+LEARNERS: tuple[tuple[str, str, tuple[str, ...], dict[str, int]], ...] = (
     ("suphx", "suphx", TOP_LOBBY, {}),
     ("suphx", "suphx-all", EVERYTHING, {"imitate.games": 6400}),
     ("gao-cnn", "gao-cnn", EVERYTHING, {}),

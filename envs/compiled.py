@@ -58,3 +58,9 @@ count_bits: Any = _count_bits  # how many bits of a whole number are set, inside
 # copy_bytes(target, source, count) is C's memcpy, for contiguous arrays inside compiled code.
 # A loop over so few bytes is not vectorised, because the arrays might overlap.
 copy_bytes: Any = _copy_bytes
+
+
+@kernel
+def lowest_bit(bits: int) -> int:
+    """The place of the lowest bit that is set. Looping with this saves a branch for each kind."""
+    return count_bits((bits & -bits) - 1)

@@ -126,16 +126,15 @@ def read_group(table: np.ndarray, hand: np.ndarray, group: int, entries: np.ndar
 @kernel
 def nearer(first: int, second: int) -> int:
     """The nearer of two entries. Of equals, the kinds of both are useful."""
-    return first | second if first >> KINDS == second >> KINDS else min(first, second)
+    return min(first, second) | (first | second) * ((first ^ second) >> KINDS == 0)  # no branch
 
 
 @kernel
 def _share(left: np.ndarray, right: np.ndarray, goal: int) -> int:
     """The entry for a goal that is shared, in the best ways, between two disjoint parts."""
     best = FAR
-    for part in range(goal + 1):
-        if part % 2 <= goal % 2:  # there is at most one pair
-            best = nearer(best, left[part] + right[goal - part])
+    for part in range(0, goal + 1, 2 - goal % 2):  # there is at most one pair
+        best = nearer(best, left[part] + right[goal - part])
     return best
 
 

@@ -5,9 +5,10 @@ import numpy as np
 from envs.compiled import count_bits, kernel, subroutine
 from envs.details import RUN
 from envs.distance import FAR, GROUPS, nearer, read_group
-from envs.features.routes import DISTINCT_PAIRS, FIVE_TYPES, KNITTED, PAIRS, PONGS
+from envs.features.routes import DISTINCT_PAIRS, KNITTED, PAIRS, PONGS
 from envs.tiles import FIRST_HONOUR, FIRST_WIND, KINDS, MAX_HAND, RANKS, SETS_TO_WIN
 
+Layers = tuple[int, int, int, int]  # a bit for each kind held at least once, twice, and so on
 PAIR_GOAL, SET_GOAL = 1, 2
 TYPES = 5  # three suits, dragons, winds
 
@@ -36,8 +37,8 @@ def _honour_goal(hand: np.ndarray, first: int, end: int, size: int) -> int:
     return best
 
 
-@kernel
-def _five_types(
+@subroutine
+def five_types_entry(
     table: np.ndarray, hand: np.ndarray, melds: np.ndarray, count: int, entries: np.ndarray
 ) -> int:
     """A set or the pair of each type."""
@@ -61,25 +62,46 @@ def _five_types(
     return with_pair
 
 
-@subroutine
-def form_entry(
-    table: np.ndarray,
-    form: int,
-    allowed: int,
-    hand: np.ndarray,
-    melds: np.ndarray,
-    count: int,
-    entries: np.ndarray,
-) -> int:
-    """hand: (34,). melds: (4, 2), shape and lowest kind, of which `count` are made."""
-    if form == FIVE_TYPES:
-        return _five_types(table, hand, melds, count, entries)
+@kernel
+def layers_of(hand: np.ndarray) -> Layers:
+    """Of counts, (34,)."""
     once = twice = thrice = all_four = 0
     for kind in range(KINDS):
         once |= (hand[kind] >= 1) << kind
         twice |= (hand[kind] >= 2) << kind
         thrice |= (hand[kind] >= 3) << kind
         all_four |= (hand[kind] >= 4) << kind
+    return once, twice, thrice, all_four
+
+
+@kernel
+def without(layers: Layers, kind: int) -> Layers:
+    """With one tile fewer."""
+    once, twice, thrice, all_four = layers
+    bit = 1 << kind
+    return (
+        once & (twice | ~bit),
+        twice & (thrice | ~bit),
+        thrice & (all_four | ~bit),
+        all_four & ~bit,
+    )
+
+
+@kernel
+def count_in(entry: int, layers: Layers) -> int:
+    """How many of some tiles an entry calls useful."""
+    return (
+        count_bits(entry & layers[0])
+        + count_bits(entry & layers[1])
+        + count_bits(entry & layers[2])
+        + count_bits(entry & layers[3])
+    )
+
+
+@kernel
+def form_entry(form: int, allowed: int, layers: Layers, melds: np.ndarray, count: int) -> int:
+    """For any form but FIVE_TYPES. melds: (4, 2), shape and lowest kind, with `count` made."""
+    once, twice, thrice, all_four = layers
     if form == PONGS:
         for place in range(count):
             if melds[place, 0] == RUN:

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, subroutine
+from envs.compiled import copy_bytes, kernel, lowest_bit
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN, TRIPLET
-from envs.distance import KIND_BITS, count_among, distance_table, nearer
+from envs.distance import KIND_BITS, distance_table, nearer
+from envs.features.forms import Layers, count_in, layers_of
 from envs.features.routes import ALWAYS, IF_CONCEALED_OR_ALLOWED, NEVER, Atlas, atlas_of
 from envs.features.waits import price_waits
 from envs.features.wayfinding import NO_DISCARD, ONE_STEP, REACH, Hand, find_ways, new_hand
@@ -99,9 +100,9 @@ def _meld(hand: Hand, melds: int, action: int, offer: int) -> int:
     return melds + 1
 
 
-@subroutine
+@kernel
 def _quickest(
-    atlas: Atlas, entries: np.ndarray, unseen: np.ndarray, concealed: bool, open_simples: bool
+    atlas: Atlas, entries: np.ndarray, unseen: Layers, concealed: bool, open_simples: bool
 ) -> int:
     """The entry of the nearest routes that may win. One whose tiles are gone is a step further."""
     best = entries[0] + (REACH + 1) * ONE_STEP
@@ -109,29 +110,37 @@ def _quickest(
         allowed = concealed or wins == ALWAYS or (wins == IF_CONCEALED_OR_ALLOWED and open_simples)
         entry = entries[route]
         if allowed and wins != NEVER and entry >> KINDS <= best >> KINDS:
-            best = nearer(best, entry + ONE_STEP * (count_among(entry, unseen) == 0))
+            best = nearer(best, entry + ONE_STEP * (count_in(entry, unseen) == 0))
     return best
 
 
-@subroutine
+@kernel
 def _record(
-    atlas: Atlas, view: View, hand: Hand, melds: int, discards: int, out: Prospects, place: int
+    atlas: Atlas,
+    view: View,
+    hand: Hand,
+    melds: int,
+    unseen: Layers,
+    discards: int,
+    out: Prospects,
+    place: int,
 ) -> None:
     """Write one row: the hand after the quickest of `discards`, or as it is if there are none."""
     row = out.row[place]
-    unseen, open_simples = view.unseen[row], view.details[row].open_simples
+    open_simples = view.details[row].open_simples
     concealed = True
     for index in range(melds):
         out.melds[place, index, 0] = hand.melds[index, 0]
         out.melds[place, index, 1] = hand.melds[index, 1]
         concealed = concealed and hand.melds[index, 0] == CONCEALED_KONG
     chosen, best, most = NO_TILE, 0, 0
-    for kind in range(KINDS + 1):
-        if discards >> kind & 1 or (kind == NO_DISCARD and not discards):
-            entry = _quickest(atlas, hand.entries[kind], unseen, concealed, open_simples)
-            useful = count_among(entry, unseen)
-            if chosen == NO_TILE or (entry >> KINDS, -useful) < (best >> KINDS, -most):
-                chosen, best, most = kind, entry, useful
+    choices = discards or 1 << NO_DISCARD
+    while choices:
+        kind, choices = lowest_bit(choices), choices & choices - 1
+        entry = _quickest(atlas, hand.entries[kind], unseen, concealed, open_simples)
+        useful = count_in(entry, unseen)
+        if chosen == NO_TILE or (entry >> KINDS, -useful) < (best >> KINDS, -most):
+            chosen, best, most = kind, entry, useful
     copy_bytes(out.hand[place], hand.tiles, KINDS)
     out.discard[place] = chosen if discards else NO_TILE
     if discards:
@@ -144,40 +153,34 @@ def _record(
     for route, entry in enumerate(hand.entries[chosen]):
         out.route_distance[place, route] = min(entry >> KINDS, ceiling)
         if entry >> KINDS < ceiling:
-            out.route_useful[place, route] = count_among(entry, unseen)
+            out.route_useful[place, route] = count_in(entry, unseen)
         if entry >> KINDS == 1 and out.action[place] != WIN and out.action[place] != ABORT:
             out.waits[place] |= entry & KIND_BITS
 
 
 @kernel
-def _held(tiles: np.ndarray) -> int:
-    held = 0
-    for kind in range(KINDS):
-        held |= (tiles[kind] > 0) << kind
-    return held
-
-
-@kernel
 def _fill(table: np.ndarray, atlas: Atlas, view: View, hand: Hand, out: Prospects) -> None:
     studied = -1  # the row whose own hand `hand.entries` describes
+    layers, held = (0, 0, 0, 0), 0
     for place, row in enumerate(out.row):
         action, offer = PLAIN[out.action[place]], view.offer[row] * 1
         unseen, valued = view.unseen[row], valued_honours(view, row)
+        if place == 0 or row != out.row[place - 1]:
+            layers, held = layers_of(unseen), layers_of(view.hand[row])[0] * (offer == NO_TILE)
         melding = PONG <= action < RIICHI and action != STAND and action != WIN
         melds = _load(view, row, hand)
         if melding:
             melds, studied = _meld(hand, melds, action, offer), -1
             discards = 0
             if action != GONG and action < OWN_GONG:  # throwing the claimed kind would undo it
-                discards = _held(hand.tiles) & ~(1 << offer) or 1 << offer
+                discards = layers_of(hand.tiles)[0] & ~(1 << offer) or 1 << offer
             find_ways(table, atlas, hand, melds, unseen, valued, discards)
         else:
-            held = _held(hand.tiles) * (offer == NO_TILE)
             if studied != row:
                 find_ways(table, atlas, hand, melds, unseen, valued, held)
                 studied = row
             discards = 1 << action if action < KINDS else held * (action == RIICHI)
-        _record(atlas, view, hand, melds, discards, out, place)
+        _record(atlas, view, hand, melds, layers, discards, out, place)
 
 
 def prospects_of(view: View) -> Prospects:

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, subroutine
+from envs.compiled import copy_bytes, kernel, lowest_bit, subroutine
 from envs.details import RUN
 from envs.distance import FAR, GOALS, KIND_BITS, SCRATCH_SHAPE, entry_of, nearer, survey
-from envs.features.forms import form_entry
-from envs.features.routes import MOST_FIXED, VALUED, Atlas
+from envs.features.forms import Layers, five_types_entry, form_entry, layers_of, without
+from envs.features.routes import FIVE_TYPES, MOST_FIXED, VALUED, Atlas
 from envs.tiles import KINDS, SETS_TO_WIN
 
 NO_DISCARD = KINDS
@@ -24,6 +24,8 @@ class Hand(NamedTuple):
     melds: np.ndarray  # (4, 2) int64: shape and lowest kind
     entries: np.ndarray  # (35, routes) int64: the answer, by the kind discarded
     rest: np.ndarray  # (34,) int8: the tiles that a plan's fixed sets leave
+    studied: np.ndarray  # (35,) int8: the last rest that was studied, and its number of sets
+    rest_entries: np.ndarray  # (35,) int64: what was found, by the kind discarded
     bounds: np.ndarray  # (plans,) int64
     scratch: np.ndarray
     goals: np.ndarray
@@ -31,9 +33,17 @@ class Hand(NamedTuple):
 
 def new_hand(atlas: Atlas) -> Hand:
     """Room for one hand at a time."""
-    shapes = (SETS_TO_WIN, 2), (KINDS + 1, len(atlas.wins)), len(atlas.form), SCRATCH_SHAPE, GOALS
-    melds, entries, *working = (np.zeros(shape, np.int64) for shape in shapes)
-    return Hand(np.zeros(KINDS, np.int8), melds, entries, np.zeros(KINDS, np.int8), *working)
+    return Hand(
+        tiles=np.zeros(KINDS, np.int8),
+        melds=np.zeros((SETS_TO_WIN, 2), np.int64),
+        entries=np.zeros((KINDS + 1, len(atlas.wins)), np.int64),
+        rest=np.zeros(KINDS, np.int8),
+        studied=np.zeros(KINDS + 1, np.int8),
+        rest_entries=np.zeros(KINDS + 1, np.int64),
+        bounds=np.zeros(len(atlas.form), np.int64),
+        scratch=np.zeros(SCRATCH_SHAPE, np.int64),
+        goals=np.zeros(GOALS, np.int64),
+    )
 
 
 @kernel
@@ -41,7 +51,7 @@ def _set_bits(shape: int, lowest: int) -> int:
     return (0b111 if shape == RUN else 1) << lowest
 
 
-@subroutine
+@kernel
 def _lay_out(
     atlas: Atlas, plan: int, hand: Hand, melds: int, unseen: np.ndarray
 ) -> tuple[int, int, int]:
@@ -94,6 +104,21 @@ def _bound(atlas: Atlas, plan: int, hand: Hand, melds: int, unseen: np.ndarray) 
     return (missing >> KINDS) + max(lacking, 0)
 
 
+@kernel
+def _study_rest(table: np.ndarray, hand: Hand, free: int, discards: int) -> None:
+    rest = hand.rest
+    copy_bytes(hand.studied, rest, KINDS)
+    hand.studied[KINDS] = free
+    survey(table, rest, free, hand.scratch)
+    hand.rest_entries[NO_DISCARD] = entry_of(table, rest, 0, free, hand.scratch)
+    discards &= layers_of(rest)[0]
+    while discards:
+        kind, discards = lowest_bit(discards), discards & discards - 1
+        rest[kind] -= 1
+        hand.rest_entries[kind] = entry_of(table, rest, kind, free, hand.scratch)
+        rest[kind] += 1
+
+
 @subroutine
 def _follow_sets(
     table: np.ndarray,
@@ -107,39 +132,48 @@ def _follow_sets(
 ) -> None:
     missing, used, free = _lay_out(atlas, plan, hand, melds, unseen)
     rest, allowed = hand.rest, atlas.allowed[plan]
+    changed = 0
     for kind in range(KINDS):
         rest[kind] = max(rest[kind], 0) * (allowed >> kind & 1)
-    survey(table, rest, free, hand.scratch)
+        changed |= rest[kind] ^ hand.studied[kind]
+    # Plans that find none of their tiles in the hand, as most pongs of honours do, leave the same.
+    if changed or plan == 0 or hand.studied[KINDS] != free:
+        _study_rest(table, hand, free, discards)
     keep, steps, kinds = ~KIND_BITS | allowed, missing & ~KIND_BITS, missing & KIND_BITS
-    whole = (entry_of(table, rest, 0, free, hand.scratch) & keep) + steps | kinds
+    whole = (hand.rest_entries[NO_DISCARD] & keep) + steps | kinds
     hand.entries[NO_DISCARD, route] = nearer(hand.entries[NO_DISCARD, route], whole)
-    for kind in range(KINDS):
-        if discards >> kind & 1:
-            entry = whole
-            if rest[kind]:
-                rest[kind] -= 1
-                entry = (entry_of(table, rest, kind, free, hand.scratch) & keep) + steps | kinds
-                rest[kind] += 1
-            elif used >> kind & 1:
-                entry = whole + ONE_STEP | 1 << kind
-            hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
+    while discards:
+        kind, discards = lowest_bit(discards), discards & discards - 1
+        spare = (hand.rest_entries[kind] & keep) + steps | kinds
+        needed = whole + ONE_STEP | 1 << kind if used >> kind & 1 else whole
+        entry = spare if rest[kind] else needed
+        hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
+
+
+@kernel
+def _form_entry(
+    table: np.ndarray, atlas: Atlas, plan: int, hand: Hand, melds: int, layers: Layers
+) -> int:
+    if atlas.form[plan] == FIVE_TYPES:
+        return five_types_entry(table, hand.tiles, hand.melds, melds, hand.goals)
+    return form_entry(atlas.form[plan], atlas.allowed[plan], layers, hand.melds, melds)
 
 
 @kernel
 def _follow_form(
     table: np.ndarray, atlas: Atlas, plan: int, route: int, hand: Hand, melds: int, discards: int
 ) -> None:
-    form, allowed, tiles = atlas.form[plan], atlas.allowed[plan], hand.tiles
-    whole = form_entry(table, form, allowed, tiles, hand.melds, melds, hand.goals)
+    layers = layers_of(hand.tiles)
+    whole = _form_entry(table, atlas, plan, hand, melds, layers)
     if whole >> KINDS > (hand.entries[NO_DISCARD, 0] >> KINDS) + REACH:
         return
     hand.entries[NO_DISCARD, route] = nearer(hand.entries[NO_DISCARD, route], whole)
-    for kind in range(KINDS):
-        if discards >> kind & 1:
-            tiles[kind] -= 1
-            entry = form_entry(table, form, allowed, tiles, hand.melds, melds, hand.goals)
-            tiles[kind] += 1
-            hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
+    while discards:
+        kind, discards = lowest_bit(discards), discards & discards - 1
+        hand.tiles[kind] -= 1
+        entry = _form_entry(table, atlas, plan, hand, melds, without(layers, kind))
+        hand.tiles[kind] += 1
+        hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
 
 
 @subroutine
@@ -154,10 +188,7 @@ def find_ways(
 ) -> None:
     """Fill `hand.entries`. `valued` and `discards` have a bit for each kind: the honours whose
     pong scores, and the discards to study. A route that is out of reach stays FAR."""
-    for kind in range(KINDS + 1):
-        if kind == NO_DISCARD or discards >> kind & 1:
-            for route in range(len(atlas.wins)):
-                hand.entries[kind, route] = FAR
+    hand.entries[:] = FAR
     _follow_sets(table, atlas, 0, 0, hand, melds, unseen, discards)
     reach = (hand.entries[NO_DISCARD, 0] >> KINDS) + REACH
     for route in range(1, len(atlas.wins)):

@@ -100,7 +100,11 @@ def _real_rules(scale: float) -> dict[str, Rows]:
             f"riichi with {name}": partial(
                 workloads.engine, matches, matches, features, rules="riichi"
             )
-            for name, features in (("observations", "planes"), ("look-ahead features", "lookahead"))
+            for name, features in (
+                ("observations", "planes"),
+                ("Gao's planes", "gao-68"),
+                ("look-ahead features", "lookahead"),
+            )
         }
         groups.append({"bare riichienv": partial(real.bare_riichienv, 5 * matches), **ours})
         tables["records"] = [

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 from envs.moves import (
     ABORTS,
     DEPOSIT,
     DRAWS,
+    IS_DEALT,
     KINDS_OF,
     KONGS_IT,
     MAKES_KONG,
@@ -67,9 +69,10 @@ def _win(env: Any, options: Options, seat: int, source: int) -> Win:
 
 def why_drawn(played: Round) -> str:
     """Why a round that nobody won has ended. Three winners on one tile need not be written."""
-    verbs = Counter(verb for verb, *_ in played.moves)
-    kong_makers = [seat for verb, seat, *_ in played.moves if verb in (KONGS_IT, MAKES_KONG)]
-    thrown = [(seat, KINDS_OF[face]) for verb, seat, face, _ in played.moves if verb == THROWS]
+    told = [move for move in played.moves if move[0] != IS_DEALT]
+    verbs = Counter(map(itemgetter(0), told))
+    kong_makers = [seat for verb, seat, _, _ in told if KONGS_IT <= verb <= MAKES_KONG]
+    thrown = [(seat, KINDS_OF[face]) for verb, seat, face, _ in told if verb == THROWS]
     if verbs[ABORTS] or verbs[WINS]:
         return NINE_ORPHANS if verbs[ABORTS] else THREE_WINNERS
     if verbs[STAKES] == SEATS:
@@ -79,17 +82,19 @@ def why_drawn(played: Round) -> str:
     if verbs[DRAWS] < LIVE_WALL:
         same = len(thrown) == SEATS and len({kind for _, kind in thrown}) == 1
         return FOUR_WINDS if same else THREE_WINNERS
-    spoilt, thrower = {seat for seat, kind in thrown if not ORPHANS >> kind & 1}, 0
-    for verb, seat, *_ in played.moves:
-        spoilt |= {thrower} if verb <= KONGS_IT else set()
-        thrower = seat if verb == THROWS else thrower
+    thrower, spoilt = 0, {seat for seat, kind in thrown if not ORPHANS >> kind & 1}
+    for verb, seat, _, _ in told * (len(spoilt) < SEATS):
+        if verb == THROWS:
+            thrower = seat
+        elif verb <= KONGS_IT:
+            spoilt.add(thrower)
     return EMPTY_WALL if len(spoilt) == SEATS else RIVER_MANGAN
 
 
 def payments_of(played: Round) -> list[int]:
     """A finished round's change without the deposits that were staked in it."""
     assert played.change is not None
-    staked = {seat for verb, seat, *_ in played.moves if verb == STAKES}
+    staked = {seat for verb, seat, _, _ in played.moves if verb == STAKES}
     return [change + DEPOSIT * (seat in staked) for seat, change in enumerate(played.change)]
 
 

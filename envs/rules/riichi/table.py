@@ -105,7 +105,7 @@ class Table:
         self.answers: dict[int, tuple[int, Any]] = {}
         self.active = 0
         self.drawn = self.offer = self.declaring = NOBODY
-        self.kongs = self.indicators = 0
+        self.kongs = self.indicators = self.staked = 0  # the last has a bit for each seat in riichi
 
     def start(self, start: Round, wall: list[int]) -> None:
         """Deal a round that stands as `start` does, from riichienv's 136 tiles in their order."""
@@ -114,7 +114,7 @@ class Table:
         for seat in range(SEATS):
             places = DEALT[(seat - new.dealer) % SEATS]
             new.moves += [(IS_DEALT, seat, self.faces[wall[place]], 0) for place in places]
-        self.declaring, self.kongs, self.indicators = NOBODY, 0, 0
+        self.declaring, self.kongs, self.indicators, self.staked = NOBODY, 0, 0, 0
         self._turn_indicators()
         self._go_on(seen, draws=True)
 
@@ -163,12 +163,12 @@ class Table:
 
     def _to_throw(self, action: int) -> int:
         face = action if action < KINDS else RED + action - RED_DISCARD
-        faces, drawn, seen = self.faces, self.drawn, self.seen[self.seat]
+        faces, drawn = self.faces, self.drawn
         if drawn != NOBODY and self.throws_drawn and faces[drawn] == face:
             return drawn
-        if seen.riichi_declared[self.seat] and self.declaring != self.seat:
+        if self.staked >> self.seat & 1:
             return drawn
-        hand = seen.hand
+        hand = self.seen[self.seat].hand
         for tile in hand:
             if faces[tile] == face and tile != drawn:
                 return tile
@@ -195,7 +195,7 @@ class Table:
     def _stake(self) -> None:
         if self.declaring != NOBODY:
             self.round.moves.append((STAKES, self.declaring, NO_TILE, 0))
-            self.declaring = NOBODY
+            self.declaring, self.staked = NOBODY, self.staked | 1 << self.declaring
 
     def _go_on(self, seen: dict[int, Any], draws: bool) -> None:
         """Take up riichienv's state after a step. `draws`: unless it asks for claims."""
@@ -206,7 +206,7 @@ class Table:
             settle(self.round, self.env, self.options, self.faces)
             return
         self.seen = seen
-        seat = next(iter(seen))
+        seat = min(seen)
         mask = seen[seat].mask()
         if mask[THEIR_STAND]:
             self.answers = {}

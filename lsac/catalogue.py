@@ -57,6 +57,6 @@ def list_agents(rules: str) -> Catalogue:
             add(
                 name,
                 description,
-                "not trained yet" if own_rules == rules else f"see --rules {own_rules}",
+                "not trained yet" if own_rules == rules else f"for --rules {own_rules}",
             )
     return Catalogue(rows)

@@ -11,7 +11,7 @@ from agents import PLAYERS, find_class, names_a_file
 from agents.base import Agent, Guide
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
-from lsac.recipe import shipped_recipes
+from lsac.recipe import read_named, shipped_recipes
 from lsac.training.run import SUFFIX, Run, default_folder, newest_weights
 
 PRETRAINED = Path(__file__).parent / "pretrained"
@@ -131,6 +131,9 @@ def find_weights(name: str, rules: str) -> tuple[Path, str]:
     if name in shipped:
         return shipped[name], "shipped weights"
     if name in shipped_recipes():
+        own_rules = read_named(name).get("rules", rules)
+        if own_rules != rules:
+            raise LsacError(f"'{name}' is made for other rules. Add --rules {own_rules}.")
         command = f"lsac train --agent {name}" + f" --rules {rules}" * (rules != "rlcard")
         others = ", ".join([*PLAYERS, *shipped])
         raise LsacError(

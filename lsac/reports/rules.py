@@ -6,7 +6,7 @@ from lsac.records.checking import check
 from lsac.reports.pages import Parts, Workshop, minutes, publish, score_cell, share_cell
 from lsac.reports.table import Table
 
-GAMES = {"standard": 60_000, "popular": 60_000, "mcr": 20_000}
+GAMES = {"standard": 40_000, "popular": 40_000, "mcr": 12_000}
 FOLDERS = (
     *(f"tenhou/{name}" for name in ("houou", "suphx", "luckyj", "rare", "old", "three-player")),
     *("tenhou-json", "mjai", "botzone"),

@@ -95,16 +95,14 @@ def _start_of(job: Job, stage: str, from_scratch: bool) -> tuple[Learner, str]:
     before = [name for name in before if stage_weights(run, name).exists()]
     if (from_scratch and stage == job.stages[0]) or not (before or recipe.basics.start):
         return weights.build_learner(recipe), "from nothing"
-    path = (
-        stage_weights(run, before[0])
-        if before
-        else find_weights(recipe.basics.start, recipe.basics.rules)[0]
-    )
+    if before:
+        path, origin = stage_weights(run, before[0]), f"from its {before[0]} stage"
+    else:
+        path, _ = find_weights(recipe.basics.start, recipe.basics.rules)
+        origin = f"from {path}"
     start = weights.load(path)
     require_same(recipe, start.recipe, None, path)
-    return weights.restore_learner(
-        start
-    ), f"from its {before[0]} stage" if before else f"from {path}"
+    return weights.restore_learner(start), origin
 
 
 def _train_stage(

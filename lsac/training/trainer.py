@@ -220,7 +220,11 @@ class Trainer:
         )
 
     def _match(self, opponent: Agent, games: int, stream: Stream, seed: int) -> Match:
-        terms = Terms(self.recipe.basics.rules, self.engine, games=games, seed=seed, stream=stream)
+        rules = self.recipe.basics.rules
+        games = min(
+            games, max(self.tracker.planned, RULES[rules].default_games // 10)
+        )  # in a trial
+        terms = Terms(rules, self.engine, games=games, seed=seed, stream=stream)
         with self.clock.phase("measuring"):
             return play_match(self.player, opponent, terms, workers=self.workers)
 

@@ -41,7 +41,7 @@ ENCODINGS = {
     "gao-86": "and two more past situations: 1.0 points better there",
 }
 ENCODING_BUDGET = {
-    "imitate.games": 640,
+    "imitate.games": 384,
     "network.filters": 32,
     "imitate.measurements": 1,
     "imitate.measure_games": 2,
@@ -125,7 +125,7 @@ def encodings(shop: Workshop) -> Parts:
             {"features": features, "what": what} | _discard_cells(_tested(shop, run)["discard"])
         )
     note = (
-        "Each is `gao-cnn` with 32 filters after one pass over the top-lobby games, one seed. So "
+        "Each is `gao-cnn` with 32 filters after 384 top-lobby games, one seed. So "
         "little training favours few planes; it says how quickly an encoding is learned, not how "
         "far it can go."
     )

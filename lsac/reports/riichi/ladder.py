@@ -13,14 +13,14 @@ from lsac.reports.study import scaled
 from lsac.reports.table import Table, points
 from lsac.training import prediction
 
-MATCHES, ADAPTED_MATCHES, ADAPTED_DEALS = 600, 24, 64
-PREDICTOR_MATCHES = 1500
+MATCHES, ADAPTED_MATCHES, ADAPTED_DEALS = 600, 16, 64
+PREDICTOR_MATCHES = 1000
 STEPS: dict[str, dict[str, Any]] = {
     "+ RL": {"stages": ["selfplay"]},
     "+ reward prediction": {"stages": ["selfplay"], "selfplay.reward": "predicted"},
     "+ oracle": {"stages": ["oracle"], "oracle.reward": "predicted"},
 }
-CHEAP_GAMES, CHEAP_MATCH, CHEAP_ADAPTED = 40_000, 30_000, (600, 256)
+CHEAP_GAMES, CHEAP_MATCH, CHEAP_ADAPTED = 30_000, 20_000, (400, 256)
 
 
 def predictor(shop: Workshop) -> Parts:

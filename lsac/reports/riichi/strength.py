@@ -56,7 +56,7 @@ def strength(shop: Workshop) -> Parts:
     pairings = [
         ("lsac-plus", "efficiency", 2000),
         ("guide", "efficiency", 2000),
-        ("lsac-plus", "guide", 1000),
+        ("lsac-plus", "guide", 600),
         ("lsac-plus", jansou, 400),
     ]
     matches = [

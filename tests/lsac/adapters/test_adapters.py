@@ -112,3 +112,23 @@ def test_our_agents_play_inside_stock_rlcard():
     env.set_agents([ours, chance, ours, chance])
     payoffs = np.array([env.run(is_training=game % 2 == 0)[1] for game in range(16)])
     assert (payoffs[:, [0, 2]] == 1).sum() >= 6 > 2 > (payoffs[:, [1, 3]] == 1).sum()
+
+
+@pytest.mark.parametrize("rules", ["standard", "popular", "mcr", "riichi"])
+def test_the_adapters_play_the_real_rules_to_the_end(rules):
+    envs = gymnasium.make_vec("lsac/Mahjong-v0", num_envs=2, rules=rules, opponents="efficiency")
+    _, info = envs.reset(seed=0)
+    ended = np.zeros(2, bool)
+    while not ended.all():
+        planes, _, over, _, info = envs.step(info["action_mask"].argmax(axis=1))
+        assert planes in envs.observation_space and not info["illegal_action"].any()
+        ended |= over
+    env, rewards = lsac.aec_env(rules, render_mode="ansi"), []
+    env.reset(seed=0)
+    for player in env.agent_iter():
+        seen, reward, over, _, _ = env.last()
+        assert seen in env.observation_space(player)
+        assert "wall" in env.render()
+        rewards += [reward] * over
+        env.step(None if over else seen["action_mask"].argmax())
+    assert (len(rewards), sum(rewards)) == (4, 0)

@@ -12,13 +12,7 @@ from lsac.training.run import Run
 
 TOP_LOBBY = ("tenhou/houou",)
 EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
-# Each row's recipe, the name of its run, what it learns from, and its changes.
-LEARNERS: tuple[tuple[str, str, tuple[str, ...], dict[str, int]], ...] = (
-    ("suphx", "suphx", TOP_LOBBY, {}),
-    ("suphx", "suphx-all", EVERYTHING, {"imitate.games": 6400}),
-    ("gao-cnn", "gao-cnn", EVERYTHING, {}),
-    ("gao-gru", "gao-gru", EVERYTHING, {}),
-)
+SECOND_ROUND = {"imitate.games": 3600, "imitate.actor_rate": 3e-3}  # of suphx, on all the data
 # Suphx's Table 3; the thesis' Table 6.2 and its section 7.7.
 PAPERS_DISCARDS = (
     ("Suphx paper", 15_000_000, 0.767, None),
@@ -59,14 +53,23 @@ def _discard_cells(found: dict[str, Any]) -> dict[str, Any]:
 
 def accuracy(shop: Workshop) -> Parts:
     """Discards and calls."""
+    top, everything = shop.records(*TOP_LOBBY), shop.records(*EVERYTHING)
+    first = shop.trained("suphx", "riichi", records=top)
+    more = SECOND_ROUND | {"start": str(first.path)}
+    runs = {
+        "suphx, top lobby": (first, top),
+        "suphx, and then all data": (
+            shop.trained("suphx", "riichi", "suphx-all", more, everything),
+            everything,
+        ),
+        **{
+            f"{name}, all data": (shop.trained(name, "riichi", records=everything), everything)
+            for name in ("gao-cnn", "gao-gru")
+        },
+    }
     discards, calls = [], []
-    for agent, name, folders, settings in LEARNERS:
-        paths = shop.records(*folders)
-        run, data = shop.trained(agent, "riichi", name, settings, paths), Dataset(paths, "riichi")
-        found, label = (
-            _tested(shop, run),
-            f"{agent}, {'top lobby' if folders == TOP_LOBBY else 'all data'}",
-        )
+    for label, (run, paths) in runs.items():
+        found, data = _tested(shop, run), Dataset(paths, "riichi")
         size = int(data.games["decisions"][data.numbers(TRAINING)].sum())
         row = {"model": label, "decisions in the data": size} | _discard_cells(found["discard"])
         discards.append(
@@ -105,7 +108,8 @@ def accuracy(shop: Workshop) -> Parts:
         "On the held-out tenth of the top-lobby games, without forced moves; 95% intervals over "
         "games. Our data sizes count decisions of all kinds, and the papers' only discards. The "
         "papers tested on other games, and the thesis left out the rounds in which the player "
-        "lost more than 1,500 points."
+        "lost more than 1,500 points. The second row goes on from the first, and its decisions "
+        "seen and minutes come on top."
     )
     return {
         "discards": Table("Discards", discards, note),

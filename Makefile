@@ -10,7 +10,7 @@ demo: install
 	$(BIN)/python evaluate.py --agent runs/demo --vs dqn
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import lsac
-from lsac.arena import match
 from lsac.arena.league import ELO, fit_ratings
 from lsac.arena.statistics import (
     Share,
@@ -70,7 +69,7 @@ def test_the_result_depends_on_the_seed_and_not_on_the_engine_or_the_batch(monke
     expected = play()
     assert play(engine="rlcard") == expected
     assert play(seed=1)["by_seats"] != expected["by_seats"]
-    monkeypatch.setattr(match, "TABLES", 6)
+    monkeypatch.setattr(lsac.Agent, "most_tables", 6)
     assert play() == expected
 
 
@@ -105,7 +104,7 @@ class Counter(lsac.Agent):
 
 
 def test_memory_belongs_to_one_seat_in_one_game(monkeypatch):
-    monkeypatch.setattr(match, "TABLES", 4)
+    monkeypatch.setattr(lsac.Agent, "most_tables", 4)
     agent = Counter()
     lsac.evaluate(agent, vs="random", games=20)
     assert 15 < agent.longest < 50

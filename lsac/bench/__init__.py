@@ -1,15 +1,13 @@
 """`lsac bench`: each speed beside stock RLCard's, measured in the same run. Keep other work off."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from operator import itemgetter
 from typing import Any
 
-from envs.errors import LsacError, unknown
-from envs.rules import make_game
-from lsac.bench import real, stock, workloads
-from lsac.bench.workloads import Timing
+from envs.errors import unknown
+from lsac.bench import real_tables, stock, workloads
+from lsac.bench.timing import ROUNDS, Rows, Timing, medians, rate
 from lsac.devices import core_count
 from lsac.progress import say
 from lsac.reports.manifest import manifest
@@ -17,12 +15,11 @@ from lsac.reports.study import check_scale, scaled
 from lsac.reports.table import Table
 from lsac.training.many import run_jobs
 
-ROUNDS = 5
 SAMPLE = 0.1  # of a recipe's games
 TITLES = {
     "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
-    "rules": f"The real rules: random play on one core (median of {ROUNDS} alternating rounds)",
-    "records": "Records on one core: reading, replaying, and each decision's features",
+    "rules": "The real rules: random play on one core (medians of alternating rounds)",
+    "records": "Records on one core",
     "workers": "Riichi matches over local workers",
     "limit": "Seconds of one core for a wave of Riichi self-play",
     "search": "Tree search on one core, 50 simulations a move",
@@ -32,7 +29,6 @@ TITLES = {
     "scaling": "Ten times the games",
     "start": "Start-up, with the compiled code cached",
 }
-Rows = list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -61,106 +57,10 @@ class Benchmarks:
         )
 
 
-def _rate(timing: Timing, unit: str = "games") -> float:
-    return timing[unit] / timing["seconds"]
-
-
 def _alone(work: Callable[..., Timing], *arguments: Any) -> Timing:
     """In a new process, so that its peak memory is its own."""
     job = partial(workloads.with_peak_memory, partial(work, *arguments))
     return run_jobs({"the benchmark": job}, quiet=True)["the benchmark"]
-
-
-def _medians(works: Mapping[str, Callable[[], Timing]], rounds: int = ROUNDS) -> dict[str, Timing]:
-    """The works take turns, so that a change in the machine's speed falls on all alike."""
-    timings = [{name: work() for name, work in works.items()} for _ in range(rounds)]
-    by_time = (sorted((one[name] for one in timings), key=itemgetter("seconds")) for name in works)
-    return {name: own[rounds // 2] for name, own in zip(works, by_time, strict=True)}
-
-
-def _is_installed(rules: str) -> bool:
-    try:
-        return bool(make_game(rules, 1))
-    except LsacError as error:
-        say(f"Left out: {error}", quiet=False)
-        return False
-
-
-def _real_rules(scale: float) -> dict[str, Rows]:
-    """Each row is compared with the yardstick above it."""
-    groups = [{"stock RLCard": partial(stock.random_play, scaled(40, scale, 1))}]
-    for rules in filter(_is_installed, ("standard", "popular", "mcr")):
-        groups[0][f"{rules} with observations"] = partial(
-            workloads.engine, scaled(20_480, scale), rules=rules
-        )
-    tables: dict[str, Rows] = {}
-    if _is_installed("riichi"):
-        matches = scaled(200, scale, 2)
-        ours = {
-            f"riichi with {name}": partial(
-                workloads.engine, matches, matches, features, rules="riichi"
-            )
-            for name, features in (
-                ("observations", "planes"),
-                ("Gao's planes", "gao-68"),
-                ("look-ahead features", "lookahead"),
-            )
-        }
-        groups.append({"bare riichienv": partial(real.bare_riichienv, 5 * matches), **ours})
-        tables["records"] = [
-            {"decisions_per_s": round(_rate(real.replaying(scaled(128, scale, 2)), "steps"))}
-        ]
-        counts = sorted({1, min(2, core_count()), core_count()})
-        timings = _medians(
-            {
-                str(n): partial(real.riichi_match, scaled(400 * counts[-1], scale, 2), n)
-                for n in counts
-            },
-            1,
-        )
-        tables["workers"] = [
-            {
-                "workers": int(n),
-                "matches_per_s": _rate(t),
-                "times_one": _rate(t) / _rate(timings["1"]),
-            }
-            for n, t in timings.items()
-        ]
-        waves = {
-            name: real.one_wave(name, scaled(size, scale, 2))
-            for name, size in (("lsac-plus", 48), ("suphx", 16))
-        }
-        tables["limit"] = [
-            {"agent": name, **wave, "workers_kept_busy": wave["playing"] / wave["learning"]}
-            for name, wave in waves.items()
-        ]
-    rows = []
-    for middle in map(_medians, groups):
-        rates = {name: _rate(timing, "steps") for name, timing in middle.items()}
-        yardstick = next(iter(rates.values()))
-        rows += [
-            {"what": n, "steps_per_s": round(r), "times_yardstick": r / yardstick}
-            for n, r in rates.items()
-        ]
-    return {"rules": rows} | tables
-
-
-def _search(scale: float) -> Rows:
-    works = {"one tree in plain Python": partial(real.plain_searching, scaled(20, scale, 1))}
-    for name in ("muzero", "mcts"):
-        works[f"{name}, batched"] = partial(
-            real.searching, f"pretrained:{name}", scaled(512 if name == "muzero" else 128, scale)
-        )
-    timings = _medians(works, 3)
-    plain = _rate(next(iter(timings.values())), "steps")
-    return [
-        {"what": name, "simulations_per_s": round(_rate(timing, "steps"))}
-        | {
-            "times_plain": None if "mcts" in name else _rate(timing, "steps") / plain,
-            "tree_share": timing.get("tree_share"),
-        }
-        for name, timing in timings.items()
-    ]
 
 
 def _engine(scale: float) -> Rows:
@@ -174,13 +74,13 @@ def _engine(scale: float) -> Rows:
             workloads.engine, scaled(2048, scale), features="lookahead"
         ),
     }
-    middle = _medians(works)
+    middle = medians(works)
     return [
         {
             "what": name,
-            "games_per_s": _rate(timing),
-            "steps_per_s": round(_rate(timing, "steps")) if "steps" in timing else None,
-            "times_rlcard": _rate(timing) / _rate(middle["stock RLCard"]),
+            "games_per_s": rate(timing),
+            "steps_per_s": round(rate(timing, "steps")) if "steps" in timing else None,
+            "times_rlcard": rate(timing) / rate(middle["stock RLCard"]),
         }
         for name, timing in middle.items()
     ]
@@ -192,7 +92,7 @@ def _tables(scale: float) -> Rows:
     rows = []
     for tables, cores in cases:
         timing = workloads.engine(scaled(min(200 * tables, 81_920), scale), tables, threads=cores)
-        rows.append({"tables": tables, "cores": cores, "games_per_s": _rate(timing)})
+        rows.append({"tables": tables, "cores": cores, "games_per_s": rate(timing)})
     return rows
 
 
@@ -204,12 +104,12 @@ def _training(scale: float, full: bool) -> tuple[Rows, Rows]:
     ):
         share = 1.0 if full and agent == "lsac" else sample
         timings[agent, threads] = _alone(workloads.training, agent, share, threads)
-    theirs = _rate(next(iter(timings.values())))
+    theirs = rate(next(iter(timings.values())))
     speeds = [
         {"agent": agent, "cores": threads, "games": timing["games"], "seconds": timing["seconds"]}
         | {
-            "games_per_s": _rate(timing),
-            "times_rlcard": _rate(timing) / theirs,
+            "games_per_s": rate(timing),
+            "times_rlcard": rate(timing) / theirs,
             "peak_mb": timing["peak_mb"],
         }
         for (agent, threads), timing in timings.items()
@@ -258,8 +158,9 @@ def run_benchmarks(scale: float = 1.0, full: bool = False, only: Sequence[str] =
     check_scale(scale)
     parts: dict[str, Callable[[], dict[str, Rows]]] = {
         "engine": lambda: {"engine": _engine(scale), "tables": _tables(scale)},
-        "rules": partial(_real_rules, scale),
-        "search": lambda: {"search": _search(scale)},
+        "rules": partial(real_tables.rules, scale),
+        "workers": partial(real_tables.workers, scale),
+        "search": lambda: {"search": real_tables.search(scale)},
         "training": lambda: dict(zip(("training", "phases"), _training(scale, full), strict=True)),
         "growth": lambda: {"scaling": _scaling(scale), "start": _start()},
     }

@@ -1,7 +1,6 @@
 """The pieces of work that `lsac bench` times under the real rules."""
 
 import random
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,7 +18,7 @@ from envs.rules.riichi.hands import library
 from envs.tiles import SEATS, TILES
 from lsac.arena.match import Terms, play_match
 from lsac.bench.plain_search import plain_search
-from lsac.bench.workloads import Timing
+from lsac.bench.timing import Timing
 from lsac.devices import one_torch_thread
 from lsac.loading import load_agent
 from lsac.recipe import merge, parse, read_named
@@ -43,19 +42,22 @@ def bare_riichienv(rounds: int) -> Timing:
     return {"steps": steps, "seconds": time.perf_counter() - started}
 
 
-def replaying(games: int) -> Timing:
-    """Reading and replaying mjai records of the guide's matches, with each decision's features."""
-    guide, encode, steps = load_agent("guide").agent, ENCODERS["lookahead"]("riichi").encode, []
+def write_matches(folder: Path, games: int) -> None:
+    """The guide's matches, as mjai files."""
+    guide, terms = load_agent("guide").agent, Terms("riichi", games=games, stream=Stream.SELECTION)
+    play_match(guide, guide, terms, scribe=Scribe(folder, "riichi", "a", "b"))
+
+
+def replaying(folder: Path, features: str) -> Timing:
+    """Reading and replaying records, with each decision's features."""
+    encode, steps = ENCODERS[features]("riichi").encode, []
 
     def replay(reading: Reading, records: Iterator[Record]) -> None:
         list(reading.replayed(records, lambda now: steps.append(len(encode(now.view)))))
 
-    with tempfile.TemporaryDirectory() as folder:
-        terms = Terms("riichi", games=games, stream=Stream.SELECTION)
-        play_match(guide, guide, terms, scribe=Scribe(Path(folder), "riichi", "a", "b"))
-        started = time.perf_counter()
-        list(Reading().study([Path(folder)], None, replay))
-        return {"steps": sum(steps), "seconds": time.perf_counter() - started}
+    started = time.perf_counter()
+    list(Reading().study([folder], None, replay))
+    return {"steps": sum(steps), "seconds": time.perf_counter() - started}
 
 
 def riichi_match(games: int, workers: int) -> Timing:

@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,9 +18,8 @@ from envs.features import ENCODERS
 from envs.rules import make_game
 from envs.tiles import NOBODY
 from lsac.arena.match import Terms, play_match
+from lsac.bench.timing import Timing
 from lsac.loading import load_agent
-
-Timing = dict[str, Any]  # at least `games` and `seconds`
 
 
 def engine(

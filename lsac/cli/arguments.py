@@ -211,7 +211,7 @@ def _bench(parser: Parser) -> None:
         nargs="+",
         default=[],
         metavar="PART",
-        help="engine, rules, search, training or growth",
+        help="engine, rules, workers, search, training or growth",
     )
     _json(parser)
 

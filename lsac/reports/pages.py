@@ -107,6 +107,11 @@ def publish(
     print(f"Wrote {folder / name}.md")
 
 
+def shipped(name: str) -> str:
+    """The weights that come with the package, whatever runs there may be."""
+    return f"pretrained:{name}"
+
+
 def minutes(run: Run) -> float:
     """The processor time of all a run's stages."""
     return float(run.metrics().groupby("stage")["cpu_seconds"].max().sum() / 60)

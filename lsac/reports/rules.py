@@ -3,7 +3,7 @@
 from lsac.arena.match import Terms
 from lsac.arena.statistics import Share
 from lsac.records.checking import check
-from lsac.reports.pages import Parts, Workshop, minutes, publish, score_cell, share_cell
+from lsac.reports.pages import Parts, Workshop, publish, score_cell, share_cell, shipped
 from lsac.reports.table import Table
 
 GAMES = {"standard": 40_000, "popular": 40_000, "mcr": 12_000}
@@ -14,15 +14,12 @@ FOLDERS = (
 
 
 def strength(shop: Workshop) -> Parts:
-    """`lsac-plus` against both rule-based players, and those against each other."""
-    rows, training = [], []
+    """The shipped `lsac-plus` against both rule-based players, and those against each other."""
+    rows = []
     for rules, games in GAMES.items():
-        run = shop.trained("lsac-plus", rules)
-        played = int(run.metrics().groupby("stage")["games"].max().sum())
-        training.append({"rules": rules, "games": played, "minutes on one core": minutes(run)})
         for name, agent, opponent, share in (
-            ("lsac-plus", run, "efficiency", 1),
-            ("lsac-plus", run, "guide", 2),
+            ("lsac-plus", shipped("lsac-plus"), "efficiency", 1),
+            ("lsac-plus", shipped("lsac-plus"), "guide", 2),
             ("guide", "guide", "efficiency", 2),
         ):
             match = shop.match(agent, opponent, Terms(rules, games=games // share))
@@ -38,10 +35,7 @@ def strength(shop: Workshop) -> Parts:
     note = (
         "Staggered seats on the test deals, with 95% intervals. A score is one seat's in one game."
     )
-    return {
-        "matches": Table("Matches", rows, note),
-        "training": Table("Training", training, "One seed each."),
-    }
+    return {"matches": Table("Matches", rows, note)}
 
 
 def records(shop: Workshop) -> Parts:

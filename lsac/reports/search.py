@@ -3,10 +3,10 @@
 from typing import Any
 
 from lsac.arena.match import Match, Terms
-from lsac.reports.pages import Parts, Workshop, minutes, paired, publish, score_cell, verdict
+from lsac.loading import AgentLike
+from lsac.reports.pages import Parts, Workshop, paired, publish, score_cell, shipped, verdict
 from lsac.reports.style import GREY, Picture, line_style, new_figure
 from lsac.reports.table import Table, points
-from lsac.training.run import Run
 
 RULES = "popular"
 # The games of each match, by the number of simulations.
@@ -23,8 +23,8 @@ def _match(shop: Workshop, agent: Any, opponent: Any, games: int) -> Match:
     return shop.match(agent, opponent, Terms(RULES, games=games))
 
 
-def _at(run: Run, simulations: int) -> str:
-    return f"{run.path}@simulations={simulations}"
+def _at(name: str, simulations: int) -> str:
+    return f"{shipped(name)}@simulations={simulations}"
 
 
 def _picture(rows: list[dict[str, Any]]) -> Picture:
@@ -51,10 +51,9 @@ def strength(shop: Workshop) -> Parts:
     """Both searches, at each number of simulations and against their raw policies."""
     rows, gains = [], []
     for name, sizes in (("muzero", LEARNED), ("mcts", ENGINE)):
-        run = shop.trained(name, RULES)
         about = {"agent": name, "sees all tiles": "yes"}
         for simulations, games in sizes.items():
-            match = _match(shop, _at(run, simulations), "efficiency", games)
+            match = _match(shop, _at(name, simulations), "efficiency", games)
             rows.append(
                 about
                 | {
@@ -64,12 +63,11 @@ def strength(shop: Workshop) -> Parts:
                 }
             )
         match = _match(
-            shop, _at(run, 50), _at(run, 0), 2 * sizes[50] if name == "muzero" else sizes[50]
+            shop, _at(name, 50), _at(name, 0), 2 * sizes[50] if name == "muzero" else sizes[50]
         )
         gain = {"games": match.tally.games, "50 simulations against none": score_cell(match)}
         gains.append(
             about
-            | {"minutes of training": minutes(run)}
             | gain
             | {"verdict": verdict(paired(match.score_by_deal, 0 * match.score_by_deal))}
         )
@@ -77,8 +75,7 @@ def strength(shop: Workshop) -> Parts:
         "gain": Table(
             "Search against its own raw policy",
             gains,
-            f"{METHOD} The paper measured agreement with private records instead. Minutes are of "
-            "one core.",
+            f"{METHOD} The paper measured agreement with private records instead.",
         ),
         "simulations-curve": _picture(rows),
         "simulations": Table(
@@ -91,8 +88,8 @@ def strength(shop: Workshop) -> Parts:
 
 def ablations(shop: Workshop) -> Parts:
     """Hidden features, the guided start, and dropout learning."""
-    searchers = {
-        "muzero": ("yes", shop.trained("muzero", RULES)),
+    searchers: dict[str, tuple[str, AgentLike]] = {
+        "muzero": ("yes", shipped("muzero")),
         "without hidden features": (
             "no",
             shop.trained("muzero", RULES, "muzero-blind", {"features": "lookahead"}),
@@ -107,8 +104,8 @@ def ablations(shop: Workshop) -> Parts:
             ),
         ),
     }
-    students = {
-        "muzero-student": ("no", shop.trained("muzero-student", RULES)),
+    students: dict[str, tuple[str, AgentLike]] = {
+        "muzero-student": ("no", shipped("muzero-student")),
         "without dropout learning": (
             "no",
             shop.trained("muzero-student", RULES, "student-blind", {"distil.fade_until": 0.0}),
@@ -119,9 +116,7 @@ def ablations(shop: Workshop) -> Parts:
         rows, first = [], None
         for name, (sees_all, run) in runs.items():
             match = _match(shop, run, "efficiency", games)
-            rows.append(
-                {"agent": name, "sees all tiles": sees_all, "minutes of training": minutes(run)}
-            )
+            rows.append({"agent": name, "sees all tiles": sees_all})
             if title == "student":
                 rows[-1]["against guide"] = score_cell(_match(shop, run, "guide", games))
             rows[-1]["against efficiency"] = score_cell(match)
@@ -135,7 +130,8 @@ def ablations(shop: Workshop) -> Parts:
         parts[title] = Table(
             f"The {title}",
             rows,
-            f"{METHOD} {match.tally.games:,} games a match. Minutes are of one core.",
+            f"{METHOD} {match.tally.games:,} games a match. The first row is the shipped agent; "
+            "the others follow its recipe but for the one change.",
         )
     return parts
 

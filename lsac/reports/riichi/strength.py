@@ -9,7 +9,7 @@ from lsac.arena.standings import RATES, rank_by_deal
 from lsac.arena.statistics import Difference, Share
 from lsac.loading import AgentLike
 from lsac.records.agreement import measure_agreement
-from lsac.reports.pages import Parts, Workshop, minutes, paired, verdict
+from lsac.reports.pages import Parts, Workshop, paired, shipped, verdict
 from lsac.reports.riichi.jansou_player import JansouPlayer
 from lsac.reports.table import Estimate, Table, points
 
@@ -46,9 +46,9 @@ def rank_gap_cells(gap: Difference) -> dict[str, Any]:
 
 def strength(shop: Workshop) -> Parts:
     """Its matches, and its agreement with people."""
-    run, jansou = shop.trained("lsac-plus", "riichi"), "jansou's SmartEfficiencyAgent"
+    jansou = "jansou's SmartEfficiencyAgent"
     agents: dict[str, AgentLike] = {
-        "lsac-plus": run,
+        "lsac-plus": shipped("lsac-plus"),
         "guide": "guide",
         "efficiency": "efficiency",
         jansou: JansouPlayer(),
@@ -68,7 +68,7 @@ def strength(shop: Workshop) -> Parts:
     ]
     note = (
         "Whole East-South matches on the test deals, each played in all four seats; even is 2.5. "
-        f"The rates are of rounds. `lsac-plus` trained for {minutes(run):.0f} minutes on one core."
+        "The rates are of rounds. `lsac-plus` is the shipped agent."
     )
     gap = [
         {"lsac-plus beside": "guide"} | rank_gap_cells(paired(ranks(matches[0]), ranks(matches[1])))

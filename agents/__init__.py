@@ -14,6 +14,8 @@ PLAYERS = {
     "random": "agents.random_play:RandomAgent",
     "guide": "agents.guide:PriorityGuide",
     "efficiency": "agents.efficiency:EfficiencyGuide",
+    "seven-pairs": "agents.seven_pairs:SevenPairs",
+    "mxplainer": "agents.mxplainer.player:Mxplainer",
 }
 LEARNERS = {
     "actor-critic": "agents.actor_critic:ActorCritic",

@@ -116,6 +116,13 @@ class ActorCritic(Learner):
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
         return self.infer(self.actor, features, memory)
 
+    def appraise(self, view: View, memory: np.ndarray) -> np.ndarray:
+        seen = self.observe(view, self.encoder.encode(view))
+        outputs = torch.from_numpy(self.infer(self.critic, seen["features"], memory))
+        return self.action_values(
+            outputs, {k: torch.from_numpy(v) for k, v in seen.items()}
+        ).numpy()
+
     def explore(
         self, seen: Rows, luck: np.ndarray, memory: np.ndarray, progress: Progress
     ) -> tuple[np.ndarray, Rows]:

@@ -19,6 +19,7 @@ class Agent(ABC):
     memory_size = 0
     sees_all = False  # it reads the hidden tiles, which every result then says
     most_tables = 2**20  # that it can play at once
+    only_rules: str | None = None  # if it plays no others
 
     @abstractmethod
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:

@@ -28,6 +28,7 @@ from agents.learner import (
 from agents.settings import TINY, setting
 from envs.errors import LsacError
 from envs.features import Encoder
+from envs.game import View
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,10 @@ class DQN(Learner):
 
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
         return self.infer(self.q, features)[:, : self.actions]
+
+    def appraise(self, view: View, memory: np.ndarray) -> np.ndarray:
+        outputs = torch.from_numpy(self.infer(self.q, self.encoder.encode(view)))
+        return self.q_values(outputs, torch.from_numpy(view.legal)).numpy()
 
     def explore(
         self, seen: Rows, luck: np.ndarray, memory: np.ndarray, progress: Progress

@@ -107,6 +107,7 @@ class Learner(nn.Module, Agent):
     Settings: ClassVar[type[Teaching]]
     # If so, each table's game is one run of rows, with the columns seat (n,) and rewards (n, 4).
     learns_from_tables = False
+    knows_values = True  # false after a stage that trains only the policy
 
     def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
         super().__init__()
@@ -190,6 +191,10 @@ class Learner(nn.Module, Agent):
 
     def rate(self, view: View, memory: np.ndarray) -> np.ndarray:
         return self.scores(self.encoder.encode(view), memory)
+
+    def appraise(self, view: View, memory: np.ndarray) -> np.ndarray | None:
+        """The reward that it expects of each action, if it has learned any. `memory` is its own."""
+        return None
 
     def run(self, network: nn.Module, features: Tensor, turn: Tensor | None = None) -> Tensor:
         """A network's outputs in float32. One with a memory needs whole games and their `turn`."""

@@ -28,6 +28,8 @@ class Stream(IntEnum):
     DISTIL = 7
     PREDICTOR = 8
     GATE = 9
+    PROFILE = 10
+    TABLE = 11  # of the page
 
 
 def deal_seeds(stream: Stream, seed: int, first: int, count: int) -> np.ndarray:

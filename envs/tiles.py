@@ -1,6 +1,7 @@
 """Tile kinds, action numbers, and the `123m456p789s11z` notation. The numbering is RLCard's."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -51,14 +52,18 @@ _PLAIN_NAMES = (
     *(*(f"gong {name}" for name in TILE_NAMES), "riichi", "abort"),
 )
 ACTION_NAMES = (*_PLAIN_NAMES, *(f"red {_PLAIN_NAMES[twin]}" for twin in RED_TWINS))
+# Unicode's Mahjong tiles.
+_IN_UNICODE = [*(f"{n}z" for n in "1234765"), *(f"{n}{s}" for s in "msp" for n in "123456789")]
+_PICTURES = dict(enumerate(_IN_UNICODE, 0x1F000))
 
 
 def parse_tiles(text: str) -> list[int]:
-    """The kinds of a hand such as `123m456p789s11z`, in the order written."""
-    compact = "".join(text.lower().split())
-    if not re.fullmatch(r"([1-9]+[mps]|[1-7]+z)*", compact):
-        raise LsacError(f"cannot read the tiles '{text}'. Write them like 123m456p789s11z.")
-    groups = re.findall(r"(\d+)([mpsz])", compact)
+    """The kinds of a hand such as `123m456p789s11z`, in the order written. 0 is a (red) five."""
+    plain = unicodedata.normalize("NFKC", text).lower().translate(_PICTURES)  # 1, not its wide form
+    compact = re.sub(r"[\s,\ufeff\ufe0e\ufe0f]", "", plain)
+    if not re.fullmatch(r"([0-9]+[mps]|[1-7]+z)*", compact):
+        raise LsacError(f"cannot read the tiles {text!r:.80}. Write them like 123m456p789s11z.")
+    groups = re.findall(r"(\d+)([mpsz])", compact.replace("0", "5"))
     return [TILE_NAMES.index(rank + suit) for ranks, suit in groups for rank in ranks]
 
 

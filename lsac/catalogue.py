@@ -40,11 +40,11 @@ def list_agents(rules: str) -> Catalogue:
         rows.append(row | {"source": source, "weights": weights})
 
     for name in PLAYERS:
-        add(
-            name,
-            find_class("agent", name, PLAYERS).__doc__.partition("\n")[0].rstrip("."),
-            "built in",
+        kind = find_class("agent", name, PLAYERS)
+        source = (
+            "built in" if kind.only_rules in (None, rules) else f"for --rules {kind.only_rules}"
         )
+        add(name, kind.__doc__.partition("\n")[0].rstrip("."), source)
     own = sorted(path.parent.name for path in default_folder(rules, "").glob(f"*/{RECIPE_FILE}"))
     learners = dict.fromkeys(own, "Your own recipe")
     learners |= {name: read_named(name)["description"] for name in shipped_recipes()}

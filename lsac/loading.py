@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 from agents import PLAYERS, find_class, names_a_file
 from agents.base import Agent, Guide
+from agents.mxplainer.player import Mxplainer
+from agents.mxplainer.style import Style, style_in
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
+from lsac.files import read_text
 from lsac.recipe import read_named, shipped_recipes
 from lsac.training.run import SUFFIX, Run, default_folder, newest_weights
 
@@ -20,6 +23,7 @@ PROGRAM = "mjai:"
 VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
 MOST_SIMULATED = 10_000
 PICKLE_SUFFIXES = (".pth", ".pt", ".pkl")
+PROFILE_SUFFIX = ".json"
 AgentLike = str | os.PathLike[str] | Agent | Run
 
 
@@ -52,7 +56,7 @@ def load_agents(
 def load_agent(
     spec: AgentLike, rules: str = "rlcard", device: str = "auto", allow_pickle: bool = False
 ) -> Loaded:
-    """Load a name, `pretrained:NAME`, a run, a checkpoint, `file.py:Class` or `mjai:COMMAND`."""
+    """Load a name, `pretrained:NAME`, a run, a file, `file.py:Class` or `mjai:COMMAND`."""
     check_rules(rules)
     if isinstance(spec, Agent):
         return Loaded(spec, type(spec).__name__, "an object")
@@ -65,11 +69,14 @@ def load_agent(
 
         return Loaded(MjaiProgram(name.removeprefix(PROGRAM), rules), name, "an outside program")
     if is_name and (name in PLAYERS or names_a_file(name)):
-        return Loaded(_construct(name), name, "built in" if name in PLAYERS else "your file")
+        source = "built in" if name in PLAYERS else "your file"
+        return _under(rules, Loaded(_construct(name), name, source))
     if is_name and (varied := VARIATION.fullmatch(name)) and not Path(name).exists():
         plain = load_agent(varied[1], rules, device, allow_pickle)
         return Loaded(_vary(plain, varied[2].lower(), int(varied[3])), name, plain.source)
     path, source = find_weights(name, rules) if is_name else _at_path(Path(name))
+    if path.suffix.lower() == PROFILE_SUFFIX:
+        return _under(rules, Loaded(Mxplainer(read_style(path)), name, "your profile"))
     if path.suffix in PICKLE_SUFFIXES:
         if not allow_pickle:
             raise LsacError(
@@ -96,6 +103,18 @@ def load_agent(
         name,
         f"{source}; {saved.stage} stage, {extent} games" + SEES_ALL * learner.sees_all,
     )
+
+
+def _under(rules: str, loaded: Loaded) -> Loaded:
+    own = loaded.agent.only_rules
+    if own not in (None, rules):
+        raise LsacError(f"'{loaded.name}' is made for other rules. Add --rules {own}.")
+    return loaded
+
+
+def read_style(path: Path) -> Style:
+    """The parameters in a file that `lsac explain profile` wrote."""
+    return style_in(read_text(path), str(path))
 
 
 def _vary(loaded: Loaded, option: str, number: int) -> Agent:

@@ -16,6 +16,7 @@ from agents.learner import Learner
 from envs.errors import LsacError
 from lsac.files import replacing
 from lsac.recipe import Recipe, parse
+from lsac.training.stages import STAGES
 
 FORMAT = 1
 Tensors = dict[str, torch.Tensor]
@@ -152,4 +153,5 @@ def restore_learner(saved: Saved) -> Learner:
             "If its code has changed, change it back or train again."
         ) from error
     learner.configure(saved.recipe.teaching[saved.stage])
+    learner.knows_values = not STAGES[saved.stage].copies
     return learner.eval()

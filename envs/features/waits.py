@@ -10,7 +10,7 @@ from envs.details import CONCEALED_KONG
 from envs.game import View
 from envs.rules.riichi.hands import judge_hand
 from envs.rules.shared.description import DESCRIPTIONS
-from envs.rules.shared.fans import count_fans, names_of, packs_of
+from envs.rules.shared.fans import list_fans, names_of, packs_of, total_of
 from envs.tiles import SEATS
 
 if TYPE_CHECKING:
@@ -32,9 +32,9 @@ def _in_fans(
 ) -> tuple[int, int]:
     least = DESCRIPTIONS["mcr"].least_worth
     tiles = packs_of(melds[::2], melds[1::2]), names_of(np.frombuffer(hand, np.int8))
-    if (fans := count_fans(*tiles, tile, winds, False, last_copy)) >= least:
+    if (fans := total_of(list_fans(*tiles, tile, winds, False, last_copy))) >= least:
         return fans, fans
-    fans = count_fans(*tiles, tile, winds, True, last_copy)
+    fans = total_of(list_fans(*tiles, tile, winds, True, last_copy))
     return NO_WIN, fans if fans >= least else NO_WIN
 
 

@@ -109,7 +109,7 @@ def _is_own_turn(last: Move, seat: int) -> bool:
 
 def chinese_view(played: Round, seat: int) -> View | None:
     """Under `mcr`: the view after a round's moves, or None if the seat has nothing to decide."""
-    rules, boards = DESCRIPTIONS["mcr"], blank_board("mcr")
+    boards = blank_board("mcr")
     board, last = boards[0], played.moves[-1]
     draws = [sum(move[:2] == (DRAWS, other) for move in played.moves) for other in range(SEATS)]
     board["wind"], board["wall_left"] = played.wind, TILES - SEATS * DEALT
@@ -118,7 +118,13 @@ def chinese_view(played: Round, seat: int) -> View | None:
     own_turn = _is_own_turn(last, seat)
     if not own_turn and (last[1] == seat or board["offer"] == NO_TILE):
         return None
-    if last[0] > PONGS_IT:
+    return asked_view("mcr", boards, seat, own_turn)
+
+
+def asked_view(name: str, boards: np.ndarray, seat: int, own_turn: bool) -> View | None:
+    """Under the shared kernel's rules: a seat's view of one board, if it may move or claim."""
+    rules, board = DESCRIPTIONS[name], boards[0]
+    if board["last_draw"] != NO_TILE or not own_turn:
         kernel.judge(rules, board)
         board["to_judge"] &= 1 << seat
         fans.count_waiting(board)

@@ -127,6 +127,11 @@ def pieces_of(file: Path) -> Iterator[Piece | Refusal]:
     return _read(str(file), partial(file.open, "rb"), 0)
 
 
+def pieces_in(name: str, data: bytes) -> Iterator[Piece | Refusal]:
+    """The same for a file's bytes."""
+    return _read(name, partial(io.BytesIO, data), 0)
+
+
 def read_piece(piece: Piece | Refusal) -> Iterator[Record | Refusal]:
     """Each game in a piece, and then the reason if it ends early."""
     if isinstance(piece, Refusal):

@@ -9,7 +9,8 @@ from envs.errors import LsacError
 from lsac import __version__
 
 AGENT_HELP = (
-    "An AGENT is a name (see `lsac agents`), a run folder, a checkpoint, file.py:Class, "
+    "An AGENT is a name (see `lsac agents`), a run folder, a checkpoint, a profile, "
+    "file.py:Class, "
     'or under riichi an outside program: "mjai:COMMAND". '
     "A learner's name means your own run if there is one, else the shipped weights; "
     "pretrained:NAME forces the shipped ones."
@@ -50,6 +51,8 @@ def build_parser() -> Parser:
         ("bench", "measure speed and memory, beside stock RLCard", _bench),
         ("records", "check game records, or convert them", _records),
         ("bot", "play over stdin and stdout, for an mjai server or for Botzone", _bot),
+        ("explain", "show a player's style or a hand's goals, under the mcr rules", _explain),
+        ("serve", "open a local page to play, replay and review games", _serve),
     ):
         add_flags(
             commands.add_parser(
@@ -241,4 +244,43 @@ def _bot(parser: Parser) -> None:
     add("--protocol", required=True, help="mjai, for riichi, or botzone, for mcr")
     add("--seat", type=whole, metavar="N", help="mjai: 0 to 3, if the server does not say")
     add("--keep-running", action="store_true", help="botzone: ask to stay alive after each reply")
+    add("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+
+
+def _explain(parser: Parser) -> None:
+    tasks = parser.add_subparsers(dest="task", required=True)
+    profile = tasks.add_parser("profile", help="fit Mxplainer to a player", epilog=AGENT_HELP)
+    add, who = profile.add_argument, profile.add_mutually_exclusive_group().add_argument
+    who("--agent", metavar="AGENT", help="default: lsac-plus")
+    who("--records", nargs="+", type=Path, metavar="PATH", help="or the players of these games")
+    add("--player", metavar="NAME", help="with --records: only this player's decisions")
+    add("--games", type=whole, metavar="N", help="to play or to read (default: 200)")
+    add("--seed", type=whole, default=0, metavar="S", help="chooses the deals")
+    add("--out", type=Path, metavar="FILE", help="default: runs/profiles/NAME.json, and .png")
+    add("--device", default="auto", help="the agent's: auto (default), cpu, cuda, cuda:N or mps")
+    _workers(profile)
+    compare = tasks.add_parser("compare", help="set two profiles side by side")
+    for name in ("first", "second"):
+        compare.add_argument(name, help="a profile's file, or mxplainer")
+    compare.add_argument("--chart", type=Path, metavar="FILE", help="also draw them")
+    hand = tasks.add_parser("hand", help="list a hand's goals, and say what to throw")
+    add = hand.add_argument
+    add("tiles", nargs="+", metavar="TILES", help="such as 123m456p78s11557z9p")
+    add("--melds", nargs="+", default=[], metavar="MELD", help="such as 123m 555p '(7777z)'")
+    add("--seen", default="", metavar="TILES", help="the other tiles that lie face up")
+    add("--seat", default="east", metavar="WIND", help="east (default), south, west or north")
+    add("--wind", default="east", metavar="WIND", help="of the round")
+    add("--goals", type=whole, default=12, metavar="N", help="how many to print (default: 12)")
+    add("--profile", default="mxplainer", metavar="FILE", help="whose style weighs them")
+    for task in (profile, compare, hand):
+        _json(task)
+
+
+def _serve(parser: Parser) -> None:
+    add = parser.add_argument
+    parser.epilog = AGENT_HELP
+    add("--port", type=whole, default=8000, metavar="P", help="default: 8000; 0 for any free one")
+    add("--runs", type=Path, default=Path("runs"), metavar="DIR", help="default: runs")
+    add("--agents", nargs="+", default=[], metavar="AGENT", help="offer these too")
+    add("--no-browser", action="store_true", help="only print the address")
     add("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")

@@ -97,3 +97,15 @@ def bot(**options: Any) -> None:
     from lsac.bots import serve_bot
 
     serve_bot(**options)
+
+
+def explain(task: str, as_json: bool, **options: Any) -> None:
+    from lsac.explain import commands
+
+    _show(getattr(commands, task)(**options), as_json)
+
+
+def serve(**options: Any) -> None:
+    from lsac.web import serve
+
+    serve(**options)

@@ -1,6 +1,7 @@
-"""`--save-games`: writes a match's games as records."""
+"""Writes the games that are played here as records."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +18,12 @@ from lsac.files import write_text
 PATTERN = "game-*"
 
 
-class Scribe:
-    """One file a game: mjai under `riichi`, and else our own format."""
+class Notes:
+    """Notes decisions as they are made, for records: mjai under `riichi`, and else our own."""
 
-    def __init__(self, folder: Path, rules: str, agent: str, opponent: str) -> None:
-        if any(folder.glob(PATTERN)):
-            raise LsacError(f"{folder} already holds saved games. Choose another --save-games.")
-        folder.mkdir(parents=True, exist_ok=True)
-        self.folder, self.rules, self.names = folder, rules, (opponent, agent)
+    def __init__(self, rules: str, names: Sequence[str]) -> None:
+        self.rules, self.names = rules, names
+        self.suffix = "mjson" if rules == "riichi" else "json"
         self.actions: dict[int, list[tuple[int, int]]] = defaultdict(list)
 
     def note(self, agent: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
@@ -34,14 +33,14 @@ class Scribe:
         ):
             self.actions[table].append((seat, action))
 
-    def texts(self, game: Game, seeds: np.ndarray, ours: np.ndarray) -> list[str]:
-        """The records of the games noted. ours: (games, 4), the first agent's seats."""
+    def texts(self, game: Game, seeds: np.ndarray, seating: np.ndarray) -> list[str]:
+        """The records of the games noted. seating: (games, 4), each seat's place in the names."""
         tables, texts = np.arange(len(seeds)), []
         winds, payoffs = game.view(tables).details["wind"], game.outcome().payoffs.astype(int)
         walls = make_walls(seeds, kinds=saved.kinds_under(self.rules))
         for table in tables.tolist():
             record = Record(
-                self.rules, [self.names[is_ours] for is_ours in ours[table].tolist()], []
+                self.rules, [self.names[place] for place in seating[table].tolist()], []
             )
             if isinstance(game, RiichiGame):
                 record.rounds = game.rounds[table]
@@ -53,8 +52,18 @@ class Scribe:
         self.actions.clear()
         return texts
 
+
+class Scribe(Notes):
+    """Writes a match's games, one file each. The agent is name 1, and its opponent name 0."""
+
+    def __init__(self, folder: Path, rules: str, agent: str, opponent: str) -> None:
+        if any(folder.glob(PATTERN)):
+            raise LsacError(f"{folder} already holds saved games. Choose another --save-games.")
+        super().__init__(rules, (opponent, agent))
+        folder.mkdir(parents=True, exist_ok=True)
+        self.folder = folder
+
     def save(self, texts: list[str], before: int) -> None:
         """Write records, numbered on from so many."""
-        suffix = "mjson" if self.rules == "riichi" else "json"
         for number, text in enumerate(texts, before + 1):
-            write_text(self.folder / f"game-{number:06}.{suffix}", text)
+            write_text(self.folder / f"game-{number:06}.{self.suffix}", text)

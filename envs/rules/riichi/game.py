@@ -49,7 +49,7 @@ class RiichiGame(BoardGame):
         self.tables = [Table(Options()) for _ in range(size)]
         self.rounds: list[list[Round]] = [[] for _ in range(size)]  # the present one is the last
         self.seeds = np.zeros(size, np.uint64)
-        self.whole_matches = True  # else a table stops after each round, until `deal`
+        self.whole_matches = True  # else a table stops after each round, until `go_on` or `deal`
         self._followed = [0] * size  # how many of the round's moves its board has made
         self._summaries = np.zeros((size, 1), ROUND)
         self._payoffs = np.zeros((size, SEATS), np.float32)
@@ -140,13 +140,25 @@ class RiichiGame(BoardGame):
         if number > self._summaries.shape[1]:
             self._summaries = np.hstack([self._summaries, np.zeros((self.size, number), ROUND)])
         self._summaries[table, number - 1] = summary_of(played)
-        if not self.whole_matches:
-            return
-        start = next_round(played, self.tables[table].options)
-        if start and number < MOST_ROUNDS:
+        if self.whole_matches:
+            self.go_on(table)
+
+    def next_start(self, table: int) -> Round | None:
+        """After a round: how the next begins, or None if the match is over."""
+        engine = self.tables[table]
+        return (
+            next_round(engine.round, engine.options)
+            if len(self.rounds[table]) < MOST_ROUNDS
+            else None
+        )
+
+    def go_on(self, table: int) -> None:
+        """After a round: deal the next, or settle the match."""
+        if start := self.next_start(table):
             self.deal(table, start, self._wall(table, start))
         else:
-            self._payoffs[table] = np.subtract(final_scores(played), STARTING_POINTS)
+            final = final_scores(self.tables[table].round)
+            self._payoffs[table] = np.subtract(final, STARTING_POINTS)
 
 
 def _with_reds(kinds: list[int]) -> list[int]:

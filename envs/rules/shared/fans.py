@@ -19,6 +19,7 @@ BOTZONE_NAMES = (
 )
 PACKS = ("CHI", "PENG", "GANG", "GANG")
 Packs = tuple[tuple[str, str, int], ...]
+Fans = tuple[tuple[str, int, int], ...]  # each one's English name, its points, and how many times
 
 
 @cache
@@ -40,7 +41,7 @@ def names_of(hand: np.ndarray) -> tuple[str, ...]:
     return tuple([BOTZONE_NAMES[kind] for kind in np.arange(KINDS).repeat(hand).tolist()])
 
 
-def count_fans(
+def list_fans(
     packs: Packs,
     hand: tuple[str, ...],
     tile: int,
@@ -49,33 +50,43 @@ def count_fans(
     last_copy: bool = False,
     by_kong: bool = False,
     last_in_wall: bool = False,
-) -> int:
-    """The fans of a hand with one more tile, or 0 if that is not complete. winds: seat, round."""
+) -> Fans:
+    """The fans of a hand with one more tile; none if that is not complete. winds: seat, round."""
     chances = self_drawn, last_copy, by_kong, last_in_wall
     try:
         fans = calculator()(packs, hand, BOTZONE_NAMES[tile], 0, *chances, *winds, True)
     except TypeError as error:
         if "ERROR_NOT_WIN" not in str(error):
             raise
-        return 0
-    return sum(points * times for points, times, *_ in fans)
+        return ()
+    return tuple([(name, points, times) for points, times, _, name in fans])
+
+
+def total_of(fans: Fans) -> int:
+    """The points of some fans."""
+    return sum([points * times for _, points, times in fans])
+
+
+def fans_at(board: Board, seat: int) -> Fans:
+    """Of a seat's hand with the tile just drawn, or now on offer."""
+    active, self_drawn = int(board["active"]), bool(board["offer"] == NO_TILE)
+    tile, following = int(board["last_draw" if self_drawn else "offer"]), (active + 1) % SEATS
+    melds, hand = board["meld_count"][seat], board["hands"][seat].copy()
+    hand[tile] -= self_drawn
+    return list_fans(
+        packs_of(board["meld_shapes"][seat, :melds], board["true_kinds"][seat, :melds]),
+        names_of(hand),
+        tile,
+        (seat, int(board["wind"])),
+        self_drawn,
+        last_copy=bool(board["face_down"][tile] == int(self_drawn)),
+        by_kong=bool(board["replacing"]),
+        last_in_wall=bool(board["next_tile"][following] == (following + 1) * OWN_WALL),
+    )
 
 
 def count_waiting(board: Board) -> None:
     """Set `worth` for the seats that a board wants judged."""
-    active, self_drawn = int(board["active"]), board["offer"] == NO_TILE
-    tile, following = int(board["last_draw" if self_drawn else "offer"]), (active + 1) % SEATS
-    chances = {
-        "last_copy": bool(board["face_down"][tile] == int(self_drawn)),
-        "by_kong": bool(board["replacing"]),
-        "last_in_wall": bool(board["next_tile"][following] == (following + 1) * OWN_WALL),
-    }
     for seat in range(SEATS):
         if board["to_judge"] >> seat & 1:
-            melds, hand = board["meld_count"][seat], board["hands"][seat].copy()
-            hand[tile] -= self_drawn
-            packs = packs_of(board["meld_shapes"][seat, :melds], board["true_kinds"][seat, :melds])
-            winds = seat, int(board["wind"])
-            board["worth"][seat] = count_fans(
-                packs, names_of(hand), tile, winds, bool(self_drawn), **chances
-            )
+            board["worth"][seat] = total_of(fans_at(board, seat))

@@ -1,0 +1,3 @@
+"""`lsac explain`: what Mxplainer makes of a player, and of a hand."""
+
+RULES = "mcr"

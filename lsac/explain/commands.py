@@ -1,0 +1,74 @@
+"""The tasks of `lsac explain`. Each function's parameters are its flags."""
+
+from pathlib import Path
+from typing import Any
+
+from agents.mxplainer.player import Mxplainer
+from agents.mxplainer.style import Style
+from envs.errors import LsacError, require_whole, unknown
+from envs.records.snapshot import Snapshot, snapshot_view
+from envs.rules.shared.fans import calculator
+from envs.tiles import SEATS
+from lsac.explain import RULES
+from lsac.explain.hand import Explanation, explain_view
+from lsac.loading import PROFILE_SUFFIX, read_style
+from lsac.progress import say
+from lsac.workers import hired
+
+WIND_NAMES = ("east", "south", "west", "north")
+
+
+def _style(name: str) -> Style:
+    return Mxplainer().style if name == "mxplainer" else read_style(Path(name).expanduser())
+
+
+def _wind(text: str, flag: str) -> int:
+    for number, name in enumerate(WIND_NAMES):
+        if text.strip().lower() in (name, name[0]):
+            return number
+    raise unknown(f"wind for {flag}:", text, WIND_NAMES)
+
+
+def hand(
+    tiles: list[str], melds: list[str], seen: str, seat: str, wind: str, goals: int, profile: str
+) -> Explanation:
+    calculator()
+    require_whole("--goals", goals, 1)
+    own = _wind(seat, "--seat")
+    snapshot = Snapshot(
+        RULES,
+        " ".join(tiles),
+        own,
+        _wind(wind, "--wind"),
+        [melds * (other == own) for other in range(SEATS)],
+        [seen],
+    )
+    return explain_view(_style(profile), snapshot_view(snapshot), goals)
+
+
+def profile(
+    out: Path | None, workers: int | None, ray: str | None, quiet: bool, **options: Any
+) -> Any:
+    from lsac.explain.profile import make_profile
+
+    if out and out.suffix.lower() != PROFILE_SUFFIX:
+        raise LsacError(f"--out names the profile's file, which ends in {PROFILE_SUFFIX}.")
+    with hired(workers, ray) as staff:
+        made = make_profile(workers=staff, quiet=quiet, **options)
+    try:
+        say(f"Wrote {' and '.join(map(str, made.write(out)))}", quiet)
+    except OSError as error:  # the result is still worth printing
+        say(f"warning: the profile could not be saved: {error}", quiet=False)
+    return made
+
+
+def compare(first: str, second: str, chart: Path | None) -> Any:
+    from lsac.explain.styles import Comparison, style_picture
+    from lsac.reports.style import save_figure
+
+    if chart and chart.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise LsacError("--chart names a file that ends in .png, .svg or .pdf.")
+    styles = {first: _style(first), second + " again" * (first == second): _style(second)}
+    if chart:
+        save_figure(style_picture(styles).figure, chart)
+    return Comparison(styles)

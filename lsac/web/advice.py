@@ -1,0 +1,68 @@
+"""What an agent makes of a decision: its probabilities and value, and the look-ahead."""
+
+import numpy as np
+
+from agents.base import Agent, Guide, best_legal
+from agents.learner import Learner, memory_size, probabilities
+from agents.mxplainer.player import Mxplainer
+from agents.search.muzero import REWARD_RANGE, MuZero
+from envs.features.outlook import look_ahead
+from envs.game import Game, View
+from envs.rules import RULES, rules_of
+from envs.tiles import KINDS, TILE_NAMES, WIN
+from lsac.explain.hand import explain_view
+from lsac.web.scene import ONLY, Json, option_of
+
+MOST_GOALS = 6
+
+
+class Adviser:
+    """One agent beside one seat. It must be asked at every decision, for its memory's sake."""
+
+    def __init__(self, agent: Agent) -> None:
+        self.agent = agent
+        self.memory = np.zeros((1, agent.memory_size), np.float32)
+        self.critic_memory = np.zeros((1, memory_size(getattr(agent, "critic", None))), np.float32)  # type: ignore[arg-type]
+        self.explainer = agent if isinstance(agent, Mxplainer) else Mxplainer()
+
+    def _think(self, view: View, game: Game | None) -> tuple[np.ndarray, float | None]:
+        """Its policy, (1, actions), and the reward that it expects, if it has learned to."""
+        agent = self.agent
+        if isinstance(agent, MuZero) and game:
+            values = agent.judge(agent.features_of(view, game.hidden(ONLY)), view.legal).values
+            return agent.demonstrate(game, ONLY, view, self.memory)[1], REWARD_RANGE * values[0, 0]
+        if isinstance(agent, Learner):
+            logits = agent.policy().gain * agent.rate(view, self.memory)
+            policy = probabilities(logits, agent.narrowed(view).legal)
+            values = agent.appraise(view, self.critic_memory) if agent.knows_values else None
+            return policy, None if values is None else values[0, policy.argmax()]
+        liking = agent.rate(view, self.memory)
+        return probabilities(liking, view.legal) if isinstance(agent, Guide) else liking, None
+
+    def advise(self, view: View, game: Game | None = None) -> Json:
+        """For a view of one row. A search needs the game, with that view's table as its first."""
+        rules, (policy, value), outlook = rules_of(view), self._think(view, game), look_ahead(view)
+        choice, options = int(best_legal(policy, view.legal, view.luck)[0]), []
+        for action in np.flatnonzero(view.legal[0]).tolist():
+            kinds = int(outlook.useful_kinds[0, action])
+            wins = action == WIN or outlook.wins[0, action]
+            options.append(
+                option_of(view, action)
+                | {
+                    "probability": round(float(policy[0, action] / policy[0].sum()), 6),
+                    "distance": 0 if wins else int(outlook.distance[0, action]),
+                    "useful": 0 if wins else int(outlook.useful[0, action]),
+                    "useful_tiles": sorted(
+                        (
+                            TILE_NAMES[kind]
+                            for kind in range(KINDS)
+                            if kinds >> kind & 1 and not wins
+                        ),
+                        key=lambda name: name[::-1],
+                    ),
+                }
+            )
+        options.sort(key=lambda option: (option["action"] != choice, -option["probability"]))
+        goals = explain_view(self.explainer.style, view).goals if rules == "mcr" else []
+        points = None if value is None else round(float(value) * RULES[rules].points_per_reward, 3)
+        return {"options": options, "value": points, "goals": goals[:MOST_GOALS]}

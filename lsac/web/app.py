@@ -1,0 +1,150 @@
+"""The routes. Only `/api/move` is public: those under `/page/` change with the page."""
+
+import json
+import secrets
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fastapi import FastAPI, Request
+from fastapi.concurrency import run_in_threadpool
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, Response
+from pydantic import Field
+from starlette.exceptions import HTTPException
+
+from envs.deals import MAX_SEED
+from envs.errors import LsacError
+from envs.rules import RULES
+from envs.tiles import SEATS
+from lsac.devices import one_torch_thread
+from lsac.web.guard import UPLOADS, Guard
+from lsac.web.moves import Message, Question, answer
+from lsac.web.review import review
+from lsac.web.roster import Roster
+from lsac.web.runs import overview
+from lsac.web.scene import Json
+from lsac.web.tables import Sitting, Tables
+
+STATIC = Path(__file__).with_name("static")
+# Not left to `mimetypes`, which on Windows may call a script plain text.
+TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
+
+class NewTable(Message):
+    rules: str
+    opponents: list[str] = Field(min_length=SEATS - 1, max_length=SEATS - 1)
+    adviser: str
+    seat: int = Field(0, ge=0, lt=SEATS)
+    seed: int | None = None
+
+
+class Turn(Message):
+    step: int  # of the state that it answers, so that a second click plays nothing
+    action: int | None = None  # None for the next round
+
+
+def _refusal(request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, HTTPException):
+        return JSONResponse({"error": error.detail}, error.status_code)
+    if isinstance(error, RequestValidationError):
+        faults = [f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors()[:3]]
+        is_json = "json" in request.headers.get("content-type", "")
+        hint = "" if is_json else " Send JSON, with Content-Type: application/json."
+        return JSONResponse({"error": ascii("; ".join(faults))[1:-1][:400] + f".{hint}"}, 400)
+    return JSONResponse({"error": str(error).encode(errors="replace").decode()}, 400)
+
+
+def make_app(roster: Roster) -> FastAPI:
+    """FastAPI's own documentation pages are off: they load scripts from the network."""
+    app, tables, lock = FastAPI(openapi_url=None), Tables(), threading.Lock()
+    files = {path.name: path for path in STATIC.iterdir() if path.suffix in TYPES}
+    app.add_middleware(Guard)
+    for kind in (LsacError, HTTPException, RequestValidationError):
+        app.add_exception_handler(kind, _refusal)
+
+    @contextmanager
+    def alone() -> Iterator[None]:
+        with lock, one_torch_thread():  # agents and engines are shared
+            yield
+
+    @app.post("/api/move")
+    def move(question: Question) -> Json:
+        with alone():
+            return answer(question, roster)
+
+    @app.get("/page/agents")
+    def agents() -> Json:
+        return {rules: roster.names(rules) for rules in RULES}
+
+    @app.post("/page/tables")
+    def sit_down(new: NewTable) -> Json:
+        with alone():
+            tables.make_room()
+            opponents = [(name, roster.agent(name, new.rules)) for name in new.opponents]
+            seed = secrets.randbelow(MAX_SEED) if new.seed is None else new.seed
+            adviser = roster.agent(new.adviser, new.rules)
+            sitting = Sitting(new.rules, new.seat, opponents, adviser, seed)
+            return {"key": tables.add(sitting)} | sitting.state
+
+    @app.get("/page/tables/{key}")
+    def look(key: str) -> Json:
+        with alone():
+            return tables.get(key).state
+
+    @app.post("/page/tables/{key}")
+    def play(key: str, turn: Turn) -> Json:
+        with alone():
+            sitting = tables.get(key)
+            if turn.step == sitting.step:
+                sitting.go_on() if turn.action is None else sitting.play(turn.action)
+            return sitting.state
+
+    @app.delete("/page/tables/{key}")
+    def leave(key: str) -> Json:
+        with alone():
+            tables.close(key)
+            return {}
+
+    @app.get("/page/tables/{key}/record")
+    def record(key: str) -> Response:
+        with alone():
+            sitting = tables.get(key)
+        if not sitting.record:
+            raise LsacError("a record shows all tiles, so it is given only after the game.")
+        saved_as = f'attachment; filename="game-{sitting.seed}.{sitting.notes.suffix}"'
+        return Response(
+            sitting.record, headers={"Content-Disposition": saved_as}, media_type="text/plain"
+        )
+
+    @app.post(UPLOADS)
+    async def upload(
+        request: Request, agent: str | None = None, game: int = 0, seat: int = 0
+    ) -> Response:
+        def work(data: bytes) -> Response:
+            with alone():  # in ASCII: a name in a record may be half a surrogate pair
+                return Response(
+                    json.dumps(review(data, roster, agent, game, seat)),
+                    media_type="application/json",
+                )
+
+        return await run_in_threadpool(work, await request.body())
+
+    @app.get("/page/runs")
+    def runs() -> Json:
+        return overview(roster.runs)
+
+    @app.get("/")
+    @app.get("/{name}")
+    def static(name: str = "index.html") -> Response:
+        if name not in files:
+            raise HTTPException(404, "there is no such page.")
+        return Response(files[name].read_bytes(), media_type=TYPES[files[name].suffix])
+
+    return app

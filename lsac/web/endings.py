@@ -1,0 +1,60 @@
+"""How a round ended, for the page: the winners' hands are the only ones that are shown."""
+
+from envs.game import Game
+from envs.rules.riichi import settlement
+from envs.rules.riichi.game import RiichiGame
+from envs.rules.riichi.hands import library
+from envs.rules.shared.fans import fans_at
+from envs.rules.shared.game import KernelGame
+from envs.tiles import NO_TILE, NOBODY, TILE_NAMES
+from lsac.web.scene import Json, open_hand
+
+WALL_RAN_OUT = "The wall has run out"
+DRAWS = {
+    settlement.EMPTY_WALL: WALL_RAN_OUT,
+    settlement.RIVER_MANGAN: "A river of terminals and honours",
+    settlement.NINE_ORPHANS: "Abandoned: nine terminals and honours",
+    settlement.FOUR_WINDS: "Abandoned: four winds",
+    settlement.FOUR_RIICHI: "Abandoned: four riichi",
+    settlement.FOUR_KONGS: "Abandoned: four kongs",
+    settlement.THREE_WINNERS: "Abandoned: three winners",
+}
+
+
+def _win(game: Game, seat: int, source: int, notes: list[str]) -> Json:
+    offer = int(game.boards["offer"][0]) if source != seat else NO_TILE  # type: ignore[attr-defined]
+    tile = None if offer == NO_TILE else TILE_NAMES[offer]
+    return {
+        "seat": seat,
+        "from": source,
+        "hand": open_hand(game, 0, seat),
+        "tile": tile,
+        "notes": notes,
+    }
+
+
+def ending_of(game: Game, rules: str) -> Json:
+    """At a game's first table, whose round is over."""
+    if isinstance(game, RiichiGame):
+        played, yaku = game.rounds[0][-1], library().get_all_yaku()
+        names = {one.tenhou_id: one.name_en for one in reversed(yaku)}  # of two, the first
+        wins = [
+            _win(
+                game,
+                win.seat,
+                win.source,
+                [*(names[y] for y in win.yaku), f"{win.han} han, {win.fu} fu"],
+            )
+            for win in played.wins
+        ]
+        return {"wins": wins, "change": played.change, "drawn": DRAWS.get(played.drawn_by)}
+    outcome = game.outcome()
+    seat, change = int(outcome.winner[0]), outcome.payoffs[0].astype(int).tolist()
+    if seat == NOBODY:
+        return {"wins": [], "change": change, "drawn": WALL_RAN_OUT}
+    source, fans = seat, ()
+    if isinstance(game, KernelGame):
+        source = int(game.boards["active"][0])
+        fans = fans_at(game.boards[0], seat) if rules == "mcr" else ()
+    notes = [f"{name} {points * times}" for name, points, times in fans]
+    return {"wins": [_win(game, seat, source, notes)], "change": change, "drawn": None}

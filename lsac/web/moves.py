@@ -1,0 +1,94 @@
+"""`POST /api/move`: an agent's move in a position. docs/page.md gives its keys."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from agents.base import Agent
+from envs.errors import LsacError
+from envs.game import View
+from envs.records.formats import MALFORMED
+from envs.records.mjai import type_of
+from envs.records.record import RecordError, seat_of
+from envs.records.snapshot import Snapshot, snapshot_view
+from envs.rules import make_game
+from lsac.bots.mjai import MjaiBot
+from lsac.web.advice import Adviser
+from lsac.web.roster import FIRST, Roster
+from lsac.web.scene import Json
+
+MOST_EVENTS = 5000  # several whole matches
+
+
+class Message(BaseModel):
+    """A request's JSON. A key that is not known is refused."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Question(Message):
+    """A Snapshot, or under `riichi` the mjai events that the seat has heard."""
+
+    rules: str
+    agent: str = FIRST
+    seat: int | None = None
+    hand: str | None = None
+    wind: int = 0
+    melds: list[list[str]] = []
+    discards: list[str] = []
+    offer: str = ""
+    offer_from: int | None = None
+    claimed: bool = False
+    wall_left: int | None = None
+    events: list[dict[str, Any]] = Field([], max_length=MOST_EVENTS)
+
+
+class _Advised(Agent):
+    """Plays an adviser's choice, and keeps the advice."""
+
+    def __init__(self, agent: Agent) -> None:
+        self.adviser = Adviser(agent)
+        self.advice: Json | None = None
+
+    def act(self, view: View, memory: np.ndarray) -> np.ndarray:
+        self.advice = self.adviser.advise(view)
+        return np.array([self.advice["options"][0]["action"]])
+
+
+def _after_events(agent: Agent, question: Question) -> Json | None:
+    player, reply = _Advised(agent), None
+    bot = MjaiBot(player, None if question.seat is None else seat_of(question.seat))
+    for number, event in enumerate(question.events, 1):
+        try:
+            if type_of(event) != "dora":  # it follows the kong or discard that is to be answered
+                player.advice, reply = None, None
+            own = bot.reply([event])
+            reply = reply or own
+        except RecordError as error:
+            raise LsacError(f"cannot follow event {number}: {error}.") from error
+        except LsacError:
+            raise
+        except MALFORMED as error:
+            raise LsacError(f"event {number} is not valid mjai: {error!r:.120}.") from error
+    return player.advice and player.advice | {"mjai": reply}
+
+
+def answer(question: Question, roster: Roster) -> Json:
+    """The move, and the advice behind it."""
+    rules = question.rules.strip().lower()
+    agent, given = roster.agent(question.agent, rules), question.model_fields_set
+    make_game(rules, 0)  # which names the extra that these rules need
+    if rules == "riichi":
+        if given - {"seat", "agent"} != {"rules", "events"}:
+            raise LsacError("under riichi, the position is `events`: the mjai events so far.")
+        advice = _after_events(agent, question)
+    elif question.hand is None or "events" in given:
+        raise LsacError(f"under {rules}, the position is a `hand`, and not `events`.")
+    else:
+        fields = question.model_dump(exclude={"agent", "events"})
+        view = snapshot_view(Snapshot(**fields | {"rules": rules, "seat": question.seat or 0}))
+        advice = Adviser(agent).advise(view) if view.legal.any() else None
+    if advice is None:
+        return {"move": None, "options": [], "value": None, "goals": []}
+    return {"move": advice["options"][0]} | advice

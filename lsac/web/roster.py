@@ -1,0 +1,68 @@
+"""The agents that a request may name. A name is only ever looked up: it is never a path."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+from agents import PLAYERS, find_class
+from agents.base import Agent
+from envs.errors import LsacError, unknown
+from envs.rules import RULES, check_rules
+from lsac.loading import PROFILE_SUFFIX, AgentLike, load_agents, shipped_weights
+from lsac.training.run import Run, newest_weights
+
+FIRST = "lsac-plus"
+
+
+@lru_cache(maxsize=16)
+def _loaded(spec: str | Path, rules: str, device: str, changed: float) -> Agent:
+    return load_agents([spec], rules, device, False)[0].agent
+
+
+class Roster:
+    """The built-in players, the shipped weights, the user's runs, and those of `--agents`."""
+
+    def __init__(self, runs: Path, extra: Sequence[str] = (), device: str = "auto") -> None:
+        self.runs, self.device = runs, device
+        self.extra: dict[str, dict[str, AgentLike]] = {rules: {} for rules in RULES}
+        load_agents([], "rlcard", device, False)
+        for spec in extra:
+            errors = []
+            for rules in RULES:
+                try:
+                    self.extra[rules][spec] = load_agents([spec], rules, device, False)[0].agent
+                except LsacError as error:
+                    errors.append(error)
+            if len(errors) == len(RULES):
+                raise errors[0]
+
+    def _known(self, rules: str) -> dict[str, AgentLike]:
+        check_rules(rules)
+        shipped = sorted(shipped_weights(rules), key=lambda name: name != FIRST)
+        known: dict[str, AgentLike] = {name: f"pretrained:{name}" for name in shipped}
+        for name in PLAYERS:
+            if find_class("agent", name, PLAYERS).only_rules in (None, rules):
+                known[name] = name
+        for folder in sorted([*self.runs.glob(f"{rules}/*/")]):
+            if newest := newest_weights(Run(folder)):
+                known[f"run:{folder.name}"] = newest
+        if rules == "mcr":
+            for path in sorted(self.runs.glob(f"profiles/*{PROFILE_SUFFIX}")):
+                known[f"profile:{path.stem}"] = path
+        return known | self.extra[rules]
+
+    def names(self, rules: str) -> list[str]:
+        """The best first."""
+        return list(self._known(rules))
+
+    def agent(self, name: str, rules: str) -> Agent:
+        """As it is now: a run may be training."""
+        known = self._known(rules)
+        if name not in known:
+            raise unknown(f"agent under the {rules} rules:", name[:80], known)
+        spec = known[name]
+        if isinstance(spec, Agent):
+            return spec
+        return _loaded(
+            spec, rules, self.device, spec.stat().st_mtime if isinstance(spec, Path) else 0
+        )

@@ -1,0 +1,63 @@
+"""The runs and leagues in a folder, read afresh each time: some are being written."""
+
+import json
+import time
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from lsac.files import read_text
+from lsac.reports.curves import counted_on
+from lsac.training.run import METRICS_FILE, RECIPE_FILE, Run, stage_weights
+from lsac.web.scene import Json
+
+DEEPEST, MOST = 4, 200
+RECENT = 120  # seconds since a run last wrote, within which it counts as training
+UNREADABLE = (OSError, ValueError, KeyError, IndexError, TypeError)
+
+
+def _folders(top: Path, file: str) -> Iterator[Path]:
+    found = [path for depth in range(DEEPEST) for path in top.glob("*/" * depth + file)]
+    return (path.parent for path in sorted(found)[:MOST])
+
+
+def _rows(frame: pd.DataFrame) -> list[Json]:
+    return json.loads(frame.to_json(orient="records"))  # which turns NaN into null
+
+
+def _run(folder: Path) -> Json:
+    recipe, run = tomllib.loads(read_text(folder / RECIPE_FILE)), Run(folder)
+    about = {"rules": recipe["rules"], "agent": recipe["name"], "state": "starting", "metrics": []}
+    if not (folder / METRICS_FILE).exists():
+        return about
+    metrics = counted_on(run.metrics())
+    stage = metrics["stage"].iloc[-1]
+    written = max(path.stat().st_mtime for path in (folder / METRICS_FILE, folder))
+    state = "training" if time.time() - written < RECENT else "stopped"
+    return about | {
+        "state": f"{stage} finished" if stage_weights(run, stage).exists() else state,
+        "opponent": recipe[stage]["measure_against"],
+        "metrics": _rows(metrics),
+    }
+
+
+def _league(folder: Path) -> Json:
+    tables = (
+        pd.read_csv(folder / f"{name}.csv", dtype={"agent": str}) for name in ("ratings", "cross")
+    )
+    return dict(zip(("ratings", "cross"), map(_rows, tables), strict=True))
+
+
+def overview(top: Path) -> Json:
+    """One that cannot be read is listed with the reason."""
+    found: Json = {"folder": str(top), "runs": [], "leagues": []}
+    for key, file, read in (("runs", RECIPE_FILE, _run), ("leagues", "ratings.csv", _league)):
+        for folder in _folders(top, file):
+            try:
+                contents = read(folder)
+            except UNREADABLE as error:
+                contents = {"error": f"cannot be read: {error!r:.200}"}
+            found[key].append({"name": folder.relative_to(top).as_posix()} | contents)
+    return found

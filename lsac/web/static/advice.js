@@ -1,0 +1,27 @@
+// Shows what an agent makes of a decision.
+
+import { el, percent, row, signed, table } from "./dom.js";
+import { labelOf } from "./table.js";
+import { tiles } from "./tiles.js";
+
+const MOST_OPTIONS = 6, MOST_USEFUL = 9;
+
+const bar = (share) => el("span", { class: "bar", style: { "--share": percent(share) } }, percent(share));
+
+function goals(list) {
+  return [el("h2", {}, "Goals"), table(["share", "missing", "fans"], list.map((goal) => (
+    row({}, bar(goal.share), tiles(goal.missing), el("small", { title: goal.fans.join(", ") }, `${goal.points}: ${goal.fans.slice(0, 2).join(", ")}`))
+  )), { class: "goals" })];
+}
+
+export function adviceOf(advice, agent, played) {
+  const shown = advice.options.filter((option, place) => place < MOST_OPTIONS || option.action === played);
+  const rows = shown.map((option) => row({ class: option.action === played && "played" },
+    labelOf(option), bar(option.probability), option.distance,
+    [el("span", { class: "count" }, option.useful), tiles(option.useful_tiles.slice(0, MOST_USEFUL)), option.useful_tiles.length > MOST_USEFUL && "…"]));
+  return [
+    el("h2", {}, agent, advice.value != null && el("small", { class: "value", title: "The points that it expects from this round" }, `value ${signed(advice.value)}`)),
+    table(["move", "chance", el("abbr", { title: "Distance: the tiles that the hand then lacks" }, "dist."), "useful tiles"], rows, { class: "options" }),
+    advice.goals.length > 0 && goals(advice.goals),
+  ];
+}

@@ -1,0 +1,144 @@
+"""The games that people are playing at the page."""
+
+import secrets
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from starlette.exceptions import HTTPException
+
+from agents.base import Agent, Visitor
+from envs.deals import Stream, deal_seeds
+from envs.errors import LsacError
+from envs.game import View
+from envs.rules import make_game
+from envs.rules.riichi.game import RiichiGame
+from envs.tiles import NO_TILE, NOBODY, SEATS
+from lsac.records.scribe import Notes
+from lsac.rollout import OUTSIDE, Room
+from lsac.web.advice import Adviser
+from lsac.web.endings import ending_of
+from lsac.web.scene import ONLY, Chronicle, Json, scene_at
+
+MOST_TABLES = 32
+ABANDONED_AFTER = 30 * 60  # seconds
+
+
+class Sitting:
+    """One person and three agents, at one table."""
+
+    def __init__(
+        self,
+        rules: str,
+        seat: int,
+        opponents: Sequence[tuple[str, Agent]],
+        adviser: Agent,
+        seed: int,
+    ) -> None:
+        """opponents: each one's name, in the order of play from the person on."""
+        if adviser.sees_all or isinstance(adviser, Visitor):
+            raise LsacError("a hint must come from an agent that sees only what you see.")
+        self.rules, self.seat, self.seed, self.adviser = rules, seat, seed, Adviser(adviser)
+        self.game, self.seeds = make_game(rules, 1), deal_seeds(Stream.TABLE, seed, 0, 1)
+        if isinstance(self.game, RiichiGame):
+            self.game.whole_matches = False
+        seating = (np.arange(SEATS) - seat) % SEATS + OUTSIDE
+        names = ["you" if place == OUTSIDE else opponents[place][0] for place in seating]
+        self.room = Room(self.game, [agent for _, agent in opponents])
+        self.room.deal(ONLY, self.seeds, seating[None])
+        self.notes, self.chronicle = Notes(rules, names), Chronicle()
+        self.sees_all = [name for name, agent in opponents if agent.sees_all]
+        self.step, self.used = 0, time.monotonic()
+        self.record: str | None = None  # once the game is over
+        self._advance()
+
+    def play(self, action: int) -> None:
+        """The person's move."""
+        view = self.game.view(ONLY, ONLY + self.seat)
+        if action not in np.flatnonzero(view.legal[0]).tolist():
+            raise LsacError("that move is not legal now.")
+        self._note(view, action)
+        self.game.step(ONLY, ONLY + action)
+        self._advance()
+
+    def go_on(self) -> None:
+        """To the next round of a match."""
+        if self.record or not self.state["ending"] or not isinstance(self.game, RiichiGame):
+            raise LsacError("there is no next round now.")
+        self.game.go_on(0)
+        self.game.catch_up(ONLY)
+        self._advance()
+
+    def leave(self) -> None:
+        for agent in self.room.agents:
+            if isinstance(agent, Visitor):
+                agent.leave(self.game)
+
+    def _note(self, view: View, action: int) -> None:
+        self.notes.note(0, ONLY, view, ONLY + action)
+        self.chronicle.note(view, action)
+
+    def _scene(self, to_move: int) -> Json:
+        return scene_at(self.game, 0, self.seat, self.chronicle) | {"to_move": to_move}
+
+    def _advance(self) -> None:
+        frames = []
+
+        def watch(agent: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
+            if view.offer[0] == NO_TILE:  # that a seat is asked about a claim would show its tiles
+                frames.append(self._scene(int(view.seat[0])))
+            self._note(view, int(actions[0]))
+
+        self.room.advance(watch)
+        turn, self.step = int(self.game.turn()[0]), self.step + 1
+        self.state: Json = {
+            "step": self.step,
+            "seed": None,  # it would give away the wall
+            "names": self.notes.names,
+            "sees_all": self.sees_all,
+            "frames": [*frames, self._scene(turn)],
+            "advice": None if turn == NOBODY else self.adviser.advise(self.game.view(ONLY)),
+            "ending": self._ending() if turn == NOBODY else None,
+        }
+        if self.record:
+            self.state["seed"] = self.seed
+
+    def _ending(self) -> Json:
+        game, ending = self.game, ending_of(self.game, self.rules)
+        if isinstance(game, RiichiGame):
+            if game.next_start(0):
+                return ending | {"totals": None}
+            game.go_on(0)
+        (self.record,) = self.notes.texts(game, self.seeds, np.arange(SEATS)[None])
+        self.leave()
+        return ending | {"totals": game.outcome().payoffs[0].astype(int).tolist()}
+
+
+class Tables:
+    """The open tables, each under a key that cannot be guessed."""
+
+    def __init__(self) -> None:
+        self.open: dict[str, Sitting] = {}
+
+    def make_room(self) -> None:
+        """When all are taken, close the oldest that is over or abandoned."""
+        if len(self.open) < MOST_TABLES:
+            return
+        for key, sitting in sorted(self.open.items(), key=lambda item: item[1].used):
+            if sitting.record or time.monotonic() - sitting.used > ABANDONED_AFTER:
+                return self.close(key)
+        raise HTTPException(429, f"{MOST_TABLES} games are being played. Finish one first.")
+
+    def add(self, sitting: Sitting) -> str:
+        self.open[key := secrets.token_urlsafe(16)] = sitting
+        return key
+
+    def get(self, key: str) -> Sitting:
+        if key not in self.open:
+            raise HTTPException(404, "this table has been closed. Start a new game.")
+        self.open[key].used = time.monotonic()
+        return self.open[key]
+
+    def close(self, key: str) -> None:
+        if key in self.open:
+            self.open.pop(key).leave()

@@ -23,7 +23,7 @@ SOURCES = PUNGED + 1
 MELD_UNITS = (0.003, 10.0, 0.1, 0.01, 0.3, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.3)
 PRIOR = 0.25  # the pull of a parameter towards its start, in decisions
 SLIP = 1e-4  # of a decision's worth, which the loss lends to every action: goals explain not all
-STEPS = 60
+STEPS = 80
 
 
 class Links(NamedTuple):

@@ -102,8 +102,8 @@ def steering(shop: Workshop) -> Parts:
         "verdict": {"better": "more often", "worse": "less often"}.get(verdict(gap), verdict(gap)),
     }
     note = (
-        f"`mxplainer` in all four seats, on the same {len(deals):,} test deals, with 95% intervals. "
-        "In the paper, it rose from 2.59% to 5.76%."
+        f"`mxplainer` in all four seats, on the same {len(deals):,} test deals, with 95% "
+        "intervals. In the paper, it rose from 2.59% to 5.76%."
     )
     match = shop.match("mxplainer", "efficiency", Terms(RULES, games=MATCH_GAMES))
     strength = [{"games": match.tally.games, "mean score": score_cell(match)}]

@@ -4,15 +4,17 @@ from typing import Any
 
 from lsac.arena.match import Match, Terms
 from lsac.loading import AgentLike
+from lsac.recipe import parse, read_named
 from lsac.reports.pages import Parts, Workshop, paired, publish, score_cell, shipped, verdict
 from lsac.reports.style import GREY, Picture, line_style, new_figure
 from lsac.reports.table import Table, points
 
 RULES = "popular"
 # The games of each match, by the number of simulations.
-LEARNED = {1: 6000, 10: 6000, 50: 6000, 100: 3000, 250: 2000}
-ENGINE = {1: 4000, 10: 2000, 50: 2000, 100: 600, 250: 300}
-GAMES, STUDENT_GAMES = 6000, 20_000
+LEARNED = {1: 4000, 10: 4000, 50: 3000, 100: 1500, 250: 1000}
+ENGINE = {1: 2000, 10: 1000, 50: 1000, 100: 400, 250: 200}
+GAMES, STUDENT_GAMES = 3000, 20_000
+BUDGET = 0.25  # the share of its recipe for which each variant of the search is trained
 METHOD = (
     "Mean score of a seat in a game under the `popular` rules, in staggered seats on the test "
     "deals, with 95% intervals. One seed."
@@ -88,21 +90,17 @@ def strength(shop: Workshop) -> Parts:
 
 def ablations(shop: Workshop) -> Parts:
     """Hidden features, the guided start, and dropout learning."""
+    recipe = parse(read_named("muzero"))
+    budget = {f"{stage}.games": int(BUDGET * recipe.plans[stage].games) for stage in recipe.stages}
+    budget["selfplay.measurements"] = max(1, int(BUDGET * recipe.plans["selfplay"].measurements))
+    from_nothing = {"stages": ["selfplay"], "selfplay.from_scratch": True}
     searchers: dict[str, tuple[str, AgentLike]] = {
-        "muzero": ("yes", shipped("muzero")),
-        "without hidden features": (
-            "no",
-            shop.trained("muzero", RULES, "muzero-blind", {"features": "lookahead"}),
-        ),
-        "without the guided stage": (
-            "yes",
-            shop.trained(
-                "muzero",
-                RULES,
-                "muzero-zero",
-                {"stages": ["selfplay"], "selfplay.from_scratch": True},
-            ),
-        ),
+        label: (sees_all, shop.trained("muzero", RULES, name, budget | changes))
+        for label, sees_all, name, changes in (
+            ("muzero", "yes", "muzero-short", {}),
+            ("without hidden features", "no", "muzero-blind", {"features": "lookahead"}),
+            ("without the guided stage", "yes", "muzero-zero", from_nothing),
+        )
     }
     students: dict[str, tuple[str, AgentLike]] = {
         "muzero-student": ("no", shipped("muzero-student")),
@@ -110,6 +108,10 @@ def ablations(shop: Workshop) -> Parts:
             "no",
             shop.trained("muzero-student", RULES, "student-blind", {"distil.fade_until": 0.0}),
         ),
+    }
+    firsts = {
+        "search": f"The first row is trained for {BUDGET:.0%} of its recipe's games.",
+        "student": "The first row is the shipped agent.",
     }
     parts: Parts = {}
     for title, runs, games in (("search", searchers, GAMES), ("student", students, STUDENT_GAMES)):
@@ -130,8 +132,8 @@ def ablations(shop: Workshop) -> Parts:
         parts[title] = Table(
             f"The {title}",
             rows,
-            f"{METHOD} {match.tally.games:,} games a match. The first row is the shipped agent; "
-            "the others follow its recipe but for the one change.",
+            f"{METHOD} {match.tally.games:,} games a match. {firsts[title]} The others differ "
+            "from it in the one change.",
         )
     return parts
 

@@ -13,7 +13,7 @@ from lsac.reports.study import scaled
 from lsac.reports.table import Table, points
 from lsac.training import prediction
 
-MATCHES, ADAPTED_MATCHES, ADAPTED_DEALS = 600, 16, 64
+MATCHES, ADAPTED_MATCHES, ADAPTED_DEALS = 400, 16, 32
 PREDICTOR_MATCHES = 1000
 STEPS: dict[str, dict[str, Any]] = {
     "+ RL": {"stages": ["selfplay"]},

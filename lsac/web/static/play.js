@@ -4,7 +4,7 @@ import { adviceOf } from "./advice.js";
 import { byId, el, fill, isTyping, offer, row, signed } from "./dom.js";
 import { openRecord } from "./review.js";
 import { ask } from "./server.js";
-import { drawEmpty, drawScene } from "./table.js";
+import { WINDS, drawEmpty, drawScene } from "./table.js";
 import { tiles } from "./tiles.js";
 
 const KEYS = { c: "chow", p: "pong", k: "kong", r: "riichi", w: "win", escape: "pass" };
@@ -16,8 +16,9 @@ let showing = 0;  // counts the states, so that a new game ends the last one's f
 
 const address = () => `/page/tables/${sitting.key}`;
 
-function ending({ ending: { wins, change, drawn, totals }, names, frames, seed }) {
+function ending({ ending: { wins, change, drawn, totals }, names: players, frames, seed }) {
   const scene = frames.at(-1), isMatch = scene.rules === "riichi";
+  const names = players.map((name, seat) => `${name} (${WINDS[scene.seats[seat].wind]})`);
   const review = async () => openRecord(new File([await (await fetch(`${address()}/record`)).blob()], `game-${seed}`), scene.seat);
   return el("div", { class: "ending", role: "dialog", "aria-label": "Result" },
     drawn && el("h2", {}, drawn),

@@ -7,7 +7,7 @@ export const WINDS = ["East", "South", "West", "North"];
 const PER_ROW = 6, ROWS = 3;
 
 export const roundOf = (scene) => ({ riichi: `${WINDS[scene.wind]} ${scene.dealer + 1}`, mcr: `${WINDS[scene.wind]} round` })[scene.rules] ?? scene.rules;
-export const labelOf = (option) => [option.type !== "discard" && el("b", {}, option.type), tiles(option.tiles)];
+export const labelOf = (option) => [option.type !== "discard" && el("b", {}, option.type), option.tiles.length > 0 && [" ", tiles(option.tiles)]];
 
 function river(discards, isOffered) {
   const rows = Array.from({ length: ROWS }, (_, line) => discards.slice(line * PER_ROW, line < ROWS - 1 ? (line + 1) * PER_ROW : undefined));
@@ -18,8 +18,8 @@ function river(discards, isOffered) {
 
 function side(scene, seat, name, hand) {
   const own = scene.seats[seat], turn = (seat - scene.seat + 4) % 4;
-  return el("div", { class: ["side", seat === scene.to_move && "to-move"], style: { "--turn": turn }, "data-seat": seat },
-    el("div", { class: "plate" }, el("b", { class: own.wind === 0 && "dealer" }, WINDS[own.wind]), own.score?.toLocaleString("en")),
+  return el("div", { class: ["side", seat === scene.to_move && "to-move"], style: { "--turn": turn }, "data-seat": seat, "data-turn": turn },
+    el("div", { class: "plate" }, el("span", {}, el("b", { class: own.wind === 0 && "dealer" }, WINDS[own.wind]), " ", own.score?.toLocaleString("en"))),
     own.riichi && el("div", { class: "stick", title: "riichi" }),
     river(own.river, scene.offer),
     el("div", { class: "name" }, name),
@@ -38,9 +38,9 @@ function centre(scene) {
 export function drawScene(stage, scene, { names, hands = [], onAction, advised, played, overlay }) {
   const marks = (action) => [action != null && action === advised && "advised", action != null && action === played && "played"];
   const control = (action) => ({ "data-action": action, disabled: !onAction || action == null, onclick: () => onAction(action) });
-  const claims = scene.options.filter((option) => option.type !== "discard");
+  const claims = scene.options.filter((option) => option.type !== "discard").sort((a, b) => (a.type === "pass") - (b.type === "pass"));
   const isChoosing = scene.options.length > claims.length;
-  const prompt = scene.offer ? `${names[scene.offer.from]} offers ${nameOf(scene.offer.face)}` : isChoosing && onAction && "Throw a tile";
+  const prompt = scene.offer ? `${WINDS[scene.seats[scene.offer.from].wind]} offers ${nameOf(scene.offer.face)}` : isChoosing && onAction && "Throw a tile";
   const firsts = scene.rack.map((one, place) => scene.rack.findLastIndex((other) => other.action === one.action) === place);
   fill(stage,
     el("div", { class: "felt" }, el("div", { class: "square" }, centre(scene), scene.seats.map((_, seat) => side(scene, seat, names[seat], hands[seat]))), overlay),

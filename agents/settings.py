@@ -36,19 +36,21 @@ def checked(
 ) -> Any:
     """`value`, if it has the type of `default` and is within the limits."""
     kind = type(default)
+    if type(value) is int and abs(value) >= 2**63:
+        raise LsacError(f"{name} is too large.")
     if kind is float and type(value) is int:
         value = float(value)
     if kind is int and type(value) is float and value.is_integer():
         value = int(value)
     if kind in KIND_NAMES and type(value) is not kind:
-        raise LsacError(f"{name} must be {KIND_NAMES[kind]}, not {value!r}.")
+        raise LsacError(f"{name} must be {KIND_NAMES[kind]}, not {value!r:.80}.")
     if kind in (int, float) and not (low <= value <= high and math.isfinite(value)):
         span = "above 0" if low == TINY else f"at least {low}"
         span += f" and at most {high}" if high < math.inf else ""
         raise LsacError(f"{name} must be {span}, not {value!r}.")
-    if choices and value not in choices:
+    if choices and value.strip().lower() not in choices:
         raise unknown(name, value, choices)
-    return value
+    return value.strip().lower() if choices else value
 
 
 def fill(kind: type[Settings], values: Mapping[str, Any], prefix: str) -> Settings:

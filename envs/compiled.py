@@ -10,9 +10,16 @@ from numba.extending import intrinsic
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+def _jit(function: Function, **options: Any) -> Function:
+    try:
+        return cast(Function, njit(cache=True, nogil=True, **options)(function))
+    except RuntimeError:  # neither the code's folder nor the user's cache can be written
+        return cast(Function, njit(nogil=True, **options)(function))
+
+
 def compiled(function: Function) -> Function:
     """Compile a function that may allocate arrays."""
-    return cast(Function, njit(cache=True, nogil=True)(function))
+    return _jit(function)
 
 
 def kernel(function: Function) -> Function:
@@ -21,17 +28,12 @@ def kernel(function: Function) -> Function:
     Without Numba's runtime, passing a named tuple of arrays costs no reference counting,
     which would otherwise take longer than the rules themselves.
     """
-    return _without_runtime(function, forceinline=True)
+    return _jit(function, _nrt=False, error_model="numpy", forceinline=True)
 
 
 def subroutine(function: Function) -> Function:
     """A kernel that is too large, and has too many callers, to be copied into each of them."""
-    return _without_runtime(function, forceinline=False)
-
-
-def _without_runtime(function: Function, forceinline: bool) -> Function:
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "forceinline": forceinline}
-    return cast(Function, njit(_nrt=False, **options)(function))  # type: ignore[call-overload]
+    return _jit(function, _nrt=False, error_model="numpy")
 
 
 @intrinsic

@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Any
 
 
@@ -23,10 +24,11 @@ def import_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise LsacError(
-            f"{purpose} needs {module.partition('.')[0]}. In lsac's folder, run: "
-            f'pip install -e ".[{extra}]"'
-        ) from error
+        # For a name that is installed already, pip adds the extra without asking an index for it.
+        cure = f'Run: pip install "lsac[{extra}]"'
+        if Path(__file__).parent.with_name("pyproject.toml").exists():
+            cure = f'In lsac\'s folder, run: pip install -e ".[{extra}]"'
+        raise LsacError(f"{purpose} needs {module.partition('.')[0]}. {cure}") from error
 
 
 def require_whole(name: str, value: object, low: int, high: int | None = None) -> None:
@@ -37,3 +39,8 @@ def require_whole(name: str, value: object, low: int, high: int | None = None) -
             return
     span = f"of at least {low}" if high is None else f"from {low} to {high}"
     raise LsacError(f"{name} must be a whole number {span}, not {value!r}.")
+
+
+def too_new(source: object, found: object, known: int) -> str:
+    """The refusal of a file that a later version wrote."""
+    return f"{source} has format {found}, and this lsac reads up to {known}. Upgrade lsac"

@@ -7,7 +7,7 @@ from agents import PLAYERS, find_class
 from envs.errors import LsacError
 from envs.rules import check_rules
 from lsac.loading import find_weights
-from lsac.recipe import read_named, shipped_recipes
+from lsac.recipe_files import read_named, shipped_recipes
 from lsac.training.run import RECIPE_FILE, default_folder
 
 

@@ -8,13 +8,19 @@ from pathlib import Path
 from envs.errors import LsacError
 from envs.text import readings
 
+LARGEST_TEXT = 4 * 2**20  # of a recipe, a profile or a log
+PARTIAL = ".partial"
+
 
 def read_text(path: Path) -> str:
     """A text file in any usual encoding, with plain line ends."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(LARGEST_TEXT + 1)
     except OSError as error:
         raise LsacError(f"cannot read {path}: {error.strerror}. Check the path.") from error
+    if len(data) > LARGEST_TEXT:
+        raise LsacError(f"{path} is larger than {LARGEST_TEXT // 2**20} MB. Is it the right file?")
     # Only comments and names can differ between the legacy encodings, so any that fits will do.
     for text in readings(data):
         return text
@@ -25,7 +31,7 @@ def read_text(path: Path) -> str:
 def replacing(path: Path) -> Iterator[Path]:
     """A path beside `path` to write to. It takes the place of `path` only once it is whole."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
+    partial = path.with_name(f".{path.name}{PARTIAL}")
     try:
         yield partial
         with partial.open("rb+") as file:

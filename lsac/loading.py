@@ -14,11 +14,12 @@ from agents.mxplainer.style import Style, style_in
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
 from lsac.files import read_text
-from lsac.recipe import read_named, shipped_recipes
-from lsac.training.run import SUFFIX, Run, default_folder, newest_weights
+from lsac.recipe_files import read_named, shipped_recipes
+from lsac.training.run import CHECKPOINTS, SUFFIX, Run, default_folder, newest_files, newest_weights
 
 PRETRAINED = Path(__file__).parent / "pretrained"
 SEES_ALL = "; sees all tiles"
+YOUR_RUN = "your run"
 PROGRAM = "mjai:"
 VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
 MOST_SIMULATED = 10_000
@@ -64,6 +65,9 @@ def load_agent(
         raise LsacError(f"an agent is a name, a path or an instance of lsac.Agent, not {spec!r}.")
     name = os.fspath(spec)
     is_name = isinstance(spec, str)
+    built_in = name.lower().removeprefix("pretrained:") in {*PLAYERS, *shipped_recipes()}
+    if is_name and built_in and not (Path(name).exists() or default_folder(rules, name).exists()):
+        name = name.lower()
     if is_name and name.startswith(PROGRAM):
         from lsac.bots.outsider import MjaiProgram
 
@@ -90,7 +94,7 @@ def load_agent(
         return Loaded(load_pickle(path), name, "an RLCard pickle")
     from lsac import devices, weights
 
-    saved = weights.load(path)
+    saved = weights.load_whole([path, *_before(path)] if source.startswith(YOUR_RUN) else [path])[1]
     if saved.recipe.basics.rules != rules:
         raise LsacError(
             f"{path} was trained under other rules. Add --rules {saved.recipe.basics.rules}."
@@ -103,6 +107,12 @@ def load_agent(
         name,
         f"{source}; {saved.stage} stage, {extent} games" + SEES_ALL * learner.sees_all,
     )
+
+
+def _before(path: Path) -> list[Path]:
+    """The older files of the stage that a run's newest file belongs to."""
+    folder = path.parent.parent if path.parent.name == CHECKPOINTS else path.parent
+    return newest_files(Run(folder))[1:]
 
 
 def _under(rules: str, loaded: Loaded) -> Loaded:
@@ -170,7 +180,7 @@ def _at_path(path: Path) -> tuple[Path, str]:
         newest = newest_weights(Run(path))
         if newest is None:
             raise LsacError(f"{path} holds no checkpoint. Train it with `lsac train --run {path}`.")
-        return newest, f"your run {path}"
+        return newest, f"{YOUR_RUN} {path}"
     if not path.exists():
         raise LsacError(
             f"there is no run or checkpoint at {path}. `lsac agents` lists what there is."

@@ -1,11 +1,8 @@
-"""Recipes: TOML files that name a learner, its features, its network and its stages."""
+"""A recipe, checked and with its defaults: a learner, its features, its network and its stages."""
 
 import inspect
 import json
-import tomllib
-from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from agents import LEARNERS, NETWORKS, find_class, names_a_file
@@ -14,15 +11,11 @@ from envs.deals import MAX_SEED
 from envs.errors import LsacError, unknown
 from envs.features import ENCODERS, Encoder
 from envs.rules import RULES
-from lsac.files import read_text
+from lsac.recipe_files import DEFAULT_RULES, FORMAT, Table, check_format, records_of, section_of
 from lsac.training.stages import STAGES, USUAL_STAGES, StageSettings
 
 if TYPE_CHECKING:
     from agents.learner import Teaching
-
-FORMAT = 1
-SHIPPED = Path(__file__).parent / "recipes"
-Table = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -33,7 +26,7 @@ class Basics:
     description: str = setting("", "one line for `lsac agents`")
     learner: str = setting("actor-critic", "the algorithm", choices=tuple(LEARNERS))
     features: str = setting("planes", "the encoder", choices=tuple(ENCODERS))
-    rules: str = setting("rlcard", "the rule set", choices=tuple(RULES))
+    rules: str = setting(DEFAULT_RULES, "the rule set", choices=tuple(RULES))
     guide: str = setting("guide", "the teacher: a guide's name, or file.py:Class")
     start: str = setting("", "a run or weights for the first stage to start from")
     player: str = setting("", "learn only from this player's moves in the records")
@@ -82,119 +75,9 @@ def _toml_line(key: str, value: Any) -> str:
     return f"{key} = {json.dumps(value, ensure_ascii=False)}"
 
 
-def shipped_recipes() -> dict[str, Path]:
-    """The recipes that come with the package, by name."""
-    return {path.stem: path for path in sorted(SHIPPED.glob("*.toml"))}
-
-
-def read_named(name: str, rules: str | None = None) -> Table:
-    """A shipped recipe's table."""
-    recipes = shipped_recipes()
-    if name not in recipes:
-        raise unknown("agent to train", name, recipes)
-    return read_file(recipes[name], rules=rules)
-
-
-def read_file(
-    path: Path, base: str | None = None, rules: str | None = None, within: tuple[Path, ...] = ()
-) -> Table:
-    """A file's table on top of the recipe it extends: `base`, if it names none and no learner.
-
-    Each file's `[under.RULES]` is laid over that file, for `rules` or else for the recipe's own.
-    """
-    if path.resolve() in within:
-        raise LsacError(f"{path} extends itself. Remove one `extends`.")
-    try:
-        table = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise LsacError(f"{path} is not valid TOML: {error}.") from error
-    _check_format(table, str(path))
-    table = _anchored({"name": path.stem} | table, path.parent)
-    parent = table.pop("extends", None if "learner" in table else base)
-    rules = rules or checked("rules", table.get("rules", ""), "") or None
-    if parent is None:
-        inherited = {}
-    elif checked("extends", parent, "").endswith(".toml"):
-        inherited = read_file(path.parent / parent, base, rules, (*within, path.resolve()))
-    else:
-        inherited = read_named(parent, rules)
-    under = _section(table, "under")
-    table.pop("under", None)
-    for name in under.keys() - RULES.keys():
-        raise unknown("rules in [under]", name, RULES)
-    special = _section(under, rules or inherited.get("rules", Basics.rules))
-    return merge(merge(inherited, table), special)
-
-
-def _check_format(table: Table, source: str) -> None:
-    version = checked("format", table.get("format", FORMAT), FORMAT, low=1)
-    if version > FORMAT:
-        raise LsacError(
-            f"{source} has recipe format {version}, and this lsac reads up to {FORMAT}. Upgrade "
-            "lsac."
-        )
-
-
-def _anchored(table: Table, folder: Path) -> Table:
-    """The table with its records and each `file.py:Class` made absolute, for use anywhere."""
-
-    def anchor(value: Any) -> Any:
-        if isinstance(value, dict):
-            return _anchored(value, folder)
-        if isinstance(value, str) and names_a_file(value):
-            file, _, name = value.rpartition(":")
-            return f"{(folder / Path(file).expanduser()).resolve()}:{name}"
-        return value
-
-    anchored = {key: anchor(value) for key, value in table.items()}
-    if "records" in table:
-        anchored["records"] = [
-            str((folder / Path(p).expanduser()).resolve()) for p in _records(table)
-        ]
-    return anchored
-
-
-def merge(base: Table, changes: Mapping[str, Any]) -> Table:
-    """`base` with `changes`. A network of another kind starts from its own defaults."""
-    merged = dict(base)
-    for key, value in changes.items():
-        old = base.get(key)
-        if isinstance(old, dict) and isinstance(value, dict):
-            same_kind = value.get("kind", old.get("kind")) == old.get("kind")
-            value = old | value if same_kind else value
-        merged[key] = value
-    return merged
-
-
-def nest(settings: Mapping[str, Any]) -> Table:
-    """Keys such as `selfplay.batch` as a nested table."""
-    table: Table = {}
-    for key, value in settings.items():
-        section, dot, name = key.partition(".")
-        table = merge(table, {section: {name: value} if dot else value})
-    return _anchored(table, Path.cwd())
-
-
-def read_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """`key=value` pairs from the command line. A value that is not TOML is text."""
-    settings = {}
-    for assignment in assignments:
-        key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not equals:
-            raise LsacError(
-                f"--set takes key=value, such as selfplay.batch=256, not '{assignment}'."
-            )
-        try:
-            spelled = text.lower() if text.lower() in ("true", "false") else text
-            settings[key] = tomllib.loads(f"value = {spelled}")["value"]
-        except tomllib.TOMLDecodeError:
-            settings[key] = text
-    return settings
-
-
 def parse(table: Table) -> Recipe:
     """Check a table and fill in its defaults."""
-    _check_format(table, "this recipe")
+    check_format(table, "this recipe")
     basics = fill(Basics, table, "")
     if not basics.name.strip(".") or set(basics.name) & set("/\\"):
         raise LsacError(f"name must be fit for a folder's name, not {basics.name!r}.")
@@ -207,7 +90,7 @@ def parse(table: Table) -> Recipe:
             raise unknown("setting", key, dotted or top_keys)
     plans, teaching = {}, {}
     for name, keys in stage_keys.items():
-        section = _section(table, name)
+        section = section_of(table, name)
         for key in section.keys() - keys:
             raise unknown(f"setting in [{name}]", key, keys)
         plans[name] = fill(STAGES[name].settings, section, f"{name}.")
@@ -215,8 +98,8 @@ def parse(table: Table) -> Recipe:
     return Recipe(
         basics,
         _stages(table),
-        _records(table),
-        _network(_section(table, "network")),
+        records_of(table),
+        _network(section_of(table, "network")),
         plans,
         teaching,
     )
@@ -224,13 +107,6 @@ def parse(table: Table) -> Recipe:
 
 def _keys(kind: type) -> list[str]:
     return [field.name for field in fields(kind)]
-
-
-def _section(table: Table, name: str) -> Table:
-    section = table.get(name, {})
-    if not isinstance(section, dict):
-        raise LsacError(f"{name} is a table of settings. Write [{name}], or {name}.key=value.")
-    return section
 
 
 def _stages(table: Table) -> tuple[str, ...]:
@@ -244,19 +120,12 @@ def _stages(table: Table) -> tuple[str, ...]:
     return tuple(stages)
 
 
-def _records(table: Table) -> tuple[str, ...]:
-    records = table.get("records", [])
-    return tuple(
-        checked("records", path, "")
-        for path in (records if isinstance(records, list) else [records])
-    )
-
-
 def _network(section: Table) -> Table:
     """A network's options are the parameters of its constructor that have a default."""
     kind = checked("network.kind", section.get("kind", "lstm"), "")
     parameters = inspect.signature(find_class("network", kind, NETWORKS)).parameters.values()
     options = {one.name: one.default for one in parameters if one.default is not one.empty}
+    section = {key if key in options else key.lower(): value for key, value in section.items()}
     for key in section.keys() - {"kind", *options}:
         raise unknown("setting in [network]", key, ["kind", *options])
     for key, default in options.items():

@@ -3,7 +3,8 @@
 import inspect
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,8 +14,9 @@ import torch
 
 from agents import LEARNERS, NETWORKS, find_class
 from agents.learner import Learner
-from envs.errors import LsacError
+from envs.errors import LsacError, too_new
 from lsac.files import replacing
+from lsac.progress import say
 from lsac.recipe import Recipe, parse
 from lsac.training.stages import STAGES
 
@@ -83,10 +85,7 @@ def load(path: Path) -> Saved:
             header = json.loads((file.metadata() or {})["lsac"])
             tensors = {name: file.get_tensor(name).clone() for name in file.keys()}  # noqa: SIM118
         if header["format"] > FORMAT:
-            raise LsacError(
-                f"{path} has format {header['format']}, and this lsac reads up to {FORMAT}. "
-                "Upgrade lsac."
-            )
+            raise LsacError(f"{too_new(path, header['format'], FORMAT)}.")
         if header["crc32"] != _checksum(tensors):
             raise DamagedFileError(path, "its checksum is wrong")
         try:
@@ -106,6 +105,16 @@ def load(path: Path) -> Saved:
         raise DamagedFileError(path, f"its header lacks {error}") from error
     except (safetensors.SafetensorError, ValueError, TypeError) as error:
         raise DamagedFileError(path, error) from error
+
+
+def load_whole(paths: Sequence[Path]) -> tuple[Path, Saved]:
+    """The first of some files that is not damaged. It says which are, even if asked to be quiet."""
+    for path, following in pairwise(paths):
+        try:
+            return path, load(path)
+        except DamagedFileError:
+            say(f"{path} is damaged, so the checkpoint before it is used: {following}", quiet=False)
+    return paths[-1], load(paths[-1])
 
 
 def build_learner(recipe: Recipe) -> Learner:

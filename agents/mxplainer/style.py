@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from envs.errors import LsacError, unknown
+from envs.errors import LsacError, too_new, unknown
 from envs.goals.names import FAN_NAMES
 from envs.tiles import TILE_NAMES
 
@@ -68,10 +68,7 @@ def style_in(text: str, source: str) -> Style:
     try:
         document = json.loads(text, object_hook=lambda o: {k.lower(): v for k, v in o.items()})
         if document[KEY] > FORMAT:
-            raise LsacError(
-                f"{source} has format {document[KEY]}, and this lsac reads up to {FORMAT}. "
-                "Upgrade lsac."
-            )
+            raise LsacError(f"{too_new(source, document[KEY], FORMAT)}.")
         return Style(
             **{
                 group: _group(

@@ -33,11 +33,11 @@ def block_of(shape: int, lowest: int) -> int:
 
 
 class Form(NamedTuple):
-    """Some fixed single tiles, perhaps a pair, and `count` blocks of one sort."""
+    """Some fixed single tiles, perhaps a pair, and so many blocks of one sort."""
 
     fixed: int  # a bit for each kind
     has_pair: bool
-    count: int
+    blocks: int
     first: int  # of that sort, in BLOCKS
     end: int
     allowed: int = KIND_BITS  # the kinds in those blocks

@@ -89,7 +89,7 @@ def _family(start: Start, form: Form, walk: Walk, pair: int, distance: int) -> i
     """-1 if the hand cannot be worth a win."""
     if form.fixed or not form.has_pair:
         return SPECIAL + (form.first >= FIRST_PAIR) + (form.first >= FIRST_SINGLE)
-    for place in range(form.count):
+    for place in range(form.blocks):
         walk.sets[len(start.melds) + place] = walk.chosen[place]
     most, family = ceiling(walk.sets, pair, start.claimed, start.winds)
     most += ENOUGH if start.kongs > 1 else 2 * start.kongs
@@ -109,7 +109,7 @@ def _note(start: Start, form: Form, walk: Walk, pair: int, found: Completions, r
         for _ in range(wanted[kind] - start.hand[kind]):
             found.missing[row, missing], found.claims[row, missing] = kind, NO_CLAIM
             missing += 1
-    for block in walk.chosen[: form.count]:
+    for block in walk.chosen[: form.blocks]:
         before = missing
         for kind in BLOCKS[block]:
             if kind != NO_TILE and _add(start, wanted, kind):
@@ -158,14 +158,14 @@ def _complete(
             missing += _change(start, wanted, FIRST_PAIR + pair, True)
         depth, block = 0, form.first
         while depth >= 0:  # depth first, with the blocks of a hand in their order
-            if depth == form.count and missing == distance and rows < len(found.ways):
+            if depth == form.blocks and missing == distance and rows < len(found.ways):
                 family = _family(start, form, walk, pair, distance)
                 if family >= 0:
                     _note(start, form, walk, pair, found, rows)
                     found.family[rows] = family
                     rows += 1
             if (
-                depth == form.count
+                depth == form.blocks
                 or missing > distance
                 or block == form.end
                 or _left_behind(start, wanted, BLOCKS[block, 0]) > spare

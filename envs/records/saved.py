@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from envs.deals import make_walls
-from envs.errors import LsacError
+from envs.errors import LsacError, too_new
 from envs.moves import Round
 from envs.records.record import Record, RecordError, names_of, points_of, seat_of, whole
 from envs.rules import RULES
@@ -37,7 +37,7 @@ def kinds_under(rules: str) -> int:
 def read(document: dict[str, Any]) -> Record:
     """The inverse of `write`."""
     if document[KEY] > FORMAT:
-        raise RecordError(f"it has format {document[KEY]}, and this lsac reads up to {FORMAT}")
+        raise RecordError(too_new("it", document[KEY], FORMAT))
     rules = document["rules"].lower()
     if rules not in RULES.keys() - {"riichi"}:
         raise RecordError(f"it has the unknown rules {rules!r:.20}")

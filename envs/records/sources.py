@@ -73,7 +73,7 @@ def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Piece
             raise RecordError("it is an empty archive")
         for member in sorted(members, key=lambda member: member.filename):
             opener = partial(archive.open, member)
-            yield from _read(f"{name}/{member.filename}", opener, depth + 1)
+            yield from _read(f"{name}/{member.filename}", opener, depth + 1, member.file_size)
 
 
 def _split_games(stream: io.BufferedReader, encoding: str) -> Iterator[bytes]:
@@ -90,7 +90,10 @@ def _split_games(stream: io.BufferedReader, encoding: str) -> Iterator[bytes]:
     yield "".join(lines).encode()
 
 
-def _read(name: str, opener: Callable[[], Any], depth: int) -> Iterator[Piece | Refusal]:
+def _read(
+    name: str, opener: Callable[[], Any], depth: int, size: int = 0
+) -> Iterator[Piece | Refusal]:
+    """size: what an archive says of it, which saves unpacking one that is too large."""
     is_first = True
     try:
         if depth > DEEPEST:
@@ -106,7 +109,10 @@ def _read(name: str, opener: Callable[[], Any], depth: int) -> Iterator[Piece | 
                 for data in _split_games(stream, unicode_form(head)):
                     yield Piece(name, data, is_first)
                     is_first = False
-            elif len(data := stream.read(LARGEST_DOCUMENT + 1)) > LARGEST_DOCUMENT:
+            elif (
+                size > LARGEST_DOCUMENT
+                or len(data := stream.read(LARGEST_DOCUMENT + 1)) > LARGEST_DOCUMENT
+            ):
                 raise RecordError(f"it is larger than {LARGEST_DOCUMENT // MEGABYTE} MB unpacked")
             else:
                 yield Piece(name, data)

@@ -23,6 +23,7 @@ TITLES = {
     "workers": "Riichi matches over local workers",
     "limit": "Seconds of one core for a wave of Riichi self-play",
     "search": "Tree search on one core, 50 simulations a move",
+    "goals": "Goal search on one core, for all of a decision's options",
     "tables": "Engine with observations: growth with tables and cores",
     "training": "Training",
     "phases": "Seconds by phase (learning overlaps the rest, so they add up to more)",
@@ -161,6 +162,7 @@ def run_benchmarks(scale: float = 1.0, full: bool = False, only: Sequence[str] =
         "rules": partial(real_tables.rules, scale),
         "workers": partial(real_tables.workers, scale),
         "search": lambda: {"search": real_tables.search(scale)},
+        "goals": partial(real_tables.goals, scale),
         "training": lambda: dict(zip(("training", "phases"), _training(scale, full), strict=True)),
         "growth": lambda: {"scaling": _scaling(scale), "start": _start()},
     }

@@ -8,10 +8,12 @@ from pathlib import Path
 import numpy as np
 import torch
 
+from agents.mxplainer.player import position_in
 from agents.search.models import LearnedModel
 from agents.search.muzero import MuZero
 from envs.deals import Stream, deal_seeds, shuffled
 from envs.features import ENCODERS
+from envs.game import View
 from envs.records.record import Record
 from envs.rules import make_game
 from envs.rules.riichi.hands import library
@@ -21,9 +23,11 @@ from lsac.bench.plain_search import plain_search
 from lsac.bench.timing import Timing
 from lsac.devices import one_torch_thread
 from lsac.loading import load_agent
-from lsac.recipe import merge, parse, read_named
+from lsac.recipe import parse
+from lsac.recipe_files import merge, read_named
 from lsac.records.reading import Reading
 from lsac.records.scribe import Scribe
+from lsac.rollout import Room
 from lsac.training.trainer import Trainer
 from lsac.weights import build_learner
 from lsac.workers import hired
@@ -144,3 +148,19 @@ def plain_searching(trees: int) -> Timing:
             plain_search(model, root, 50, learner.settings.exploration)
             seconds += time.perf_counter() - started
     return {"steps": trees * 50, "seconds": seconds}
+
+
+def goal_searches(games: int) -> list[float]:
+    """The seconds of each free decision's searches, in the order of play at one table."""
+    seconds: list[float] = []
+
+    def search(agent: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
+        if view.legal.sum() > 1:
+            started = time.perf_counter()
+            position_in(view, 0)
+            seconds.append(time.perf_counter() - started)
+
+    room = Room(make_game("mcr", 1), [load_agent("guide").agent])
+    for seed in deal_seeds(Stream.SELECTION, 0, 0, games):
+        room.play(seed[None], np.zeros((1, SEATS), np.int8), search)
+    return seconds[1:]  # the first loads the compiled code

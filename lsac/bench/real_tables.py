@@ -1,9 +1,11 @@
-"""The tables of `lsac bench` for the real rules, the workers and the search."""
+"""The tables of `lsac bench` for the real rules, the workers and the searches."""
 
 import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from envs.errors import LsacError
 from envs.rules import make_game
@@ -101,3 +103,12 @@ def search(scale: float) -> Rows:
         }
         for name, timing in timings.items()
     ]
+
+
+def goals(scale: float) -> dict[str, Rows]:
+    """Mxplainer's search, in the guide's games."""
+    if not _is_installed("mcr"):
+        return {}
+    times = 1000 * np.array(real.goal_searches(scaled(20, scale, 1)))
+    median, most = np.percentile(times, [50, 95]).tolist()
+    return {"goals": [{"decisions": len(times), "median_ms": median, "95th_percentile_ms": most}]}

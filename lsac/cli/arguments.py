@@ -34,6 +34,11 @@ def whole(text: str) -> int:
     return int(text.replace(",", ""))
 
 
+def word(text: str) -> str:
+    """One of some fixed words, in any letter case."""
+    return text.strip().lower()
+
+
 def build_parser() -> Parser:
     """The parser of all commands."""
     parser = Parser(prog="lsac", description="Train and compare Mahjong agents on a laptop.")
@@ -64,9 +69,11 @@ def build_parser() -> Parser:
 
 def _where(parser: Parser) -> None:
     parser.add_argument(
-        "--engine", default="fast", help="fast (default), or rlcard for RLCard itself"
+        "--engine", type=word, default="fast", help="fast (default), or rlcard for RLCard itself"
     )
-    parser.add_argument("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+    parser.add_argument(
+        "--device", type=word, default="auto", help="auto (default), cpu, cuda, cuda:N or mps"
+    )
     _workers(parser)
 
 
@@ -86,7 +93,10 @@ def _json(parser: Parser) -> None:
 
 def _rules(parser: Parser, default: str | None = "rlcard") -> None:
     parser.add_argument(
-        "--rules", default=default, help="rlcard (default), standard, popular, mcr or riichi"
+        "--rules",
+        type=word,
+        default=default,
+        help="rlcard (default), standard, popular, mcr or riichi",
     )
 
 
@@ -111,6 +121,7 @@ def _train(parser: Parser) -> None:
     add("--agent", metavar="NAME", help="a shipped recipe: see `lsac agents` (default: lsac)")
     add(
         "--stage",
+        type=word,
         metavar="NAME",
         help="guided, imitate, selfplay, oracle or distil (default: the recipe's)",
     )
@@ -164,7 +175,12 @@ def _evaluate(parser: Parser) -> None:
     )
     add("--decided", type=whole, metavar="N", help="play until N games have a winner")
     add("--max-games", type=whole, metavar="N", help="with --decided: give up after N games")
-    add("--seating", default="staggered", help="staggered (1-3 against 2-4, default) or solo")
+    add(
+        "--seating",
+        type=word,
+        default="staggered",
+        help="staggered (1-3 against 2-4, default) or solo",
+    )
     add("--save-games", type=Path, metavar="DIR", help="with --vs: write each game as a record")
     add("--player", metavar="NAME", help="with --records: only this player's decisions")
     add(
@@ -211,10 +227,11 @@ def _bench(parser: Parser) -> None:
     )
     parser.add_argument(
         "--only",
+        type=word,
         nargs="+",
         default=[],
         metavar="PART",
-        help="engine, rules, workers, search, training or growth",
+        help="engine, rules, workers, search, goals, training or growth",
     )
     _json(parser)
 
@@ -224,7 +241,7 @@ def _records(parser: Parser) -> None:
     check = tasks.add_parser("check", help="replay records through the engine")
     convert = tasks.add_parser("convert", help="write Riichi records in another format")
     convert.add_argument(
-        "--to", required=True, metavar="FORMAT", help="mjai, tenhou-json or tenhou-xml"
+        "--to", type=word, required=True, metavar="FORMAT", help="mjai, tenhou-json or tenhou-xml"
     )
     convert.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="a file for each game"
@@ -244,7 +261,7 @@ def _bot(parser: Parser) -> None:
     add("--protocol", required=True, help="mjai, for riichi, or botzone, for mcr")
     add("--seat", type=whole, metavar="N", help="mjai: 0 to 3, if the server does not say")
     add("--keep-running", action="store_true", help="botzone: ask to stay alive after each reply")
-    add("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+    add("--device", type=word, default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
 
 
 def _explain(parser: Parser) -> None:
@@ -257,7 +274,12 @@ def _explain(parser: Parser) -> None:
     add("--games", type=whole, metavar="N", help="to play or to read (default: 200)")
     add("--seed", type=whole, default=0, metavar="S", help="chooses the deals")
     add("--out", type=Path, metavar="FILE", help="default: runs/profiles/NAME.json, and .png")
-    add("--device", default="auto", help="the agent's: auto (default), cpu, cuda, cuda:N or mps")
+    add(
+        "--device",
+        type=word,
+        default="auto",
+        help="the agent's: auto (default), cpu, cuda, cuda:N or mps",
+    )
     _workers(profile)
     compare = tasks.add_parser("compare", help="set two profiles side by side")
     for name in ("first", "second"):
@@ -283,4 +305,4 @@ def _serve(parser: Parser) -> None:
     add("--runs", type=Path, default=Path("runs"), metavar="DIR", help="default: runs")
     add("--agents", nargs="+", default=[], metavar="AGENT", help="offer these too")
     add("--no-browser", action="store_true", help="only print the address")
-    add("--device", default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+    add("--device", type=word, default="auto", help="auto (default), cpu, cuda, cuda:N or mps")

@@ -19,7 +19,7 @@ def _show(result: Any, as_json: bool) -> None:
 
 
 def train(assignments: list[str], **options: Any) -> None:
-    from lsac.recipe import read_assignments
+    from lsac.recipe_files import read_assignments
     from lsac.training.summary import summarise
 
     print(summarise(api.train(settings=read_assignments(assignments), **options)))

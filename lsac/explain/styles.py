@@ -76,7 +76,7 @@ class Comparison:
             | {"difference": first[name] - second[name]}
             for name in first
         ]
-        return sorted(rows, key=lambda row: -abs(row["difference"]))  # type: ignore[arg-type]
+        return sorted(rows, key=lambda row: -abs(row["difference"]))
 
     def to_dict(self) -> dict[str, Any]:
         first, second = self.styles

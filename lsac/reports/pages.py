@@ -11,7 +11,8 @@ from lsac.arena.match import Match, Terms, play_match
 from lsac.arena.statistics import Difference, Share, mean_interval
 from lsac.files import write_text
 from lsac.loading import AgentLike, load_agent
-from lsac.recipe import merge, nest, parse, read_named
+from lsac.recipe import parse
+from lsac.recipe_files import merge, nest, read_named
 from lsac.reports.manifest import manifest, write_json
 from lsac.reports.study import check_scale, scaled
 from lsac.reports.style import Picture

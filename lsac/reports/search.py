@@ -4,7 +4,8 @@ from typing import Any
 
 from lsac.arena.match import Match, Terms
 from lsac.loading import AgentLike
-from lsac.recipe import parse, read_named
+from lsac.recipe import parse
+from lsac.recipe_files import read_named
 from lsac.reports.pages import Parts, Workshop, paired, publish, score_cell, shipped, verdict
 from lsac.reports.style import GREY, Picture, line_style, new_figure
 from lsac.reports.table import Table, points
@@ -115,7 +116,7 @@ def ablations(shop: Workshop) -> Parts:
     }
     parts: Parts = {}
     for title, runs, games in (("search", searchers, GAMES), ("student", students, STUDENT_GAMES)):
-        rows, first = [], None
+        rows, first = list[dict[str, Any]](), None
         for name, (sees_all, run) in runs.items():
             match = _match(shop, run, "efficiency", games)
             rows.append({"agent": name, "sees all tiles": sees_all})

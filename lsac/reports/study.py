@@ -21,7 +21,8 @@ from lsac.arena.match import Terms, play_match
 from lsac.arena.statistics import Share
 from lsac.files import read_text, replacing
 from lsac.loading import PRETRAINED, load_agent
-from lsac.recipe import merge, nest, parse, read_named
+from lsac.recipe import parse
+from lsac.recipe_files import merge, nest, read_named
 from lsac.reports.curves import counted_on
 from lsac.reports.manifest import commit, hardware, write_json
 from lsac.training.many import run_jobs, train_or_resume

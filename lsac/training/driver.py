@@ -1,29 +1,26 @@
 """Carries out a training job in its run folder: checkpoints, logs, and stopping cleanly."""
 
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from agents.learner import Learner
-from envs.errors import LsacError
 from envs.rules import check_rules
 from lsac import weights
 from lsac.devices import core_count, find_device, one_torch_thread, torch_pool
-from lsac.files import write_text
+from lsac.files import PARTIAL, write_text
 from lsac.loading import find_weights
 from lsac.progress import say
 from lsac.recipe import Recipe
 from lsac.records.dataset import Dataset
+from lsac.training.guards import locked, stop_requests
 from lsac.training.monitor import Monitor
 from lsac.training.request import Job, Request, require_same, resolve
 from lsac.training.run import (
+    CHECKPOINTS,
     RECIPE_FILE,
     Run,
     checkpoint_path,
@@ -65,7 +62,7 @@ def train(request: Request, options: Options) -> Run:
         for stage in job.stages:  # find a mistake before the run is touched, or much time spent
             learner = weights.build_learner(job.recipe)
             Trainer(job.recipe, stage, learner, data=data).rehearse()
-        with _locked(job.run):
+        with locked(job.run):
             job = resolve(request)  # another process may have changed the folder meanwhile
             make = partial(Trainer, engine=options.engine, workers=workers, data=data)
             for stage in job.stages:
@@ -114,18 +111,24 @@ def _train_stage(
 ) -> None:
     run, recipe, final = job.run, job.recipe, stage_weights(job.run, stage)
     discard = job.discard if stage == job.stages[0] else ()
-    if final.exists() and not discard:
-        require_same(recipe, weights.load(final).recipe, stage, final)
-        say(f"The {stage} stage of {run.path} is already finished.", options.quiet)
-        return
+    found = None
+    if not discard and stage_files(run, stage):
+        path, found = weights.load_whole(stage_files(run, stage))
+        require_same(recipe, found.recipe, stage, path)
+        if path == final:
+            say(f"The {stage} stage of {run.path} is already finished.", options.quiet)
+            return
     learner, origin = _start_of(job, stage, from_scratch)
     trainer = make(recipe, stage, learner.to(find_device(options.device)))
-    if not discard and _resume(trainer, run, options.quiet):
+    if found:
+        trainer.restore(found)
         origin = f"resumed after {trainer.tracker.games:,}"
     for old in reversed(discard):
         for path in stage_files(run, old):
             path.unlink()
-    (run.path / "checkpoints").mkdir(exist_ok=True)
+    (run.path / CHECKPOINTS).mkdir(exist_ok=True)
+    for left in (run.path / CHECKPOINTS).glob(f".*{PARTIAL}"):  # by a kill in the middle of a save
+        left.unlink()
     write_text(run.path / RECIPE_FILE, recipe.to_toml())
     plan = f"{recipe.basics.name}, {stage} stage: {trainer.tracker.planned:,} games"
     say(f"{plan}, {origin}, on {learner.device}, in {run.path}", options.quiet)
@@ -134,27 +137,10 @@ def _train_stage(
     weights.save(final, weights.Saved(recipe, stage, tensors, {"games": trainer.tracker.games}))
 
 
-def _resume(trainer: Trainer, run: Run, quiet: bool) -> bool:
-    """Restore the newest whole checkpoint, if the stage has any."""
-    paths = checkpoints(run, trainer.stage)
-    for path in paths:
-        try:
-            saved = weights.load(path)
-        except weights.DamagedFileError:
-            if path == paths[-1]:
-                raise
-            say(f"{path} is damaged, so the checkpoint before it is used.", quiet)
-            continue
-        require_same(trainer.recipe, saved.recipe, trainer.stage, path)
-        trainer.restore(saved)
-        return True
-    return False
-
-
 def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
     tracker, threads = trainer.tracker, options.threads or core_count()
     with ExitStack() as stack:
-        stop = stack.enter_context(_stop_requests())
+        stop = stack.enter_context(stop_requests())
         monitor = stack.enter_context(Monitor(trainer, run, options.tensorboard, options.quiet))
         pool = stack.enter_context(torch_pool(threads)) if threads > 1 else None
         saved_at = time.monotonic()
@@ -187,44 +173,3 @@ def _checkpoint(trainer: Trainer, run: Run) -> None:
     older = [other for other in checkpoints(run, trainer.stage) if other < path]
     for other in older[CHECKPOINTS_KEPT - 1 :]:
         other.unlink()
-
-
-@contextmanager
-def _locked(run: Run) -> Iterator[None]:
-    run.path.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(run.path / ".lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout as error:
-        raise LsacError(
-            f"another process is training in {run.path}. Wait for it, or choose another --run."
-        ) from error
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-@contextmanager
-def _stop_requests() -> Iterator[threading.Event]:
-    """Turn Ctrl-C and SIGTERM into a flag, so that the wave can end. A second one is not held."""
-    stop = threading.Event()
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
-    before = {number: signal.getsignal(number) for number in numbers}
-    before = {number: handler for number, handler in before.items() if handler != signal.SIG_IGN}
-
-    def restore() -> None:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-
-    def request_stop(number: int, frame: object) -> None:
-        stop.set()
-        restore()
-
-    for number in before:
-        signal.signal(number, request_stop)
-    try:
-        yield stop
-    finally:
-        restore()

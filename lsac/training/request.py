@@ -9,9 +9,11 @@ from agents.settings import checked
 from envs.deals import MAX_DEALS, MAX_SEED
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
-from lsac.recipe import Recipe, Table, merge, nest, parse, read_file, read_named
+from lsac.recipe import Recipe, parse
+from lsac.recipe_files import Table, merge, nest, read_file, read_named
 from lsac.records.reading import rules_in
 from lsac.training.run import (
+    CHECKPOINTS,
     CURVES_FILE,
     METRICS_FILE,
     RECIPE_FILE,
@@ -143,7 +145,7 @@ def _continued(request: Request, stored: Table, run: Run) -> Recipe:
 def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
     run, first = job.run, job.stages[0]
     order = list(STAGES)
-    is_a_run = kept or (run.path / "checkpoints").is_dir()
+    is_a_run = kept or (run.path / CHECKPOINTS).is_dir()
     for path in (run.path / name for name in (RECIPE_FILE, METRICS_FILE, CURVES_FILE)):
         if path.exists() and not (is_a_run or request.overwrite):
             raise LsacError(f"{path} would be replaced. Choose another --run, or add --overwrite.")

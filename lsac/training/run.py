@@ -12,7 +12,7 @@ from lsac.training.stages import STAGES
 if TYPE_CHECKING:
     import pandas as pd
 
-SUFFIX = ".safetensors"
+SUFFIX, CHECKPOINTS = ".safetensors", "checkpoints"
 RECIPE_FILE, METRICS_FILE, CURVES_FILE = "recipe.toml", "metrics.csv", "curves.png"
 FIRST_COLUMNS = (
     *("stage", "games", "decisions", "updates", "seconds", "cpu_seconds"),
@@ -48,12 +48,12 @@ def stage_weights(run: Run, stage: str) -> Path:
 
 def checkpoint_path(run: Run, stage: str, waves: int) -> Path:
     """Where the checkpoint after so many waves goes."""
-    return run.path / "checkpoints" / f"{stage}-{waves:09}{SUFFIX}"
+    return run.path / CHECKPOINTS / f"{stage}-{waves:09}{SUFFIX}"
 
 
 def checkpoints(run: Run, stage: str) -> list[Path]:
     """A stage's checkpoints, newest first."""
-    return sorted((run.path / "checkpoints").glob(f"{stage}-*{SUFFIX}"), reverse=True)
+    return sorted((run.path / CHECKPOINTS).glob(f"{stage}-*{SUFFIX}"), reverse=True)
 
 
 def stage_files(run: Run, stage: str) -> list[Path]:
@@ -62,9 +62,14 @@ def stage_files(run: Run, stage: str) -> list[Path]:
     return [final] * final.exists() + checkpoints(run, stage)
 
 
+def newest_files(run: Run) -> list[Path]:
+    """Those of its latest stage, newest first."""
+    return next(filter(None, (stage_files(run, stage) for stage in reversed(STAGES))), [])
+
+
 def newest_weights(run: Run) -> Path | None:
-    """The file that the run plays with: the newest of its latest stage."""
-    return next((path for stage in reversed(STAGES) for path in stage_files(run, stage)), None)
+    """The file that the run plays with."""
+    return next(iter(newest_files(run)), None)
 
 
 def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:

@@ -29,8 +29,9 @@ class Adviser:
         """Its policy, (1, actions), and the reward that it expects, if it has learned to."""
         agent = self.agent
         if isinstance(agent, MuZero) and game:
-            values = agent.judge(agent.features_of(view, game.hidden(ONLY)), view.legal).values
-            return agent.demonstrate(game, ONLY, view, self.memory)[1], REWARD_RANGE * values[0, 0]
+            root = agent.judge(agent.features_of(view, game.hidden(ONLY)), view.legal)
+            value = REWARD_RANGE * root.values[0, 0]
+            return agent.demonstrate(game, ONLY, view, self.memory)[1], value
         if isinstance(agent, Learner):
             logits = agent.policy().gain * agent.rate(view, self.memory)
             policy = probabilities(logits, agent.narrowed(view).legal)
@@ -42,7 +43,7 @@ class Adviser:
     def advise(self, view: View, game: Game | None = None) -> Json:
         """For a view of one row. A search needs the game, with that view's table as its first."""
         rules, (policy, value), outlook = rules_of(view), self._think(view, game), look_ahead(view)
-        choice, options = int(best_legal(policy, view.legal, view.luck)[0]), []
+        choice, options = int(best_legal(policy, view.legal, view.luck)[0]), list[Json]()
         for action in np.flatnonzero(view.legal[0]).tolist():
             kinds = int(outlook.useful_kinds[0, action])
             wins = action == WIN or outlook.wins[0, action]

@@ -52,9 +52,9 @@ def ending_of(game: Game, rules: str) -> Json:
     seat, change = int(outcome.winner[0]), outcome.payoffs[0].astype(int).tolist()
     if seat == NOBODY:
         return {"wins": [], "change": change, "drawn": WALL_RAN_OUT}
-    source, fans = seat, ()
-    if isinstance(game, KernelGame):
-        source = int(game.boards["active"][0])
-        fans = fans_at(game.boards[0], seat) if rules == "mcr" else ()
+    if not isinstance(game, KernelGame):
+        return {"wins": [_win(game, seat, seat, [])], "change": change, "drawn": None}
+    source = int(game.boards["active"][0])
+    fans = fans_at(game.boards[0], seat) if rules == "mcr" else ()
     notes = [f"{name} {points * times}" for name, points, times in fans]
     return {"wins": [_win(game, seat, source, notes)], "change": change, "drawn": None}

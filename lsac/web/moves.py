@@ -87,7 +87,8 @@ def answer(question: Question, roster: Roster) -> Json:
         raise LsacError(f"under {rules}, the position is a `hand`, and not `events`.")
     else:
         fields = question.model_dump(exclude={"agent", "events"})
-        view = snapshot_view(Snapshot(**fields | {"rules": rules, "seat": question.seat or 0}))
+        fields.update(rules=rules, seat=question.seat or 0)
+        view = snapshot_view(Snapshot(**fields))
         advice = Adviser(agent).advise(view) if view.legal.any() else None
     if advice is None:
         return {"move": None, "options": [], "value": None, "goals": []}

@@ -8,7 +8,7 @@ from agents import PLAYERS, find_class
 from agents.base import Agent
 from envs.errors import LsacError, unknown
 from envs.rules import RULES, check_rules
-from lsac.loading import PROFILE_SUFFIX, AgentLike, load_agents, shipped_weights
+from lsac.loading import PROFILE_SUFFIX, load_agents, shipped_weights
 from lsac.training.run import Run, newest_weights
 
 FIRST = "lsac-plus"
@@ -24,7 +24,7 @@ class Roster:
 
     def __init__(self, runs: Path, extra: Sequence[str] = (), device: str = "auto") -> None:
         self.runs, self.device = runs, device
-        self.extra: dict[str, dict[str, AgentLike]] = {rules: {} for rules in RULES}
+        self.extra: dict[str, dict[str, str | Path | Agent]] = {rules: {} for rules in RULES}
         load_agents([], "rlcard", device, False)
         for spec in extra:
             errors = []
@@ -36,10 +36,10 @@ class Roster:
             if len(errors) == len(RULES):
                 raise errors[0]
 
-    def _known(self, rules: str) -> dict[str, AgentLike]:
+    def _known(self, rules: str) -> dict[str, str | Path | Agent]:
         check_rules(rules)
         shipped = sorted(shipped_weights(rules), key=lambda name: name != FIRST)
-        known: dict[str, AgentLike] = {name: f"pretrained:{name}" for name in shipped}
+        known: dict[str, str | Path | Agent] = {name: f"pretrained:{name}" for name in shipped}
         for name in PLAYERS:
             if find_class("agent", name, PLAYERS).only_rules in (None, rules):
                 known[name] = name

@@ -43,7 +43,7 @@ class Sitting:
         if isinstance(self.game, RiichiGame):
             self.game.whole_matches = False
         seating = (np.arange(SEATS) - seat) % SEATS + OUTSIDE
-        names = ["you" if place == OUTSIDE else opponents[place][0] for place in seating]
+        names = ["you" if place == OUTSIDE else opponents[place][0] for place in seating.tolist()]
         self.room = Room(self.game, [agent for _, agent in opponents])
         self.room.deal(ONLY, self.seeds, seating[None])
         self.notes, self.chronicle = Notes(rules, names), Chronicle()

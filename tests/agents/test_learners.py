@@ -13,7 +13,8 @@ from agents.nets.mlp import NormalisedLinear
 from envs.game import take_rows
 from envs.tiles import RLCARD_ACTIONS
 from lsac.loading import shipped_weights
-from lsac.recipe import merge, nest, parse, read_named
+from lsac.recipe import parse
+from lsac.recipe_files import merge, nest, read_named
 from lsac.training.course import Course
 from lsac.training.trainer import Trainer
 from lsac.weights import build_learner

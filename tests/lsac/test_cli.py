@@ -9,7 +9,8 @@ from runs import train_tiny
 
 from envs.rules import RULES
 from lsac.loading import PRETRAINED, shipped_weights
-from lsac.recipe import parse, read_named
+from lsac.recipe import parse
+from lsac.recipe_files import read_named
 from lsac.training.request import require_same
 from lsac.weights import load
 

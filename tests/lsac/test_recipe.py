@@ -9,16 +9,8 @@ import lsac
 from agents import LEARNERS, find_class
 from lsac import weights
 from lsac.loading import shipped_weights
-from lsac.recipe import (
-    Basics,
-    merge,
-    nest,
-    parse,
-    read_assignments,
-    read_file,
-    read_named,
-    shipped_recipes,
-)
+from lsac.recipe import Basics, parse
+from lsac.recipe_files import merge, nest, read_assignments, read_file, read_named, shipped_recipes
 from lsac.training.stages import STAGES
 
 MINE = 'description = "größer 麻将"\nextends = "dqn"\n\n[selfplay]\nbatch = 77\n'

@@ -19,7 +19,8 @@ from envs.game import ROUND, take_rows
 from envs.rules.redeal import dealt_faces, redealt
 from envs.tiles import WIN
 from lsac import adaptation
-from lsac.recipe import merge, nest, parse, read_named
+from lsac.recipe import parse
+from lsac.recipe_files import merge, nest, read_named
 from lsac.training.prediction import train_predictor
 from lsac.training.trainer import Trainer
 from lsac.weights import build_learner

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test test-all lint install
 
 # Trains both stages briefly, in a folder of its own, and plays a match.
 demo: install
@@ -10,6 +10,9 @@ demo: install
 	$(BIN)/python evaluate.py --agent runs/demo --vs dqn
 
 test: .venv/dev-installed
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow"
+
+test-all: .venv/dev-installed
 	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: .venv/dev-installed

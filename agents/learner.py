@@ -245,7 +245,10 @@ class Learner(nn.Module, Agent):
     def precision(self) -> Any:
         """A context for the arithmetic of networks."""
         reduced = self.dtype != torch.float32
-        return torch.autocast(self.device.type if reduced else "cpu", torch.bfloat16, reduced)
+        # All threads share the cache of casts. With it, the rounding of a weight that is used twice
+        # would depend on when another thread clears it.
+        device = self.device.type if reduced else "cpu"
+        return torch.autocast(device, torch.bfloat16, reduced, cache_enabled=False)
 
 
 def _padded(features: Tensor) -> Tensor:

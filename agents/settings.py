@@ -48,6 +48,8 @@ def checked(
         span = "above 0" if low == TINY else f"at least {low}"
         span += f" and at most {high}" if high < math.inf else ""
         raise LsacError(f"{name} must be {span}, not {value!r}.")
+    if kind is str and "\0" in value:
+        raise LsacError(f"{name} must be text without a null character.")
     if choices and value.strip().lower() not in choices:
         raise unknown(name, value, choices)
     return value.strip().lower() if choices else value

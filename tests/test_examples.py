@@ -27,6 +27,7 @@ def test_an_agent_and_a_guide_of_ones_own(cli):
     assert (status, json.loads(out)["win_share"] > 0.9) == (0, True)
 
 
+@pytest.mark.slow
 def test_a_network_of_ones_own_goes_through_both_stages(cli):
     assert cli("train --recipe", "my files/own_network.toml")[0] == 0
     result = json.loads(

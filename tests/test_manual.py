@@ -1,12 +1,40 @@
-"""The manual's Python runs as printed."""
+"""The manual runs as printed."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
-PAGE = (Path(__file__).parent.parent / "docs" / "api.md").read_text(encoding="utf-8")
-BLOCKS = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
+import lsac
+from lsac.cli.arguments import build_parser
+
+ROOT = Path(__file__).parent.parent
+PAGES = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+BLOCKS = re.findall(r"```python\n(.*?)```", PAGES["api.md"], re.DOTALL)
+
+
+def commands_in(page, fence):
+    lines = "".join(re.findall(rf"```{fence}\n(.*?)```", PAGES[page], re.DOTALL))
+    lines = re.sub(r"python (train|evaluate)\.py", r"lsac \1", lines)
+    return [
+        shlex.split(line, comments=True) for line in re.findall(r"^lsac (.*)", lines, re.MULTILINE)
+    ]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands_in(page, "sh")])
+def test_the_short_commands_of_a_page_run_in_their_order(page, cli):
+    for words in commands_in(page, "sh"):
+        status, out, error = cli("", *words)
+        assert status == 0 and out, (words, error)
+
+
+def test_the_long_commands_have_only_flags_that_exist():
+    commands = [words for page in PAGES for words in commands_in(page, "sh long")]
+    assert len([build_parser().parse_args(words) for words in commands]) > 20
 
 
 @pytest.mark.parametrize("index", range(len(BLOCKS)))
@@ -17,7 +45,10 @@ def test_a_block_of_the_api_page_runs(index):
 
 
 def test_the_api_page_covers_every_public_name():
-    import lsac
-
-    assert [name for name in lsac.__all__ if not re.search(rf"`(lsac\.)?{name}\b", PAGE)] == []
+    page = PAGES["api.md"]
+    assert [name for name in lsac.__all__ if not re.search(rf"`(lsac\.)?{name}\b", page)] == []
     assert all(getattr(lsac, name) for name in lsac.__all__)
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES if f"docs/{page}" not in PAGES["README.md"]] == ["README.md"]

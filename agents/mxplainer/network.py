@@ -41,7 +41,7 @@ class Positions(NamedTuple):
     """Some decisions, as the network takes them."""
 
     draws: np.ndarray  # (n, 34)
-    features: np.ndarray  # (n, 34, 12) float32
+    features: np.ndarray  # (n, 34, 12)
     goals: int
     missing: Links  # from a decision, kind and number of sources, to a goal
     fans: Links  # from a fan to a goal
@@ -62,7 +62,7 @@ def pack(positions: Sequence[Position]) -> Positions:
                     votes += row * KERNEL_ACTIONS + action, number
                 number += 1
     draws = np.array([one.draws for one in positions])
-    features = np.array([one.features for one in positions], np.float32)
+    features = np.array([one.features for one in positions])
     pairs = (np.array(flat, np.int32).reshape(-1, 2).T.copy() for flat in (missing, fans, votes))
     return Positions(draws, features, number, *(Links(*pair) for pair in pairs))
 

@@ -74,7 +74,7 @@ def style_in(text: str, source: str) -> Style:
                 group: _group(
                     document[group],
                     known,
-                    -LARGEST * (group == "melds"),
+                    -LARGEST if group == "melds" else 0,
                     f"the {group} of {source}",
                 )
                 for group, known in vars(Style()).items()

@@ -43,12 +43,12 @@ def python(*arguments, **options):
         ("evaluate --vs mine.py:Cheet", "Did you mean 'Cheat'"),
         ("evaluate --vs mine.py:Plain", "subclass of lsac.Agent"),
         ("evaluate --vs mine.py:Cheat", "illegal action 37"),
-        ("evaluate --vs guide --retrain", "goes with --paper"),
+        ("evaluate --vs guide --retrain", "does not go with --vs"),
         ("evaluate --paper table99", "unknown table or figure"),
-        ("evaluate --paper --games 5", "takes no --games"),
+        ("evaluate --paper --games 5", "--games does not go with --paper"),
         ("train --agent lsca", "Did you mean 'lsac'"),
         ("train --agent guide", "unknown agent to train"),
-        ("train --stage third", "guided, selfplay"),
+        ("train --stage third", "guided, imitate, selfplay"),
         ("train --stage selfplay", "`lsac train --stage guided` first"),
         ("train --games -5", "--games must be"),
         ("train --device tpu", "no device 'tpu'"),
@@ -177,6 +177,7 @@ def test_a_users_module_that_hides_ours_is_explained(tmp_path, name):
     assert f"{tmp_path / name} hides lsac's own package" in python("-c", "import lsac").stderr
 
 
+@pytest.mark.slow
 def test_the_benchmark_runs_and_reports_every_part(cli):
     status, out, _ = cli("bench --scale 0.002 --json")
     report = json.loads(out)

@@ -37,7 +37,10 @@ def saved(folder):
     return [path.read_text().split("\n", 1)[1] for path in sorted(folder.iterdir())]
 
 
-@pytest.mark.parametrize(("agent", "games"), [("guide", 100), ("random", 4)])
+@pytest.mark.parametrize(
+    ("agent", "games"),
+    [pytest.param("guide", 100, marks=pytest.mark.slow), ("guide", 4), ("random", 4)],
+)
 def test_the_mjai_bot_plays_whole_matches_exactly_as_its_agent_does(tmp_path, agent, games):
     """It takes its seat as an outside program, where an illegal reply would be an error."""
     outside = "mjai:" + shlex.join([*BOT, "--agent", agent, "--protocol", "mjai"])

@@ -1,10 +1,12 @@
 """The pages of the real rules, at a tiny size and on records of our own making."""
 
+import re
+
 import pytest
 from games import write_matches
 
 import lsac
-from lsac.reports import rules, search
+from lsac.reports import explain, rules, search
 from lsac.reports.pages import publish
 from lsac.reports.riichi import __main__ as riichi
 from lsac.reports.riichi.jansou_player import JansouPlayer
@@ -37,10 +39,17 @@ def test_each_step_of_a_ladder_starts_from_the_first_and_gets_a_verdict(tmp_path
     )
 
 
+@pytest.mark.slow
 def test_the_search_page_says_who_sees_all_tiles(tmp_path, monkeypatch):
     monkeypatch.setattr(search, "ENGINE", {1: 4, 50: 4})
     monkeypatch.setattr(search, "LEARNED", {1: 4, 50: 4})
     assert "| mcts | yes |" in written(tmp_path, "search", search.PAGES, "strength")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", explain.PAGES)
+def test_each_page_of_mxplainer_has_intervals(tmp_path, page):
+    assert re.search(r"% \(\d+\.\d-", written(tmp_path, "explain", explain.PAGES, page))
 
 
 def test_jansous_agent_plays_whole_matches_at_our_tables():

@@ -61,6 +61,7 @@ def test_the_papers_numbers_agree_with_the_means_in_its_text():
     assert mean(PAPER["lsac_against"]["dqn"]["2-4"]) == pytest.approx(0.5168, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_the_paper_retrains_and_writes_everything_then_continues_without_training(cli, tmp_path):
     line = "evaluate --retrain --seeds 1 --scale 0.001 --latex --paper"
     status, _, progress = cli(line)
@@ -104,6 +105,7 @@ def test_one_table_from_the_shipped_weights_follows_the_protocol(cli, tmp_path):
 
 
 @pytest.mark.parametrize("page", plus.PAGES)
+@pytest.mark.slow
 def test_each_page_of_lsac_plus_is_written(page, tmp_path, monkeypatch):
     monkeypatch.setitem(strength.ENTRIES, "lsac-plus", Entry("lsac-plus", 1))
     # Each variant costs a new process. test_runs.py trains with all the ingredients.

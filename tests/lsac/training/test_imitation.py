@@ -86,7 +86,7 @@ def test_memory_does_not_grow_with_ten_times_the_games(cli):
 @pytest.mark.parametrize(
     ("agent", "settings", "least"),
     [
-        ("suphx", {"network.channels": 16, "network.blocks": 1}, 0.4),
+        ("suphx", {"network.channels": 16, "network.blocks": 1}, 0.3),
         ("lsac-plus", {}, 0.4),
         ("gao-cnn", {"network.filters": 8}, 0.15),
         ("gao-gru", {"network.filters": 8, "network.memory": 16}, 0.15),

@@ -45,7 +45,7 @@ def test_without_replay_each_new_row_is_used_once_in_order():
 
 def test_the_learner_sits_beside_three_guides_in_each_seat_in_turn():
     seating = beside_guides(GuidedSettings(), np.arange(4), False)
-    assert np.array_equal(seating.roles, np.where(np.eye(4), Role.LEARNER, Role.GUIDE))
+    assert np.array_equal(seating.roles, np.where(np.eye(4), Role.LEARNER, Role.TEACHER))
 
 
 def test_a_snapshot_takes_two_staggered_seats_in_its_share_of_games():

@@ -88,6 +88,7 @@ def test_the_seed_decides_the_run_and_no_global_generator_is_touched():
     )
 
 
+@pytest.mark.slow
 def test_rlcard_itself_trains_the_same_weights():
     assert final_bytes(train_tiny("lsac", "stock", engine="rlcard")) == final_bytes(
         train_tiny("lsac", "twin")

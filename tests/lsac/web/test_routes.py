@@ -1,0 +1,299 @@
+"""The server, without a browser."""
+
+import gzip
+import json
+import re
+
+import numpy as np
+import pytest
+from fastapi.testclient import TestClient
+from games import NAMES, guided_matches
+from runs import train_tiny
+from tables import dealt, played_by
+
+import lsac
+from envs.game import take_rows
+from envs.records import mjai
+from envs.rules import RULES
+from envs.tiles import TILE_NAMES, format_tiles
+from lsac.web import guard, tables
+from lsac.web.app import STATIC, make_app
+from lsac.web.roster import Roster
+
+READY = {"rules": "mcr", "agent": "guide", "hand": "123456789m55p23s7z"}
+
+
+@pytest.fixture
+def client(tmp_path):
+    return TestClient(make_app(Roster(tmp_path / "runs")), "http://127.0.0.1:8000")
+
+
+def sit(client, rules="standard", **more):
+    table = {"rules": rules, "opponents": ["guide", "efficiency", "random"], "adviser": "lsac-plus"}
+    return client.post("/page/tables", json=table | {"seed": 1} | more)
+
+
+def states(client, first):
+    """Follows the hints to the game's end."""
+    state = first
+    while True:
+        yield state
+        if state["ending"] and state["ending"]["totals"]:
+            return
+        action = state["advice"] and state["advice"]["options"][0]["action"]
+        move = {"step": state["step"], "action": action}
+        state = client.post(f"/page/tables/{first['key']}", json=move).json()
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_a_game_is_played_to_its_end_and_its_record_is_reviewed(client, rules):
+    first = sit(client, rules, seat=2).json()
+    address = f"/page/tables/{first['key']}/record"
+    assert client.get(address).status_code == 400
+    played = list(states(client, first))
+    assert sum(played[-1]["ending"]["totals"]) == 0
+    asked = [state for state in played if state["advice"]]
+    for state in asked:
+        scene = state["frames"][-1]
+        offered = {tile["action"] for tile in scene["rack"]} - {None}
+        assert offered == {one["action"] for one in scene["options"] if one["type"] == "discard"}
+        assert sum(one["probability"] for one in state["advice"]["options"]) == pytest.approx(
+            1, 1e-3
+        )
+        assert state["advice"]["value"] is not None
+    assert any(state["advice"]["goals"] for state in asked) == (rules == "mcr")
+    review = client.post("/page/review?seat=2", content=client.get(address).content).json()
+    assert [step["scene"] for step in review["steps"]] == [state["frames"][-1] for state in asked]
+    assert (review["disagreements"], review["warnings"]) == ([], [])
+
+
+@pytest.mark.parametrize("rules", ["standard", "mcr"])
+def test_what_a_player_is_sent_does_not_depend_on_the_hidden_tiles(rules):
+    guide = lsac.load_agent("guide")
+    sitting = tables.Sitting(rules, 0, [("guide", guide)] * 3, guide, seed=3)
+    for _ in range(5):
+        sitting.play(sitting.state["advice"]["options"][0]["action"])
+    sitting._advance()
+    before, board = sitting.state, sitting.game.boards[0]
+    for seat in (1, 2, 3):
+        board["hands"][seat] = np.roll(board["hands"][seat], seat)
+    board["wall"] = board["wall"][::-1].copy()
+    sitting._advance()
+    assert sitting.state | {"step": 0} == before | {"step": 0}
+    assert before["seed"] is None
+
+
+def test_no_frame_shows_that_another_seat_could_have_claimed(client):
+    for state in states(client, sit(client).json()):
+        for frame in state["frames"][:-1]:
+            mover = frame["seats"][frame["to_move"]]
+            assert mover["size"] + 3 * len(mover["melds"]) == 14
+
+
+def test_a_hint_never_comes_from_an_agent_that_sees_all_tiles(client):
+    assert "only what you see" in sit(client, "popular", adviser="muzero").json()["error"]
+    assert sit(client, "popular", opponents=["muzero"] * 3).json()["sees_all"] == ["muzero"] * 3
+
+
+def test_an_illegal_move_is_refused_and_a_second_click_plays_nothing(client):
+    first = sit(client).json()
+    address, action = f"/page/tables/{first['key']}", first["advice"]["options"][0]["action"]
+    for wrong in (40, -1, 10**30, None):
+        assert client.post(address, json={"step": 1, "action": wrong}).status_code == 400
+    once, twice = (client.post(address, json={"step": 1, "action": action}) for _ in range(2))
+    assert once.json() == twice.json() == client.get(address).json()
+
+
+def test_open_tables_are_capped_and_an_abandoned_one_makes_room(client, monkeypatch):
+    monkeypatch.setattr(tables, "MOST_TABLES", 2)
+    answers = [sit(client) for _ in range(3)]
+    assert [answer.status_code for answer in answers] == [200, 200, 429]
+    monkeypatch.setattr(tables, "ABANDONED_AFTER", 0)
+    assert sit(client).status_code == 200
+    assert client.get(f"/page/tables/{answers[0].json()['key']}").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Host": "example.test"}, 403),
+        ({"Host": "127.0.0.1.example.test:8000"}, 403),
+        ({"Origin": "http://example.test"}, 403),
+        ({"Origin": "http://127.0.0.1:9000"}, 403),
+        ({"Origin": "null"}, 403),
+        ({"Sec-Fetch-Site": "cross-site"}, 403),
+        ({"Host": "localhost:8000", "Origin": "http://localhost:8000"}, 200),
+    ],
+)
+def test_foreign_hosts_and_origins_are_refused(client, headers, status):
+    assert client.get("/", headers=headers).status_code == status
+    assert client.post("/api/move", json=READY, headers=headers).status_code == status
+
+
+def test_a_large_body_is_refused_whether_or_not_it_gives_its_length(client):
+    assert client.post("/page/review", content=b" " * (guard.LARGEST_UPLOAD + 1)).status_code == 413
+    assert client.post("/page/review", content=iter([b" " * 2**20] * 9)).status_code == 413
+    assert client.post("/api/move", json=READY | {"hand": " " * 2**20}).status_code == 413
+
+
+def test_a_request_never_loads_a_path_or_code(client, tmp_path):
+    (tmp_path / "mine.py").write_text("open('ran', 'w')")
+    run, record = train_tiny("dqn", tmp_path / "elsewhere"), mjai.write(guided_matches()[0][0])
+    for name in (
+        "mine.py:Mine",
+        str(run.path),
+        "run:../../elsewhere",
+        "mjai:touch ran",
+        "guide@adapt=2",
+    ):
+        answers = (
+            sit(client, "rlcard", opponents=[name] * 3),
+            client.post("/api/move", json=READY | {"agent": name}),
+            client.post("/page/review", params={"agent": name}, content=record),
+        )
+        assert all("unknown agent" in answer.json()["error"] for answer in answers)
+    assert not (tmp_path / "ran").exists()
+    assert client.get("/..%2fapp.py").status_code == 404
+
+
+def test_the_page_asks_nothing_of_the_network(client):
+    assert "default-src 'self'" in client.get("/").headers["Content-Security-Policy"]
+    text = "".join(path.read_text(encoding="utf-8") for path in STATIC.iterdir())
+    assert set(re.findall(r"https?://[^\"]*", text)) == {"http://www.w3.org/2000/svg"}
+    assert "innerHTML" not in text
+
+
+def test_a_review_lists_the_largest_disagreements_first(client):
+    record = gzip.compress(mjai.write(guided_matches()[0][0]).encode("utf-16"))
+    review = client.post("/page/review?agent=efficiency&seat=1", content=record).json()
+    gaps = [review["steps"][place]["gap"] for place in review["disagreements"]]
+    assert gaps == sorted((step["gap"] for step in review["steps"]), reverse=True)[:10]
+    assert review["games"] == [NAMES] and gaps[0] > 0.9
+    assert "web page" in client.post("/page/review", content=b"<html>").json()["error"]
+
+
+def test_runs_show_their_curves_and_can_be_played_and_a_broken_one_spoils_nothing(
+    client, cli, tmp_path
+):
+    run = train_tiny("dqn", None)
+    cli("league guide random --games 20")
+    (tmp_path / "runs/broken").mkdir()
+    (tmp_path / "runs/broken/recipe.toml").write_text("[")
+    found = client.get("/page/runs").json()
+    broken, trained = found["runs"]
+    assert "cannot be read" in broken["error"]
+    assert (trained["state"], len(trained["metrics"])) == ("selfplay finished", len(run.metrics()))
+    assert [row["agent"] for row in found["leagues"][0]["ratings"]] == ["guide", "random"]
+    assert sit(client, "rlcard", adviser="run:dqn").json()["advice"]["value"] is not None
+
+
+def test_the_move_route_answers_a_typed_position(client):
+    def move(**changes):
+        return client.post("/api/move", json=READY | changes).json()["move"]
+
+    assert (move()["name"], move()["distance"], move()["useful_tiles"]) == ("7z", 1, ["1s", "4s"])
+    assert move(discards=["11s", "1s"])["useful"] == 5
+    assert move(hand="456789m55p23s", melds=[["123m"]], offer="4s", offer_from=2)["type"] == "win"
+    assert move(hand="123456789m55p23s", offer="9p") is None
+
+
+@pytest.mark.parametrize("rules", ["standard", "popular", "mcr"])
+def test_a_typed_position_has_the_legal_actions_of_the_live_one(client, rules):
+    for _, view, _ in list(played_by(lsac.load_agent("efficiency"), dealt(1, 2, rules)))[::2]:
+        details, hand = view.details[0], view.hand[0].copy()
+        drawn, offer = int(details["drawn"]), int(view.offer[0])
+        hand[drawn] -= drawn >= 0
+        river = [
+            *zip(details["river"], details["river_seats"], details["river_marks"], strict=True)
+        ]
+        river = river[: details["river_length"] - (offer >= 0)]
+        melds = [
+            [
+                "".join(TILE_NAMES[kind + step * (shape == 0)] for step in range(3 + (shape > 1)))
+                for shape, kind in list(zip(shapes, kinds, strict=True))[:count]
+            ]
+            for shapes, kinds, count in zip(
+                details["meld_shapes"], details["meld_kinds"], view.meld_count[0], strict=True
+            )
+        ]
+        position = {
+            "rules": rules,
+            "agent": "efficiency",
+            "seat": int(view.seat[0]),
+            "wind": int(details["wind"]),
+            "hand": format_tiles(hand) + TILE_NAMES[drawn] * (drawn >= 0),
+            "claimed": drawn < 0 > offer,
+            "melds": melds,
+            "discards": [
+                "".join(TILE_NAMES[k] for k, s, m in river if s == seat and not m & 2)
+                for seat in range(4)
+            ],
+        }
+        position |= (
+            {"offer": TILE_NAMES[offer], "offer_from": int(view.offer_from[0])}
+            if offer >= 0
+            else {}
+        )
+        options = client.post("/api/move", json=position).json()["options"]
+        assert sorted(one["action"] for one in options) == np.flatnonzero(view.legal[0]).tolist()
+        values = lsac.load_agent("efficiency").values(take_rows(view, slice(1)))[0]
+        assert values[options[0]["action"]] == values[view.legal[0]].max()
+
+
+def test_under_riichi_the_move_route_takes_mjai_events(client):
+    events = list(mjai.Narrator(guided_matches()[0][0].rounds[0], 0).news())
+    place = [
+        n for n, event in enumerate(events) if (event["type"], event.get("actor")) == ("dahai", 0)
+    ][3]
+    question = {"rules": "riichi", "agent": "guide", "events": events[:place]}
+    answer = client.post("/api/move", json=question).json()
+    assert answer["move"]["type"] == "discard" and answer["mjai"]["type"] == "dahai"
+    assert (
+        client.post("/api/move", json=question | {"events": events[: place + 1]}).json()["move"]
+        is None
+    )
+
+
+def test_a_mutated_position_gives_a_move_or_our_own_error(client):
+    rng, statuses = np.random.default_rng(0), set()
+    junk = [
+        None,
+        -1,
+        7,
+        10**30,
+        2.5,
+        True,
+        "",
+        "1z",
+        "5555p",
+        "\ud800",
+        "1m" * 300,
+        [],
+        [[]] * 9,
+        [["1m"]],
+        {},
+    ]
+    junk += [["123m"], [["(1111z)"], ["999s"]], [{"type": "tsumo"}], "riichi", "popular", "rlcard"]
+    keys = [
+        *READY,
+        "seat",
+        "wind",
+        "melds",
+        "discards",
+        "offer",
+        "offer_from",
+        "wall_left",
+        "events",
+        "x",
+    ]
+    for _ in range(400):
+        changes = {
+            str(rng.choice(keys)): junk[rng.integers(len(junk))] for _ in range(rng.integers(1, 3))
+        }
+        answer = client.post(
+            "/api/move",
+            content=json.dumps(READY | {"rules": "standard"} | changes),
+            headers={"Content-Type": "application/json"},
+        )
+        statuses.add((answer.status_code, next(iter(answer.json()))))
+    assert statuses == {(200, "move"), (400, "error")}

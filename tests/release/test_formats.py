@@ -1,0 +1,112 @@
+"""Files that a release wrote must open, whole, in every later one. Never rewrite a fixture."""
+
+import json
+import shutil
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+import safetensors.torch
+from tables import dealt, random_steps
+
+import lsac
+from agents.mxplainer import style
+from envs.features import ENCODERS
+from envs.game import join_views
+from envs.records import saved
+from envs.rules import RULES
+from lsac import recipe_files, weights
+from lsac.recipe import parse
+
+FIXTURES = Path(__file__).parent / "formats"
+VERSIONS = sorted(path.name for path in FIXTURES.iterdir())
+every_version = pytest.mark.parametrize("kept", VERSIONS, indirect=True)
+
+
+@pytest.fixture
+def kept(request, tmp_path):
+    return shutil.copytree(FIXTURES / request.param, tmp_path / "kept")
+
+
+def views(rules):
+    steps = zip(range(80), random_steps(dealt(2, 0, rules)), strict=False)
+    return join_views([view for _, (_, view) in steps])
+
+
+def logits_of(path):
+    view, agent = views("standard"), lsac.load_agent(path, "standard", device="cpu")
+    return agent.rate(view, np.zeros((len(view.seat), 0), np.float32))[view.legal][:200]
+
+
+def feature_sums(rules):
+    view, sums = views(rules), {}
+    for name, make in ENCODERS.items():
+        if rules == "riichi" or name.startswith(("planes", "lookahead")):
+            encoder = make(rules)
+            sums[f"{name} {encoder.version}"] = zlib.crc32(encoder.encode(view).tobytes())
+    return sums
+
+
+def test_the_present_version_of_each_format_has_its_fixtures():
+    assert {str(module.FORMAT) for module in (weights, recipe_files, saved, style)} <= {*VERSIONS}
+
+
+@every_version
+def test_kept_weights_play_as_they_did(kept):
+    expected = json.loads((kept / "expected.json").read_text())
+    assert logits_of(kept / "run/guided.safetensors") == pytest.approx(expected["logits"], abs=1e-3)
+
+
+@every_version
+def test_a_kept_run_goes_on_from_its_checkpoint(kept, capsys):
+    before = (kept / "run/metrics.csv").read_text().splitlines()
+    run = lsac.train(run=kept / "run", resume=True)
+    assert "resumed after 8" in capsys.readouterr().err
+    assert run.metrics()["games"].iloc[-1] == 16
+    assert run.metrics()["decisions"][: len(before) - 1].tolist() == [
+        int(line.split(",")[2]) for line in before[1:]
+    ]
+
+
+@every_version
+def test_a_kept_recipe_means_what_it_did(kept):
+    now = parse(recipe_files.read_file(kept / "recipe.toml")).to_table()
+    then = recipe_files.read_file(kept / "run/recipe.toml")
+    for key, value in then.items():
+        assert now[key] == (now[key] | value if isinstance(value, dict) else value), key
+
+
+@every_version
+def test_a_kept_game_replays_and_a_kept_profile_explains(kept, cli):
+    assert json.loads(cli("records check --json", kept / "game.json")[1])["rounds_exact"] == 1
+    told = cli("explain hand 112233m44p5567s99s --json --profile", kept / "profile.json")[1]
+    assert "Seven Pairs" in json.loads(told)["goals"][0]["fans"]
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_features_that_weights_rely_on_change_only_with_their_version(rules):
+    expected = json.loads((FIXTURES / VERSIONS[-1] / "expected.json").read_text())
+    assert expected["features"][rules].items() <= feature_sums(rules).items()
+
+
+@pytest.mark.parametrize("kept", VERSIONS[-1:], indirect=True)
+def test_a_file_from_a_newer_version_is_refused_and_left_alone(kept, cli):
+    checkpoint = max(kept.glob("run/checkpoints/*"))
+    with safetensors.safe_open(checkpoint, "pt") as file:
+        header = json.loads(file.metadata()["lsac"]) | {"format": 99}
+    checkpoint.write_bytes(safetensors.torch.save({}, {"lsac": json.dumps(header)}))
+    for name, key in (("game.json", saved.KEY), ("profile.json", style.KEY)):
+        (kept / name).write_text(json.dumps({key: 99}))
+    (kept / "recipe.toml").write_text("format = 99\nnew_setting = 1")
+    before = checkpoint.read_bytes()
+    for line, name in (
+        ("train --resume --run", "run"),
+        ("evaluate --rules standard --vs guide --agent", "run"),
+        ("train --recipe", "recipe.toml"),
+        ("evaluate --agent guide --records", "game.json"),
+        ("evaluate --rules mcr --vs guide --agent", "profile.json"),
+    ):
+        status, _, error = cli(line, kept / name)
+        assert status == 2 and "format 99" in error and "Upgrade lsac" in error
+    assert checkpoint.read_bytes() == before

@@ -1,17 +1,18 @@
 """The search of the tree-search paper's section 3.1.1. Equation numbers are the paper's.
 
-There is one tree for each table, all in the same arrays. A simulation walks down every tree in
+There is one tree for each table, all in one array. A simulation walks down every tree in
 compiled code, asks the model once about all the new leaves, and backs their values up.
 """
 
+from functools import cache
 from time import perf_counter
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from envs.compiled import kernel
 
-UNEXPANDED = 0  # as a child: the root is nobody's
+Node = Any  # one record of `_node_type`
 MOST_EDGES = 16  # of a node: the likeliest actions. No position has more legal ones
 LEAST_PRIOR = 1e-3  # below the root, a less likely action is not tried
 NOISE_SHARE, NOISE_MOVES = 0.3, 10.0  # equations A2
@@ -34,125 +35,118 @@ class Model(Protocol):
         """Make `node` the child of `parents` by `actions`, in each of `trees`."""
 
 
-class Forest(NamedTuple):
-    """The first two axes are the tree and the node. Seats are counted round from the root's."""
-
-    edge_count: np.ndarray
-    mover: np.ndarray
-    visits: np.ndarray
-    values: np.ndarray  # (seats,): the sum of the values that have come back through the node
-    action: np.ndarray  # (edges,)
-    prior: np.ndarray  # (edges,)
-    child: np.ndarray  # (edges,)
-    parent: np.ndarray
-    leaf: np.ndarray  # (trees,): where the last walk ended, and by which edge it would go on
-    leaf_edge: np.ndarray
-
-
-def _plant(trees: int, nodes: int, seats: int, edges: int) -> Forest:
-    def zeros(dtype: type, *shape: int) -> np.ndarray:
-        return np.zeros((trees, nodes, *shape), dtype)
-
-    return Forest(
-        edge_count=zeros(np.int8),
-        mover=zeros(np.int8),
-        visits=zeros(np.int32),
-        values=zeros(np.float32, seats),
-        action=zeros(np.int16, edges),
-        prior=zeros(np.float32, edges),
-        child=zeros(np.int16, edges),
-        parent=zeros(np.int16),
-        leaf=np.zeros(trees, np.int64),
-        leaf_edge=np.zeros(trees, np.int64),
-    )
+@cache
+def _node_type(seats: int) -> np.dtype:
+    """Seats are counted round from the root's. After the edges tried comes the next to try."""
+    counts: list[tuple] = [(name, np.int32) for name in ("parent", "mover", "row", "tried")]
+    counts += [(name, np.bool_) for name in ("needs_edge", "has_next")]
+    edges = [(name, np.int16, MOST_EDGES) for name in ("child", "action")]
+    sums = [("visits", np.int32), ("values", np.float32, seats)]  # of all that came back through it
+    return np.dtype([*counts, *sums, *edges, ("prior", np.float32, MOST_EDGES)], align=True)
 
 
 @kernel
-def _best_edge(forest: Forest, tree: int, node: int, exploration: float) -> int:
-    """Equation 2."""
-    mover, visits = forest.mover[tree, node], forest.visits[tree, node]
+def _best_edge(nodes: np.ndarray, node: Node, exploration: float) -> int:
+    """Equation 2. Of the untried edges, only the likeliest can be the best."""
     # Departures: an untried action is worth what its node is, not 0, and the node's own first
     # visit counts, so that the first choice follows the prior.
-    untried, reach = forest.values[tree, node, mover] / visits, exploration * np.sqrt(visits)
-    best, highest = 0, -np.inf
-    for edge in range(forest.edge_count[tree, node]):
-        child, bonus = forest.child[tree, node, edge], reach * forest.prior[tree, node, edge]
-        bound = untried + bonus
-        if child != UNEXPANDED:
-            count = forest.visits[tree, child]
-            bound = forest.values[tree, child, mover] / count + bonus / (1 + count)
-        if bound > highest:
-            best, highest = edge, bound
+    best, highest, reach = node.tried * 1, -np.inf, exploration * np.sqrt(node.visits)
+    if node.has_next:
+        highest = node.values[node.mover] / node.visits + reach * node.prior[best]
+    for edge in range(node.tried):
+        child = nodes[node.child[edge]]
+        bound = child.values[node.mover] / child.visits
+        bound += reach * node.prior[edge] / (1 + child.visits)
+        best, highest = edge if bound > highest else best, max(bound, highest)
     return best
 
 
 @kernel
-def _back_up(forest: Forest, tree: int, node: int, count: int) -> None:
-    """Equations 9: add a leaf's value, which is its sum over `count`, to every node above it."""
-    above = node
-    while above:
-        above = forest.parent[tree, above] * 1
-        forest.visits[tree, above] += 1
-        for seat in range(forest.values.shape[2]):
-            forest.values[tree, above, seat] += forest.values[tree, node, seat] / count
+def _add_edge(node: Node, priors: np.ndarray, least: float) -> None:
+    """Give a node the likeliest action that it has not tried, if one is left.
+
+    Most nodes are never reached again, so this waits until one is.
+    """
+    # The bits of a prior sort as it does, and the largest of whole numbers is found in parallel.
+    top = 0
+    for action in range(len(priors)):
+        top = max(top, np.int64(np.float32(priors[action]).view(np.int32)) << 16 | 0xFFFF - action)  # type: ignore[call-overload]
+    best = 0xFFFF - (top & 0xFFFF)
+    highest = priors[best]
+    node.has_next = highest > least and node.tried < MOST_EDGES
+    if node.has_next:
+        node.action[node.tried], node.prior[node.tried], priors[best] = best, highest, 0
+    node.needs_edge = False
 
 
 @kernel
-def _select(forest: Forest, exploration: float, growing: np.ndarray, actions: np.ndarray) -> int:
-    """Walk down each tree. Lists those that reach a new edge, with its action, and counts them."""
+def _back_up(nodes: np.ndarray, number: int, count: int) -> None:
+    """Equations 9: add a leaf's value, which is its sum over `count`, to every node above it."""
+    leaf, share = nodes[number], np.float32(1 / count)
+    while number:
+        number = nodes[number].parent * 1
+        above = nodes[number]
+        above.visits += 1
+        for seat in range(len(leaf.values)):
+            above.values[seat] += leaf.values[seat] * share
+
+
+@kernel
+def _count_again(nodes: np.ndarray, number: int) -> None:
+    """A walk has come to a node at which the game is over."""
+    node = nodes[number]
+    _back_up(nodes, number, node.visits * 1)
+    for seat in range(len(node.values)):
+        node.values[seat] *= (node.visits + 1) / node.visits
+    node.visits += 1
+
+
+@kernel
+def _select(forest: np.ndarray, priors: np.ndarray, exploration: float, new: np.ndarray) -> int:
+    """Walk down each tree, and count those that reach a new edge.
+
+    priors: (nodes, rows, actions). new: (3, trees), for each one's number, node and action.
+    """
     count = 0
-    for tree in range(len(forest.leaf)):
-        node = 0
-        while forest.edge_count[tree, node]:
-            edge = _best_edge(forest, tree, node, exploration)
-            if forest.child[tree, node, edge] == UNEXPANDED:
-                forest.leaf[tree], forest.leaf_edge[tree] = node, edge
-                growing[count], actions[count] = tree, forest.action[tree, node, edge]
+    for tree, nodes in enumerate(forest):
+        number = 0
+        while True:
+            node = nodes[number]
+            if node.needs_edge:
+                _add_edge(node, priors[number, node.row], np.float32(LEAST_PRIOR * (number > 0)))  # type: ignore[arg-type]
+            if not (node.tried or node.has_next):
+                _count_again(nodes, number)
+                break
+            edge = _best_edge(nodes, node, exploration)
+            if edge == node.tried:
+                new[0, count], new[1, count], new[2, count] = tree, number, node.action[edge]
                 count += 1
                 break
-            node = forest.child[tree, node, edge] * 1
-        else:  # the game is over there, and its value is counted again
-            visits = forest.visits[tree, node] * 1
-            _back_up(forest, tree, node, visits)
-            forest.visits[tree, node] += 1
-            for seat in range(forest.values.shape[2]):
-                forest.values[tree, node, seat] *= (visits + 1) / visits
+            number = node.child[edge] * 1
     return count
 
 
 @kernel
-def _set_edges(forest: Forest, tree: int, node: int, priors: np.ndarray, least: float) -> None:
-    count, kept = 0, forest.prior[tree, node]
-    for action, prior in enumerate(priors):
-        if prior > least:
-            edge = count
-            if count == len(kept):  # it takes the place of the least likely, if it is likelier
-                edge = 0
-                for other in range(count):
-                    edge = other if kept[other] < kept[edge] else edge
-            if count < len(kept) or prior > kept[edge]:
-                forest.action[tree, node, edge], kept[edge] = action, prior
-                count = max(count, edge + 1)
-    forest.edge_count[tree, node] = count
-
-
-@kernel
-def _grow(forest: Forest, trees: np.ndarray, node: int, leaves: Leaves, least: float) -> None:
-    seats = forest.values.shape[2]
-    for row, tree in enumerate(trees):
-        parent = forest.leaf[tree]
-        mover = (forest.mover[tree, parent] + leaves.shift[row]) % seats
-        if node:
-            forest.child[tree, parent, forest.leaf_edge[tree]] = node
-        forest.parent[tree, node], forest.mover[tree, node], forest.visits[tree, node] = (
-            parent,
-            mover,
-            1,
-        )
+def _grow(
+    forest: np.ndarray,
+    new: np.ndarray,
+    number: int,
+    values: np.ndarray,
+    shift: np.ndarray,
+) -> None:
+    """Make node `number` in the first trees of `new`, from the fields of Leaves."""
+    for row in range(len(values)):
+        nodes = forest[new[0, row]]
+        node, parent, seats = nodes[number], nodes[new[1, row]], len(nodes[0].values)
+        node.parent, node.mover, node.visits = new[1, row], 0, 1
+        node.row, node.tried, node.needs_edge = row, 0, True
+        if number:
+            node.mover = (parent.mover + shift[row]) % seats
+            parent.child[parent.tried] = number
+            parent.tried, parent.needs_edge = parent.tried + 1, True
         for seat in range(seats):  # equations 7 and 8
-            forest.values[tree, node, (mover + seat) % seats] = leaves.values[row, seat]
-        _set_edges(forest, tree, node, leaves.priors[row], least)
-        _back_up(forest, tree, node, 1)
+            node.values[(node.mover + seat) % seats] = values[row, seat]
+        _back_up(nodes, number, 1)
 
 
 def with_noise(priors: np.ndarray, legal: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -173,21 +167,22 @@ class Found(NamedTuple):
 
 def search(model: Model, root: Leaves, simulations: int, exploration: float) -> Found:
     """Search from roots whose priors are above zero exactly where an action is legal."""
-    (trees, actions), everywhere = root.priors.shape, np.arange(len(root.priors))
-    began = perf_counter()
-    forest = _plant(trees, simulations + 1, root.values.shape[1], min(actions, MOST_EDGES))
-    _grow(forest, everywhere, 0, root, 0.0)
-    growing, chosen = np.empty((2, trees), np.int64)
-    model_seconds = 0.0
+    (trees, actions), began, model_seconds = root.priors.shape, perf_counter(), 0.0
+    forest = np.empty((trees, simulations + 1), _node_type(root.values.shape[1]))
+    new = np.zeros((3, trees), np.int64)
+    new[0] = np.arange(trees)
+    priors = np.empty((simulations + 1, trees, actions), np.float32)
+    priors[0] = root.priors
+    _grow(forest, new, 0, root.values, root.shift)
     for node in range(1, simulations + 1):
-        if count := _select(forest, exploration, growing, chosen):
-            own, started = growing[:count], perf_counter()
-            leaves = model.expand(own, forest.leaf[own], chosen[:count], node)
+        if count := _select(forest, priors, exploration, new):
+            started = perf_counter()
+            leaves = model.expand(new[0, :count], new[1, :count], new[2, :count], node)
             model_seconds += perf_counter() - started
-            _grow(forest, own, node, leaves, LEAST_PRIOR)
-    tree, edge = np.nonzero(forest.child[:, 0])
-    visits = np.zeros((trees, actions), np.float32)
-    visits[tree, forest.action[tree, 0, edge]] = forest.visits[tree, forest.child[tree, 0, edge]]
-    return Found(
-        visits, forest.values[:, 0] / forest.visits[:, :1], perf_counter() - began, model_seconds
-    )
+            priors[node, :count] = leaves.priors
+            _grow(forest, new, node, leaves.values, leaves.shift)
+    roots, visits = forest[:, 0], np.zeros((trees, actions), np.float32)
+    tree, edge = np.nonzero(np.arange(MOST_EDGES) < roots["tried"][:, None])
+    visits[tree, roots["action"][tree, edge]] = forest["visits"][tree, roots["child"][tree, edge]]
+    values = roots["values"] / roots["visits"][:, None]
+    return Found(visits, values, perf_counter() - began, model_seconds)

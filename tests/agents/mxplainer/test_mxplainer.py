@@ -63,10 +63,10 @@ def test_a_tiles_weight_breaks_a_tie_and_a_fans_weight_chooses_the_plan():
     for honour in ("3z", "4z"):
         style = Style(tiles=Style().tiles | {honour: 1.1})
         assert choice(style, hand="12456789m55p22s34z") == honour
-    hand = "112245m44p5567s99s"
-    singles = "4m", "5m", "6s", "7s"
+    hand = "11245689m55p22s77z"
+    singles = [f"{rank}m" for rank in "245689"]
     assert choice(Style().favouring("Seven Pairs", 1e3), hand=hand) in singles
-    assert choice(Style().favouring("Mixed Shifted Chows", 1e9), hand=hand) not in singles
+    assert choice(Style().favouring("Pure Straight", 1e9), hand=hand) not in singles
 
 
 def test_it_claims_what_brings_a_goal_nearer_and_takes_a_win():

@@ -23,15 +23,10 @@ from agents.learner import (
     Progress,
     Rows,
     Teaching,
-    at,
-    centred,
-    cross_entropy,
-    greedy,
-    log_policy,
     memory_size,
-    probabilities,
     transitions,
 )
+from agents.masked import at, centred, cross_entropy, greedy, log_policy, probabilities
 from agents.settings import TINY, setting
 from envs.compiled import compiled
 from envs.errors import LsacError

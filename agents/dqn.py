@@ -19,12 +19,10 @@ from agents.learner import (
     Progress,
     Rows,
     Teaching,
-    at,
-    centred,
-    greedy,
     memory_size,
     transitions,
 )
+from agents.masked import at, centred, greedy
 from agents.settings import TINY, setting
 from envs.errors import LsacError
 from envs.features import Encoder

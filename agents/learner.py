@@ -11,6 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from agents.base import Agent, best_legal
+from agents.masked import cross_entropy, log_policy
 from agents.settings import TINY, setting
 from agents.winning import with_wins_decided
 from envs.errors import LsacError
@@ -26,7 +27,6 @@ Batch = dict[str, Tensor]
 Buffer = Literal["circular", "reservoir", "none"]
 MakeNetwork = Callable[[int], nn.Module]  # from the number of outputs
 
-MASKED = -1e30  # finite, so that no product with a probability of zero is NaN
 OPTIMISERS = ("adam", "muon")
 CHUNK = 512  # rows in one pass without gradients: larger passes fall out of the cache
 
@@ -267,38 +267,6 @@ def memory_size(network: nn.Module) -> int:
 def fade(end: float, progress: Progress) -> float:
     """A factor that goes in a line from 1 to `end` over a stage."""
     return 1 + (end - 1) * progress.fraction
-
-
-def log_policy(logits: Tensor, legal: Tensor) -> Tensor:
-    """Log-probabilities over the legal actions."""
-    return torch.where(legal, logits, MASKED).log_softmax(dim=1)
-
-
-def probabilities(logits: np.ndarray, legal: np.ndarray) -> np.ndarray:
-    """Probabilities over the legal actions, for arrays."""
-    masked = torch.where(torch.from_numpy(legal), torch.from_numpy(logits), MASKED)
-    return masked.softmax(dim=1).numpy()
-
-
-def cross_entropy(target: Tensor, log_probabilities: Tensor) -> Tensor:
-    """The mean cross-entropy of a batch."""
-    return -(target * log_probabilities).sum(dim=1).mean()
-
-
-def at(values: Tensor, actions: Tensor) -> Tensor:
-    """Each row's value for its action: (n, actions), (n,) -> (n,)."""
-    return values.gather(1, actions[:, None])[:, 0]
-
-
-def greedy(values: Tensor, legal: Tensor) -> Tensor:
-    """Each row's best legal action."""
-    return torch.where(legal, values, -torch.inf).argmax(dim=1)
-
-
-def centred(values: Tensor, legal: Tensor) -> Tensor:
-    """Values less their mean over the legal actions; 0 where illegal."""
-    mean = (values * legal).sum(dim=1, keepdim=True) / legal.sum(dim=1, keepdim=True)
-    return (values - mean) * legal
 
 
 def transitions(played: Rows) -> Rows:

@@ -7,18 +7,8 @@ from torch import Tensor
 
 from agents.base import best_legal, sample, split_luck
 from agents.dqn import DQN, DQNSettings
-from agents.learner import (
-    Batch,
-    Learner,
-    Lesson,
-    MakeNetwork,
-    Policy,
-    Progress,
-    Rows,
-    at,
-    log_policy,
-    probabilities,
-)
+from agents.learner import Batch, Learner, Lesson, MakeNetwork, Policy, Progress, Rows
+from agents.masked import at, log_policy, probabilities
 from agents.nets.mlp import use_relu
 from agents.settings import TINY, setting
 from envs.features import Encoder

@@ -13,7 +13,7 @@ import torch
 from torch import Tensor
 
 from agents.base import Agent, best_legal, sample
-from agents.learner import probabilities
+from agents.masked import probabilities
 from envs.errors import LsacError
 from envs.features.planes import planes
 from envs.game import View, empty_view

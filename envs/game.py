@@ -58,6 +58,7 @@ def take_rows(view: View, rows: np.ndarray | slice) -> View:
     return View(*(field[rows] for field in view))
 
 
+ONLY = np.zeros(1, np.int64)  # the `tables` of a game that has one
 COMING = 3 * SEATS
 
 

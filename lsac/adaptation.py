@@ -6,7 +6,8 @@ import numpy as np
 import torch
 
 from agents.base import Agent, Visitor, sample
-from agents.learner import Learner, at, log_policy, probabilities
+from agents.learner import Learner
+from agents.masked import at, log_policy, probabilities
 from envs.errors import LsacError
 from envs.game import Game, View, join_views, take_rows
 from envs.rules.redeal import redealt

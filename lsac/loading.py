@@ -200,9 +200,9 @@ def _construct(name: str) -> Agent:
         raise LsacError(f"{name} cannot be made without arguments: {error}.") from error
 
 
-def load_guide(name: str) -> Guide:
+def load_guide(name: str, rules: str) -> Guide:
     """The teacher that a recipe names."""
-    guide = _construct(name)
+    guide = _under(rules, Loaded(_construct(name), name, "")).agent
     if not isinstance(guide, Guide):
         raise LsacError(
             f"'{name}' gives no values, so it cannot teach. Use guide, efficiency or an lsac.Guide."

@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from agents.learner import at, log_policy
+from agents.masked import at, log_policy
 from agents.mxplainer.player import DISCARDING, NOTHING, Position
 from agents.mxplainer.style import MELD_FEATURES, Style
 from envs.goals.names import FAN_NAMES

@@ -21,10 +21,8 @@ from agents.learner import (
     Progress,
     Rows,
     Teaching,
-    cross_entropy,
-    log_policy,
-    probabilities,
 )
+from agents.masked import cross_entropy, log_policy, probabilities
 from agents.nets.world import World
 from agents.search.models import GAME_OVER, EngineModel, LearnedModel, from_seat
 from agents.search.tree import Found, Leaves, search, with_noise

@@ -70,7 +70,8 @@ def _add_edge(node: Node, priors: np.ndarray, least: float) -> None:
     # The bits of a prior sort as it does, and the largest of whole numbers is found in parallel.
     top = 0
     for action in range(len(priors)):
-        top = max(top, np.int64(np.float32(priors[action]).view(np.int32)) << 16 | 0xFFFF - action)  # type: ignore[call-overload]
+        bits: Any = np.float32(priors[action]).view(np.int32)
+        top = max(top, bits << 16 | 0xFFFF - action)
     best = 0xFFFF - (top & 0xFFFF)
     highest = priors[best]
     node.has_next = highest > least and node.tried < MOST_EDGES

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from envs.details import MOST_INDICATORS
-from envs.game import View
+from envs.game import ONLY, View
 from envs.moves import (
     CHOWS_IT,
     DECLARES,
@@ -47,7 +47,6 @@ from envs.tiles import (
 )
 
 DEALT = MAX_HAND - 1
-ONLY = np.zeros(1, np.int64)
 # Rules that allow every claim that Riichi does, and some more.
 LENIENT = Description(KINDS, FLAT, seven_pairs=True, irregular_hands=True)
 # Masks for playing the other seats' recorded moves, which riichienv is then left to judge.

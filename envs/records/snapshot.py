@@ -8,9 +8,9 @@ import numpy as np
 
 from envs.details import CONCEALED_KONG, MOST_DISCARDS, OPEN_KONG, RUN, TRIPLET
 from envs.errors import LsacError, require_whole, unknown
-from envs.game import View
+from envs.game import ONLY, View
 from envs.moves import DRAWS, IS_DEALT, MAKES_KONG, THROWS, Move
-from envs.records.position import DEALT, ONLY, asked_view
+from envs.records.position import DEALT, asked_view
 from envs.rules.board import blank_board, view_of
 from envs.rules.following import follow
 from envs.rules.shared.description import DESCRIPTIONS

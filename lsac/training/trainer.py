@@ -88,7 +88,7 @@ class Trainer:
         teacher = (
             load_agent(self.plan.teacher, basics.rules).agent
             if hasattr(self.plan, "teacher")
-            else load_guide(basics.guide)
+            else load_guide(basics.guide, basics.rules)
         )
         self.rollout = Rollout(
             basics.rules, engine, self.player, teacher, copy.deepcopy(self.player), kind.copies

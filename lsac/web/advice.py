@@ -3,15 +3,16 @@
 import numpy as np
 
 from agents.base import Agent, Guide, best_legal
-from agents.learner import Learner, memory_size, probabilities
+from agents.learner import Learner, memory_size
+from agents.masked import probabilities
 from agents.mxplainer.player import Mxplainer
 from agents.search.muzero import REWARD_RANGE, MuZero
 from envs.features.outlook import look_ahead
-from envs.game import Game, View
+from envs.game import ONLY, Game, View
 from envs.rules import RULES, rules_of
 from envs.tiles import KINDS, TILE_NAMES, WIN
 from lsac.explain.hand import explain_view
-from lsac.web.scene import ONLY, Json, option_of
+from lsac.web.scene import Json, option_of
 
 MOST_GOALS = 6
 

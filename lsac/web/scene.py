@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from envs.details import CLAIMED, CONCEALED_KONG, IS_RED, OPEN_KONG, RUN
-from envs.game import Game, View
+from envs.game import ONLY, Game, View
 from envs.moves import KINDS_OF, PLAINS
 from envs.rules import rules_of
 from envs.rules.board_game import BoardGame
@@ -30,7 +30,6 @@ from envs.tiles import (
 Json = dict[str, Any]
 FACE_NAMES = (*TILE_NAMES, "0s", "0m", "0p")  # 0 is a red five
 BACK = "back"
-ONLY = np.zeros(1, np.int64)
 
 
 def _place(face: int) -> tuple[int, str, int]:

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from agents.base import Agent, Visitor
 from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError
-from envs.game import View
+from envs.game import ONLY, View
 from envs.rules import make_game
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NO_TILE, NOBODY, SEATS
@@ -18,7 +18,7 @@ from lsac.records.scribe import Notes
 from lsac.rollout import OUTSIDE, Room
 from lsac.web.advice import Adviser
 from lsac.web.endings import ending_of
-from lsac.web.scene import ONLY, Chronicle, Json, scene_at
+from lsac.web.scene import Chronicle, Json, scene_at
 
 MOST_TABLES = 32
 ABANDONED_AFTER = 30 * 60  # seconds

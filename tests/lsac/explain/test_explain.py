@@ -71,6 +71,7 @@ def test_a_hand_reads_the_same_however_it_is_typed(cli, typed):
         ("explain profile --out style.png", "ends in .json"),
         ("explain compare gone.json mxplainer", "cannot read gone.json"),
         ("evaluate --agent mxplainer --vs guide", "Add --rules mcr"),
+        ("train --set guide=mxplainer", "Add --rules mcr"),
     ],
 )
 def test_a_mistake_names_its_cause(cli, line, words):

@@ -62,7 +62,7 @@ def _shown(name: Any) -> int:
 
 def type_of(event: Event) -> str:
     """An event's type, in lower case."""
-    return str(event["type"]).lower()
+    return str(event["type"]).strip().lower()
 
 
 def move_in(event: Event) -> Move | None:

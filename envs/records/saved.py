@@ -13,6 +13,7 @@ from envs.tiles import ACTION_NAMES, KINDS, SEATS, TILE_NAMES
 
 FORMAT = 1
 KEY = "lsac_game"
+ACTIONS = {name: action for action, name in enumerate(ACTION_NAMES)}  # a discard is its kind
 
 
 def write(record: Record) -> str:
@@ -36,19 +37,17 @@ def kinds_under(rules: str) -> int:
 
 def read(document: dict[str, Any]) -> Record:
     """The inverse of `write`."""
-    if document[KEY] > FORMAT:
+    if whole(document[KEY], "its format", 1, 10**6) > FORMAT:
         raise RecordError(too_new("it", document[KEY], FORMAT))
-    rules = document["rules"].lower()
+    rules = document["rules"].strip().lower()
     if rules not in RULES.keys() - {"riichi"}:
         raise RecordError(f"it has the unknown rules {rules!r:.20}")
-    wall = [TILE_NAMES.index(name.lower()) for name in document["wall"]]
+    wall = [ACTIONS[name.strip().lower()] for name in document["wall"]]
     try:
         make_walls([0], [wall], kinds_under(rules))  # type: ignore[arg-type]
     except LsacError as error:
         raise RecordError(str(error).rstrip(".")) from error
     played = Round(wind=whole(document["wind"], "the wind", 0, SEATS - 1))
     played.change = points_of(document["payoffs"])
-    actions = [
-        (seat_of(seat), ACTION_NAMES.index(name.lower())) for seat, name in document["actions"]
-    ]
+    actions = [(seat_of(seat), ACTIONS[name.strip().lower()]) for seat, name in document["actions"]]
     return Record(rules, names_of(document["names"]), [played], wall=wall, actions=actions)

@@ -60,5 +60,6 @@ def test_self_play_meets_past_versions_if_asked(snapshots, monkeypatch):
         return play(rollout, part, clock)
 
     monkeypatch.setattr(Rollout, "play", watch)
-    train_tiny("lsac-plus", "run", {"selfplay.snapshots": snapshots, "selfplay.batch": 64})
+    settings = {"snapshots": snapshots, "batch": 64, "games": 40, "measurements": 1}
+    train_tiny("lsac-plus", "run", {f"selfplay.{key}": value for key, value in settings.items()})
     assert any(met) == bool(snapshots)

@@ -25,6 +25,8 @@ BLOCKS = np.array(
 FIRST_PAIR = len(_SETS)
 FIRST_SINGLE = FIRST_PAIR + KINDS
 BLOCK_BITS = np.array([sum({1 << int(k) for k in block if k != NO_TILE}) for block in BLOCKS])
+# The families of forms. Ordinary hands have lower numbers of their own, by their main fan.
+ORDINARY, KNITTED, PAIRS, SINGLES = range(32, 36)
 
 
 def block_of(shape: int, lowest: int) -> int:
@@ -35,6 +37,7 @@ def block_of(shape: int, lowest: int) -> int:
 class Form(NamedTuple):
     """Some fixed single tiles, perhaps a pair, and so many blocks of one sort."""
 
+    family: int
     fixed: int  # a bit for each kind
     has_pair: bool
     blocks: int
@@ -46,12 +49,12 @@ class Form(NamedTuple):
 @cache
 def forms_for(melds: int) -> np.ndarray:
     """The ways of completing a hand with so many melds, as records. The ordinary one is last."""
-    forms = [Form(0, True, SETS_TO_WIN - melds, 0, FIRST_PAIR)]
+    forms = [Form(ORDINARY, 0, True, SETS_TO_WIN - melds, 0, FIRST_PAIR)]
     if melds <= 1:
-        forms += [Form(knit, True, 1 - melds, 0, FIRST_PAIR) for knit in KNITS]
+        forms += [Form(KNITTED, knit, True, 1 - melds, 0, FIRST_PAIR) for knit in KNITS]
     if not melds:
         singles = FIRST_SINGLE, len(BLOCKS)
-        forms.append(Form(0, False, MAX_HAND // 2, FIRST_PAIR, FIRST_SINGLE))
-        forms += [Form(0, False, MAX_HAND, *singles, knit | HONOURS) for knit in KNITS]
-        forms.append(Form(ORPHANS, False, 1, *singles, ORPHANS))
+        forms.append(Form(PAIRS, 0, False, MAX_HAND // 2, FIRST_PAIR, FIRST_SINGLE))
+        forms += [Form(SINGLES, 0, False, MAX_HAND, *singles, knit | HONOURS) for knit in KNITS]
+        forms.append(Form(SINGLES, ORPHANS, False, 1, *singles, ORPHANS))
     return np.array(forms[::-1], [(name, np.int64) for name in Form._fields])

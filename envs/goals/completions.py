@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from envs.compiled import kernel, subroutine
-from envs.goals.blocks import BLOCK_BITS, BLOCKS, FIRST_PAIR, FIRST_SINGLE, Form
+from envs.goals.blocks import BLOCK_BITS, BLOCKS, FIRST_PAIR, FIRST_SINGLE, ORDINARY, Form
 from envs.goals.ceiling import ENOUGH, ceiling
 from envs.tiles import COPIES, KINDS, MAX_HAND, NO_TILE, SETS_TO_WIN
 
 NO_CLAIM = 255
-SPECIAL = 32  # the families of the special forms are numbered from here
 
 
 class Start(NamedTuple):
@@ -87,8 +86,8 @@ def _change(start: Start, wanted: np.ndarray, block: int, adding: bool) -> int:
 @kernel
 def _family(start: Start, form: Form, walk: Walk, pair: int, distance: int) -> int:
     """-1 if the hand cannot be worth a win."""
-    if form.fixed or not form.has_pair:
-        return SPECIAL + (form.first >= FIRST_PAIR) + (form.first >= FIRST_SINGLE)
+    if form.family != ORDINARY:
+        return form.family
     for place in range(form.blocks):
         walk.sets[len(start.melds) + place] = walk.chosen[place]
     most, family = ceiling(walk.sets, pair, start.claimed, start.winds)

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN, TRIPLET
 from envs.game import View
-from envs.goals.blocks import BLOCKS, FIRST_PAIR, block_of, forms_for
+from envs.goals.blocks import BLOCKS, FIRST_PAIR, ORDINARY, block_of, forms_for
 from envs.goals.ceiling import ENOUGH
 from envs.goals.completions import (
     NO_CLAIM,
@@ -22,6 +23,7 @@ from envs.rules.shared.fans import BOTZONE_NAMES, Fans, Packs, list_fans, packs_
 from envs.tiles import CHOWS, COPIES, GONG, KINDS, MAX_HAND, PONG, STAND, WINDS
 
 MOST_GOALS = 64
+RESERVED, REACH = 6, 2  # a special shape's places, and how many tiles further it may be
 MOST_COMPLETIONS = 2**15  # at one distance. Only a distance with far more than 64 goals has as many
 # From how many seats a missing tile can be claimed.
 DRAWN, CHOWED, PUNGED = 0, 1, 3
@@ -143,29 +145,42 @@ def _in_turn(found: Completions, rows: int) -> list[int]:
     return order[np.lexsort((-ways[order], place))].tolist()
 
 
-def find_goals(hand: Hand, most: int = MOST_GOALS) -> list[Goal]:
-    """The nearest hands of 8 fan or more whose missing tiles can still come, nearest first."""
-    start, forms, walk = _start_of(hand), forms_for(len(hand.melds)), empty_walk()
+def _goals_of(hand: Hand, forms: np.ndarray, distances: range) -> Iterator[tuple[int, bytes, Goal]]:
+    """Each goal of some forms, nearest first, with its family and its tiles."""
+    start, walk, found = _start_of(hand), empty_walk(), empty_completions(MOST_COMPLETIONS)
     packs = packs_of([shape for shape, _ in hand.melds], [kind for _, kind in hand.melds])
-    found, goals = empty_completions(MOST_COMPLETIONS), dict[bytes, Goal]()
-    size = MAX_HAND - 3 * len(hand.melds)
+    size, known = MAX_HAND - 3 * len(hand.melds), set[bytes]()
     short = size - int(hand.tiles.sum())
-    for distance in range(1, size + 1):
+    for distance in distances:
         for row in _in_turn(found, complete(start, forms, distance, walk, found)):
-            tiles = found.tiles[row, :size].tobytes()
-            if tiles in goals:  # the same tiles, split into other sets
+            tiles, last = found.tiles[row, :size].tobytes(), int(found.last[row])
+            if tiles in known:  # the same tiles, split into other sets
                 continue
             missing, claims = (
                 part[row, :distance].tobytes() for part in (found.missing, found.claims)
             )
-            last = int(found.last[row])
             for fans, sources in _readings(packs, hand.winds, tiles, missing, claims, last):
                 if total_of(fans) >= ENOUGH:
+                    known.add(tiles)
                     spare = tuple(found.spare[row, : distance - short].tobytes())
-                    goals[tiles] = Goal(
-                        tuple(sorted(zip(missing, sources, strict=True))), spare, fans
-                    )
+                    needed = tuple(sorted(zip(missing, sources, strict=True)))
+                    yield int(found.family[row]), tiles, Goal(needed, spare, fans)
                     break
-            if len(goals) == most:
-                return list(goals.values())
-    return list(goals.values())
+
+
+def find_goals(hand: Hand, most: int = MOST_GOALS) -> list[Goal]:
+    """The nearest hands of 8 fan or more whose missing tiles can still come, nearest first.
+
+    Ordinary hands are so many that they would hide a special shape that is a little further. So
+    one that has no goal among them gets the last few places, as in the paper's Table 3.
+    """
+    forms, size = forms_for(len(hand.melds)), MAX_HAND - 3 * len(hand.melds)
+    found = list(islice(_goals_of(hand, forms, range(1, size + 1)), most))
+    present, known = {family for family, _, _ in found}, {tiles for _, tiles, _ in found}
+    goals, further = [goal for _, _, goal in found], list[Goal]()
+    if len(goals) == most:
+        beyond = len(goals[-1].missing) + 1
+        for family in sorted({*forms["family"].tolist()} - {ORDINARY, *present}):
+            own = _goals_of(hand, forms[forms["family"] == family], range(beyond, beyond + REACH))
+            further += islice((goal for _, tiles, goal in own if tiles not in known), RESERVED)
+    return goals[: most - len(further)] + sorted(further, key=lambda goal: len(goal.missing))

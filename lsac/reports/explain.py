@@ -22,7 +22,7 @@ from lsac.reports.study import scaled
 from lsac.reports.table import Table, points
 from lsac.rollout import Room
 
-PROFILE_GAMES, STEERED_GAMES, MATCH_GAMES, BATCH = 400, 300, 300, 50
+PROFILE_GAMES, STEERED_GAMES, MATCH_GAMES, BATCH = 300, 300, 200, 50
 FAN, FACTOR = "All Types", 10
 PAPERS = (("its seven-pairs bot", 0.9715), ("a Botzone AI", 0.9275), ("a human", 0.9012))
 

@@ -121,6 +121,14 @@ def test_goals_are_at_most_64_legal_and_nearest_first():
     assert all(goal.points >= 8 and len(goal.spare) == len(goal.missing) for goal in goals)
 
 
+def test_a_special_shape_a_little_further_is_not_hidden_by_ordinary_hands():
+    goals = find_goals(hand_of("1233m3456p45567s1z"))
+    pairs = [goal for goal in goals if goal.fans[0][0] == "Seven Pairs"]
+    ordinary = [goal for goal in goals if goal not in pairs]
+    assert len(goals) == 64 and len(pairs) == 6
+    assert len(pairs[0].missing) == 5 > max(len(goal.missing) for goal in ordinary[:40])
+
+
 def test_a_missing_tile_says_from_whom_it_can_be_claimed():
     goals = find_goals(hand_of("12m456m789m55p77z12s"))
     assert ((11, CHOWED), (28, PUNGED)) in [goal.missing for goal in goals]

@@ -15,7 +15,7 @@ RULES = "popular"
 LEARNED = {1: 4000, 10: 4000, 50: 3000, 100: 1500, 250: 1000}
 ENGINE = {1: 2000, 10: 1000, 50: 1000, 100: 400, 250: 200}
 GAMES, STUDENT_GAMES = 3000, 20_000
-BUDGET = 0.25  # the share of its recipe for which each variant of the search is trained
+BUDGET = 0.2  # the share of its recipe for which each variant of the search is trained
 METHOD = (
     "Mean score of a seat in a game under the `popular` rules, in staggered seats on the test "
     "deals, with 95% intervals. One seed."

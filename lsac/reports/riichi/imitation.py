@@ -35,7 +35,7 @@ ENCODINGS = {
     "gao-86": "and two more past situations: 1.0 points better there",
 }
 ENCODING_BUDGET = {
-    "imitate.games": 384,
+    "imitate.games": 256,
     "network.filters": 32,
     "imitate.measurements": 1,
     "imitate.measure_games": 2,
@@ -129,7 +129,7 @@ def encodings(shop: Workshop) -> Parts:
             {"features": features, "what": what} | _discard_cells(_tested(shop, run)["discard"])
         )
     note = (
-        "Each is `gao-cnn` with 32 filters after 384 top-lobby games, one seed. So "
+        "Each is `gao-cnn` with 32 filters after 256 top-lobby games, one seed. So "
         "little training favours few planes; it says how quickly an encoding is learned, not how "
         "far it can go."
     )

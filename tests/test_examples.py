@@ -20,6 +20,7 @@ def run(*arguments):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_an_agent_and_a_guide_of_ones_own(cli):
     shares = re.findall(r"win share +([\d.]+)%", run("my files/own_agent.py"))
     assert [float(share) > 90 for share in shares] == [True, True]

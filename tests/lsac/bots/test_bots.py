@@ -39,7 +39,11 @@ def saved(folder):
 
 @pytest.mark.parametrize(
     ("agent", "games"),
-    [pytest.param("guide", 100, marks=pytest.mark.slow), ("guide", 4), ("random", 4)],
+    [
+        pytest.param("guide", 100, marks=pytest.mark.slow),
+        ("guide", 4),
+        pytest.param("random", 4, marks=pytest.mark.slow),
+    ],
 )
 def test_the_mjai_bot_plays_whole_matches_exactly_as_its_agent_does(tmp_path, agent, games):
     """It takes its seat as an outside program, where an illegal reply would be an error."""

@@ -61,7 +61,9 @@ def interrupted(agent, folder, settings=None, waves=1, resume=False):
     return driver.train(request, driver.Options("cpu", threads=1, quiet=True, after_wave=press))
 
 
-@pytest.mark.parametrize("agent", CASES)
+@pytest.mark.parametrize(
+    "agent", [pytest.param(name, marks=[pytest.mark.slow] * (name != "lsac")) for name in CASES]
+)
 def test_a_run_stopped_after_every_wave_ends_as_one_never_stopped(agent, tmp_path):
     straight = train_tiny(agent, "straight", CASES[agent])
     for stops in range(20):  # on one thread, and the straight run on all cores
@@ -131,6 +133,7 @@ def test_a_run_leaves_its_recipe_metrics_curves_and_board():
     assert final_bytes(again) == final_bytes(run)
 
 
+@pytest.mark.slow
 def test_keep_best_ends_with_the_weights_that_measured_best():
     ruin = {
         "selfplay.keep_best": True,

@@ -129,8 +129,7 @@ def encodings(shop: Workshop) -> Parts:
             {"features": features, "what": what} | _discard_cells(_tested(shop, run)["discard"])
         )
     note = (
-        "Each is `gao-cnn` with 32 filters after 256 top-lobby games, one seed. So "
-        "little training favours few planes; it says how quickly an encoding is learned, not how "
-        "far it can go."
+        "Each is `gao-cnn` with 32 filters after 256 top-lobby games, one seed. So little "
+        "training says how quickly an encoding is learned, not how far it can go."
     )
     return {"planes": Table("Discards", rows, note)}

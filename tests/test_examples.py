@@ -38,5 +38,6 @@ def test_a_network_of_ones_own_goes_through_both_stages(cli):
     assert result["win_share"] > 0.3
 
 
+@pytest.mark.slow
 def test_maskable_ppo_trains_without_an_illegal_action():
     assert "of 2,000 games" in run("my files/maskable_ppo.py", "1024")

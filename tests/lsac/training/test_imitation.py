@@ -69,6 +69,7 @@ def test_held_out_agreement_uses_just_the_games_that_training_never_reads(cli):
     assert len(data.numbers(TRAINING)) > 150
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_ten_times_the_games(cli):
     peaks = []
     for count in (130, 1300):
@@ -106,6 +107,7 @@ def test_any_learner_learns_from_records(games, agent, settings, least):
     )
 
 
+@pytest.mark.slow
 def test_imitation_that_is_stopped_and_resumed_ends_the_same_even_with_dropout(games, tmp_path):
     settings = QUICK | {"network.filters": 4, "network.dropout": 0.5}
     whole = lsac.train(

@@ -7,10 +7,13 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from envs import compile_cache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _jit(function: Function, **options: Any) -> Function:
+    compile_cache.stamp(function)
     try:
         return cast(Function, njit(cache=True, nogil=True, **options)(function))
     except RuntimeError:  # neither the code's folder nor the user's cache can be written
@@ -29,6 +32,11 @@ def kernel(function: Function) -> Function:
     which would otherwise take longer than the rules themselves.
     """
     return _jit(function, _nrt=False, error_model="numpy", forceinline=True)
+
+
+def arithmetic(function: Function) -> Function:
+    """A kernel of floating-point loops, in which a product and a sum may be one instruction."""
+    return _jit(function, _nrt=False, error_model="numpy", forceinline=True, fastmath={"contract"})
 
 
 def subroutine(function: Function) -> Function:

@@ -5,6 +5,8 @@ import math
 import torch
 from torch import Tensor, nn
 
+from agents.nets.fast_lstm import last_output
+
 
 class PlaneLSTM(nn.Module):
     """LSTM layers, one dense layer with softplus, and the outputs."""
@@ -37,7 +39,9 @@ class PlaneLSTM(nn.Module):
                 nn.init.orthogonal_(getattr(self.lstm, f"weight_ih_l{layer}"), input_gain)
 
     def forward(self, planes: Tensor) -> Tensor:
-        steps = planes.flatten(2).transpose(0, 1)
-        if self.hand_last:  # Departure: what matters most need not be carried for five steps.
-            steps = steps.flip(0)
-        return self.head(self.lstm(steps)[0][-1])
+        # Departure: with `hand_last`, what matters most need not be carried for five steps.
+        steps = planes.flatten(2)
+        if steps.is_cpu and steps.dtype == torch.float32 and not steps.requires_grad:
+            return self.head(last_output(self.lstm, steps, reverse=self.hand_last))
+        steps = steps.transpose(0, 1)
+        return self.head(self.lstm(steps.flip(0) if self.hand_last else steps)[0][-1])

@@ -11,8 +11,9 @@ from torch import Tensor
 from torch.nn.utils import clip_grad_norm_
 from torch.optim import Optimizer
 
-from agents.learner import Learner, Lesson, Progress, Rows, Teaching, fade, memory_size
+from agents.learner import Learner, Lesson, Progress, Rows, fade, memory_size
 from envs.errors import LsacError
+from lsac.training.muon import Muon
 from lsac.training.replay import Circular, Fresh, Reservoir, Sequences
 from lsac.weights import Tensors, prefixed, under
 
@@ -20,13 +21,14 @@ BUFFERS = {"circular": Circular, "reservoir": Reservoir, "none": Fresh}
 FUSED_ON = ("cpu", "cuda")
 
 
-def _optimisers(lesson: Lesson, teaching: Teaching, device: torch.device) -> dict[str, Optimizer]:
+def _optimisers(lesson: Lesson, learner: Learner) -> dict[str, Optimizer]:
     """Adam, and with it Muon for the matrices if asked. Muon's steps are scaled to be as Adam's."""
+    teaching, device = learner.settings, learner.device
     makers: dict[str, Callable[..., Optimizer]] = {
         "adam": partial(
             torch.optim.Adam, fused=device.type in FUSED_ON, decoupled_weight_decay=True
         ),
-        "muon": partial(torch.optim.Muon, adjust_lr_fn="match_rms_adamw"),
+        "muon": partial(Muon, dtype=learner.dtype),
     }
     groups = defaultdict(list)
     for network, rate in lesson.rates:
@@ -51,7 +53,7 @@ class Course:
                 raise LsacError("a network with a memory learns from replay. Set replay = true.")
             kind = Sequences
         self.buffer = kind(lesson.capacity)
-        self.optimisers = _optimisers(lesson, learner.settings, learner.device)
+        self.optimisers = _optimisers(lesson, learner)
         self.owed = 0.0  # updates
         self.updates = 0
 

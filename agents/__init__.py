@@ -10,6 +10,7 @@ from typing import Any
 from envs.errors import LsacError, unknown
 
 USER_MODULE = "lsac_user_"  # begins the module name of each file of a user
+PROGRAM = "mjai:"  # begins the name of an outside program
 PLAYERS = {
     "random": "agents.random_play:RandomAgent",
     "guide": "agents.guide:PriorityGuide",

@@ -14,6 +14,7 @@ from torch.nn.functional import mse_loss
 
 from agents.base import best_legal, sample
 from agents.learner import (
+    CHUNK,
     Batch,
     Buffer,
     Learner,
@@ -27,10 +28,13 @@ from agents.learner import (
     transitions,
 )
 from agents.masked import at, centred, cross_entropy, greedy, log_policy, probabilities
+from agents.nets.action_scorer import ActionScorer
 from agents.settings import TINY, setting
+from agents.torch_habits import one_torch_thread
 from envs.compiled import compiled
 from envs.errors import LsacError
-from envs.features import Encoder
+from envs.features import ENCODERS, Encoder
+from envs.features.cells import ACTION_AT
 from envs.features.outlook import look_ahead
 from envs.game import View
 
@@ -85,15 +89,29 @@ class EntropyControl(nn.Module):
 
 
 class ActorCritic(Learner):
-    """Two separate networks of the same kind."""
+    """Two separate networks of the same kind.
+
+    With `lookahead`, the critic's network only sums up the position, and an `ActionScorer` of that
+    width gives the values.
+    """
 
     Settings = ActorCriticSettings
     settings: ActorCriticSettings
 
-    def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
+    def __init__(
+        self,
+        encoder: Encoder,
+        make_network: MakeNetwork,
+        make_critic: MakeNetwork | None = None,
+        lookahead: int = 0,
+    ) -> None:
         super().__init__(encoder, make_network)
         self.actor = make_network(self.actions)
-        self.critic = make_network(self.actions + 1)  # each action's part, then the position's
+        outputs = self.actions + 1  # each action's part, then the position's
+        self.critic = (make_critic or make_network)(outputs)
+        self.scorer = None
+        if lookahead:  # Departure: it sees what each action does to the hand, but not its worth.
+            self.scorer = ActionScorer(ENCODERS["lookahead"](encoder.rules), outputs, lookahead)
         self.memory_size = memory_size(self.actor)
 
     def policy(self) -> Policy:
@@ -104,6 +122,8 @@ class ActorCritic(Learner):
 
     def observe(self, view: View, features: np.ndarray) -> Rows:
         seen = super().observe(view, features)
+        if self.scorer:
+            seen["lookahead"] = self.scorer.encoder.encode(view)
         if self.settings.distance_value:
             seen["distance"] = look_ahead(view).distance
         return seen
@@ -113,10 +133,7 @@ class ActorCritic(Learner):
 
     def appraise(self, view: View, memory: np.ndarray) -> np.ndarray:
         seen = self.observe(view, self.encoder.encode(view))
-        outputs = torch.from_numpy(self.infer(self.critic, seen["features"], memory))
-        return self.action_values(
-            outputs, {k: torch.from_numpy(v) for k, v in seen.items()}
-        ).numpy()
+        return self.infer_values(self.infer(self.critic, seen["features"], memory), seen)
 
     def explore(
         self, seen: Rows, luck: np.ndarray, memory: np.ndarray, progress: Progress
@@ -128,7 +145,8 @@ class ActorCritic(Learner):
 
     def lessons(self) -> list[Lesson]:
         settings = self.settings
-        actor, critic = (self.actor, settings.actor_rate), (self.critic, settings.critic_rate)
+        actor = self.actor, settings.actor_rate
+        critic = [(part, settings.critic_rate) for part in (self.critic, self.scorer) if part]
         if settings.update == "imitate" and not settings.guide_weight:
             raise LsacError('update = "imitate" needs a guide_weight above 0.')
         buffer: Buffer = "circular" if settings.replay else "none"
@@ -142,7 +160,7 @@ class ActorCritic(Learner):
         if settings.update == "paper":
             if self.memory_size:
                 raise LsacError('update = "paper" cannot train a memory. Use "clipped".')
-            return [lesson("both", self.paper_loss, [actor, critic])]
+            return [lesson("both", self.paper_loss, [actor, *critic])]
         control = EntropyControl(settings).to(self.device)
         return [
             lesson(
@@ -152,17 +170,33 @@ class ActorCritic(Learner):
                 helper=control,
                 starts_at=settings.critic_lead,
             ),
-            lesson("critic", self.critic_loss, [critic], reuse=settings.critic_reuse),
+            lesson("critic", self.critic_loss, critic, reuse=settings.critic_reuse),
         ]
 
     def action_values(self, outputs: Tensor, batch: Batch) -> Tensor:
         """V(s, a) of equation 4 for every action, from the critic's outputs."""
-        parts, position = outputs[:, : self.actions], outputs[:, self.actions :]
-        values = position + self.settings.action_scale * centred(parts, batch["legal"])
-        if "distance" in batch:
-            # Departure: a start that knows the distance. The critic learns what this misses.
+        scale = self.settings.action_scale
+        if self.scorer:
+            values = self.scorer(batch["lookahead"], outputs)
+            if scale != 1:
+                values = values + (scale - 1) * centred(values, batch["legal"])
+        else:
+            parts, position = outputs[:, : self.actions], outputs[:, self.actions :]
+            values = position + scale * centred(parts, batch["legal"])
+        if "distance" in batch:  # this part is given, and the critic learns what it misses
             values = values - self.settings.distance_value * batch["distance"]
         return values
+
+    @torch.no_grad()
+    @one_torch_thread()
+    def infer_values(self, outputs: np.ndarray, seen: Rows) -> np.ndarray:
+        """`action_values` for arrays of any length."""
+        names: list[str] = [name for name in ("legal", "lookahead", "distance") if name in seen]
+        parts = []
+        for first in range(0, len(outputs), CHUNK):
+            batch = {name: self.tensor(seen[name][first : first + CHUNK]) for name in names}
+            parts.append(self.action_values(self.tensor(outputs[first : first + CHUNK]), batch))
+        return torch.cat(parts).cpu().numpy()
 
     # The paper's update.
 
@@ -170,6 +204,8 @@ class ActorCritic(Learner):
         """Equations 6 to 8: one TD error trains both networks."""
         with torch.no_grad():
             following = {"legal": batch["next_legal"]}
+            if self.scorer:
+                following["lookahead"] = batch["next_lookahead"]
             next_action = greedy(self.run(self.actor, batch["next_features"]), following["legal"])
             next_values = self.action_values(
                 self.run(self.critic, batch["next_features"]), following
@@ -194,9 +230,7 @@ class ActorCritic(Learner):
             return {"both": transitions(played)}
         shared = {name: played[name] for name in ("features", "legal", "action", "turn")}
         shared |= {name: played[name] for name in ("guide", "distance") if name in played}
-        known = {name: torch.from_numpy(column) for name, column in shared.items()}
-        outputs = torch.from_numpy(self.infer_games(self.critic, played))
-        values = self.action_values(outputs, known).numpy()
+        values = self.infer_values(self.infer_games(self.critic, played), played)
         taken = np.arange(len(values)), played["action"]
         if "policy" in played:
             policy = played["policy"]
@@ -221,7 +255,12 @@ class ActorCritic(Learner):
         elif settings.update != "imitate":
             advantage = returns - expected
             for_actor = {"chance": policy[taken], "advantage": advantage / (advantage.std() + TINY)}
-        return {"actor": shared | for_actor, "critic": shared | {"return": returns}}
+        for_critic = {"return": returns}
+        if self.scorer:
+            rows = played["lookahead"]
+            own = rows[rows[:, :, ACTION_AT] == played["action"][:, None] + 1][:, None]
+            for_critic["lookahead"] = own if settings.action_scale == 1 else rows
+        return {"actor": shared | for_actor, "critic": shared | for_critic}
 
     def actor_loss(
         self, control: EntropyControl, batch: Batch, progress: Progress
@@ -247,11 +286,14 @@ class ActorCritic(Learner):
         return terms
 
     def critic_loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
-        """The squared error of the played action's value, and in stage one of the guide's."""
+        """The squared error of the played action's value.
+
+        In stage one, a critic that does not read the look-ahead also learns the guide's values.
+        """
         outputs = self.run(self.critic, batch["features"], batch["turn"])
         value = at(self.action_values(outputs, batch), batch["action"])
         terms = {"critic": mse_loss(value, batch["return"])}
-        if self.settings.update == "imitate":
+        if self.settings.update == "imitate" and not self.scorer:
             errors = centred(outputs[:, : self.actions] - batch["guide"], batch["legal"])
             terms["guide_values"] = (
                 self.settings.action_scale * errors.square().sum() / batch["legal"].sum()

@@ -1,6 +1,5 @@
 """`dqn` and `dueling`: double Q-learning as in RLCard, batched. The defaults are RLCard's."""
 
-import copy
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,6 +23,7 @@ from agents.learner import (
 )
 from agents.masked import at, centred, greedy
 from agents.settings import TINY, setting
+from agents.torch_habits import copy_of
 from envs.errors import LsacError
 from envs.features import Encoder
 from envs.game import View
@@ -91,7 +91,7 @@ class DQN(Learner):
 
     def lessons(self) -> list[Lesson]:
         settings = self.settings
-        target = copy.deepcopy(self.q).eval()
+        target = copy_of(self.q).eval()
 
         def refresh_target(updates: int) -> None:
             if updates % settings.target_every == 0:

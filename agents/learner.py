@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -13,6 +14,7 @@ from torch import Tensor, nn
 from agents.base import Agent, best_legal
 from agents.masked import cross_entropy, log_policy
 from agents.settings import TINY, setting
+from agents.torch_habits import one_torch_thread
 from agents.winning import with_wins_decided
 from envs.errors import LsacError
 from envs.features import Encoder
@@ -203,6 +205,7 @@ class Learner(nn.Module, Agent):
             return network(features.to(self.dtype), *extra).float()
 
     @torch.no_grad()
+    @one_torch_thread()
     def infer(
         self, network: nn.Module, features: np.ndarray, memory: np.ndarray | None = None
     ) -> np.ndarray:
@@ -244,17 +247,17 @@ class Learner(nn.Module, Agent):
 
     def precision(self) -> Any:
         """A context for the arithmetic of networks."""
-        reduced = self.dtype != torch.float32
+        if self.dtype == torch.float32:
+            return nullcontext()
         # All threads share the cache of casts. With it, the rounding of a weight that is used twice
         # would depend on when another thread clears it.
-        device = self.device.type if reduced else "cpu"
-        return torch.autocast(device, torch.bfloat16, reduced, cache_enabled=False)
+        return torch.autocast(self.device.type, torch.bfloat16, cache_enabled=False)
 
 
 def _padded(features: Tensor) -> Tensor:
     """Rows rounded up to a multiple of 16: oneDNN compiles and keeps a kernel for each shape."""
     missing = -len(features) % 16
-    if not missing:
+    if not missing or len(features) == 1:  # a bot's single row is one shape, and should be quick
         return features
     return torch.cat([features, features.new_zeros(missing, *features.shape[1:])])
 
@@ -272,6 +275,7 @@ def fade(end: float, progress: Progress) -> float:
 def transitions(played: Rows) -> Rows:
     """Each decision with the same seat's next one. Where `last` is set, ignore the next."""
     following = np.arange(len(played["last"])) + ~played["last"]
-    columns = ("features", "legal", "action", "reward", "last", "guide")
+    seen = [name for name in ("features", "legal", "lookahead") if name in played]
+    columns = (*seen, "action", "reward", "last", "guide")
     rows = {name: played[name] for name in columns if name in played}
-    return rows | {f"next_{name}": played[name][following] for name in ("features", "legal")}
+    return rows | {f"next_{name}": played[name][following] for name in seen}

@@ -4,6 +4,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from agents.torch_habits import one_torch_thread
+
 MASKED = -1e30  # finite, so that no product with a probability of zero is NaN
 
 
@@ -12,6 +14,7 @@ def log_policy(logits: Tensor, legal: Tensor) -> Tensor:
     return torch.where(legal, logits, MASKED).log_softmax(dim=1)
 
 
+@one_torch_thread()
 def probabilities(logits: np.ndarray, legal: np.ndarray) -> np.ndarray:
     """Probabilities over the legal actions, for arrays."""
     masked = torch.where(torch.from_numpy(legal), torch.from_numpy(logits), MASKED)

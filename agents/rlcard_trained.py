@@ -14,6 +14,7 @@ from torch import Tensor
 
 from agents.base import Agent, best_legal, sample
 from agents.masked import probabilities
+from agents.torch_habits import one_torch_thread
 from envs.errors import LsacError
 from envs.features.planes import planes
 from envs.game import View, empty_view
@@ -63,6 +64,7 @@ class RLCardTrained(Agent):
             self.network = getattr(agent, "_rl_agent", agent).q_estimator.qnet.eval()
 
     @torch.no_grad()
+    @one_torch_thread()
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
         scores = self.network(torch.from_numpy(planes(view)).float()).numpy()
         if self.samples:

@@ -1,13 +1,12 @@
 """Suphx's run-time adaptation, pMCPA (its section 3.4): `AGENT@adapt=N`."""
 
-import copy
-
 import numpy as np
 import torch
 
 from agents.base import Agent, Visitor, sample
 from agents.learner import Learner
 from agents.masked import at, log_policy, probabilities
+from agents.torch_habits import copy_of, one_torch_thread
 from envs.errors import LsacError
 from envs.game import Game, View, join_views, take_rows
 from envs.rules.redeal import redealt
@@ -29,6 +28,7 @@ class _Sampler(Agent):
         return sample(probabilities(logits, view.legal), self.rng.random(len(logits)))
 
 
+@one_torch_thread()
 def adapted(learner: Learner, view: View, deals: int, rate: float = RATE) -> Learner:
     """A copy of a learner, tuned to the hand that a view of one row shows at its round's start."""
     rng, seat = np.random.default_rng(int(view.luck[0] * 2**53)), view.seat[0]
@@ -46,13 +46,16 @@ def adapted(learner: Learner, view: View, deals: int, rate: float = RATE) -> Lea
     outcome = room.game.outcome()
     points = (outcome.rounds["change"][:, 0] if outcome.rounds.size else outcome.payoffs)[:, seat]
     tables, views, actions = zip(*steps, strict=True)
-    seen, tuned = learner.narrowed(join_views(list(views))), copy.deepcopy(learner)
+    seen, tuned = learner.narrowed(join_views(list(views))), copy_of(learner)
     if not len(seen.seat) or not points.std():
         return learner
     advantage = ((points - points.mean()) / points.std()).astype(np.float32)[np.concatenate(tables)]
     columns = learner.encoder.encode(seen), seen.legal, np.concatenate(actions), advantage
     features, legal, action, gain = map(tuned.tensor, columns)
     policy, offline = tuned.policy(), None
+    for layer in policy.network.modules():
+        if isinstance(layer, torch.nn.RNNBase):  # cuDNN has no backward pass in eval mode
+            layer.train()
     optimiser = torch.optim.Adam(policy.network.parameters(), rate)
     for _ in range(STEPS):  # equation 6, with an importance weight for each decision
         logits = policy.gain * tuned.run(policy.network, features)[:, : tuned.actions]
@@ -61,7 +64,7 @@ def adapted(learner: Learner, view: View, deals: int, rate: float = RATE) -> Lea
         optimiser.zero_grad()
         (-((chance - offline).exp() * gain).mean()).backward()
         optimiser.step()
-    return tuned
+    return tuned.eval()
 
 
 class Adapting(Visitor):

@@ -35,6 +35,7 @@ def train(
     workers: int | None = None,
     ray: str | None = None,
     quiet: bool = False,
+    trust_code: bool = False,
 ) -> "Run":
     """Train a learner, as `lsac train` does, and return its run.
 
@@ -60,6 +61,7 @@ def train(
         resume=resume,
         overwrite=overwrite,
         from_scratch=from_scratch,
+        trust_code=trust_code,
     )
     options = driver.Options(
         device=device, engine=engine, workers=workers, ray=ray, tensorboard=tensorboard, quiet=quiet
@@ -84,17 +86,19 @@ def evaluate(
     workers: int | None = None,
     ray: str | None = None,
     quiet: bool = False,
+    trust_code: bool = False,
 ) -> "Result":
     """Play a match on the test deals, as `lsac evaluate` does."""
+    from envs.compile_cache import compiling_quietly
     from lsac.arena.match import Terms
     from lsac.arena.result import contest
     from lsac.loading import load_agents
     from lsac.workers import hired
 
     terms = Terms(rules, engine, seating, games, decided, max_games, seed)
-    first, second = load_agents([agent, vs], rules, device, allow_pickle)
+    first, second = load_agents([agent, vs], rules, device, allow_pickle, trust_code, quiet)
     folder = None if save_games is None else Path(save_games).expanduser()
-    with hired(workers, ray) as staff:
+    with compiling_quietly(quiet), hired(workers, ray) as staff:
         return contest(first, second, terms, quiet, folder, staff)
 
 
@@ -110,33 +114,43 @@ def league(
     workers: int | None = None,
     ray: str | None = None,
     quiet: bool = False,
+    trust_code: bool = False,
 ) -> "League":
     """Play all pairings on the same test deals and rate the agents, as `lsac league` does."""
+    from envs.compile_cache import compiling_quietly
     from lsac.arena.league import play_league
     from lsac.arena.match import Terms
     from lsac.loading import load_agents
     from lsac.workers import hired
 
     terms = Terms(rules, engine, games=games, seed=seed)
-    entrants = load_agents(agents, rules, device, allow_pickle)
-    with hired(workers, ray) as staff:
+    entrants = load_agents(agents, rules, device, allow_pickle, trust_code, quiet)
+    with compiling_quietly(quiet), hired(workers, ray) as staff:
         return play_league(entrants, terms, quiet, staff)
 
 
 def load_agent(
-    agent: "AgentLike", rules: str = "rlcard", *, device: str = "auto", allow_pickle: bool = False
+    agent: "AgentLike",
+    rules: str = "rlcard",
+    *,
+    device: str = "auto",
+    allow_pickle: bool = False,
+    trust_code: bool = False,
 ) -> "Agent":
     """The agent for a name, a run folder, a checkpoint or `file.py:Class`."""
     from lsac.loading import load_agents
 
-    return load_agents([agent], rules, device, allow_pickle)[0].agent
+    return load_agents([agent], rules, device, allow_pickle, trust_code)[0].agent
 
 
 def rlcard_agent(agent: "AgentLike" = "lsac", *, seed: int = 0) -> "RLCardAgent":
-    """An object for stock RLCard's `env.set_agents`. `seed` decides its random choices."""
+    """An object for stock RLCard's `env.set_agents`. `seed` decides its random choices.
+
+    It is asked for one move at a time, so a network plays on the CPU, unless `agent` is loaded.
+    """
     from lsac.adapters.rlcard import RLCardAgent
 
-    return RLCardAgent(load_agent(agent), seed)
+    return RLCardAgent(load_agent(agent, device="cpu"), seed)
 
 
 def aec_env(

@@ -1,40 +1,147 @@
 """Where, in what precision and on how many threads tensors are worked on."""
 
 import os
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
+from typing import NamedTuple
 
 import torch
 
+from agents.learner import Learner
 from envs.errors import LsacError
 
+# Floating-point operations for one decision, from which `auto` takes a GPU. A core needs about
+# 50 µs for so many. Below that, the trips to the device cost more than it can save. This is an
+# estimate: `lsac bench --device` measures a real GPU.
+WORTH_A_GPU = 4_000_000
 
-def find_device(name: str) -> torch.device:
-    """The device called `name`, if it is there. `auto` is CUDA, then MPS, then the CPU."""
-    counts = {
-        "cuda": torch.cuda.device_count(),
-        "mps": int(torch.backends.mps.is_available()),
-        "cpu": 1,
-    }
-    present = [kind for kind, count in counts.items() if count]
-    kind, _, index = (present[0] if name.lower() == "auto" else name.lower()).partition(":")
-    if not ((index or "0").isdecimal() and int(index or 0) < counts.get(kind, 0)):
+
+class Backend(NamedTuple):
+    """A kind of device."""
+
+    devices: Callable[[], int]  # how many torch finds
+    takes_threads: bool  # Metal aborts if two threads use it at once
+
+
+BACKENDS = {
+    "cuda": Backend(lambda: torch.cuda.device_count(), True),
+    "mps": Backend(lambda: int(torch.backends.mps.is_available()), False),
+    "cpu": Backend(lambda: 1, True),
+}
+CPU = torch.device("cpu")
+
+
+class Choice(NamedTuple):
+    """A device, and if `auto` chose it, why."""
+
+    device: torch.device
+    reason: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.device} ({self.reason})" if self.reason else str(self.device)
+
+
+def check_device(name: str) -> None:
+    """Refuse a device that is not there, or does not work."""
+    if name.lower() != "auto":
+        _named(name)
+
+
+def choose_device(name: str, learner: Learner) -> Choice:
+    """The device called `name`. `auto` is a GPU only if one works, and the learner is large."""
+    if name.lower() != "auto":
+        return Choice(_named(name))
+    gpus = [torch.device(kind) for kind in _present() if kind != "cpu"]
+    if not gpus:
+        return Choice(CPU, "torch finds no GPU")
+    if operations(learner) < WORTH_A_GPU:
+        return Choice(CPU, f"this network is too small to gain from {gpus[0]}")
+    for gpu in gpus:
+        if not _fault_of(gpu):
+            return Choice(gpu, "this network is large enough to gain from a GPU")
+    return Choice(CPU, f"{gpus[0]} does not work: {_fault_of(gpus[0])}")
+
+
+def operations(learner: Learner) -> int:
+    """About how many floating-point operations a learner, still on the CPU, takes to decide."""
+    from torch.utils.flop_counter import FlopCounterMode
+
+    network, was_training = learner.policy().network, learner.training
+    features = torch.zeros(1, *learner.encoder.shape)
+    learner.eval()
+    with torch.no_grad(), FlopCounterMode(display=False) as counter:
+        learner.run(network, features, torch.zeros(1, dtype=torch.int64))
+    learner.train(was_training)
+    # The counter misses torch's recurrent layers, but every weight is used at least once.
+    return max(counter.get_total_flops(), 2 * sum(one.numel() for one in network.parameters()))
+
+
+def _present() -> dict[str, int]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # torch warns of an old driver, which we report ourselves
+        counts = {kind: backend.devices() for kind, backend in BACKENDS.items()}
+    return {kind: count for kind, count in counts.items() if count}
+
+
+def _named(name: str) -> torch.device:
+    kind, _, index = name.lower().partition(":")
+    if name.lower() == "cpu":
+        return CPU
+    present = _present()
+    if not ((index or "0").isdecimal() and int(index or 0) < present.get(kind, 0)):
         raise LsacError(
             f"there is no device '{name}' here. Use --device auto, or one of: {', '.join(present)}."
         )
-    return torch.device(kind, int(index)) if index and kind != "cpu" else torch.device(kind)
+    device = torch.device(kind, int(index)) if index and kind != "cpu" else torch.device(kind)
+    if fault := _fault_of(device):
+        raise LsacError(
+            f"the device '{name}' does not work: {fault}. Update its driver, install a build of "
+            "torch that supports it (see docs/installing.md), or use --device cpu."
+        )
+    return device
+
+
+@cache
+def _fault_of(device: torch.device) -> str:
+    """Why a small sum fails on a device; empty if it comes out right.
+
+    torch counts a card even if its driver is too old, or if the build has no code for it.
+    """
+    # cuBLAS repeats its results only if it finds this setting at its first use.
+    os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            ones = torch.ones(2, 2).to(device)
+            return "" if (ones @ ones).sum().item() == 8 else "it gives wrong results"
+    except Exception as error:  # each backend fails in its own way
+        return str(error).strip().partition("\n")[0].rstrip(".")[:200] or type(error).__name__
 
 
 def training_dtype(precision: str, device: torch.device) -> torch.dtype:
     """`auto` is bfloat16 on a CPU that has instructions for it. Emulated, it would be slower."""
     if precision == "auto":
         abilities = torch.cpu.get_capabilities()
-        native = device.type == "cpu" and (
-            abilities.get("avx512_bf16") or abilities.get("amx_bf16")
-        )
-        precision = "bfloat16" if native else "float32"
+        native = abilities.get("avx512_bf16") or abilities.get("amx_bf16")
+        allowed = torch.backends.cpu.get_cpu_capability() == "AVX512"  # see ATEN_CPU_CAPABILITY
+        precision = "bfloat16" if device == CPU and native and allowed else "float32"
     return getattr(torch, precision)
+
+
+@contextmanager
+def repeatable_on(device: torch.device) -> Iterator[None]:
+    """Ask CUDA for the same result each time. Where it has no such algorithm, torch warns."""
+    if device.type != "cuda" or torch.are_deterministic_algorithms_enabled():
+        yield
+        return
+    torch.use_deterministic_algorithms(True, warn_only=True)
+    try:
+        yield
+    finally:
+        torch.use_deterministic_algorithms(False)
 
 
 def core_count() -> int:
@@ -42,15 +149,9 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextmanager
-def one_torch_thread() -> Iterator[None]:
-    """Our networks are too small to share among threads, and results would depend on the count."""
-    before = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(before)
+def thread_count(device: torch.device, asked: int | None = None) -> int:
+    """How many threads may train side by side: by default, one for each core."""
+    return (asked or core_count()) if BACKENDS[device.type].takes_threads else 1
 
 
 def torch_pool(threads: int) -> ThreadPoolExecutor:

@@ -1,8 +1,9 @@
 """Reading text as people save it, and writing files so that none is ever half written."""
 
 import os
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from envs.errors import LsacError
@@ -10,6 +11,18 @@ from envs.text import readings
 
 LARGEST_TEXT = 4 * 2**20  # of a recipe, a profile or a log
 PARTIAL = ".partial"
+PATIENCE = (0.01, 0.05, 0.25)  # seconds between attempts to replace a file that is open
+
+
+class FileInUseError(LsacError):
+    """Windows does not let a file be replaced while a program has it open."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"cannot replace {path}: another program has it open, or it is read-only. "
+            "Close it, and try again."
+        )
+        self.path = path
 
 
 def read_text(path: Path) -> str:
@@ -36,9 +49,19 @@ def replacing(path: Path) -> Iterator[Path]:
         yield partial
         with partial.open("rb+") as file:
             os.fsync(file.fileno())
-        partial.replace(path)
+        _rename(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _rename(source: Path, target: Path) -> None:
+    """A virus scanner or a reader soon lets go of a file. A spreadsheet does not."""
+    for seconds in (0, *PATIENCE):
+        time.sleep(seconds)
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+    raise FileInUseError(target)
 
 
 def write_text(path: Path, text: str) -> None:

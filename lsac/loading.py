@@ -7,20 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from agents import PLAYERS, find_class, names_a_file
+from agents import PLAYERS, PROGRAM, find_class, names_a_file
 from agents.base import Agent, Guide
 from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style, style_in
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
 from lsac.files import read_text
+from lsac.progress import say
 from lsac.recipe_files import read_named, shipped_recipes
-from lsac.training.run import CHECKPOINTS, SUFFIX, Run, default_folder, newest_files, newest_weights
+from lsac.training.run import SUFFIX, Run, default_folder, folder_of, newest_files, newest_weights
 
 PRETRAINED = Path(__file__).parent / "pretrained"
 SEES_ALL = "; sees all tiles"
 YOUR_RUN = "your run"
-PROGRAM = "mjai:"
 VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
 MOST_SIMULATED = 10_000
 PICKLE_SUFFIXES = (".pth", ".pt", ".pkl")
@@ -34,6 +34,7 @@ class Loaded(NamedTuple):
     agent: Agent
     name: str
     source: str
+    placing: str = ""  # the device that `auto` chose for its network, and why
 
 
 def shipped_weights(rules: str) -> dict[str, Path]:
@@ -42,20 +43,32 @@ def shipped_weights(rules: str) -> dict[str, Path]:
 
 
 def load_agents(
-    specs: Sequence[AgentLike], rules: str, device: str, allow_pickle: bool
+    specs: Sequence[AgentLike],
+    rules: str,
+    device: str,
+    allow_pickle: bool = False,
+    trust_code: bool = False,
+    quiet: bool = True,
 ) -> list[Loaded]:
     """Load agents for a user. A wrong device is an error even if none of them needs one."""
     if isinstance(specs, str):
         raise LsacError(f"expected a list of agents, not the text {specs!r}.")
     if device != "auto":
-        from lsac.devices import find_device
+        from lsac.devices import check_device
 
-        find_device(device)
-    return [load_agent(spec, rules, device, allow_pickle) for spec in specs]
+        check_device(device)
+    agents = [load_agent(spec, rules, device, allow_pickle, trust_code) for spec in specs]
+    for placing in dict.fromkeys(one.placing for one in agents if one.placing):
+        say(f"Playing on {placing}", quiet)
+    return agents
 
 
 def load_agent(
-    spec: AgentLike, rules: str = "rlcard", device: str = "auto", allow_pickle: bool = False
+    spec: AgentLike,
+    rules: str = "rlcard",
+    device: str = "cpu",
+    allow_pickle: bool = False,
+    trust_code: bool = False,
 ) -> Loaded:
     """Load a name, `pretrained:NAME`, a run, a file, `file.py:Class` or `mjai:COMMAND`."""
     check_rules(rules)
@@ -76,8 +89,8 @@ def load_agent(
         source = "built in" if name in PLAYERS else "your file"
         return _under(rules, Loaded(_construct(name), name, source))
     if is_name and (varied := VARIATION.fullmatch(name)) and not Path(name).exists():
-        plain = load_agent(varied[1], rules, device, allow_pickle)
-        return Loaded(_vary(plain, varied[2].lower(), int(varied[3])), name, plain.source)
+        plain = load_agent(varied[1], rules, device, allow_pickle, trust_code)
+        return plain._replace(agent=_vary(plain, varied[2].lower(), int(varied[3])), name=name)
     path, source = find_weights(name, rules) if is_name else _at_path(Path(name))
     if path.suffix.lower() == PROFILE_SUFFIX:
         return _under(rules, Loaded(Mxplainer(read_style(path)), name, "your profile"))
@@ -94,25 +107,22 @@ def load_agent(
         return Loaded(load_pickle(path), name, "an RLCard pickle")
     from lsac import devices, weights
 
-    saved = weights.load_whole([path, *_before(path)] if source.startswith(YOUR_RUN) else [path])[1]
+    files = newest_files(Run(folder_of(path))) if source.startswith(YOUR_RUN) else [path]
+    saved = weights.load_whole(files, trust_code)[1]
     if saved.recipe.basics.rules != rules:
         raise LsacError(
             f"{path} was trained under other rules. Add --rules {saved.recipe.basics.rules}."
         )
-    learner = weights.restore_learner(saved).to(devices.find_device(device))
+    learner = weights.restore_learner(saved)
+    choice = devices.choose_device(device, learner)
     games, planned = saved.progress["games"], saved.progress.get("planned", 0)
     extent = f"{games:,} of {planned:,}" if games < planned else f"{games:,}"
     return Loaded(
-        learner,
+        learner.to(choice.device),
         name,
         f"{source}; {saved.stage} stage, {extent} games" + SEES_ALL * learner.sees_all,
+        str(choice) if choice.reason else "",
     )
-
-
-def _before(path: Path) -> list[Path]:
-    """The older files of the stage that a run's newest file belongs to."""
-    folder = path.parent.parent if path.parent.name == CHECKPOINTS else path.parent
-    return newest_files(Run(folder))[1:]
 
 
 def _under(rules: str, loaded: Loaded) -> Loaded:

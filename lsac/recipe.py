@@ -46,6 +46,7 @@ class Recipe:
     stages: tuple[str, ...]  # those that `train` runs when none is named
     records: tuple[str, ...]  # for `imitate`, and for the reward predictor
     network: Table  # its `kind`, and its options
+    critic: Table  # how the critic differs from that network; empty if it does not
     plans: dict[str, StageSettings]  # for every stage, listed or not
     teaching: dict[str, "Teaching"]
 
@@ -58,7 +59,8 @@ class Recipe:
         tables = {name: asdict(self.plans[name]) | asdict(self.teaching[name]) for name in STAGES}
         top = {"format": FORMAT, **asdict(self.basics), "stages": list(self.stages)}
         top["records"] = list(self.records)
-        return top | {"network": dict(self.network)} | tables
+        top["network"] = dict(self.network)
+        return top | ({"critic": dict(self.critic)} if self.critic else {}) | tables
 
     def to_toml(self) -> str:
         """The recipe as a file."""
@@ -83,7 +85,7 @@ def parse(table: Table) -> Recipe:
         raise LsacError(f"name must be fit for a folder's name, not {basics.name!r}.")
     kind = find_class("learner", basics.learner, LEARNERS).Settings
     stage_keys = {name: _keys(STAGES[name].settings) + _keys(kind) for name in STAGES}
-    top_keys = [*_keys(Basics), "format", "stages", "records", "network", *STAGES]
+    top_keys = [*_keys(Basics), "format", "stages", "records", "network", "critic", *STAGES]
     for key in table:
         if key not in top_keys:
             dotted = [f"{name}.{key}" for name, keys in stage_keys.items() if key in keys]
@@ -95,14 +97,9 @@ def parse(table: Table) -> Recipe:
             raise unknown(f"setting in [{name}]", key, keys)
         plans[name] = fill(STAGES[name].settings, section, f"{name}.")
         teaching[name] = fill(kind, STAGES[name].teaching | section, f"{name}.")
-    return Recipe(
-        basics,
-        _stages(table),
-        records_of(table),
-        _network(section_of(table, "network")),
-        plans,
-        teaching,
-    )
+    network = _network(section_of(table, "network"))
+    critic = _critic(section_of(table, "critic"), network, basics.learner)
+    return Recipe(basics, _stages(table), records_of(table), network, critic, plans, teaching)
 
 
 def _keys(kind: type) -> list[str]:
@@ -120,16 +117,32 @@ def _stages(table: Table) -> tuple[str, ...]:
     return tuple(stages)
 
 
-def _network(section: Table) -> Table:
+def _network(section: Table, name: str = "network") -> Table:
     """A network's options are the parameters of its constructor that have a default."""
     kind = checked("network.kind", section.get("kind", "lstm"), "")
     parameters = inspect.signature(find_class("network", kind, NETWORKS)).parameters.values()
     options = {one.name: one.default for one in parameters if one.default is not one.empty}
     section = {key if key in options else key.lower(): value for key, value in section.items()}
+    own_key = "kind" if name == "network" else "lookahead"
     for key in section.keys() - {"kind", *options}:
-        raise unknown("setting in [network]", key, ["kind", *options])
+        raise unknown(f"setting in [{name}]", key, [own_key, *options])
     for key, default in options.items():
         # Our networks' whole numbers are sizes, or 0 by default. A user's may be anything.
         low = -float("inf") if names_a_file(kind) else int(type(default) is int and default > 0)
-        options[key] = checked(f"network.{key}", section.get(key, default), default, low)
+        options[key] = checked(f"{name}.{key}", section.get(key, default), default, low)
     return {"kind": kind} | {key: value for key, value in options.items() if value is not None}
+
+
+def _critic(section: Table, network: Table, learner: str) -> Table:
+    """The width of its `lookahead`, and those options of the network that it changes."""
+    if not section:
+        return {}
+    if learner != "actor-critic":
+        raise LsacError(f"the learner '{learner}' has no critic. Remove [critic].")
+    if "kind" in section:
+        raise LsacError("the critic is of the same kind as [network]. Remove critic.kind.")
+    spellings = {key.lower(): key for key in network}  # a user's options may have capitals
+    changes = {spellings.get(key, key): value for key, value in section.items()}
+    critic = {"lookahead": checked("critic.lookahead", changes.pop("lookahead", 0), 0)}
+    options = _network(network | changes, "critic")
+    return critic | {key: options[key] for key in changes}

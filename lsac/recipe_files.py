@@ -126,10 +126,15 @@ def _anchored(table: Table, folder: Path) -> Table:
 
 
 def merge(base: Table, changes: Mapping[str, Any]) -> Table:
-    """`base` with `changes`. A network of another kind starts from its own defaults."""
-    merged = dict(base)
+    """`base` with `changes`. A network of another kind starts from its own defaults.
+
+    So does the critic's, which keeps only its `lookahead`.
+    """
+    merged, kind = dict(base), section_of(base, "network").get("kind")
+    if "critic" in base and section_of(dict(changes), "network").get("kind", kind) != kind:
+        merged["critic"] = {"lookahead": section_of(base, "critic").get("lookahead", 0)}
     for key, value in changes.items():
-        old = base.get(key)
+        old = merged.get(key)
         if isinstance(old, dict) and isinstance(value, dict):
             same_kind = value.get("kind", old.get("kind")) == old.get("kind")
             value = old | value if same_kind else value

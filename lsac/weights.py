@@ -4,6 +4,7 @@ import inspect
 import json
 import zlib
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,12 +13,15 @@ import safetensors
 import safetensors.torch
 import torch
 
-from agents import LEARNERS, NETWORKS, find_class
+from agents import LEARNERS, NETWORKS, find_class, names_a_file
 from agents.learner import Learner
 from envs.errors import LsacError, too_new
+from envs.features import ENCODERS
+from lsac import trust
 from lsac.files import replacing
 from lsac.progress import say
 from lsac.recipe import Recipe, parse
+from lsac.training.run import folder_of
 from lsac.training.stages import STAGES
 
 FORMAT = 1
@@ -53,7 +57,9 @@ def _checksum(tensors: Tensors) -> int:
 
 def save(path: Path, saved: Saved) -> None:
     """Write a file, all or nothing."""
-    tensors = {name: t.detach().cpu().contiguous().clone() for name, t in saved.tensors.items()}
+    tensors = {name: t.detach().cpu().contiguous() for name, t in saved.tensors.items()}
+    # safetensors refuses tensors that share memory. A replay buffer shares none, and is large.
+    tensors = {name: t if "/buffer/" in name else t.clone() for name, t in tensors.items()}
     basics = saved.recipe.basics
     header = {
         "format": FORMAT,
@@ -64,8 +70,12 @@ def save(path: Path, saved: Saved) -> None:
         "progress": saved.progress,
         "crc32": _checksum(tensors),
     }
-    with replacing(path) as partial:
-        partial.write_bytes(safetensors.torch.save(tensors, {"lsac": json.dumps(header)}))
+    if saved.recipe.critic.get("lookahead"):
+        header["lookahead_version"] = ENCODERS["lookahead"](basics.rules).version
+    if names_a_file(kind := saved.recipe.network["kind"]):
+        header["in_ledger"] = trust.is_own(kind)
+    with replacing(path) as unfinished:
+        unfinished.write_bytes(safetensors.torch.save(tensors, {"lsac": json.dumps(header)}))
 
 
 class DamagedFileError(LsacError):
@@ -78,8 +88,11 @@ class DamagedFileError(LsacError):
         )
 
 
-def load(path: Path) -> Saved:
-    """Read a file, and check that it is whole and that this version understands it."""
+def load(path: Path, trust_code: bool = False) -> Saved:
+    """Read a file, and check that it is whole and that this version understands it.
+
+    A network in a Python file is imported only if it is the user's own, or with `trust_code`.
+    """
     try:
         with safetensors.safe_open(path, "pt") as file:
             header = json.loads((file.metadata() or {})["lsac"])
@@ -88,33 +101,40 @@ def load(path: Path) -> Saved:
             raise LsacError(f"{too_new(path, header['format'], FORMAT)}.")
         if header["crc32"] != _checksum(tensors):
             raise DamagedFileError(path, "its checksum is wrong")
+        origin = trust.Origin(path, folder_of(path), not header.get("in_ledger"))
+        table = trust.relocated(header["recipe"], origin.folder)
+        if not trust_code and (kind := trust.references(table).get("network.kind")):
+            trust.require_trust("network.kind", kind, origin)
         try:
-            recipe = parse(header["recipe"])
+            recipe = parse(table)
         except LsacError as error:
             raise LsacError(f"the recipe inside {path} cannot be used: {error}") from error
-        features, version = recipe.basics.features, recipe.encoder().version
-        if header["feature_version"] != version:
-            raise LsacError(
-                f"{path} needs version {header['feature_version']} of the features '{features}', "
-                f"and this lsac has version {version}. Upgrade lsac."
-            )
+        needed = {recipe.basics.features: header["feature_version"]}
+        if "lookahead_version" in header:  # the critic's
+            needed["lookahead"] = header["lookahead_version"]
+        for features, wanted in needed.items():
+            if wanted != (version := ENCODERS[features](recipe.basics.rules).version):
+                raise LsacError(
+                    f"{path} needs version {wanted} of the features '{features}', "
+                    f"and this lsac has version {version}. Upgrade lsac."
+                )
         return Saved(recipe, header["stage"], tensors, header["progress"])
     except LsacError:
         raise
     except KeyError as error:
         raise DamagedFileError(path, f"its header lacks {error}") from error
-    except (safetensors.SafetensorError, ValueError, TypeError) as error:
+    except (safetensors.SafetensorError, ValueError, TypeError, AttributeError) as error:
         raise DamagedFileError(path, error) from error
 
 
-def load_whole(paths: Sequence[Path]) -> tuple[Path, Saved]:
+def load_whole(paths: Sequence[Path], trust_code: bool = False) -> tuple[Path, Saved]:
     """The first of some files that is not damaged. It says which are, even if asked to be quiet."""
     for path, following in pairwise(paths):
         try:
-            return path, load(path)
+            return path, load(path, trust_code)
         except DamagedFileError:
             say(f"{path} is damaged, so the checkpoint before it is used: {following}", quiet=False)
-    return paths[-1], load(paths[-1])
+    return paths[-1], load(paths[-1], trust_code)
 
 
 def build_learner(recipe: Recipe) -> Learner:
@@ -125,9 +145,9 @@ def build_learner(recipe: Recipe) -> Learner:
     if "encoder" in inspect.signature(network).parameters:
         options["encoder"] = encoder
 
-    def make_network(outputs: int) -> torch.nn.Module:
+    def make_network(outputs: int, **changes: Any) -> torch.nn.Module:
         try:
-            made = network(encoder.shape, outputs, **options).eval()
+            made = network(encoder.shape, outputs, **options | changes).eval()
             example = [torch.zeros(2, *encoder.shape)]
             example += (
                 [torch.zeros(2, dtype=torch.int64)] if getattr(made, "memory_size", 0) else []
@@ -146,9 +166,14 @@ def build_learner(recipe: Recipe) -> Learner:
             )
         return made
 
+    critic: dict[str, Any] = {}
+    if changes := dict(recipe.critic):
+        critic["lookahead"] = changes.pop("lookahead")
+        critic["make_critic"] = partial(make_network, **changes)
+    learner = find_class("learner", recipe.basics.learner, LEARNERS)
     with torch.random.fork_rng(devices=[]):
         torch.default_generator.manual_seed(recipe.basics.seed)
-        return find_class("learner", recipe.basics.learner, LEARNERS)(encoder, make_network)
+        return learner(encoder, make_network, **critic)
 
 
 def restore_learner(saved: Saved) -> Learner:

@@ -4,6 +4,7 @@ A job must give the same answer wherever and however often it runs. Then a lost 
 a repeat, and a result does not depend on who worked it out.
 """
 
+import io
 import multiprocessing
 import os
 import pickle
@@ -49,11 +50,25 @@ class Inline:
 INLINE = Inline()
 
 
+class _Packer(cloudpickle.Pickler):
+    """Sends every tensor as one on the CPU: a worker may have no GPU, or would crowd ours."""
+
+    def reducer_override(self, value: Any) -> Any:
+        torch = sys.modules.get("torch")
+        if not (torch and isinstance(value, torch.Tensor)) or value.is_cpu:
+            return super().reducer_override(value)
+        moved = value.detach().cpu()
+        if isinstance(value, torch.nn.Parameter):
+            moved = torch.nn.Parameter(moved, value.requires_grad)
+        return moved.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
+
+
 def _packed(work: Callable[..., Any]) -> bytes:
     for name in [name for name in sys.modules if name.startswith(USER_MODULE)]:
         cloudpickle.register_pickle_by_value(sys.modules[name])  # a worker cannot import these
     try:
-        return cloudpickle.dumps(work)
+        _Packer(packed := io.BytesIO()).dump(work)
+        return packed.getvalue()
     except (pickle.PicklingError, TypeError) as error:
         raise LsacError(
             f"an agent cannot be sent to the workers: {error}. Leave them out."

@@ -13,8 +13,9 @@ signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job sta
 
 
 @pytest.fixture(autouse=True)
-def empty_folder(tmp_path, monkeypatch):
-    """No test sees the developer's own runs/, or writes into the checkout."""
+def empty_folder(tmp_path, tmp_path_factory, monkeypatch):
+    """No test sees the developer's own runs/ or ledger of code, or writes into the checkout."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
     monkeypatch.chdir(tmp_path)
 
 

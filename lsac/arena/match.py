@@ -174,6 +174,6 @@ def repeatable_arithmetic() -> AbstractContextManager[None]:
     """One torch thread, without importing torch for a match that has no network in it."""
     if "torch" not in sys.modules:
         return nullcontext()
-    from lsac.devices import one_torch_thread
+    from agents.torch_habits import one_torch_thread
 
     return one_torch_thread()

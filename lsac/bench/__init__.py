@@ -7,15 +7,15 @@ from typing import Any
 
 from envs.errors import unknown
 from lsac.bench import real_tables, stock, workloads
+from lsac.bench.moves import moves
 from lsac.bench.timing import ROUNDS, Rows, Timing, medians, rate
-from lsac.devices import core_count
+from lsac.bench.training import SAMPLE, alone, training
+from lsac.devices import check_device, core_count
 from lsac.progress import say
 from lsac.reports.manifest import manifest
 from lsac.reports.study import check_scale, scaled
 from lsac.reports.table import Table
-from lsac.training.many import run_jobs
 
-SAMPLE = 0.1  # of a recipe's games
 TITLES = {
     "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
     "rules": "The real rules: random play on one core (medians of alternating rounds)",
@@ -25,8 +25,9 @@ TITLES = {
     "search": "Tree search on one core, 50 simulations a move",
     "goals": "Goal search on one core, for all of a decision's options",
     "tables": "Engine with observations: growth with tables and cores",
-    "training": "Training",
+    "training": "Training, with its progress matches and its files",
     "phases": "Seconds by phase (learning overlaps the rest, so they add up to more)",
+    "moves": "One move at a time, on an idle machine and with every core busy",
     "scaling": "Ten times the games",
     "start": "Start-up, with the compiled code cached",
 }
@@ -56,12 +57,6 @@ class Benchmarks:
         return "\n\n".join(
             [*blocks, f"`{self.made['command']}` on {self.made['hardware']}\n{versions}"]
         )
-
-
-def _alone(work: Callable[..., Timing], *arguments: Any) -> Timing:
-    """In a new process, so that its peak memory is its own."""
-    job = partial(workloads.with_peak_memory, partial(work, *arguments))
-    return run_jobs({"the benchmark": job}, quiet=True)["the benchmark"]
 
 
 def _engine(scale: float) -> Rows:
@@ -97,39 +92,12 @@ def _tables(scale: float) -> Rows:
     return rows
 
 
-def _training(scale: float, full: bool) -> tuple[Rows, Rows]:
-    cores, sample = core_count(), SAMPLE * scale
-    timings = {("RLCard's DQN loop", cores): _alone(stock.dqn_training, scaled(150, scale, 1))}
-    for agent, threads in dict.fromkeys(
-        [("lsac", cores), ("lsac-plus", cores), ("lsac-plus", 1), ("dqn", cores)]
-    ):
-        share = 1.0 if full and agent == "lsac" else sample
-        timings[agent, threads] = _alone(workloads.training, agent, share, threads)
-    theirs = rate(next(iter(timings.values())))
-    speeds = [
-        {"agent": agent, "cores": threads, "games": timing["games"], "seconds": timing["seconds"]}
-        | {
-            "games_per_s": rate(timing),
-            "times_rlcard": rate(timing) / theirs,
-            "peak_mb": timing["peak_mb"],
-        }
-        for (agent, threads), timing in timings.items()
-    ]
-    ours = {
-        a: t["phases"] for (a, threads), t in timings.items() if "phases" in t and threads == cores
-    }
-    names = sorted({name for phases in ours.values() for name in phases})
-    return speeds, [
-        {"phase": name} | {agent: ours[agent].get(name) for agent in ours} for name in names
-    ]
-
-
 def _scaling(scale: float) -> Rows:
     sizes: dict[str, Callable[[float], Timing]] = {
-        "training lsac-plus": lambda size: _alone(
+        "training lsac-plus": lambda size: alone(
             workloads.training, "lsac-plus", SAMPLE / 4 * size
         ),
-        "efficiency against guide": lambda size: _alone(
+        "efficiency against guide": lambda size: alone(
             workloads.match, "efficiency", "guide", scaled(10_000, size)
         ),
     }
@@ -154,27 +122,32 @@ def _start() -> Rows:
     ]
 
 
-def run_benchmarks(scale: float = 1.0, full: bool = False, only: Sequence[str] = ()) -> Benchmarks:
-    """Run them all, or some parts, one after another."""
+def run_benchmarks(
+    scale: float = 1.0, full: bool = False, only: Sequence[str] = (), device: str = "cpu"
+) -> Benchmarks:
+    """Run them all, or some parts, one after another. Only training can use another device."""
     check_scale(scale)
+    check_device(device)
     parts: dict[str, Callable[[], dict[str, Rows]]] = {
+        "training": partial(training, scale, full, device),
+        "moves": lambda: {"moves": moves(scale)},
         "engine": lambda: {"engine": _engine(scale), "tables": _tables(scale)},
         "rules": partial(real_tables.rules, scale),
         "workers": partial(real_tables.workers, scale),
         "search": lambda: {"search": real_tables.search(scale)},
         "goals": partial(real_tables.goals, scale),
-        "training": lambda: dict(zip(("training", "phases"), _training(scale, full), strict=True)),
         "growth": lambda: {"scaling": _scaling(scale), "start": _start()},
     }
     for name in {*only} - {*parts}:
         raise unknown("part of the benchmark", name, parts)
     tables: dict[str, Rows] = {}
-    for name in only or parts:
+    for name in only or (["training"] if device != "cpu" else parts):
         say(f"Timing: {name}", quiet=False)
         tables |= parts[name]()
     flags = (
         " --full" * full
         + f" --scale {scale:g}" * (scale != 1)
+        + f" --device {device}" * (device != "cpu")
         + f" --only {' '.join(only)}" * bool(only)
     )
     return Benchmarks(tables, manifest(f"lsac bench{flags}"))

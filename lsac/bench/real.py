@@ -11,6 +11,7 @@ import torch
 from agents.mxplainer.player import position_in
 from agents.search.models import LearnedModel
 from agents.search.muzero import MuZero
+from agents.torch_habits import one_torch_thread
 from envs.deals import Stream, deal_seeds, shuffled
 from envs.features import ENCODERS
 from envs.game import View
@@ -21,7 +22,6 @@ from envs.tiles import SEATS, TILES
 from lsac.arena.match import Terms, play_match
 from lsac.bench.plain_search import plain_search
 from lsac.bench.timing import Timing
-from lsac.devices import one_torch_thread
 from lsac.loading import load_agent
 from lsac.recipe import parse
 from lsac.recipe_files import merge, read_named

@@ -61,6 +61,7 @@ def dqn_training(games: int) -> dict[str, float]:
     """The loop's speed, once its buffer is full enough to learn from."""
     loop = DQNLoop()
     loop.play(5)
-    started = time.perf_counter()
+    started, cpu_started = time.perf_counter(), time.process_time()
     loop.play(games)
-    return {"games": games, "seconds": time.perf_counter() - started}
+    seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
+    return {"games": games, "seconds": seconds, "cpu_seconds": cpu_seconds}

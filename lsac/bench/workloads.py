@@ -6,9 +6,11 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -62,27 +64,44 @@ def match(agent: str, opponent: str, games: int) -> Timing:
     return {"games": figures["games"], "seconds": time.perf_counter() - started}
 
 
-def training(agent: str, scale: float, threads: int | None = None) -> Timing:
+def training(
+    agent: str,
+    scale: float,
+    settings: Mapping[str, Any] | None = None,
+    device: str = "cpu",
+    threads: int | None = None,
+) -> Timing:
     """A recipe with its budget scaled, as a user runs it: measurements and files included."""
+    from lsac.devices import thread_count
     from lsac.reports.study import Entry, request_for
     from lsac.training import driver
+    from lsac.training.trainer import Trainer
 
-    trainers = {}
-    options = driver.Options(
-        "cpu", threads=threads, quiet=True, after_wave=lambda t: trainers.update({t.stage: t})
+    phases: dict[str, float] = defaultdict(float)
+    timing: Timing = {"games": 0}
+
+    def note(trainer: Trainer) -> None:
+        """Keeping the trainer itself would keep its buffers, and count them as memory."""
+        if trainer.tracker.finished:
+            timing["games"] += trainer.tracker.games
+            timing["threads"] = thread_count(trainer.learner.device, threads)
+            phases["files"] -= trainer.tracker.seconds
+            for name, spent in trainer.clock.seconds.items():
+                phases[name] += spent
+
+    entry, options = (
+        Entry(agent, 1, settings or {}),
+        driver.Options(device, threads=threads, quiet=True),
     )
     with tempfile.TemporaryDirectory() as folder:
-        driver.train(request_for(Entry(agent, 1), 0, Path(folder, "warm-up"), 1e-9), options)
-        started = time.perf_counter()
-        driver.train(request_for(Entry(agent, 1), 0, Path(folder, "timed"), scale), options)
-        seconds = time.perf_counter() - started
-    phases: dict[str, float] = defaultdict(float)
-    for trainer in trainers.values():
-        for name, spent in trainer.clock.seconds.items():
-            phases[name] += spent
-    phases["files"] = seconds - sum(trainer.tracker.seconds for trainer in trainers.values())
-    games = sum(trainer.tracker.games for trainer in trainers.values())
-    return {"games": games, "seconds": seconds, "phases": dict(phases)}
+        driver.train(request_for(entry, 0, Path(folder, "warm-up"), 1e-9), options)
+        request = request_for(entry, 0, Path(folder, "timed"), scale)
+        started, cpu_started = time.perf_counter(), time.process_time()
+        driver.train(request, replace(options, after_wave=note))
+        timing["seconds"] = time.perf_counter() - started
+        timing["cpu_seconds"] = time.process_time() - cpu_started
+    phases["files"] += timing["seconds"]
+    return timing | {"phases": dict(phases)}
 
 
 def command(*arguments: str) -> float:

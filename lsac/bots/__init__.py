@@ -30,7 +30,9 @@ def _lines() -> Iterator[str]:
             yield line.strip()
 
 
-def serve_bot(agent: str, protocol: str, seat: int | None, keep_running: bool, device: str) -> None:
+def serve_bot(
+    agent: str, protocol: str, seat: int | None, keep_running: bool, device: str, trust_code: bool
+) -> None:
     """Answer each message on stdin, until it closes."""
     protocol = protocol.lower()
     if protocol not in PROTOCOLS:
@@ -41,7 +43,8 @@ def serve_bot(agent: str, protocol: str, seat: int | None, keep_running: bool, d
         raise LsacError("--seat goes with --protocol mjai, and --keep-running with botzone.")
     replies, number = sys.stdout, 1
     with contextlib.redirect_stdout(sys.stderr):  # a user's agent may print
-        player = load_agents([agent], PROTOCOLS[protocol], device, False)[0].agent
+        rules = PROTOCOLS[protocol]
+        player = load_agents([agent], rules, device, trust_code=trust_code)[0].agent
         bot = MjaiBot(player, seat) if protocol == "mjai" else BotzoneBot(player, keep_running)
         with repeatable_arithmetic():
             try:

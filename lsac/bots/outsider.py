@@ -3,6 +3,7 @@
 import contextlib
 import os
 import queue
+import re
 import shlex
 import subprocess
 import threading
@@ -22,6 +23,17 @@ from lsac.bots import LONGEST_MESSAGE
 
 PATIENCE = 120.0  # seconds for a reply; the first may have to load or compile a model
 SEAT = "{seat}"
+
+
+def split_command(command: str, windows: bool) -> list[str]:
+    """A command's words, without their quotes. On Windows a backslash belongs to a path."""
+    if not windows:
+        return shlex.split(command)
+    if command.count('"') % 2:
+        raise ValueError("No closing quotation")
+    # An apostrophe may be part of a name, so single quotes count only around a whole word.
+    words = re.findall(r"""'([^']*)'(?!\S)|((?:"[^"]*"|[^\s"])+)""", command)
+    return [quoted or plain.replace('"', "") for quoted, plain in words]
 
 
 class _Gone(LsacError):
@@ -130,7 +142,7 @@ class MjaiProgram(Visitor):
         if rules != "riichi":
             raise LsacError("an mjai program plays only Riichi. Add --rules riichi.")
         try:
-            self.command = shlex.split(command, posix=os.name != "nt")
+            self.command = split_command(command, windows=os.name == "nt")
         except ValueError as error:
             raise LsacError(f"cannot read the command '{command}': {error}.") from error
         if not self.command:

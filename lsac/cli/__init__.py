@@ -18,9 +18,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = vars(build_parser().parse_args(argv))
+        from envs.compile_cache import compiling_quietly
         from lsac.cli import commands
 
-        getattr(commands, arguments.pop("command"))(**arguments)
+        with compiling_quietly(arguments.get("quiet", False)):
+            getattr(commands, arguments.pop("command"))(**arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -71,10 +71,19 @@ def _where(parser: Parser) -> None:
     parser.add_argument(
         "--engine", type=word, default="fast", help="fast (default), or rlcard for RLCard itself"
     )
+    _networks(parser)
+    _workers(parser)
+
+
+def _networks(parser: Parser) -> None:
     parser.add_argument(
         "--device", type=word, default="auto", help="auto (default), cpu, cuda, cuda:N or mps"
     )
-    _workers(parser)
+    parser.add_argument(
+        "--trust-code",
+        action="store_true",
+        help="run the code and the commands that somebody else's weights or run folder name",
+    )
 
 
 def _workers(parser: Parser) -> None:
@@ -231,7 +240,13 @@ def _bench(parser: Parser) -> None:
         nargs="+",
         default=[],
         metavar="PART",
-        help="engine, rules, workers, search, goals, training or growth",
+        help="training, moves, engine, rules, workers, search, goals or growth",
+    )
+    parser.add_argument(
+        "--device",
+        type=word,
+        default="cpu",
+        help="time training on this device, beside the CPU: cuda, cuda:N or mps",
     )
     _json(parser)
 
@@ -261,7 +276,7 @@ def _bot(parser: Parser) -> None:
     add("--protocol", required=True, help="mjai, for riichi, or botzone, for mcr")
     add("--seat", type=whole, metavar="N", help="mjai: 0 to 3, if the server does not say")
     add("--keep-running", action="store_true", help="botzone: ask to stay alive after each reply")
-    add("--device", type=word, default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+    _networks(parser)
 
 
 def _explain(parser: Parser) -> None:
@@ -274,12 +289,7 @@ def _explain(parser: Parser) -> None:
     add("--games", type=whole, metavar="N", help="to play or to read (default: 200)")
     add("--seed", type=whole, default=0, metavar="S", help="chooses the deals")
     add("--out", type=Path, metavar="FILE", help="default: runs/profiles/NAME.json, and .png")
-    add(
-        "--device",
-        type=word,
-        default="auto",
-        help="the agent's: auto (default), cpu, cuda, cuda:N or mps",
-    )
+    _networks(profile)
     _workers(profile)
     compare = tasks.add_parser("compare", help="set two profiles side by side")
     for name in ("first", "second"):
@@ -305,4 +315,4 @@ def _serve(parser: Parser) -> None:
     add("--runs", type=Path, default=Path("runs"), metavar="DIR", help="default: runs")
     add("--agents", nargs="+", default=[], metavar="AGENT", help="offer these too")
     add("--no-browser", action="store_true", help="only print the address")
-    add("--device", type=word, default="auto", help="auto (default), cpu, cuda, cuda:N or mps")
+    _networks(parser)

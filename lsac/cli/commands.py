@@ -11,7 +11,7 @@ from lsac.cli.arguments import build_parser
 from lsac.workers import hired
 
 PAPER_FLAGS = {"retrain", "latex", "out", "runs", "seeds", "scale"}
-RECORDS_FLAGS = {"agent", "rules", "player", "held_out", "device", "allow_pickle"}
+RECORDS_FLAGS = {"agent", "rules", "player", "held_out", "device", "allow_pickle", "trust_code"}
 
 
 def _show(result: Any, as_json: bool) -> None:

@@ -13,10 +13,10 @@ import torch
 from agents.mxplainer.network import STEPS, Network, fit
 from agents.mxplainer.player import values_of
 from agents.mxplainer.style import Style
+from agents.torch_habits import one_torch_thread
 from envs.deals import MAX_SEED
 from envs.errors import LsacError, require_whole
 from lsac.arena.statistics import Share, clustered_interval
-from lsac.devices import one_torch_thread
 from lsac.explain import RULES
 from lsac.explain.evidence import HELD_OUT, Evidence, played, recorded
 from lsac.explain.styles import style_picture, style_text
@@ -106,6 +106,7 @@ def make_profile(
     device: str = "auto",
     workers: Workers = INLINE,
     quiet: bool = True,
+    trust_code: bool = False,
 ) -> Profile:
     """Of an agent, or else of a player in records. The device is the agent's."""
     games = GAMES if games is None else games
@@ -119,7 +120,7 @@ def make_profile(
     else:
         if player:
             raise LsacError("--player goes with --records.")
-        (loaded,) = load_agents([agent or "lsac-plus"], RULES, device, False)
+        (loaded,) = load_agents([agent or "lsac-plus"], RULES, device, False, trust_code, quiet)
         about |= {"agent": loaded.name, "agent_source": loaded.source}
         evidence = played(loaded.agent, games, seed, workers, quiet)
     training = [(one.positions, one.legal, one.actions) for one in evidence if not one.held_out]

@@ -170,10 +170,11 @@ def measure_agreement(
     allow_pickle: bool = False,
     workers: Workers = INLINE,
     quiet: bool = True,
+    trust_code: bool = False,
 ) -> Agreement:
     """Replay records, and ask the agent at each decision. The rules default to the first game's."""
     rules, reading = rules or rules_in(paths), Reading()
-    (loaded,) = load_agents([agent], rules, device, allow_pickle)
+    (loaded,) = load_agents([agent], rules, device, allow_pickle, trust_code, quiet)
     counts, names = [], set[str]()
     for own, seen in reading.study(
         paths, rules, partial(_compare, loaded.agent, player, held_out), workers, quiet

@@ -2,15 +2,17 @@
 
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from agents.learner import Learner
+from agents.torch_habits import one_torch_thread
+from envs.compile_cache import compiling_quietly
 from envs.rules import check_rules
-from lsac import weights
-from lsac.devices import core_count, find_device, one_torch_thread, torch_pool
+from lsac import trust, weights
+from lsac.devices import check_device, choose_device, repeatable_on, thread_count, torch_pool
 from lsac.files import PARTIAL, write_text
 from lsac.loading import find_weights
 from lsac.progress import say
@@ -18,7 +20,7 @@ from lsac.recipe import Recipe
 from lsac.records.dataset import Dataset
 from lsac.training.guards import locked, stop_requests
 from lsac.training.monitor import Monitor
-from lsac.training.request import Job, Request, require_same, resolve
+from lsac.training.request import Job, Request, announce, require_same, resolve
 from lsac.training.run import (
     CHECKPOINTS,
     RECIPE_FILE,
@@ -53,20 +55,25 @@ class Options:
 
 def train(request: Request, options: Options) -> Run:
     """Train the requested stages. After Ctrl-C, saves and raises KeyboardInterrupt."""
+    announce(request)
     job = resolve(request)
     check_rules(job.recipe.basics.rules, options.engine)
-    find_device(options.device)
-    with one_torch_thread(), hired(options.workers, options.ray) as workers:
+    check_device(options.device)
+    with (
+        compiling_quietly(options.quiet),
+        one_torch_thread(),
+        hired(options.workers, options.ray) as workers,
+    ):
         Monitor.check(options.tensorboard)
         data = _dataset(job, workers, options.quiet)
+        make = partial(Trainer, data=data, trust_code=request.trust_code)
         for stage in job.stages:  # find a mistake before the run is touched, or much time spent
-            learner = weights.build_learner(job.recipe)
-            Trainer(job.recipe, stage, learner, data=data).rehearse()
+            make(job.recipe, stage, weights.build_learner(job.recipe)).rehearse()
         with locked(job.run):
             job = resolve(request)  # another process may have changed the folder meanwhile
-            make = partial(Trainer, engine=options.engine, workers=workers, data=data)
+            make = partial(make, engine=options.engine, workers=workers)
             for stage in job.stages:
-                _train_stage(job, stage, request.from_scratch, make, options)
+                _train_stage(job, stage, request, make, options)
     return job.run
 
 
@@ -83,21 +90,21 @@ def _dataset(job: Job, workers: Workers, quiet: bool) -> Dataset | None:
     return data
 
 
-def _start_of(job: Job, stage: str, from_scratch: bool) -> tuple[Learner, str]:
+def _start_of(job: Job, stage: str, request: Request) -> tuple[Learner, str]:
     """The learner that a stage starts with, and where it is from."""
     run, recipe = job.run, job.recipe
     before = [
         name for name in STAGES[stage].follows if name not in job.discard or name in job.stages
     ]
     before = [name for name in before if stage_weights(run, name).exists()]
-    if (from_scratch and stage == job.stages[0]) or not (before or recipe.basics.start):
+    if (request.from_scratch and stage == job.stages[0]) or not (before or recipe.basics.start):
         return weights.build_learner(recipe), "from nothing"
     if before:
         path, origin = stage_weights(run, before[0]), f"from its {before[0]} stage"
     else:
         path, _ = find_weights(recipe.basics.start, recipe.basics.rules)
         origin = f"from {path}"
-    start = weights.load(path)
+    start = weights.load(path, request.trust_code)
     require_same(recipe, start.recipe, None, path)
     return weights.restore_learner(start), origin
 
@@ -105,7 +112,7 @@ def _start_of(job: Job, stage: str, from_scratch: bool) -> tuple[Learner, str]:
 def _train_stage(
     job: Job,
     stage: str,
-    from_scratch: bool,
+    request: Request,
     make: Callable[[Recipe, str, Learner], Trainer],
     options: Options,
 ) -> None:
@@ -113,13 +120,14 @@ def _train_stage(
     discard = job.discard if stage == job.stages[0] else ()
     found = None
     if not discard and stage_files(run, stage):
-        path, found = weights.load_whole(stage_files(run, stage))
+        path, found = weights.load_whole(stage_files(run, stage), request.trust_code)
         require_same(recipe, found.recipe, stage, path)
         if path == final:
             say(f"The {stage} stage of {run.path} is already finished.", options.quiet)
             return
-    learner, origin = _start_of(job, stage, from_scratch)
-    trainer = make(recipe, stage, learner.to(find_device(options.device)))
+    learner, origin = _start_of(job, stage, request)
+    choice = choose_device(options.device, learner)
+    trainer = make(recipe, stage, learner.to(choice.device))
     if found:
         trainer.restore(found)
         origin = f"resumed after {trainer.tracker.games:,}"
@@ -129,16 +137,18 @@ def _train_stage(
     (run.path / CHECKPOINTS).mkdir(exist_ok=True)
     for left in (run.path / CHECKPOINTS).glob(f".*{PARTIAL}"):  # by a kill in the middle of a save
         left.unlink()
+    trust.adopt(recipe.to_table(), run.path)
     write_text(run.path / RECIPE_FILE, recipe.to_toml())
     plan = f"{recipe.basics.name}, {stage} stage: {trainer.tracker.planned:,} games"
-    say(f"{plan}, {origin}, on {learner.device}, in {run.path}", options.quiet)
-    _run_waves(trainer, run, options)
+    say(f"{plan}, {origin}, in {run.path}, on {choice}", options.quiet)
+    with repeatable_on(choice.device):
+        _run_waves(trainer, run, options)
     tensors = weights.prefixed("learner", trainer.weights())
     weights.save(final, weights.Saved(recipe, stage, tensors, {"games": trainer.tracker.games}))
 
 
 def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
-    tracker, threads = trainer.tracker, options.threads or core_count()
+    tracker, threads = trainer.tracker, thread_count(trainer.learner.device, options.threads)
     with ExitStack() as stack:
         stop = stack.enter_context(stop_requests())
         monitor = stack.enter_context(Monitor(trainer, run, options.tensorboard, options.quiet))
@@ -172,4 +182,5 @@ def _checkpoint(trainer: Trainer, run: Run) -> None:
     weights.save(path, trainer.state())
     older = [other for other in checkpoints(run, trainer.stage) if other < path]
     for other in older[CHECKPOINTS_KEPT - 1 :]:
-        other.unlink()
+        with suppress(PermissionError):  # on Windows, if a match is reading it
+            other.unlink()

@@ -9,10 +9,10 @@ import numpy as np
 from agents.base import Agent, Guide, Visitor, checked_values
 from agents.learner import Learner, Progress, Rows
 from agents.reward_predictor import RewardPredictor
+from agents.torch_habits import one_torch_thread
 from envs.game import Ending, Game, Outcome, View
 from envs.rules import RULES, make_game
 from envs.tiles import SEATS
-from lsac.devices import one_torch_thread
 from lsac.rollout import Clock, Room
 from lsac.training.stages import Role, Seating
 
@@ -84,6 +84,7 @@ class Rollout:
     teacher: Agent
     snapshot: Learner
     copies: bool = False  # the teacher's policy is the target
+    rewarded: bool = True  # if not, every reward is zero
     predictor: RewardPredictor | None = None
 
     def __call__(self, part: Part) -> Harvest:
@@ -139,6 +140,7 @@ class Rollout:
         points = outcome.rounds["change"] if outcome.rounds.size else outcome.payoffs[:, None]
         rewards = points.astype(np.float32) / np.float32(RULES[self.rules].points_per_reward)
         rewards = self.predictor.round_rewards(outcome.rounds) if self.predictor else rewards
+        rewards = rewards if self.rewarded else np.zeros_like(rewards)
         played["reward"] = rewards[table, number, seat] * played["last"]
         if self.player.learns_from_tables:
             played |= {"seat": seat, "rewards": rewards[table, number]}

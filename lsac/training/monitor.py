@@ -6,6 +6,7 @@ from typing import Any, Self
 from tqdm import tqdm
 
 from envs.errors import import_extra
+from lsac.files import FileInUseError
 from lsac.training.run import CURVES_FILE, Run
 from lsac.training.trainer import Trainer
 
@@ -70,4 +71,7 @@ class Monitor:
         from lsac.reports.curves import draw_curves
 
         name, opponent = self.trainer.recipe.basics.name, self.trainer.plan.measure_against
-        draw_curves(self.run.metrics(), name, opponent, self.run.path / CURVES_FILE)
+        try:
+            draw_curves(self.run.metrics(), name, opponent, self.run.path / CURVES_FILE)
+        except FileInUseError as error:  # a picture is no reason to stop training
+            self.bar.write(f"{error.path} is open elsewhere, so it is not redrawn.", sys.stderr)

@@ -1,5 +1,6 @@
 """Works out what a request to train means for a run folder, and refuses what would lose work."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,6 +10,9 @@ from agents.settings import checked
 from envs.deals import MAX_DEALS, MAX_SEED
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
+from lsac import trust
+from lsac.files import read_text
+from lsac.progress import say
 from lsac.recipe import Recipe, parse
 from lsac.recipe_files import Table, merge, nest, read_file, read_named
 from lsac.records.reading import rules_in
@@ -43,6 +47,7 @@ class Request:
     resume: bool = False
     overwrite: bool = False
     from_scratch: bool = False
+    trust_code: bool = False
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ def resolve(request: Request) -> Job:
             f"there is no run to resume in {run.path}. Leave out --resume to start one."
         )
     goes_on = (kept or request.resume) and stored.exists() and not request.recipe
-    recipe = _continued(request, read_file(stored), run) if goes_on else _asked(request)
+    recipe = _continued(request, run) if goes_on else _asked(request)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
     if "imitate" in job.stages and not recipe.records:
         raise LsacError("the imitate stage learns from game records. Add --records PATH.")
@@ -122,18 +127,47 @@ def _amend(table: Table, request: Request) -> Table:
     return merge(table, {stage: {"games": games} for stage, games in shares.items()})
 
 
+def announce(request: Request) -> None:
+    """Say what a recipe file will run, before any of it has run. `--quiet` does not hide this."""
+    if request.recipe:
+        table = merge(_asked_table(request)[0], nest(request.settings or {}))
+        for reference in trust.references(table).items():
+            say(f"{request.recipe} runs {trust.described(*reference)}.", quiet=False)
+
+
 def _asked(request: Request) -> Recipe:
+    return parse(_amend(*_asked_table(request)))
+
+
+def _asked_table(request: Request) -> tuple[Table, Request]:
+    """The recipe that is named, and the request with the rules of its records filled in."""
     agent = request.agent or DEFAULT_AGENT
     rules = request.rules or checked("rules", (request.settings or {}).get("rules", ""), "")
     if request.records and not rules:
         rules = rules_in(request.records)
         request = replace(request, rules=rules)
-    table = read_file(request.recipe, agent, rules) if request.recipe else read_named(agent, rules)
-    return parse(_amend(table, request))
+    if not request.recipe:
+        return read_named(agent, rules), request
+    return trust.relocated(read_file(request.recipe, agent, rules), request.recipe.parent), request
 
 
-def _continued(request: Request, stored: Table, run: Run) -> Recipe:
+def _stored(request: Request, run: Run) -> Table:
+    """A run's recipe, if all that it would run is trusted, or is replaced by the request."""
+    path = run.path / RECIPE_FILE
+    table, text = trust.relocated(read_file(path), run.path), read_text(path)
+    typed = nest(request.settings or {})
+    for key, value in trust.references(merge(table, typed)).items():
+        if not (request.trust_code or trust.references(typed).get(key) == value):
+            # Reading makes paths absolute, but release 1 wrote them so, and made no copies.
+            as_written = json.dumps(value, ensure_ascii=False) in text
+            is_old = as_written and not (run.path / trust.COPIES / key).exists()
+            trust.require_trust(key, value, trust.Origin(path, run.path, is_old))
+    return table
+
+
+def _continued(request: Request, run: Run) -> Recipe:
     """A run that goes on keeps its own recipe, with the request's settings on top."""
+    stored = _stored(request, run)
     if request.agent and stored["name"] != _asked(request).basics.name:
         raise LsacError(
             f"{run.path} holds a run of '{stored['name']}', not of '{request.agent}'. "
@@ -186,7 +220,9 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
 def require_same(now: Recipe, then: Recipe, stage: str | None, path: Path) -> None:
     """Refuse to go on from a file made otherwise: in its network, or in all that `stage` uses."""
     new, old = now.to_table(), then.to_table()
-    keys = ["learner", "features", "rules", "network"]
+    keys = ["learner", "features", "rules", "network", "critic"]
+    for table, recipe in ((new, now), (old, then)):  # spell out what a critic takes from [network]
+        table["critic"] = {"lookahead": 0} | recipe.network | recipe.critic
     keys += ["seed", "guide", "start", "player", "precision", stage] if stage else []
     for key in keys:
         pairs = {key: (new[key], old[key])}

@@ -1,12 +1,14 @@
 """A run: the folder that holds one learner's recipe, metrics, checkpoints and weights."""
 
+import contextlib
 import csv
 import io
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lsac.files import read_text, write_text
+from lsac.files import FileInUseError, read_text, write_text
+from lsac.progress import say
 from lsac.training.stages import STAGES
 
 if TYPE_CHECKING:
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 
 SUFFIX, CHECKPOINTS = ".safetensors", "checkpoints"
 RECIPE_FILE, METRICS_FILE, CURVES_FILE = "recipe.toml", "metrics.csv", "curves.png"
+SPARE_METRICS_FILE = "metrics-latest.csv"  # written while another program holds the usual one
 FIRST_COLUMNS = (
     *("stage", "games", "decisions", "updates", "seconds", "cpu_seconds"),
     *("win_share", "ci_low", "ci_high", "draw_rate"),
@@ -38,7 +41,14 @@ class Run:
         """The contents of `metrics.csv`."""
         import pandas as pd
 
-        return pd.read_csv(self.path / METRICS_FILE)
+        return pd.read_csv(metrics_path(self))
+
+
+def metrics_path(run: Run) -> Path:
+    """The file with a run's latest metrics."""
+    usual, spare = run.path / METRICS_FILE, run.path / SPARE_METRICS_FILE
+    paths = [path for path in (usual, spare) if path.exists()]
+    return max(paths, key=lambda path: path.stat().st_mtime_ns, default=usual)
 
 
 def stage_weights(run: Run, stage: str) -> Path:
@@ -49,6 +59,11 @@ def stage_weights(run: Run, stage: str) -> Path:
 def checkpoint_path(run: Run, stage: str, waves: int) -> Path:
     """Where the checkpoint after so many waves goes."""
     return run.path / CHECKPOINTS / f"{stage}-{waves:09}{SUFFIX}"
+
+
+def folder_of(weights: Path) -> Path:
+    """The run that a file of weights or a checkpoint belongs to, if it belongs to any."""
+    return weights.parent.parent if weights.parent.name == CHECKPOINTS else weights.parent
 
 
 def checkpoints(run: Run, stage: str) -> list[Path]:
@@ -74,7 +89,7 @@ def newest_weights(run: Run) -> Path | None:
 
 def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:
     """Make `rows` the stage's part of `metrics.csv`, after those of earlier finished stages."""
-    path = run.path / METRICS_FILE
+    path, spare = metrics_path(run), run.path / SPARE_METRICS_FILE
     before = list(STAGES)[: list(STAGES).index(stage)]
     earlier = [name for name in before if stage_weights(run, name).exists()]
     old = csv.DictReader(io.StringIO(read_text(path))) if path.exists() else []
@@ -87,4 +102,12 @@ def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:
     writer = csv.DictWriter(text, [*FIRST_COLUMNS, *sorted(others)], lineterminator="\n")
     writer.writeheader()
     writer.writerows(table)
-    write_text(path, text.getvalue())
+    try:
+        write_text(run.path / METRICS_FILE, text.getvalue())
+    except FileInUseError as error:
+        if path != spare:
+            say(f"{error.path} is open elsewhere. Until it is closed, see {spare}.", quiet=False)
+        write_text(spare, text.getvalue())
+    else:
+        with contextlib.suppress(PermissionError):
+            spare.unlink(missing_ok=True)

@@ -27,7 +27,7 @@ class StageSettings:
     games: int = setting(10_000, "games in this stage", low=1, high=MAX_DEALS)
     tables: int = setting(128, "games played together, between rounds of learning", low=1)
     measurements: int = setting(10, "matches on the selection deals during the stage", low=1)
-    measure_games: int = setting(1000, "games in each of those matches", low=2)
+    measure_games: int = setting(1000, "games in each of those matches, at most", low=2)
     measure_against: str = setting("guide", "the opponent in them")
     keep_best: bool = setting(False, "end with the weights that measured best, not the last")
     snapshots: int = setting(0, "past versions kept as opponents, one from each measurement")
@@ -63,8 +63,9 @@ class SelfPlaySettings(StageSettings):
     )
     reward: str = setting(
         "points",
-        "riichi: a round's points, or the change in the predicted final reward",
-        choices=("points", "predicted"),
+        "the game's points; under riichi, the change in the predicted final reward; or none, as a "
+        "control",
+        choices=("points", "predicted", "none"),
     )
     predictor_games: int = setting(
         1000, "matches that the guide plays for the predictor, if there are no records", low=2

@@ -6,7 +6,6 @@ not depend on the number of threads. All chance comes from the seed and the wave
 checkpoint needs no generator's state.
 """
 
-import copy
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -19,6 +18,7 @@ import numpy as np
 from agents.base import Agent
 from agents.learner import DivergedError, Learner, Progress
 from agents.reward_predictor import new_predictor
+from agents.torch_habits import copy_of
 from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError
 from envs.rules import RULES
@@ -37,6 +37,7 @@ from lsac.weights import Saved, Tensors, prefixed, under
 from lsac.workers import INLINE, Workers
 
 LOG_ROWS = 50  # at most, in a stage, beside those of the measurements
+MEASURED_SHARE = 1 / 8  # the games of all the progress matches, for each one of training
 
 
 @dataclass
@@ -67,6 +68,7 @@ class Trainer:
         engine: str = "fast",
         workers: Workers = INLINE,
         data: Dataset | None = None,
+        trust_code: bool = False,
     ) -> None:
         self.recipe, self.stage, self.learner = recipe, stage, learner
         self.engine, self.workers, self.data = engine, workers, data
@@ -84,16 +86,20 @@ class Trainer:
             else learner.lessons()
         )
         self.courses = [Course(learner, lesson) for lesson in lessons]
-        self.player = copy.deepcopy(learner).eval()
+        self.player = copy_of(learner).eval()
+        load = partial(
+            load_agent, rules=basics.rules, device=str(learner.device), trust_code=trust_code
+        )
         teacher = (
-            load_agent(self.plan.teacher, basics.rules).agent
+            load(self.plan.teacher).agent
             if hasattr(self.plan, "teacher")
             else load_guide(basics.guide, basics.rules)
         )
         self.rollout = Rollout(
-            basics.rules, engine, self.player, teacher, copy.deepcopy(self.player), kind.copies
+            basics.rules, engine, self.player, teacher, copy_of(self.player), kind.copies
         )
-        self.yardstick: Agent = load_agent(self.plan.measure_against, basics.rules).agent
+        self.rollout.rewarded = getattr(self.plan, "reward", "") != "none"
+        self.yardstick: Agent = load(self.plan.measure_against).agent
         self.clock = Clock()
         self.snapshots: list[Tensors] = []
         self.best: Tensors = {}
@@ -118,18 +124,19 @@ class Trainer:
         jobs += [
             partial(self._learn, *pair, behind) for pair in zip(self.courses, rngs, strict=True)
         ]
-        harvests, *losses = (pool.map if pool else map)(lambda job: job(), jobs)
+        side_by_side: Any = pool.map if pool else map
+        harvests, *losses = side_by_side(lambda job: job(), jobs)
         for name, loss in (term for terms in losses for term in terms.items()):
             if not math.isfinite(loss):
                 raise DivergedError(f"the {name} loss after {tracker.games:,} games")
             tracker.recent.setdefault(f"{name}_loss", []).append(loss)
         if not all(weight.isfinite().all() for weight in self.learner.parameters()):
             raise DivergedError(f"a weight after {tracker.games:,} games")
+        rows = [
+            [one.lessons[c.lesson.name] for one in harvests if one.lessons] for c in self.courses
+        ]
         with self.clock.phase("recording"):
-            for course, rng in zip(self.courses, rngs, strict=True):
-                course.add(
-                    [one.lessons[course.lesson.name] for one in harvests if one.lessons], rng
-                )
+            list(side_by_side(Course.add, self.courses, rows, rngs))
         tracker.waves += 1
         tracker.games += count
         tracker.decisions += sum(one.decisions for one in harvests)
@@ -219,6 +226,17 @@ class Trainer:
             or (games - count) * parts // total < games * parts // total < parts
         )
 
+    def _measure_games(self) -> int:
+        """A match that only shows progress is cut to fit the stage. The last one is cut less."""
+        plan, planned = self.plan, self.tracker.planned
+        usual = RULES[self.recipe.basics.rules].default_games
+        if plan.keep_best:
+            return plan.measure_games
+        if self.tracker.finished:
+            return min(plan.measure_games, max(planned // 4, usual // 10))
+        each = int(planned * MEASURED_SHARE / plan.measurements)
+        return min(plan.measure_games, max(each, usual // 50))
+
     def _match(self, opponent: Agent, games: int, stream: Stream, seed: int) -> Match:
         rules = self.recipe.basics.rules
         games = min(
@@ -244,7 +262,7 @@ class Trainer:
         weights = {name: tensor.clone() for name, tensor in self.learner.state_dict().items()}
         self.player.load_state_dict(weights)
         figures = self._match(
-            self.yardstick, plan.measure_games, Stream.SELECTION, basics.seed
+            self.yardstick, self._measure_games(), Stream.SELECTION, basics.seed
         ).figures()
         scored = RULES[basics.rules].scored
         names = ["win_share", "draw_rate", *["mean_score", "mean_rank"] * scored]

@@ -12,7 +12,9 @@ from envs.errors import LsacError, import_extra, require_whole
 LOOPBACK = "127.0.0.1"
 
 
-def serve(port: int, runs: Path, agents: Sequence[str], no_browser: bool, device: str) -> None:
+def serve(
+    port: int, runs: Path, agents: Sequence[str], no_browser: bool, device: str, trust_code: bool
+) -> None:
     """Serve until Ctrl-C."""
     require_whole("--port", port, 0, 2**16 - 1)
     import_extra("fastapi", "web", "`lsac serve`")
@@ -20,7 +22,7 @@ def serve(port: int, runs: Path, agents: Sequence[str], no_browser: bool, device
     from lsac.web.app import make_app
     from lsac.web.roster import Roster
 
-    app = make_app(Roster(runs.expanduser(), agents, device))
+    app = make_app(Roster(runs.expanduser(), agents, device, trust_code))
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:

@@ -14,11 +14,11 @@ from fastapi.responses import JSONResponse, Response
 from pydantic import Field
 from starlette.exceptions import HTTPException
 
+from agents.torch_habits import one_torch_thread
 from envs.deals import MAX_SEED
 from envs.errors import LsacError
 from envs.rules import RULES
 from envs.tiles import SEATS
-from lsac.devices import one_torch_thread
 from lsac.web.guard import UPLOADS, Guard
 from lsac.web.moves import Message, Question, answer
 from lsac.web.review import review

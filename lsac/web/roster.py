@@ -15,22 +15,25 @@ FIRST = "lsac-plus"
 
 
 @lru_cache(maxsize=16)
-def _loaded(spec: str | Path, rules: str, device: str, changed: float) -> Agent:
-    return load_agents([spec], rules, device, False)[0].agent
+def _loaded(spec: str | Path, rules: str, device: str, trust_code: bool, changed: float) -> Agent:
+    return load_agents([spec], rules, device, trust_code=trust_code)[0].agent
 
 
 class Roster:
     """The built-in players, the shipped weights, the user's runs, and those of `--agents`."""
 
-    def __init__(self, runs: Path, extra: Sequence[str] = (), device: str = "auto") -> None:
-        self.runs, self.device = runs, device
+    def __init__(
+        self, runs: Path, extra: Sequence[str] = (), device: str = "auto", trust_code: bool = False
+    ) -> None:
+        self.runs, self.device, self.trust_code = runs, device, trust_code
         self.extra: dict[str, dict[str, str | Path | Agent]] = {rules: {} for rules in RULES}
-        load_agents([], "rlcard", device, False)
+        load_agents([], "rlcard", device)
         for spec in extra:
             errors = []
             for rules in RULES:
                 try:
-                    self.extra[rules][spec] = load_agents([spec], rules, device, False)[0].agent
+                    (loaded,) = load_agents([spec], rules, device, trust_code=trust_code)
+                    self.extra[rules][spec] = loaded.agent
                 except LsacError as error:
                     errors.append(error)
             if len(errors) == len(RULES):
@@ -63,6 +66,5 @@ class Roster:
         spec = known[name]
         if isinstance(spec, Agent):
             return spec
-        return _loaded(
-            spec, rules, self.device, spec.stat().st_mtime if isinstance(spec, Path) else 0
-        )
+        changed = spec.stat().st_mtime if isinstance(spec, Path) else 0
+        return _loaded(spec, rules, self.device, self.trust_code, changed)

@@ -7,11 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from agents.rlcard_trained import RLCardTrained
+from agents.torch_habits import one_torch_thread
 from envs.deals import Stream
 from lsac.arena.match import Terms, play_match
 from lsac.arena.statistics import Share
 from lsac.bench.stock import DQNLoop
-from lsac.devices import one_torch_thread
 from lsac.files import write_text
 from lsac.loading import load_agent
 from lsac.reports.curves import band

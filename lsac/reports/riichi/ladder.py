@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from agents.torch_habits import one_torch_thread
 from lsac.arena.match import Match, Terms
-from lsac.devices import one_torch_thread
 from lsac.loading import load_agent
 from lsac.records.dataset import Dataset
 from lsac.reports.pages import Parts, Workshop, minutes, paired, share_cell, verdict

@@ -1,0 +1,110 @@
+"""A device called "gpu" that holds real values, and is as strict as CUDA and Metal together.
+
+It refuses tensors from two devices in one operation, `.numpy()`, float64, pickling, and the
+backward pass of a recurrent layer in eval mode. It notes the threads that use it. Importing this
+changes torch for good, so it belongs in a process of its own.
+"""
+
+import threading
+import types
+
+import torch
+from torch.utils._python_dispatch import return_and_correct_aliasing
+from torch.utils._pytree import tree_leaves, tree_map, tree_map_only
+from torch.utils.backend_registration import _setup_privateuseone_for_python_backend
+
+_setup_privateuseone_for_python_backend("gpu")
+GPU, aten = torch.device("gpu", 0), torch.ops.aten
+COPIES = (aten.copy_.default, aten._to_copy.default)
+INDEXING = (aten.index.Tensor, aten.index_put.default, aten.index_put_.default)
+used = types.SimpleNamespace(operations=0, threads=set())
+
+
+class OnGpu(torch.Tensor):
+    @staticmethod
+    def __new__(cls, values):
+        if values.dtype == torch.float64:
+            raise TypeError("this device has no float64")
+        tensor = torch.Tensor._make_wrapper_subclass(
+            cls,
+            values.shape,
+            strides=values.stride(),
+            storage_offset=values.storage_offset(),
+            dtype=values.dtype,
+            device=GPU,
+        )
+        tensor.values_ = values
+        return tensor
+
+    def __repr__(self):
+        return f"OnGpu({self.values_})"
+
+    def __reduce_ex__(self, protocol):
+        raise RuntimeError("a process without this device cannot unpickle its tensors")
+
+    def tolist(self):
+        return self.values_.tolist()
+
+    @classmethod
+    def __torch_function__(cls, function, kinds, args=(), kwargs=None):
+        if function in (torch.lstm, torch.gru):
+            return recurrent(function, args)
+        with torch._C.DisableTorchFunctionSubclass():
+            return function(*args, **kwargs or {})
+
+    @classmethod
+    def __torch_dispatch__(cls, function, kinds, args=(), kwargs=None):
+        kwargs = kwargs or {}
+        used.operations += 1
+        used.threads.add(threading.current_thread().name)
+        checked = (args[0], args[2:]) if function in INDEXING else (args, kwargs)
+        if function not in COPIES:
+            require_one_device(function, checked)
+        plain_args, plain_kwargs = tree_map(on_cpu, (args, kwargs))
+        result = function(*plain_args, **plain_kwargs)
+        if function is aten.copy_.default:
+            return args[0]
+        if kwargs.get("device") == torch.device("cpu"):
+            return result
+        if "out" in kwargs and kwargs["out"].shape != result.shape:
+            return OnGpu(result)
+        wrapped = tree_map_only(torch.Tensor, OnGpu, result)
+        return return_and_correct_aliasing(function, args, kwargs, wrapped)
+
+
+def on_cpu(value):
+    if isinstance(value, torch.device):
+        return torch.device("cpu")
+    return value.values_ if isinstance(value, OnGpu) else value
+
+
+def require_one_device(function, arguments):
+    for one in tree_leaves(arguments):
+        if isinstance(one, torch.Tensor) and not isinstance(one, OnGpu) and one.ndim:
+            raise RuntimeError(f"{function} has tensors on two devices")
+
+
+def recurrent(function, args):
+    """torch has no single kernel for these on a new device, so they take a trip to the CPU."""
+    require_one_device(function, args)
+    results = function(*tree_map_only(torch.Tensor, torch.Tensor.cpu, args))
+    is_training = args[6]
+
+    def refuse(gradient):
+        raise RuntimeError("the backward pass of a recurrent layer needs training mode")
+
+    if results[0].requires_grad and not is_training:
+        results[0].register_hook(refuse)
+    return tree_map_only(torch.Tensor, lambda one: one.to(GPU), results)
+
+
+def made_on_cpu(function):
+    def make(*args, **kwargs):
+        return OnGpu(function(*args, **kwargs | {"device": torch.device("cpu")}))
+
+    return make
+
+
+library = torch.library.Library("aten", "IMPL")
+for maker in (aten.empty.memory_format, aten.empty_strided.default, aten.arange.default):
+    library.impl(maker, made_on_cpu(maker), "PrivateUse1")

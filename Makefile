@@ -1,12 +1,17 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := .venv/Scripts
+else
 PYTHON ?= python3
 BIN := .venv/bin
+endif
 
 .PHONY: demo test test-all lint install
 
 # Trains both stages briefly, in a folder of its own, and plays a match.
 demo: install
-	$(BIN)/python train.py --stage guided --games 6000 --run runs/demo --overwrite
-	$(BIN)/python train.py --stage selfplay --games 8000 --run runs/demo
+	$(BIN)/python train.py --stage guided --games 2000 --run runs/demo --overwrite
+	$(BIN)/python train.py --stage selfplay --games 4000 --run runs/demo
 	$(BIN)/python evaluate.py --agent runs/demo --vs dqn
 
 test: .venv/dev-installed

@@ -55,11 +55,20 @@ def _checksum(tensors: Tensors) -> int:
     return total
 
 
+def _apart(tensors: Tensors) -> Tensors:
+    """On the CPU, and sharing no memory, as safetensors asks. A large buffer is seldom copied."""
+    storages, apart = set(), {}
+    for name, tensor in tensors.items():
+        tensor = tensor.detach().cpu().contiguous()
+        storage = tensor.untyped_storage().data_ptr()
+        apart[name] = tensor.clone() if storage in storages else tensor
+        storages.add(storage)
+    return apart
+
+
 def save(path: Path, saved: Saved) -> None:
     """Write a file, all or nothing."""
-    tensors = {name: t.detach().cpu().contiguous() for name, t in saved.tensors.items()}
-    # safetensors refuses tensors that share memory. A replay buffer shares none, and is large.
-    tensors = {name: t if "/buffer/" in name else t.clone() for name, t in tensors.items()}
+    tensors = _apart(saved.tensors)
     basics = saved.recipe.basics
     header = {
         "format": FORMAT,

@@ -22,3 +22,29 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: .ci/run
+
+  # The main job at a short length, with the commands of docs/installing.md.
+  main-job:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - os: windows-latest
+            activate: .venv\Scripts\Activate.ps1
+          - os: macos-latest
+            activate: source .venv/bin/activate
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: python -m venv .venv
+      # PowerShell reports only a step's last command, so each command has a step of its own.
+      - run: ${{ matrix.activate }}; python -m pip install -r requirements.txt -e .
+      - run: ${{ matrix.activate }}; python train.py --stage guided --games 2000
+      - run: ${{ matrix.activate }}; python train.py --stage selfplay --games 4000
+      - run: ${{ matrix.activate }}; python evaluate.py --vs dqn --json > match.json
+      - run: python -c "import json; assert json.load(open('match.json'))['ci95'][0] > 0.9"

@@ -161,6 +161,10 @@ class Study:
         """Each seed's processor time, over all its stages."""
         return [metrics["cpu_minutes"].max() for metrics in self.metrics(name)]
 
+    def made_by(self, name: str) -> set[tuple[str, str]]:
+        """The commits and the machines that trained an entry. Times compare only if these agree."""
+        return {(log["commit"], log["hardware"]) for log in self.logs(name)}
+
     def provenance(self) -> dict[str, Any]:
         """For a manifest: the seeds of each entry, and what they were trained with."""
         logs = [log for name in self.entries for log in self.logs(name)]

@@ -63,6 +63,7 @@ def python(*arguments, **options):
         ("league guide", "two agents or more"),
         ("league guide guide", "twice"),
         ("bench --scale 0", "--scale must be"),
+        ("bench --device cuda:7", "no device"),
     ],
 )
 def test_a_mistake_exits_2_with_one_line(cli, tmp_path, line, words):
@@ -185,5 +186,7 @@ def test_the_benchmark_runs_and_reports_every_part(cli):
     assert all(row["times_rlcard"] > 0 for row in report["engine"] + report["training"])
     assert {"engine", "acting", "learning: actor"} <= {row["phase"] for row in report["phases"]}
     assert len(report["scaling"]) == 2
+    assert report["training"][0]["arithmetic"].startswith("float32")
+    assert all(row["busy_ms"] > 0 for row in report["moves"])
     assert all(row["times_yardstick"] > 0 for row in report["rules"])
     assert 0 < report["search"][1]["tree_share"] < 1

@@ -19,6 +19,7 @@ MINE = 'description = "größer 麻将"\nextends = "dqn"\n\n[selfplay]\nbatch = 
 def flat(name):
     table = parse(read_named(name)).to_table()
     cells = {key: value for key, value in table.items() if not isinstance(value, dict)}
+    cells |= {f"critic.{key}": value for key, value in table.get("critic", {}).items()}
     for section in ("network", *STAGES):
         cells |= {f"{section}.{key}": value for key, value in table[section].items()}
     return cells
@@ -77,6 +78,9 @@ def test_a_recipe_reads_the_same_however_it_was_saved(tmp_path, encoding, newlin
         ("[selfplay]\nbatch = true", "whole number"),
         ("[selfplay]\nactor_rate = nan", "actor_rate"),
         ("[network]\nlayers = 0", "network.layers"),
+        ("[critic]\nlookahaed = 1", "Did you mean 'lookahead'"),
+        ("[critic]\nhidden = 0", "critic.hidden"),
+        ('extends = "dqn"\ncritic.lookahead = 8', "has no critic"),
         ("selfplay = 3", "a table of settings"),
         ('stages = ["selfplay", "guided"]', "in the order"),
         ('name = "../up"', "folder"),

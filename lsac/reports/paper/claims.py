@@ -137,13 +137,11 @@ def _costs(evidence: Evidence) -> Iterator[Row]:
     )
     for rival in BASELINES:
         gap = mean_difference(study.cpu_minutes(rival), study.cpu_minutes("lsac"))
-        yield _row(
-            "Table 11",
-            f"lsac trains in less time than {rival}",
-            "CPU minutes fewer, over seeds",
-            gap,
-            1,
-        )
+        claim = f"lsac trains in less time than {rival}"
+        row = _row("Table 11", claim, "CPU minutes fewer, over seeds", gap, 1)
+        if study.made_by(rival) != study.made_by("lsac"):
+            row |= {"ours": None, "verdict": "not tested, as they were timed apart"}
+        yield row
     counts = {name: parameter_count(evidence, name) for name in PAPER["parameters"]}
     ratio = counts["lsac"] / min(counts.values())
     holds = counts["lsac"] == max(counts.values()) and ratio < 10

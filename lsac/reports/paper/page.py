@@ -46,11 +46,11 @@ have neither the paper's code nor its weights, so the cause is not certain. This
 - The paper's update and settings, taken literally (`literal`), win
   {format_share(literal["win_share"], literal["ci95"])} against random play, with
   {literal["draw_rate"]:.1%} draws.
-- Our `lsac` departs from the paper in how it starts, what it imitates and how its critic judges.
+- Our `lsac` departs from the paper in how it starts, what it imitates and what its critic sees.
   [The algorithm's page](../docs/lsac.md) lists each departure. The ablations share them all, so a
   verdict here is about the paper's idea within our recipe, not about the authors' program.
-  In particular, our critic knows the distance to a win, in `rl-zero` too: it lacks the guide, but
-  it does not start from nothing.
+  In particular, our critic reads the look-ahead features, in `rl-zero` too. It learns their worth
+  from the reward alone, as [the controls](lsac/controls.md) show.
 
 Almost anything that has learned beats random play, so that test can hardly rank agents. The tables
 against `guide` and `efficiency` can.

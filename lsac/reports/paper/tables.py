@@ -118,6 +118,12 @@ def table11(evidence: Evidence) -> Table:
         "parameters only. The paper's figure for DQN is that of two networks, so it includes the "
         "target network; its figure for NFSP is that of one of NFSP's two."
     )
+    study = evidence.study
+    if apart := [name for name in SEVEN if study.made_by(name) != study.made_by("lsac")]:
+        note += (
+            f" The training times of {', '.join(apart)} are from another version or machine than "
+            "lsac's, and do not compare with it."
+        )
     return Table("Table 11: parameters, training time and decision time", rows, note)
 
 

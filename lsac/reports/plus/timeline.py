@@ -77,6 +77,11 @@ def timeline(ours: dict[str, Study], runs: Path, scale: float) -> tuple[Picture,
         "training. Our clocks include those matches; RLCard's does not. Start-up is left out for "
         "all."
     )
+    if len({frozenset(study.made_by(name)) for name, study in ours.items()}) > 1:
+        note += (
+            " The agents were trained by different versions or on different machines, whose speed "
+            "can differ twofold."
+        )
     return Picture(figure, "Strength against wall-clock time", note), Table(
         "Where each line ends", rows
     )

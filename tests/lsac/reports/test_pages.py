@@ -6,7 +6,7 @@ import pytest
 from games import write_matches
 
 import lsac
-from lsac.reports import explain, rules, search
+from lsac.reports import controls, explain, rules, search
 from lsac.reports.pages import publish
 from lsac.reports.riichi import __main__ as riichi
 from lsac.reports.riichi.jansou_player import JansouPlayer
@@ -50,6 +50,12 @@ def test_the_search_page_says_who_sees_all_tiles(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", explain.PAGES)
 def test_each_page_of_mxplainer_has_intervals(tmp_path, page):
     assert re.search(r"% \(\d+\.\d-", written(tmp_path, "explain", explain.PAGES, page))
+
+
+@pytest.mark.slow
+def test_each_control_stands_below_its_agent(tmp_path):
+    page = written(tmp_path, "lsac", controls.PAGES, "controls")
+    assert page.index("| rl-zero | nothing |") < page.index("| rl-zero | the reward |")
 
 
 def test_jansous_agent_plays_whole_matches_at_our_tables():

@@ -73,7 +73,7 @@ def test_the_paper_retrains_and_writes_everything_then_continues_without_trainin
             {".png", ".pdf"},
         )
         assert f"({name}." in (results / "README.md").read_text()
-    assert broken_links(results / "README.md") == ["../docs/lsac.md"]
+    assert broken_links(results / "README.md") == ["../docs/lsac.md", "lsac/controls.md"]
     engines = pd.read_csv(results / "engines.csv")
     assert (engines["games"] == engines["games with the same result"]).all()
     made = json.loads((results / "manifest.json").read_text())

@@ -17,7 +17,7 @@ import lsac
 from envs.deals import INDEX_BITS, SEED_BITS, Stream
 from envs.rules.rlcard_twin import TwinGame
 from lsac import weights
-from lsac.training import driver
+from lsac.training import driver, trainer
 from lsac.training.monitor import Monitor
 from lsac.training.request import Request
 from lsac.training.run import Run, checkpoints
@@ -53,7 +53,7 @@ def interrupted(agent, folder, settings=None, waves=1, resume=False):
     """Train until Ctrl-C is pressed, which happens after so many waves."""
     counter = iter(range(1, 100))
 
-    def press(trainer):
+    def press(_):
         if next(counter) == waves:
             signal.raise_signal(signal.SIGINT)
 
@@ -118,6 +118,19 @@ def test_training_never_plays_a_test_deal(monkeypatch):
     assert streams == {Stream.TEST}
 
 
+def test_the_progress_matches_of_a_short_stage_are_fewer_games_than_it_trains_on(monkeypatch):
+    played, play = [], trainer.play_match
+
+    def count(agent, opponent, terms, **options):
+        played.append(terms.games)
+        return play(agent, opponent, terms, **options)
+
+    monkeypatch.setattr(trainer, "play_match", count)
+    settings = {"guided.train_every": 10_000}
+    lsac.train("dqn", "guided", games=1000, settings=settings, quiet=True)
+    assert len(played) > 5 and sum(played) < 700 and played[-1] == max(played)
+
+
 def test_a_run_leaves_its_recipe_metrics_curves_and_board():
     run = lsac.train("rl-cnn", settings=tiny_settings(), tensorboard=True)
     assert run.path.as_posix() == "runs/rlcard/rl-cnn"
@@ -162,6 +175,7 @@ def test_keep_best_ends_with_the_weights_that_measured_best():
             {"overwrite": True, "stage": "selfplay", "settings": {"network.kind": "mlp"}},
             "network.kind",
         ),
+        ({"resume": True, "settings": {"critic.lookahead": 8}}, "critic.lookahead = 48, not 8"),
         ({"resume": True, "agent": "dqn"}, "holds a run of 'rl-cnn'"),
     ],
 )

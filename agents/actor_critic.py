@@ -35,8 +35,9 @@ from envs.compiled import compiled
 from envs.errors import LsacError
 from envs.features import ENCODERS, Encoder
 from envs.features.cells import ACTION_AT
-from envs.features.outlook import look_ahead
 from envs.game import View
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import by_action
 
 UPDATES = ("paper", "imitate", "all-actions", "clipped", "importance")
 
@@ -125,7 +126,7 @@ class ActorCritic(Learner):
         if self.scorer:
             seen["lookahead"] = self.scorer.encoder.encode(view)
         if self.settings.distance_value:
-            seen["distance"] = look_ahead(view).distance
+            seen["distance"] = by_action(view, look_ahead(view).distance.astype(np.int8))
         return seen
 
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:

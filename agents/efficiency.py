@@ -3,9 +3,11 @@
 import numpy as np
 
 from agents.base import Guide
-from envs.features.outlook import look_ahead
 from envs.game import View
-from envs.tiles import OWN_GONG, RED_DISCARD, RIICHI, STAND
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import by_action
+from envs.rules import rules_of
+from envs.tiles import OWN_GONG, RED_DISCARD, RIICHI, STAND, WIN
 
 # The values are on the scale of Table 3's, so that either guide teaches with the same recipe.
 PER_USEFUL_TILE = 0.25
@@ -18,12 +20,12 @@ class EfficiencyGuide(Guide):
     """The yardstick: it hurries towards a legal win and thinks of nothing else."""
 
     def values(self, view: View) -> np.ndarray:
-        outlook = look_ahead(view)
-        values = outlook.useful * np.float32(PER_USEFUL_TILE)
-        values -= outlook.distance * ~outlook.wins * np.float32(PER_STEP)
+        ahead = look_ahead(view)
+        steps = ahead.distance * ~ahead.wins * np.float32(PER_STEP)
+        values = by_action(view, ahead.useful * np.float32(PER_USEFUL_TILE) - steps)
         values[:, STAND] += KEEP_HAND
-        if view.legal.shape[1] > OWN_GONG:
-            values += WIN_NOW * outlook.wins
+        if not rules_of(view).has_quirks:
+            values[:, WIN] += WIN_NOW
             values[:, OWN_GONG : RIICHI + 1] += KEEP_HAND  # a free draw, or a sure yaku
             values[:, RED_DISCARD:] -= KEEP_HAND
         return values

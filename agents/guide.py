@@ -3,10 +3,11 @@
 import numpy as np
 
 from agents.base import Guide
-from agents.route_values import KNOWLEDGE, WINNING
+from agents.route_values import WINNING, in_fans, in_han
 from envs.compiled import compiled, kernel
-from envs.features.prospects import prospects_of
 from envs.game import View
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import by_action
 from envs.rules import rules_of
 from envs.tiles import COPIES, FIRST_HONOUR, FIRST_WIND, KINDS, PONG, RANKS, STAND, WIN
 
@@ -67,8 +68,7 @@ class PriorityGuide(Guide):
 
     def values(self, view: View) -> np.ndarray:
         rules = rules_of(view)
-        if rules not in KNOWLEDGE:
+        if not (rules.counts_fans or rules.has_riichi):
             return _values(view.hand, view.discards, view.legal.shape[1])
-        values = np.zeros(view.legal.shape, np.float32)
-        values[view.legal] = KNOWLEDGE[rules](view, prospects_of(view))
-        return values
+        knowledge = in_han if rules.has_riichi else in_fans
+        return by_action(view, knowledge(view, look_ahead(view)).astype(np.float32))

@@ -1,16 +1,16 @@
 """What `guide` knows under `mcr` and `riichi`, where a complete hand is not enough.
 
-Each function values the rows of the prospects. A value is about four times the logarithm of the
+Each function values the rows of the afterstates. A value is about four times the logarithm of the
 hand's chance and worth, which is the scale on which Table 3 teaches.
 """
 
 import numpy as np
 
 from envs.details import NOT_DECLARED
-from envs.features.prospects import Prospects
-from envs.features.risks import risks_of
-from envs.features.routes import ROUTES
 from envs.game import View
+from envs.lookahead.afterstates import Afterstates
+from envs.lookahead.risks import risks_of
+from envs.rules import rules_of
 from envs.tiles import ABORT, GONG, OWN_GONG, RED_DISCARD, RIICHI, SEATS, STAND, WIN
 
 SCALE = 4.0
@@ -24,9 +24,9 @@ CONCEALED = 0.3
 READY = 1.0
 
 
-def in_fans(view: View, ahead: Prospects) -> np.ndarray:
+def in_fans(view: View, ahead: Afterstates) -> np.ndarray:
     """Adds up the chances of all routes to 8 fan, so that a hand keeps several open."""
-    routes = ROUTES["mcr"]
+    routes = rules_of(view).routes
     prior = [SHORT_OF_FANS.get(one.worth, 0) + SLOW_ROUTES.get(one.name, 0) for one in routes]
     ready = ahead.distance == 1
     # A route that is ready on paper, but was refused by the fan calculator, is a step further.
@@ -47,7 +47,7 @@ OPEN_THREAT = np.array([0.0, 0.02, 0.15, 0.5, 1.0])  # the chance of being ready
 KONG = 0.1
 
 
-def in_han(view: View, ahead: Prospects) -> np.ndarray:
+def in_han(view: View, ahead: Afterstates) -> np.ndarray:
     """Speed and value, less the danger of dealing in, which weighs more far from a win."""
     risks, row, action = risks_of(view, ahead), ahead.row, ahead.action
     distance = ahead.distance.astype(np.float32)
@@ -71,6 +71,3 @@ def in_han(view: View, ahead: Prospects) -> np.ndarray:
     values += 0.3 * (action == STAND) + 0.5 * (action == RIICHI) - 0.01 * (action >= RED_DISCARD)
     values += 3.0 * (action == ABORT)
     return np.where(action == WIN, WINNING, SCALE * values)
-
-
-KNOWLEDGE = {"mcr": in_fans, "riichi": in_han}

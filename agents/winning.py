@@ -3,9 +3,9 @@
 import numpy as np
 
 from envs.details import NOT_DECLARED
-from envs.features.prospects import prospects_of
-from envs.features.risks import risks_of
 from envs.game import View, ranks_of, take_rows
+from envs.lookahead import look_ahead
+from envs.lookahead.risks import risks_of
 from envs.moves import DEPOSIT, KINDS_OF
 from envs.rules.riichi.hands import judge_hand, payments_for
 from envs.tiles import NO_TILE, SEATS, WIN
@@ -13,7 +13,7 @@ from envs.tiles import NO_TILE, SEATS, WIN
 
 def scores_after_win(view: View) -> np.ndarray:
     """(4,), for a view of one row in which a win is legal. Luck under the dora is not counted."""
-    details, seat, ahead = view.details[0], int(view.seat[0]), prospects_of(view)
+    details, seat, ahead = view.details[0], int(view.seat[0]), look_ahead(view)
     (place,) = np.flatnonzero(ahead.action == WIN)
     self_drawn, hand = view.offer[0] == NO_TILE, view.hand[0].copy()
     tile = KINDS_OF[details["drawn"]] if self_drawn else int(view.offer[0])

@@ -10,7 +10,6 @@ import numpy as np
 
 from envs.tiles import SEATS, SETS_TO_WIN, SUITS
 
-RULE_NAMES = ("rlcard", "standard", "popular", "mcr", "riichi")
 MOST_DISCARDS = 100  # one for each of 84 draws and 16 claims
 MOST_INDICATORS = 5
 MOST_GAINS = 8  # that are remembered
@@ -26,7 +25,7 @@ FIELDS: list[tuple] = [
     ("round", np.int16),  # riichi: the rounds played before this one
     ("honba", np.int16),  # riichi: the repeat counters
     ("sticks", np.int16),  # riichi: the deposits on the table
-    ("rules", np.int8),  # an index into RULE_NAMES
+    ("rules", np.int8),  # the rule set's `number`
     ("dealer", np.int8),
     ("wind", np.int8),  # of the round: 0 to 3 for east, south, west, north
     ("last_wind", np.int8),  # riichi: 0 in an East-only match, else 1

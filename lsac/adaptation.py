@@ -9,6 +9,7 @@ from agents.masked import at, log_policy, probabilities
 from agents.torch_habits import copy_of, one_torch_thread
 from envs.errors import LsacError
 from envs.game import Game, View, join_views, take_rows
+from envs.rules import RULES
 from envs.rules.redeal import redealt
 from lsac.rollout import Room
 
@@ -74,7 +75,7 @@ class Adapting(Visitor):
 
     def __init__(self, learner: Learner, deals: int) -> None:
         rules = learner.encoder.rules
-        if learner.memory_size or learner.sees_all or rules == "rlcard":
+        if learner.memory_size or learner.sees_all or RULES[rules].has_quirks:
             raise LsacError(
                 "adapt needs one of the real rule sets, and a learner without a memory or a search."
             )

@@ -12,7 +12,7 @@ from agents.base import Agent, Guide
 from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style, style_in
 from envs.errors import LsacError, require_whole, unknown
-from envs.rules import check_rules
+from envs.rules import DEFAULT_RULES, RULES, check_rules
 from lsac.files import read_text
 from lsac.progress import say
 from lsac.recipe_files import read_named, shipped_recipes
@@ -65,7 +65,7 @@ def load_agents(
 
 def load_agent(
     spec: AgentLike,
-    rules: str = "rlcard",
+    rules: str = DEFAULT_RULES,
     device: str = "cpu",
     allow_pickle: bool = False,
     trust_code: bool = False,
@@ -100,7 +100,7 @@ def load_agent(
                 f"{path} is a pickle, which can run any code when loaded. "
                 "If you trust it, add --allow-pickle."
             )
-        if rules != "rlcard":
+        if not RULES[rules].has_quirks:
             raise LsacError(f"{path} is one of RLCard's agents, which play only --rules rlcard.")
         from agents.rlcard_trained import load_pickle
 
@@ -173,7 +173,7 @@ def find_weights(name: str, rules: str) -> tuple[Path, str]:
         own_rules = read_named(name).get("rules", rules)
         if own_rules != rules:
             raise LsacError(f"'{name}' is made for other rules. Add --rules {own_rules}.")
-        command = f"lsac train --agent {name}" + f" --rules {rules}" * (rules != "rlcard")
+        command = f"lsac train --agent {name}" + f" --rules {rules}" * (rules != DEFAULT_RULES)
         others = ", ".join([*PLAYERS, *shipped])
         raise LsacError(
             f"'{name}' has no trained weights under the {rules} rules. Run `{command}` first, "

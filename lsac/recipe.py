@@ -10,8 +10,8 @@ from agents.settings import checked, fill, setting
 from envs.deals import MAX_SEED
 from envs.errors import LsacError, unknown
 from envs.features import ENCODERS, Encoder
-from envs.rules import RULES
-from lsac.recipe_files import DEFAULT_RULES, FORMAT, Table, check_format, records_of, section_of
+from envs.rules import DEFAULT_RULES, RULES
+from lsac.recipe_files import FORMAT, Table, check_format, records_of, section_of
 from lsac.training.stages import STAGES, USUAL_STAGES, StageSettings
 
 if TYPE_CHECKING:

@@ -8,12 +8,11 @@ from typing import Any
 from agents import names_a_file
 from agents.settings import checked
 from envs.errors import LsacError, too_new, unknown
-from envs.rules import RULES
+from envs.rules import DEFAULT_RULES, RULES
 from lsac.files import read_text
 
 FORMAT = 1
 SHIPPED = Path(__file__).parent / "recipes"
-DEFAULT_RULES = "rlcard"
 DEEPEST = 8  # tables within tables, and files that extend files
 LONGEST_LINE = 10_000
 CHOOSING = ("extends", "rules", "stages", "kind", "guide")  # beside the settings that have choices

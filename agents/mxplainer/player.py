@@ -9,6 +9,7 @@ from agents.base import Guide
 from agents.mxplainer.style import Style, style_in
 from envs.game import View
 from envs.goals.search import Goal, after_claim, find_goals, hand_in
+from envs.rules import BOTZONE_RULES
 from envs.tiles import FIRST_HONOUR, KINDS, NO_TILE, OWN_GONG, RANKS, STAND, TILE_NAMES, WIN
 
 FITTED = Path(__file__).with_name("fitted.json")
@@ -94,7 +95,7 @@ def values_of(worth: np.ndarray) -> np.ndarray:
 class Mxplainer(Guide):
     """A white box that weighs its nearest goals, with parameters fitted to lsac-plus."""
 
-    only_rules = "mcr"
+    only_rules: str = BOTZONE_RULES.name
     most_tables = 100
 
     def __init__(self, style: Style | None = None) -> None:

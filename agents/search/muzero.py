@@ -34,7 +34,7 @@ from envs.game import Game, Hidden, View
 from envs.rules import RULES
 from envs.tiles import SEATS
 
-SEARCHED_RULES = ("standard", "popular", "mcr")
+SEARCHED_RULES = [name for name, rules in RULES.items() if rules.kernel]  # quick to copy
 REWARD_RANGE = 3.0  # a typical win, which the paper's values call 1
 
 

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from envs.errors import LsacError
-from envs.features import gao, lookahead, oracle, planes, route_rows, tile_rows
+from envs.features import action_rows, gao, oracle, planes, rlcard_rows, tile_rows
 from envs.features.cells import ACTION_AT, Groups, starts
 from envs.game import Hidden, View
 from envs.rules import RULES
@@ -64,11 +64,11 @@ def _planes(rules: str) -> Encoder:
 
 
 def _lookahead(rules: str) -> Encoder:
-    if rules == "rlcard":
-        rows, groups, encode = MAX_HAND, lookahead.GROUPS, lookahead.lookahead
+    if RULES[rules].has_quirks:
+        rows, groups, encode = MAX_HAND, rlcard_rows.GROUPS, rlcard_rows.rlcard_rows
     else:
-        rows, groups = route_rows.MOST_LEGAL, route_rows.groups_of(rules)
-        encode = route_rows.route_rows
+        rows, groups = action_rows.MOST_LEGAL, action_rows.groups_of(RULES[rules])
+        encode = action_rows.action_rows
     return Encoder(1, (rows, starts(groups)[-1]), encode, rules, groups)
 
 
@@ -109,7 +109,7 @@ def _lookahead_oracle(rules: str) -> Encoder:
 
 
 def _require_riichi(features: str, rules: str) -> None:
-    if rules != "riichi":
+    if not RULES[rules].has_riichi:
         raise LsacError(f"the features '{features}' describe only Riichi. Use --rules riichi.")
 
 
@@ -122,7 +122,7 @@ def _suphx(rules: str) -> Encoder:
         oracle.fill_tiles(view, hidden, out[:, :KINDS, first : first + len(oracle.TILE_COLUMNS)])
         oracle.fill_rows(view, hidden, out[:, KINDS:], out[:, KINDS:, first:])
 
-    shape, encode = (KINDS + route_rows.MOST_LEGAL, width), partial(tile_rows.tile_rows, width)
+    shape, encode = (KINDS + action_rows.MOST_LEGAL, width), partial(tile_rows.tile_rows, width)
     return Encoder(1, shape, encode, rules, groups, Oracle(np.s_[:, :, first:], reveal))
 
 

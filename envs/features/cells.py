@@ -8,7 +8,9 @@ import numpy as np
 
 from envs.compiled import kernel
 from envs.distance import count_among
-from envs.tiles import FIRST_HONOUR, KINDS, RANKS, kind_bits
+from envs.game import View
+from envs.lookahead.afterstates import Afterstates
+from envs.tiles import FIRST_HONOUR, KIND_OF, KINDS, NO_TILE, OWN_GONG, RANKS, RIICHI, kind_bits
 
 Groups = dict[str, dict[str, float]]
 
@@ -41,6 +43,28 @@ HELD_AT, PONGS_AT = len(HAND) - len(AROUND), len(DISTANCE)
 def starts(groups: Groups) -> list[int]:
     """The first column of each group, and then the number of columns."""
     return np.cumsum([0, *map(len, groups.values())]).tolist()
+
+
+@kernel
+def span_of(ahead: Afterstates, first: int) -> tuple[int, int]:
+    """For the afterstates of one decision: where they end, and which is the most efficient."""
+    end = best = first
+    while end < len(ahead.row) and ahead.row[end] == ahead.row[first]:
+        if (ahead.distance[end], -ahead.useful[end]) < (ahead.distance[best], -ahead.useful[best]):
+            best = end
+        end += 1
+    return end, best
+
+
+@kernel
+def the_tile(view: View, ahead: Afterstates, place: int) -> int:
+    """The kind that an action is about: thrown, melded, declined or won on."""
+    action, row = ahead.action[place], ahead.row[place]
+    if ahead.discard[place] != NO_TILE:
+        return ahead.discard[place] * 1
+    if OWN_GONG <= action < RIICHI:
+        return action - OWN_GONG
+    return view.offer[row] * 1 if view.offer[row] != NO_TILE else KIND_OF[view.details[row].drawn]
 
 
 @kernel

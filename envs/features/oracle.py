@@ -4,8 +4,8 @@ import numpy as np
 
 from envs.distance import distances
 from envs.features.cells import ACTION_AT, Groups
-from envs.features.outlook import look_ahead
 from envs.game import COMING, Hidden, View
+from envs.lookahead import look_ahead
 from envs.tiles import COPIES, KINDS, NO_TILE, SEATS
 
 OWN_DRAWS = COMING // SEATS
@@ -59,8 +59,8 @@ def fill_rows(view: View, hidden: Hidden, rows: np.ndarray, cells: np.ndarray) -
     soonest = (helps * np.arange(OWN_DRAWS, 0, -1)).max(axis=2)
     in_wall = (useful * wall[:, None]).sum(axis=2)
 
-    outlook, (row, _) = look_ahead(view), view.legal.nonzero()
-    kinds, tile = outlook.useful_kinds[view.legal], outlook.discard[view.legal]
+    ahead = look_ahead(view)
+    row, kinds, tile = ahead.row, ahead.kinds, ahead.discard
     bits = np.unpackbits(
         kinds.view(np.uint8).reshape(-1, 8), axis=1, count=KINDS, bitorder="little"
     )

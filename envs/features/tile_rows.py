@@ -4,11 +4,13 @@ import numpy as np
 
 from envs.compiled import kernel
 from envs.details import JUST_DRAWN, NOT_DECLARED
-from envs.features.cells import put, starts
-from envs.features.prospects import Prospects, prospects_of, valued_honours
-from envs.features.risks import danger_of, dora_in, safe_kinds
-from envs.features.route_rows import MOST_LEGAL, fill_route_rows, groups_of, the_tile
+from envs.features.action_rows import MOST_LEGAL, fill_action_rows, groups_of
+from envs.features.cells import put, starts, the_tile
 from envs.game import View
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import Afterstates, valued_honours
+from envs.lookahead.risks import danger_of, dora_in, safe_kinds
+from envs.rules import MJAI_RULES
 from envs.tiles import FIRST_HONOUR, FIVE, KIND_OF, KINDS, NO_TILE, RANKS, SEATS, WINDS
 
 EARLY = 6  # a seat's first discards
@@ -37,7 +39,9 @@ GROUPS: dict[str, dict[str, float]] = {
 _, TABLE_AT, RIVERS_AT, SEATS_AT, TILE_WIDTH = starts(GROUPS)
 PER_RIVER, PER_SEAT, USEFUL_AT = len(OF_A_RIVER), len(OF_A_SEAT), TABLE_AT - 2
 THROWN, FROM_HAND, IS_EARLY, RECENT, LAST, LAST_FROM_HAND, DECLARED_WITH = range(PER_RIVER)
-ROW_GROUPS = groups_of("riichi") | {"place": {"tile": np.inf}}  # the kind that the action is about
+ROW_GROUPS = groups_of(MJAI_RULES) | {
+    "place": {"tile": np.inf}
+}  # the kind that the action is about
 TILE_AT = starts(ROW_GROUPS)[-2]
 
 
@@ -111,7 +115,7 @@ def _put_seat(view: View, row: int, offset: int, tiles: np.ndarray) -> None:
 
 
 @kernel
-def _fill(view: View, ahead: Prospects, features: np.ndarray) -> None:
+def _fill(view: View, ahead: Afterstates, features: np.ndarray) -> None:
     first = 0
     while first < len(ahead.row):
         row, end, best = ahead.row[first], first, first
@@ -136,12 +140,10 @@ def _fill(view: View, ahead: Prospects, features: np.ndarray) -> None:
 
 def tile_rows(width: int, view: View) -> np.ndarray:
     """(n, 34 + 16, width) int8. Rows are filled from the left."""
-    features, ahead = (
-        np.zeros((len(view.seat), KINDS + MOST_LEGAL, width), np.int8),
-        prospects_of(view),
-    )
+    ahead = look_ahead(view)
+    features = np.zeros((len(view.seat), KINDS + MOST_LEGAL, width), np.int8)
     rows = np.zeros((len(view.seat), MOST_LEGAL, TILE_AT), np.int8)
-    fill_route_rows(view, ahead, rows)
+    fill_action_rows(view, ahead, rows)
     features[:, KINDS:, :TILE_AT] = rows
     _fill(view, ahead, features)
     return features

@@ -17,6 +17,7 @@ from envs.moves import (
     Round,
 )
 from envs.records.record import CUT_OFF, Record, RecordError, names_of, points_of, seat_of, whole
+from envs.rules import BOTZONE_RULES
 from envs.rules.shared.fans import BOTZONE_NAMES
 from envs.tiles import FIRST_HONOUR, NO_TILE, RANKS, SEATS
 
@@ -75,7 +76,7 @@ def read_text(lines: Iterable[str]) -> Iterator[Record]:
             if len(rest) < SEATS:
                 raise RecordError(CUT_OFF)
             played.change = points_of(rest)
-            yield Record("mcr", names_of(()), [played])
+            yield Record(BOTZONE_RULES.name, names_of(()), [played])
             played = None
     if played:
         raise RecordError(CUT_OFF)
@@ -122,4 +123,4 @@ def read_log(entries: list[dict[str, Any]], players: Any = None) -> Record:
         if entry["output"].get("command") == "finish":
             played.change = points_of([entry["output"]["content"][str(s)] for s in range(SEATS)])
     names = [player.get("name") or player.get("bot") for player in players or ()]
-    return Record("mcr", names_of(names), [played])
+    return Record(BOTZONE_RULES.name, names_of(names), [played])

@@ -34,7 +34,15 @@ from envs.records.record import (
     seat_of,
     whole,
 )
-from envs.records.telling import end_in_draw, has_red_fives, last_mover, meld_move, own_faces, pay
+from envs.records.riichi_shared import (
+    end_in_draw,
+    has_red_fives,
+    last_mover,
+    meld_move,
+    own_faces,
+    pay,
+)
+from envs.rules import MJAI_RULES
 from envs.rules.riichi import settlement
 from envs.rules.riichi.hands import MJAI_NAMES
 from envs.tiles import NO_TILE, SEATS
@@ -96,7 +104,7 @@ class Listener:
         )
         if len(start.get("names") or ()) == SEATS - 1:
             raise RecordError(THREE_PLAYERS)
-        self.record = Record("riichi", names_of(start.get("names")), [], options)
+        self.record = Record(MJAI_RULES.name, names_of(start.get("names")), [], options)
 
     def hear(self, event: Event) -> None:
         """Take in one event."""

@@ -25,13 +25,14 @@ from envs.moves import (
     Round,
 )
 from envs.records.record import RecordError
+from envs.records.riichi_shared import own_faces
 from envs.records.script import Told, riichi_wall
-from envs.records.telling import own_faces
+from envs.rules import BOTZONE_RULES, MJAI_RULES
 from envs.rules.board import blank_board, view_of
 from envs.rules.following import THEIR_ACTIONS, THEIR_STAND, follow, set_riichi_table, set_turns
 from envs.rules.riichi.table import Table
 from envs.rules.shared import fans, kernel
-from envs.rules.shared.description import DESCRIPTIONS, FLAT, Description
+from envs.rules.shared.description import FLAT, Description
 from envs.tiles import (
     COPIES,
     KERNEL_ACTIONS,
@@ -108,7 +109,7 @@ def _is_own_turn(last: Move, seat: int) -> bool:
 
 def chinese_view(played: Round, seat: int) -> View | None:
     """Under `mcr`: the view after a round's moves, or None if the seat has nothing to decide."""
-    boards = blank_board("mcr")
+    boards = blank_board(BOTZONE_RULES.number)
     board, last = boards[0], played.moves[-1]
     draws = [sum(move[:2] == (DRAWS, other) for move in played.moves) for other in range(SEATS)]
     board["wind"], board["wall_left"] = played.wind, TILES - SEATS * DEALT
@@ -117,12 +118,15 @@ def chinese_view(played: Round, seat: int) -> View | None:
     own_turn = _is_own_turn(last, seat)
     if not own_turn and (last[1] == seat or board["offer"] == NO_TILE):
         return None
-    return asked_view("mcr", boards, seat, own_turn)
+    return asked_view(BOTZONE_RULES.kernel, boards, seat, own_turn)
 
 
-def asked_view(name: str, boards: np.ndarray, seat: int, own_turn: bool) -> View | None:
+def asked_view(
+    rules: Description | None, boards: np.ndarray, seat: int, own_turn: bool
+) -> View | None:
     """Under the shared kernel's rules: a seat's view of one board, if it may move or claim."""
-    rules, board = DESCRIPTIONS[name], boards[0]
+    assert rules
+    board = boards[0]
     if board["last_draw"] != NO_TILE or not own_turn:
         kernel.judge(rules, board)
         board["to_judge"] &= 1 << seat
@@ -188,7 +192,7 @@ def _riichi_mask(played: Round, seat: int, options: Options, claiming: bool) -> 
 
 def riichi_view(played: Round, number: int, options: Options, seat: int) -> View | None:
     """Under `riichi`: the view after a round's moves, or None if the seat has nothing to decide."""
-    boards = blank_board("riichi")
+    boards = blank_board(MJAI_RULES.number)
     board, last = boards[0], next(m for m in played.moves[::-1] if m[0] not in (INDICATES, STAKES))
     set_riichi_table(board, played, number, options)
     _followed(boards, played.moves, seat, face_down=False)

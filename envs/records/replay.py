@@ -10,7 +10,7 @@ from envs.game import Game, View, take_rows
 from envs.moves import Round
 from envs.records.record import Record, RecordError
 from envs.records.script import Answer, Listed, Script, Told, own_walls, riichi_wall
-from envs.rules import make_game
+from envs.rules import RULES, make_game
 from envs.rules.shared.game import KernelGame
 from envs.tiles import NOBODY
 
@@ -52,7 +52,7 @@ class _Batch:
         self.game = cast(Any, make_game(records[0].rules, len(records)))
         self.scripts: dict[int, Script] = {}
         self.numbers = [-1] * len(records)
-        self.is_riichi = records[0].rules == "riichi"
+        self.is_riichi = RULES[records[0].rules].has_riichi
         for table, record in enumerate(records):
             if self.is_riichi:
                 self.game.whole_matches = False

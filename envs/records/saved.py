@@ -8,8 +8,7 @@ from envs.errors import LsacError, too_new
 from envs.moves import Round
 from envs.records.record import Record, RecordError, names_of, points_of, seat_of, whole
 from envs.rules import RULES
-from envs.rules.shared.description import DESCRIPTIONS
-from envs.tiles import ACTION_NAMES, KINDS, SEATS, TILE_NAMES
+from envs.tiles import ACTION_NAMES, SEATS, TILE_NAMES
 
 FORMAT = 1
 KEY = "lsac_game"
@@ -30,21 +29,16 @@ def write(record: Record) -> str:
     return json.dumps(document) + "\n"
 
 
-def kinds_under(rules: str) -> int:
-    """How many kinds of tile a rule set has."""
-    return DESCRIPTIONS[rules].kinds if rules in DESCRIPTIONS else KINDS
-
-
 def read(document: dict[str, Any]) -> Record:
     """The inverse of `write`."""
     if whole(document[KEY], "its format", 1, 10**6) > FORMAT:
         raise RecordError(too_new("it", document[KEY], FORMAT))
     rules = document["rules"].strip().lower()
-    if rules not in RULES.keys() - {"riichi"}:
+    if rules not in RULES or RULES[rules].several_rounds:
         raise RecordError(f"it has the unknown rules {rules!r:.20}")
     wall = [ACTIONS[name.strip().lower()] for name in document["wall"]]
     try:
-        make_walls([0], [wall], kinds_under(rules))  # type: ignore[arg-type]
+        make_walls([0], [wall], RULES[rules].kinds)  # type: ignore[arg-type]
     except LsacError as error:
         raise RecordError(str(error).rstrip(".")) from error
     played = Round(wind=whole(document["wind"], "the wind", 0, SEATS - 1))

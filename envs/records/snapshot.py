@@ -11,9 +11,9 @@ from envs.errors import LsacError, require_whole, unknown
 from envs.game import ONLY, View
 from envs.moves import DRAWS, IS_DEALT, MAKES_KONG, THROWS, Move
 from envs.records.position import DEALT, asked_view
+from envs.rules import RULES
 from envs.rules.board import blank_board, view_of
 from envs.rules.following import follow
-from envs.rules.shared.description import DESCRIPTIONS
 from envs.rules.shared.kernel import OWN_WALL
 from envs.tiles import (
     COPIES,
@@ -72,7 +72,7 @@ def _thrown(seat: int, kind: int) -> list[Move]:
 
 def _check_tiles(rules: str, tiles: list[int]) -> None:
     counts = count_kinds(tiles[: 2 * MOST_DISCARDS])
-    if counts[DESCRIPTIONS[rules].kinds :].any():
+    if counts[RULES[rules].kinds :].any():
         raise LsacError(f"the {rules} rules have no honours.")
     for kind in np.flatnonzero(counts.view(np.uint8) > COPIES):
         raise LsacError(f"there are only four {TILE_NAMES[kind]}, and this position has more.")
@@ -81,8 +81,9 @@ def _check_tiles(rules: str, tiles: list[int]) -> None:
 def snapshot_view(snapshot: Snapshot) -> View:
     """One row. No action is legal in it if the seat has nothing to decide."""
     rules, seat = snapshot.rules, snapshot.seat
-    if rules not in DESCRIPTIONS:
-        raise unknown("rules for a typed position:", rules, DESCRIPTIONS)
+    kernels = {name: one.kernel for name, one in RULES.items() if one.kernel}
+    if rules not in kernels:
+        raise unknown("rules for a typed position:", rules, kernels)
     thrower = (seat - 1) % SEATS if snapshot.offer_from is None else snapshot.offer_from
     for name, number in (("seat", seat), ("wind", snapshot.wind), ("offer_from", thrower)):
         require_whole(name, number, 0, SEATS - 1)
@@ -102,7 +103,7 @@ def snapshot_view(snapshot: Snapshot) -> View:
         raise LsacError(f"beside its melds, this hand must have {sizes} tiles, not {len(hand)}.")
     own_turn, kongs = len(hand) > size, sum(shape >= OPEN_KONG for _, shape, _ in melds)
     drawn = own_turn and not snapshot.claimed
-    full = DESCRIPTIONS[rules].kinds * COPIES - SEATS * DEALT
+    full = kernels[rules].kinds * COPIES - SEATS * DEALT
     implied = full - len(thrown) - len(offer) - kongs - own_turn
     if implied < 0:
         raise LsacError("this position has more discards than a wall has tiles.")
@@ -113,8 +114,8 @@ def snapshot_view(snapshot: Snapshot) -> View:
     moves += [move for who, kind in thrown for move in _thrown(who, kind)]
     moves += [(IS_DEALT, seat, kind, 0) for kind in hand[: len(hand) - drawn]]
     moves += [(DRAWS, seat, hand[-1], 0)] if drawn else _thrown(thrower, offer[0]) if offer else []
-    boards = blank_board(rules)
-    follow(boards, ONLY.repeat(len(moves)), moves, DESCRIPTIONS[rules].kongs_face_down)
+    boards = blank_board(RULES[rules].number)
+    follow(boards, ONLY.repeat(len(moves)), moves, kernels[rules].kongs_face_down)
     board = boards[0]
     board["wind"], board["wall_left"], board["replacing"] = snapshot.wind, left, False
     if not offer:
@@ -122,5 +123,5 @@ def snapshot_view(snapshot: Snapshot) -> View:
     # Where each seat has a wall of its own, the next to draw have the odd tiles.
     places = (np.arange(SEATS) - board["active"] - 1) % SEATS
     board["next_tile"] = np.arange(1, SEATS + 1) * OWN_WALL - (left + SEATS - 1 - places) // SEATS
-    view = asked_view(rules, boards, seat, own_turn) if own_turn or offer else None
+    view = asked_view(kernels[rules], boards, seat, own_turn) if own_turn or offer else None
     return view or view_of(boards, ONLY, ONLY + seat, KERNEL_ACTIONS)

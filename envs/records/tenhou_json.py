@@ -31,7 +31,8 @@ from envs.records.record import (
     points_of,
     riichi_round,
 )
-from envs.records.telling import end_in_draw, has_red_fives, meld_move, pay
+from envs.records.riichi_shared import end_in_draw, has_red_fives, meld_move, pay
+from envs.rules import MJAI_RULES
 from envs.rules.riichi import settlement
 from envs.rules.riichi.hands import OUR_KIND, RED_FACES, RED_IDS
 from envs.tiles import COPIES, NO_TILE, RANKS, SEATS
@@ -191,4 +192,4 @@ def read(document: dict[str, Any]) -> Record:
         last_wind=int(not re.search("東|东|east", title, re.IGNORECASE)),
         mahjong_soul=bool(MAHJONG_SOUL.search(title)),
     )
-    return Record("riichi", names_of(document.get("name")), rounds, options)
+    return Record(MJAI_RULES.name, names_of(document.get("name")), rounds, options)

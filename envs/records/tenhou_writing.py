@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
-from envs.features.risks import DORA_AFTER
+from envs.lookahead.risks import DORA_AFTER
 from envs.moves import (
     CHOWS_IT,
     DECLARES,
@@ -26,7 +26,7 @@ from envs.moves import (
 )
 from envs.records import tenhou_json, tenhou_xml
 from envs.records.record import Record
-from envs.records.telling import own_faces
+from envs.records.riichi_shared import own_faces
 from envs.records.tenhou_xml import DISCARD_TAGS, DRAW_TAGS, HUNDRED, IS_ADDED, IS_CHOW, IS_PONG
 from envs.rules.riichi.hands import PLAIN_FACES, RED_FACES, library, number_tiles
 from envs.rules.riichi.settlement import TARGET, final_scores, payments_of

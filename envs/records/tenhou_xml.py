@@ -24,7 +24,8 @@ from envs.records.record import (
     seat_of,
     whole,
 )
-from envs.records.telling import end_in_draw, meld_move, pay
+from envs.records.riichi_shared import end_in_draw, meld_move, pay
+from envs.rules import MJAI_RULES
 from envs.rules.riichi import settlement
 from envs.rules.riichi.hands import PLAIN_FACES, RED_FACES
 from envs.tiles import COPIES, NO_TILE, RANKS, SEATS, TILES
@@ -82,7 +83,7 @@ def unpack_meld(code: int) -> tuple[int, list[int]]:
 
 class _Reader:
     def __init__(self) -> None:
-        self.record = Record("riichi", [""] * SEATS, [])
+        self.record = Record(MJAI_RULES.name, [""] * SEATS, [])
         self.faces = RED_FACES
         self.round = Round()
         self.drawn = NO_TILE

@@ -1,49 +1,75 @@
-"""The rule sets, and the engines that run each."""
+"""The table of rule sets. A new one needs only an entry at its end."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-
-from envs.details import RULE_NAMES
 from envs.errors import unknown
 from envs.game import Game, View
+from envs.rules import routes
 from envs.rules.riichi.game import RiichiGame
 from envs.rules.rlcard_stock import StockGame
 from envs.rules.rlcard_twin import TwinGame
+from envs.rules.rule_set import RuleSet
+from envs.rules.shared.description import FAN_CALCULATOR, FLAT, MULTIPLIERS, Description
 from envs.rules.shared.game import KernelGame
-from envs.tiles import KERNEL_ACTIONS, RIICHI_ACTIONS, RLCARD_ACTIONS
+from envs.tiles import FIRST_HONOUR, KINDS, RIICHI_ACTIONS, RLCARD_ACTIONS
 
-
-@dataclass(frozen=True)
-class RuleSet:
-    """What the toolkit needs to know of a rule set."""
-
-    engines: dict[str, Callable[[int], Game]]
-    actions: int
-    scored: bool = False  # wins differ in worth, so strength is the mean score
-    points_per_reward: float = 1.0  # brings a typical win near the paper's reward of 3
-    default_games: int = 2000  # in a match
-    batch: int = 2048  # games of a match that are played together, as one job
-
-
-def _on_kernel(rules: str, **more: float | bool) -> RuleSet:
-    return RuleSet({"fast": partial(KernelGame, rules)}, KERNEL_ACTIONS, **more)  # type: ignore[arg-type]
-
-
-RULES = {
-    "rlcard": RuleSet({"fast": TwinGame, "rlcard": StockGame}, RLCARD_ACTIONS),
-    "standard": _on_kernel("standard"),
-    "popular": _on_kernel("popular", scored=True, points_per_reward=4.0),
-    "mcr": _on_kernel("mcr", scored=True, points_per_reward=16.0),
-    "riichi": RuleSet(
+ON_KERNEL = {"fast": KernelGame}
+TABLE = [
+    RuleSet(
+        0,
+        "rlcard",
+        {"fast": lambda _, size: TwinGame(size), "rlcard": lambda _, size: StockGame(size)},
+        actions=RLCARD_ACTIONS,
+        has_quirks=True,
+    ),
+    RuleSet(1, "standard", ON_KERNEL, routes.ORDINARY_ONLY, Description(KINDS, FLAT)),
+    RuleSet(
+        2,
+        "popular",
+        ON_KERNEL,
+        routes.POPULAR_ROUTES,
+        Description(FIRST_HONOUR, MULTIPLIERS, seven_pairs=True),
+        scored=True,
+        points_per_reward=4.0,
+    ),
+    RuleSet(
+        3,
+        "mcr",
+        ON_KERNEL,
+        routes.MCR_ROUTES,
+        Description(
+            KINDS,
+            FAN_CALCULATOR,
+            least_worth=8,
+            base_payment=8,
+            seven_pairs=True,
+            irregular_hands=True,
+            own_walls=True,
+            kongs_face_down=True,
+            round_winds=True,
+        ),
+        protocol="botzone",
+        scored=True,
+        points_per_reward=16.0,
+    ),
+    RuleSet(
+        4,
+        "riichi",
         {"fast": RiichiGame},
-        RIICHI_ACTIONS,
+        routes.RIICHI_ROUTES,
+        actions=RIICHI_ACTIONS,
+        has_riichi=True,
+        several_rounds=True,
+        protocol="mjai",
         scored=True,
         points_per_reward=3000.0,
         default_games=400,
         batch=200,
     ),
-}
+]
+RULES = {rules.name: rules for rules in TABLE}
+DEFAULT_RULES = TABLE[0].name
+# The rules that each family of bots and of record formats is for.
+PROTOCOLS = {rules.protocol: rules for rules in TABLE if rules.protocol}
+MJAI_RULES, BOTZONE_RULES = PROTOCOLS["mjai"], PROTOCOLS["botzone"]
 
 
 def check_rules(rules: str, engine: str = "fast") -> None:
@@ -57,9 +83,9 @@ def check_rules(rules: str, engine: str = "fast") -> None:
 def make_game(rules: str, size: int, engine: str = "fast") -> Game:
     """`size` tables, none of them dealt yet."""
     check_rules(rules, engine)
-    return RULES[rules].engines[engine](size)
+    return RULES[rules].engines[engine](RULES[rules], size)
 
 
-def rules_of(view: View) -> str:
-    """The name of the rules under which a view, of one row or more, was taken."""
-    return RULE_NAMES[view.details["rules"][0]]
+def rules_of(view: View) -> RuleSet:
+    """The rules under which a view, of one row or more, was taken."""
+    return TABLE[view.details["rules"][0]]

@@ -22,7 +22,6 @@ from envs.details import (
     MOST_INDICATORS,
     NOT_DECLARED,
     OPEN_KONG,
-    RULE_NAMES,
     RUN,
     TRIPLET,
 )
@@ -87,10 +86,10 @@ BOARD = np.dtype(
 )
 
 
-def blank_board(rules: str) -> np.ndarray:
+def blank_board(rules_number: int) -> np.ndarray:
     """(1,) BOARD: a table before the deal, at which nobody is to act."""
     board = np.zeros(1, BOARD)
-    board["rules"], board["face_down"] = RULE_NAMES.index(rules), COPIES
+    board["rules"], board["face_down"] = rules_number, COPIES
     board["riichi"], board["own_gains"] = NOT_DECLARED, -1
     for name in ("indicators", "river", "last_draw", "offer"):
         board[name] = NO_TILE

@@ -4,15 +4,16 @@ import numpy as np
 
 from envs.game import IllegalActionError, View, as_indices
 from envs.rules.board import blank_board, view_of
+from envs.rules.rule_set import RuleSet
 from envs.rules.shared.kernel import ALL_FINE, first_illegal
 
 
 class BoardGame:
     """`size` boards, all over until they are dealt."""
 
-    def __init__(self, rules: str, size: int, actions: int) -> None:
-        self.size, self.actions = size, actions
-        self.blank = blank_board(rules)
+    def __init__(self, rules: RuleSet, size: int) -> None:
+        self.size, self.actions = size, rules.actions
+        self.blank = blank_board(rules.number)
         self.boards = (
             self.blank.view(np.uint8)[None].repeat(size, axis=0).view(self.blank.dtype)[:, 0]
         )

@@ -33,13 +33,8 @@ def _shuffled_around(wall: np.ndarray, kept: list[int], seeds: np.ndarray) -> np
 
 def redealt(view: View, seeds: np.ndarray) -> Game:
     """One round for each seed, with the viewer's dealt hand, the standing and the first dora."""
-    rules, details, seat, tables = (
-        rules_of(view),
-        view.details[0],
-        int(view.seat[0]),
-        np.arange(len(seeds)),
-    )
-    game, own = make_game(rules, len(seeds)), dealt_faces(view)
+    details, seat, tables = view.details[0], int(view.seat[0]), np.arange(len(seeds))
+    game, own = make_game(rules_of(view).name, len(seeds)), dealt_faces(view)
     if isinstance(game, KernelGame):
         first = seat * (OWN_WALL if game.description.own_walls else MAX_HAND - 1)
         left = COPIES - np.bincount(own, minlength=game.description.kinds)

@@ -13,7 +13,7 @@ import numpy as np
 from agents.base import Agent
 from envs.deals import MAX_DEALS, MAX_SEED, Stream, deal_seeds
 from envs.errors import LsacError, require_whole, unknown
-from envs.rules import RULES, check_rules, make_game
+from envs.rules import DEFAULT_RULES, RULES, check_rules, make_game
 from envs.tiles import NOBODY, SEATS
 from lsac.arena.standings import standing_figures, standings_of
 from lsac.arena.statistics import Tally, mean_interval
@@ -34,7 +34,7 @@ ENOUGH_TO_JUDGE = 20_000  # games, after which a hopeless match stops early
 class Terms:
     """The terms of a match: `games` games, or until `decided` have a winner. Deals are whole."""
 
-    rules: str = "rlcard"
+    rules: str = DEFAULT_RULES
     engine: str = "fast"
     seating: str = "staggered"
     games: int | None = None

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from envs.errors import LsacError, require_whole, unknown
 from envs.records.formats import MALFORMED
 from envs.records.record import RecordError
+from envs.rules import PROTOCOLS
 from envs.text import unicode_form
 from envs.tiles import SEATS
 from lsac.arena.match import repeatable_arithmetic
@@ -15,7 +16,6 @@ from lsac.bots.botzone import BotzoneBot
 from lsac.bots.mjai import MjaiBot
 from lsac.loading import load_agents
 
-PROTOCOLS = {"mjai": "riichi", "botzone": "mcr"}  # and their rules
 LONGEST_MESSAGE = 2**20  # characters
 
 
@@ -43,7 +43,7 @@ def serve_bot(
         raise LsacError("--seat goes with --protocol mjai, and --keep-running with botzone.")
     replies, number = sys.stdout, 1
     with contextlib.redirect_stdout(sys.stderr):  # a user's agent may print
-        rules = PROTOCOLS[protocol]
+        rules = PROTOCOLS[protocol].name
         player = load_agents([agent], rules, device, trust_code=trust_code)[0].agent
         bot = MjaiBot(player, seat) if protocol == "mjai" else BotzoneBot(player, keep_running)
         with repeatable_arithmetic():

@@ -17,6 +17,7 @@ from envs.game import Game, View
 from envs.moves import ABORTS, STANDS, Round, action_of, among_legal
 from envs.records.formats import MALFORMED, json_values
 from envs.records.mjai import Event, Narrator, line_of, move_in, start_game, type_of
+from envs.rules import RULES
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import ACTION_NAMES, NO_TILE, SEATS
 from lsac.bots import LONGEST_MESSAGE
@@ -139,7 +140,7 @@ class MjaiProgram(Visitor):
     most_tables = 1
 
     def __init__(self, command: str, rules: str) -> None:
-        if rules != "riichi":
+        if RULES[rules].protocol != "mjai":
             raise LsacError("an mjai program plays only Riichi. Add --rules riichi.")
         try:
             self.command = split_command(command, windows=os.name == "nt")

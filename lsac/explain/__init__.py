@@ -1,3 +1,5 @@
 """`lsac explain`: what Mxplainer makes of a player, and of a hand."""
 
-RULES = "mcr"
+from agents.mxplainer.player import Mxplainer
+
+RULES = Mxplainer.only_rules

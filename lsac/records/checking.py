@@ -10,6 +10,7 @@ from pathlib import Path
 from envs.errors import unknown
 from envs.records.formats import WRITERS
 from envs.records.record import Record
+from envs.rules import MJAI_RULES
 from lsac.files import write_text
 from lsac.records.reading import Reading
 from lsac.workers import INLINE, Workers
@@ -71,7 +72,7 @@ def convert(
     if name not in WRITERS:
         raise unknown("format", to, WRITERS)
     (write, suffix), conversion, taken = WRITERS[name], Conversion(), set[Path]()
-    texts = conversion.study(paths, "riichi", partial(_rewrite, write), workers, quiet)
+    texts = conversion.study(paths, MJAI_RULES.name, partial(_rewrite, write), workers, quiet)
     for source, text in chain.from_iterable(texts):
         stem = SUFFIXES.sub("", Path(source).name) or "game"
         path = _free_name(out.expanduser(), stem, suffix, text, taken)

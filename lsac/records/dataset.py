@@ -84,7 +84,7 @@ def _replay_part(rules: str, player: str, reading: Reading, records: Iterator[Re
     stored["turn"] = np.arange(len(owner)) - np.searchsorted(owner, owner)
     starts = np.searchsorted(owner, SEATS * np.arange(1, len(games)))
     for game, decisions in zip(games, np.split(stored, starts), strict=False):
-        is_whole = rules == "riichi" and not game.faults and game.rounds[-1].change is not None
+        is_whole = RULES[rules].several_rounds and not game.faults and bool(game.rounds[-1].change)
         if decisions["free"].any():
             part.decisions.append(decisions)
             part.rounds.append(np.array([summary_of(one) for one in game.rounds * is_whole], ROUND))

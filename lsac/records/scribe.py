@@ -12,6 +12,7 @@ from envs.game import Game, View
 from envs.moves import Round
 from envs.records import mjai, saved
 from envs.records.record import Record
+from envs.rules import RULES
 from envs.rules.riichi.game import RiichiGame
 from lsac.files import write_text
 
@@ -23,7 +24,7 @@ class Notes:
 
     def __init__(self, rules: str, names: Sequence[str]) -> None:
         self.rules, self.names = rules, names
-        self.suffix = "mjson" if rules == "riichi" else "json"
+        self.suffix = "mjson" if RULES[rules].several_rounds else "json"
         self.actions: dict[int, list[tuple[int, int]]] = defaultdict(list)
 
     def note(self, agent: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
@@ -37,7 +38,7 @@ class Notes:
         """The records of the games noted. seating: (games, 4), each seat's place in the names."""
         tables, texts = np.arange(len(seeds)), []
         winds, payoffs = game.view(tables).details["wind"], game.outcome().payoffs.astype(int)
-        walls = make_walls(seeds, kinds=saved.kinds_under(self.rules))
+        walls = make_walls(seeds, kinds=RULES[self.rules].kinds)
         for table in tables.tolist():
             record = Record(
                 self.rules, [self.names[place] for place in seating[table].tolist()], []

@@ -9,6 +9,7 @@ from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style
 from agents.seven_pairs import ORDER
 from envs.deals import Stream, deal_seeds
+from envs.rules import BOTZONE_RULES
 from envs.rules.shared.fans import fans_at
 from envs.rules.shared.game import KernelGame
 from envs.tiles import NOBODY, SEATS, TILE_NAMES
@@ -72,7 +73,7 @@ def fidelity(shop: Workshop) -> Parts:
 
 
 def _won_with(style: Style, deals: range) -> list[bool]:
-    game = KernelGame(RULES, len(deals))
+    game = KernelGame(BOTZONE_RULES, len(deals))
     seeds = deal_seeds(Stream.TEST, 0, deals.start, len(deals))
     outcome = Room(game, [Mxplainer(style)]).play(seeds, np.zeros((len(deals), SEATS), np.int8))
     return [

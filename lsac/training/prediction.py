@@ -17,17 +17,19 @@ from lsac.rollout import Room
 from lsac.workers import Workers
 
 
-def _play(agent: Agent, seeds: np.ndarray) -> np.ndarray:
-    room = Room(make_game("riichi", len(seeds)), [agent])
+def _play(agent: Agent, rules: str, seeds: np.ndarray) -> np.ndarray:
+    room = Room(make_game(rules, len(seeds)), [agent])
     return room.play(seeds, np.zeros((len(seeds), SEATS), np.int8)).rounds
 
 
 def played_matches(
-    agent: Agent, games: int, seed: int, workers: Workers
+    agent: Agent, rules: str, games: int, seed: int, workers: Workers
 ) -> tuple[np.ndarray, np.ndarray]:
     """The rounds of matches in which an agent has all seats: those to train on, and to test on."""
-    seeds, size = deal_seeds(Stream.PREDICTOR, seed, 0, games), RULES["riichi"].batch
-    parts = list(workers.map(partial(_play, agent), np.split(seeds, range(size, games, size))))
+    seeds, size = deal_seeds(Stream.PREDICTOR, seed, 0, games), RULES[rules].batch
+    parts = list(
+        workers.map(partial(_play, agent, rules), np.split(seeds, range(size, games, size)))
+    )
     rounds = np.zeros((games, max(part.shape[1] for part in parts)), ROUND)
     for number, part in enumerate(parts):
         rounds[number * size :][:size, : part.shape[1]] = part

@@ -157,7 +157,10 @@ class Trainer:
 
     def _refuse_nonsense(self) -> None:
         basics = self.recipe.basics
-        if getattr(self.plan, "reward", "") == "predicted" and basics.rules != "riichi":
+        if (
+            getattr(self.plan, "reward", "") == "predicted"
+            and not RULES[basics.rules].several_rounds
+        ):
             raise LsacError('reward = "predicted" needs matches of several rounds: --rules riichi.')
         if (
             isinstance(self.plan, Fading)
@@ -183,7 +186,7 @@ class Trainer:
             matches = prediction.recorded_matches(self.data)
         else:
             matches = prediction.played_matches(
-                guide, self.plan.predictor_games, seed, self.workers
+                guide, self.recipe.basics.rules, self.plan.predictor_games, seed, self.workers
             )
         self.rollout.predictor, errors = prediction.train_predictor(*matches, seed)
         self.tracker.recent |= {name: [float(values.mean())] for name, values in errors.items()}

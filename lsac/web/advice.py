@@ -1,16 +1,19 @@
 """What an agent makes of a decision: its probabilities and value, and the look-ahead."""
 
+from functools import cached_property
+
 import numpy as np
 
 from agents.base import Agent, Guide, best_legal
 from agents.learner import Learner, memory_size
 from agents.masked import probabilities
 from agents.mxplainer.player import Mxplainer
+from agents.mxplainer.style import Style
 from agents.search.muzero import REWARD_RANGE, MuZero
-from envs.features.outlook import look_ahead
 from envs.game import ONLY, Game, View
-from envs.rules import RULES, rules_of
-from envs.tiles import KINDS, TILE_NAMES, WIN
+from envs.lookahead import look_ahead
+from envs.rules import rules_of
+from envs.tiles import KINDS, TILE_NAMES
 from lsac.explain.hand import explain_view
 from lsac.web.scene import Json, option_of
 
@@ -24,7 +27,11 @@ class Adviser:
         self.agent = agent
         self.memory = np.zeros((1, agent.memory_size), np.float32)
         self.critic_memory = np.zeros((1, memory_size(getattr(agent, "critic", None))), np.float32)  # type: ignore[arg-type]
-        self.explainer = agent if isinstance(agent, Mxplainer) else Mxplainer()
+
+    @cached_property
+    def style(self) -> Style:
+        """That weighs the goals, under rules that have any."""
+        return (self.agent if isinstance(self.agent, Mxplainer) else Mxplainer()).style
 
     def _think(self, view: View, game: Game | None) -> tuple[np.ndarray, float | None]:
         """Its policy, (1, actions), and the reward that it expects, if it has learned to."""
@@ -43,28 +50,20 @@ class Adviser:
 
     def advise(self, view: View, game: Game | None = None) -> Json:
         """For a view of one row. A search needs the game, with that view's table as its first."""
-        rules, (policy, value), outlook = rules_of(view), self._think(view, game), look_ahead(view)
+        rules, (policy, value), ahead = rules_of(view), self._think(view, game), look_ahead(view)
         choice, options = int(best_legal(policy, view.legal, view.luck)[0]), list[Json]()
-        for action in np.flatnonzero(view.legal[0]).tolist():
-            kinds = int(outlook.useful_kinds[0, action])
-            wins = action == WIN or outlook.wins[0, action]
-            options.append(
-                option_of(view, action)
-                | {
-                    "probability": round(float(policy[0, action] / policy[0].sum()), 6),
-                    "distance": 0 if wins else int(outlook.distance[0, action]),
-                    "useful": 0 if wins else int(outlook.useful[0, action]),
-                    "useful_tiles": sorted(
-                        (
-                            TILE_NAMES[kind]
-                            for kind in range(KINDS)
-                            if kinds >> kind & 1 and not wins
-                        ),
-                        key=lambda name: name[::-1],
-                    ),
-                }
-            )
+        for place, action in enumerate(ahead.action.tolist()):
+            lacking = not ahead.wins[place]
+            kinds = int(ahead.kinds[place]) * lacking
+            useful = (TILE_NAMES[kind] for kind in range(KINDS) if kinds >> kind & 1)
+            figures = {
+                "probability": round(float(policy[0, action] / policy[0].sum()), 6),
+                "distance": int(ahead.distance[place]) * lacking,
+                "useful": int(ahead.useful[place]) * lacking,
+                "useful_tiles": sorted(useful, key=lambda name: name[::-1]),
+            }
+            options.append(option_of(view, action) | figures)
         options.sort(key=lambda option: (option["action"] != choice, -option["probability"]))
-        goals = explain_view(self.explainer.style, view).goals if rules == "mcr" else []
-        points = None if value is None else round(float(value) * RULES[rules].points_per_reward, 3)
+        goals = explain_view(self.style, view).goals if rules.counts_fans else []
+        points = None if value is None else round(float(value) * rules.points_per_reward, 3)
         return {"options": options, "value": points, "goals": goals[:MOST_GOALS]}

@@ -1,6 +1,7 @@
 """How a round ended, for the page: the winners' hands are the only ones that are shown."""
 
 from envs.game import Game
+from envs.rules import RULES
 from envs.rules.riichi import settlement
 from envs.rules.riichi.game import RiichiGame
 from envs.rules.riichi.hands import library
@@ -55,6 +56,6 @@ def ending_of(game: Game, rules: str) -> Json:
     if not isinstance(game, KernelGame):
         return {"wins": [_win(game, seat, seat, [])], "change": change, "drawn": None}
     source = int(game.boards["active"][0])
-    fans = fans_at(game.boards[0], seat) if rules == "mcr" else ()
+    fans = fans_at(game.boards[0], seat) if RULES[rules].counts_fans else ()
     notes = [f"{name} {points * times}" for name, points, times in fans]
     return {"wins": [_win(game, seat, source, notes)], "change": change, "drawn": None}

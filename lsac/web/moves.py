@@ -12,7 +12,7 @@ from envs.records.formats import MALFORMED
 from envs.records.mjai import type_of
 from envs.records.record import RecordError, seat_of
 from envs.records.snapshot import Snapshot, snapshot_view
-from envs.rules import make_game
+from envs.rules import RULES, make_game
 from lsac.bots.mjai import MjaiBot
 from lsac.web.advice import Adviser
 from lsac.web.roster import FIRST, Roster
@@ -79,7 +79,7 @@ def answer(question: Question, roster: Roster) -> Json:
     rules = question.rules.strip().lower()
     agent, given = roster.agent(question.agent, rules), question.model_fields_set
     make_game(rules, 0)  # which names the extra that these rules need
-    if rules == "riichi":
+    if RULES[rules].protocol == "mjai":
         if given - {"seat", "agent"} != {"rules", "events"}:
             raise LsacError("under riichi, the position is `events`: the mjai events so far.")
         advice = _after_events(agent, question)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from agents import PLAYERS, find_class
 from agents.base import Agent
+from agents.mxplainer.player import Mxplainer
 from envs.errors import LsacError, unknown
-from envs.rules import RULES, check_rules
+from envs.rules import DEFAULT_RULES, RULES, check_rules
 from lsac.loading import PROFILE_SUFFIX, load_agents, shipped_weights
 from lsac.training.run import Run, newest_weights
 
@@ -27,7 +28,7 @@ class Roster:
     ) -> None:
         self.runs, self.device, self.trust_code = runs, device, trust_code
         self.extra: dict[str, dict[str, str | Path | Agent]] = {rules: {} for rules in RULES}
-        load_agents([], "rlcard", device)
+        load_agents([], DEFAULT_RULES, device)
         for spec in extra:
             errors = []
             for rules in RULES:
@@ -49,7 +50,7 @@ class Roster:
         for folder in sorted([*self.runs.glob(f"{rules}/*/")]):
             if newest := newest_weights(Run(folder)):
                 known[f"run:{folder.name}"] = newest
-        if rules == "mcr":
+        if rules == Mxplainer.only_rules:
             for path in sorted(self.runs.glob(f"profiles/*{PROFILE_SUFFIX}")):
                 known[f"profile:{path.stem}"] = path
         return known | self.extra[rules]

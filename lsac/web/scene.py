@@ -61,7 +61,7 @@ def option_of(view: View, action: int) -> Json:
         kind, tiles = "discard", [plain if action < KINDS else _red(plain)]
     elif plain in CHOWS:
         kind, tiles = "chow", [offer - CHOWS.index(plain) + step for step in range(3)]
-        if rules_of(view) == "rlcard":
+        if rules_of(view).has_quirks:
             tiles = sorted({offer, *claim_tiles(plain, offer)} - {NO_TILE})
     elif plain in (PONG, GONG):
         kind, tiles = ("pong", [offer] * 3) if plain == PONG else ("kong", [offer] * COPIES)
@@ -86,7 +86,7 @@ class Chronicle:
     def note(self, view: View, action: int) -> None:
         """Before an action is played."""
         seat = int(view.seat[0])
-        if rules_of(view) != "rlcard" or action == STAND:
+        if not rules_of(view).has_quirks or action == STAND:
             return
         if action < KINDS:
             self.river.append((seat, action, 0))
@@ -122,7 +122,7 @@ def _rack(view: View) -> list[Json]:
     """The viewer's tiles, the one just drawn last, each with the action that throws it."""
     details, legal = view.details[0], view.legal[0]
     faces = _faces(view.hand[0], details["reds"])
-    drawn = NO_TILE if rules_of(view) == "rlcard" else int(details["drawn"])
+    drawn = NO_TILE if rules_of(view).has_quirks else int(details["drawn"])
     if drawn in faces:
         faces.append(faces.pop(faces.index(drawn)))
     locked = 0 <= details["riichi"][view.seat[0]] < details["river_length"]
@@ -141,10 +141,10 @@ def _rack(view: View) -> list[Json]:
 def scene_of(view: View, sizes: np.ndarray, chronicle: Chronicle) -> Json:
     """For a view of one row. sizes: (4,), how many tiles each seat holds."""
     details, rules = view.details[0], rules_of(view)
-    river = chronicle.river if rules == "rlcard" else _river(details)
+    river = chronicle.river if rules.has_quirks else _river(details)
     seats = []
     for seat in range(SEATS):
-        declared = details["riichi"][seat] if rules == "riichi" else NO_TILE
+        declared = details["riichi"][seat] if rules.has_riichi else NO_TILE
         thrown = [
             {"face": FACE_NAMES[face], "claimed": bool(marks & CLAIMED)}
             | {"riichi": bool(place == declared), "last": place == len(river) - 1}
@@ -154,16 +154,16 @@ def scene_of(view: View, sizes: np.ndarray, chronicle: Chronicle) -> Json:
         seats.append(
             {
                 "wind": (seat - int(details["dealer"])) % SEATS,
-                "score": int(details["scores"][seat]) if rules == "riichi" else None,
+                "score": int(details["scores"][seat]) if rules.several_rounds else None,
                 "riichi": bool(declared >= 0),
                 "size": int(sizes[seat]),
                 "river": thrown,
-                "melds": chronicle.melds[seat][:] if rules == "rlcard" else _melds(view, seat),
+                "melds": chronicle.melds[seat][:] if rules.has_quirks else _melds(view, seat),
             }
         )
     offer = int(view.offer[0])
     return {
-        "rules": rules,
+        "rules": rules.name,
         "seat": int(view.seat[0]),
         "seats": seats,
         "rack": _rack(view),
@@ -171,9 +171,7 @@ def scene_of(view: View, sizes: np.ndarray, chronicle: Chronicle) -> Json:
         "offer": None
         if offer == NO_TILE
         else {"face": TILE_NAMES[offer], "from": int(view.offer_from[0])},
-        "indicators": [
-            TILE_NAMES[k] for k in details["indicators"] if k >= 0 and rules == "riichi"
-        ],
+        "indicators": [TILE_NAMES[k] for k in details["indicators"] if k >= 0 and rules.has_riichi],
         "wall": int(view.wall_left[0]),
         **{name: int(details[name]) for name in ("wind", "dealer", "honba", "sticks")},
     }

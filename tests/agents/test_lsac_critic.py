@@ -6,7 +6,8 @@ import torch
 from tables import positions
 
 import lsac
-from envs.features.outlook import look_ahead
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import by_action
 from lsac import weights
 from lsac.loading import shipped_weights
 from lsac.recipe import parse
@@ -34,7 +35,7 @@ def values_of(learner):
 def efficiency_of(liking):
     """How much more often than a random move the best-liked one leaves the least distance."""
     view = positions(10)
-    distance = np.where(view.legal, look_ahead(view).distance, 99)
+    distance = np.where(view.legal, by_action(view, look_ahead(view).distance), 99)
     is_efficient = distance == distance.min(axis=1, keepdims=True)
     chosen = np.where(view.legal, liking, -np.inf).argmax(axis=1)
     by_luck = is_efficient.sum(axis=1) / view.legal.sum(axis=1)
@@ -91,7 +92,7 @@ def test_a_recipe_of_release_1_still_has_the_distance_written_in(root):
     learner.configure(recipe.teaching["selfplay"])
     assert sum(one.numel() for one in learner.parameters()) == 308_085
     view = positions(10)
-    expected = -0.6 * look_ahead(view).distance
+    expected = -0.6 * by_action(view, look_ahead(view).distance)
     assert np.ptp((values_of(learner) - expected)[view.legal]) < 0.5 < np.ptp(expected)
 
 

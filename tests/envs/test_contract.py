@@ -8,7 +8,6 @@ from agents.base import pick
 from envs.deals import make_walls
 from envs.errors import LsacError
 from envs.game import Ending, IllegalActionError, take_rows
-from envs.records.saved import kinds_under
 from envs.rules import RULES, make_game
 from envs.tiles import STAND, count_kinds
 
@@ -54,7 +53,7 @@ def test_a_table_depends_on_its_own_seed_alone(rules, engine):
 
 def test_a_given_wall_is_the_one_played(rules, engine):
     game, tables = make_game(rules, 2, engine), np.arange(2)
-    walls = make_walls(seeds(2, 6), kinds=kinds_under(rules))
+    walls = make_walls(seeds(2, 6), kinds=RULES[rules].kinds)
     game.reset(tables, seeds(2, 5), walls)
     riichi = np.r_[0:4, 16:20, 32:36, 48, 52]
     first = {"mcr": np.arange(14), "riichi": riichi}.get(rules, np.r_[0:13, 52])

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from tables import dealt, kind, positions, random_steps, same, view_of
@@ -5,14 +7,21 @@ from tables import dealt, kind, positions, random_steps, same, view_of
 from agents.efficiency import EfficiencyGuide
 from envs.distance import distances
 from envs.features import ENCODERS
-from envs.features.lookahead import GROUPS, lookahead
-from envs.features.outlook import look_ahead
+from envs.features.rlcard_rows import GROUPS, rlcard_rows
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import by_action
 from envs.rules.rlcard_judge import can_accept
 from envs.tiles import CHOW, GONG, KINDS, PONG, STAND, count_kinds
 
 COLUMNS = [name for group in GROUPS.values() for name in group]
 FOR_ANY_RULES = [name for name in ENCODERS if name.startswith(("planes", "lookahead"))]
 lookahead_by_action = ENCODERS["lookahead-by-action"]("rlcard").encode
+
+
+def by_actions(view, accepts=None):
+    """The look-ahead's columns, each as (n, actions)."""
+    columns = look_ahead(view, accepts)._asdict().items()
+    return SimpleNamespace(**{name: by_action(view, one) for name, one in columns if one.ndim == 1})
 
 
 def shuffle_hidden_tiles(state, table, rng):
@@ -51,17 +60,17 @@ def test_an_encoder_gives_its_stated_shape(name):
     assert features.min() == 0
 
 
-def test_the_outlook_of_a_discard_is_that_of_the_hand_without_the_tile():
+def test_the_afterstate_of_a_discard_is_that_of_the_hand_without_the_tile():
     view = positions(10)
-    outlook, melds = look_ahead(view), view.meld_count[np.arange(len(view.seat)), view.seat]
+    ahead, melds = by_actions(view), view.meld_count[np.arange(len(view.seat)), view.seat]
     whole = view.hand.sum(axis=1) + 3 * melds == 14
     for tile in range(KINDS):
         rows = np.flatnonzero(view.legal[:, tile] & whole)
         hands = view.hand[rows]
         hands[:, tile] -= 1
         distance, useful = distances(hands, melds[rows])
-        assert np.array_equal(outlook.distance[rows, tile], distance)
-        assert np.array_equal(outlook.useful[rows, tile], (useful * view.unseen[rows]).sum(axis=1))
+        assert np.array_equal(ahead.distance[rows, tile], distance)
+        assert np.array_equal(ahead.useful[rows, tile], (useful * view.unseen[rows]).sum(axis=1))
 
 
 @pytest.mark.parametrize(
@@ -75,9 +84,9 @@ def test_the_outlook_of_a_discard_is_that_of_the_hand_without_the_tile():
 def test_a_claim_is_judged_with_its_best_discard(
     hand, melds, offer, claim, after, standing, discard
 ):
-    outlook = look_ahead(view_of(hand, melds=melds, offer=offer, claim=claim))
-    assert (outlook.distance[0, claim], outlook.distance[0, STAND]) == (after, standing)
-    assert outlook.discard[0, claim] == (kind(discard) if discard else -1)
+    ahead = by_actions(view_of(hand, melds=melds, offer=offer, claim=claim))
+    assert (ahead.distance[0, claim], ahead.distance[0, STAND]) == (after, standing)
+    assert ahead.discard[0, claim] == (kind(discard) if discard else -1)
 
 
 def test_the_claims_that_are_said_to_win_do_win():
@@ -85,7 +94,7 @@ def test_the_claims_that_are_said_to_win_do_win():
     while len(tables := np.flatnonzero(game.turn() >= 0)):
         view = game.view(tables)
         actions = guide.act(view, None)
-        wins = look_ahead(view, can_accept).wins
+        wins = by_actions(view, can_accept).wins
         game.step(tables, actions)
         won = (game.outcome().winner[tables] == view.seat) & (actions >= PONG) & (actions < STAND)
         assert np.array_equal(wins.any(axis=1), wins[np.arange(len(tables)), actions])
@@ -95,14 +104,14 @@ def test_the_claims_that_are_said_to_win_do_win():
 
 
 def test_a_gong_that_leaves_the_hand_short_counts_as_further():
-    outlook = look_ahead(view_of("123m456p23s11555z", offer="5z", claim=GONG))
-    assert outlook.distance[0, GONG] > outlook.distance[0, STAND] == 1
+    ahead = by_actions(view_of("123m456p23s11555z", offer="5z", claim=GONG))
+    assert ahead.distance[0, GONG] > ahead.distance[0, STAND] == 1
 
 
 def test_lookahead_counts_only_waits_that_rlcard_accepts():
     view = view_of("11123m456p789s557z")  # waits on 1m, 4m and 5z, but RLCard refuses 111123m
     row = lookahead_by_action(view)[0, kind("7z")]
-    assert look_ahead(view).useful[0, kind("7z")] == 1 + 4 + 2
+    assert by_actions(view).useful[0, kind("7z")] == 1 + 4 + 2
     assert row[COLUMNS.index("waits")] == 4
 
 
@@ -124,5 +133,5 @@ def test_lookahead_is_the_same_for_every_suit_and_seat():
 
 def test_lookahead_lists_exactly_the_legal_actions():
     view = positions(4)
-    for legal, numbers in zip(view.legal, lookahead(view)[:, :, 0], strict=True):
+    for legal, numbers in zip(view.legal, rlcard_rows(view)[:, :, 0], strict=True):
         assert (numbers[numbers > 0] - 1).tolist() == np.flatnonzero(legal).tolist()

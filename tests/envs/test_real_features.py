@@ -11,14 +11,14 @@ from envs.deals import make_walls
 from envs.distance import distances
 from envs.errors import LsacError
 from envs.features import ENCODERS
-from envs.features.prospects import prospects_of
-from envs.features.risks import risks_of
-from envs.features.routes import ROUTES
 from envs.features.symmetry import exchange_suits
 from envs.game import join_views, take_rows
-from envs.rules import make_game
+from envs.lookahead import look_ahead
+from envs.lookahead.risks import risks_of
+from envs.rules import RULES, make_game
 from envs.tiles import KINDS, WIN
 
+REAL = [name for name, rules in RULES.items() if rules.routes]
 IDLE = ("147m147p147s1234z", "19m19p19s1234567z", "258m258p258s1234z")
 
 
@@ -38,7 +38,7 @@ def encoders(rules):
     return found
 
 
-@pytest.mark.parametrize("rules", ROUTES)
+@pytest.mark.parametrize("rules", REAL)
 def test_exchanging_hidden_tiles_changes_no_view_and_only_an_oracles_features(rules):
     """Seat 0 makes the same discards while the others, with other hands, throw what they draw."""
     kinds, rng = 27 if rules == "popular" else 34, np.random.default_rng(0)
@@ -75,7 +75,7 @@ def test_exchanging_hidden_tiles_changes_no_view_and_only_an_oracles_features(ru
                     break
 
 
-@pytest.mark.parametrize("rules", ROUTES)
+@pytest.mark.parametrize("rules", REAL)
 def test_every_encoder_gives_its_shape_and_the_lookahead_lists_the_legal_actions(rules):
     view, _ = decisions(rules)
     for encoder in encoders(rules).values():
@@ -84,10 +84,10 @@ def test_every_encoder_gives_its_shape_and_the_lookahead_lists_the_legal_actions
     assert np.array_equal(numbers[numbers > 0] - 1, view.legal.nonzero()[1])
 
 
-@pytest.mark.parametrize("rules", ROUTES)
+@pytest.mark.parametrize("rules", REAL)
 def test_the_ordinary_route_is_the_distance_of_the_hand_that_an_action_leaves(rules):
     view, _ = decisions(rules)
-    ahead = prospects_of(view)
+    ahead = look_ahead(view)
     distance, useful = distances(ahead.hand, ahead.meld_count)
     assert np.array_equal(ahead.route_distance[:, 0], distance)
     assert np.array_equal(ahead.route_useful[:, 0], (useful * view.unseen[ahead.row]).sum(axis=1))
@@ -107,15 +107,15 @@ def test_the_ordinary_route_is_the_distance_of_the_hand_that_an_action_leaves(ru
 )
 def test_a_chinese_route_has_the_distance_worked_out_by_hand(hand, route, distance, useful):
     others = ("2468m2468p24688s", "3579m3579p13577s", "2468m2468p24667s")
-    ahead = prospects_of(stacked("mcr", [hand, *others], "9p").view(FIRST))
+    ahead = look_ahead(stacked("mcr", [hand, *others], "9p").view(FIRST))
     place = list(ahead.action).index(kind("9p"))
-    column = [one.name for one in ROUTES["mcr"]].index(route)
+    column = [one.name for one in RULES["mcr"].routes].index(route)
     assert ahead.route_distance[place, column] == distance
     assert useful in (None, ahead.route_useful[place, column])
 
 
 def test_a_ready_hand_below_eight_fan_is_not_a_step_from_a_win():
-    ahead = prospects_of(stacked("mcr", ["123m678m23p789s55z", *IDLE], "7z").view(FIRST))
+    ahead = look_ahead(stacked("mcr", ["123m678m23p789s55z", *IDLE], "7z").view(FIRST))
     place = list(ahead.action).index(kind("7z"))
     assert ahead.route_distance[place, 0] == 1 < ahead.distance[place]
 
@@ -124,7 +124,7 @@ def test_a_ready_hand_below_eight_fan_is_not_a_step_from_a_win():
 def test_the_waits_that_are_said_to_win_are_those_the_engine_then_allows(rules):
     game, said, right, wins = dealt(4 if rules == "riichi" else 60, 1, rules), {}, 0, 0
     for tables, view, actions in played_by(PriorityGuide(), game):
-        ahead = prospects_of(view)
+        ahead = look_ahead(view)
         for place in np.flatnonzero(ahead.action == actions[ahead.row]):
             row = ahead.row[place]
             key = tables[row], view.seat[row]
@@ -137,7 +137,7 @@ def test_the_waits_that_are_said_to_win_are_those_the_engine_then_allows(rules):
 
 def test_a_tile_that_a_riichi_has_let_pass_is_safe():
     view, _ = decisions("riichi")
-    ahead = prospects_of(view)
+    ahead = look_ahead(view)
     danger, checked = risks_of(view, ahead).danger[:, 0], 0
     for place in np.flatnonzero(ahead.action < KINDS):
         details = view.details[ahead.row[place]]
@@ -161,7 +161,7 @@ def test_exchanging_suits_only_moves_the_lookaheads_rows():
     dora = [
         risks_of(one, ahead).dora[ahead.action < KINDS].sum()
         for one in (view, turned)
-        for ahead in [prospects_of(one)]
+        for ahead in [look_ahead(one)]
     ]
     assert dora[0] == dora[1]
     assert same(exchange_suits(turned, turned_actions, (1, 2, 0))[0], view)

@@ -5,8 +5,7 @@ import numpy as np
 from agents.base import pick
 from envs.deals import Stream, deal_seeds
 from envs.game import View, empty_view, join_views
-from envs.records.saved import kinds_under
-from envs.rules import make_game
+from envs.rules import RULES, make_game
 from envs.tiles import ACTION_NAMES, KINDS, RLCARD_ACTIONS, STAND, count_kinds, parse_tiles
 
 FIRST = np.array([0])
@@ -85,7 +84,7 @@ def stacked(rules, hands, draws="", last="", wind=0):
         parse_tiles(last),
     )
     assert [len(hand) for hand in dealt] == [13] * 4
-    used = count_kinds([*parse_tiles("".join(hands)), *draws, *last])[: kinds_under(rules)]
+    used = count_kinds([*parse_tiles("".join(hands)), *draws, *last])[: RULES[rules].kinds]
     rest = np.repeat(np.arange(len(used)), 4 - used).tolist()
     wall = [*parse_tiles("".join(hands)), *draws, *rest, *last]
     if rules == "mcr":

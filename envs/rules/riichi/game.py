@@ -19,7 +19,8 @@ from envs.rules.following import (
 from envs.rules.riichi.hands import PLAIN_FACES, RED_IDS, library, number_tiles
 from envs.rules.riichi.settlement import final_scores, next_round
 from envs.rules.riichi.table import Table
-from envs.tiles import NOBODY, RED, RIICHI_ACTIONS, SEATS, TILES
+from envs.rules.rule_set import RuleSet
+from envs.tiles import NOBODY, RED, SEATS, TILES
 
 KINDS_BY_TILE = np.array(PLAIN_FACES)
 MOST_ROUNDS = 100  # a match that a dealer could prolong for ever ends here
@@ -43,9 +44,9 @@ def summary_of(played: Round) -> tuple[Any, ...]:
 class RiichiGame(BoardGame):
     """riichienv decides what is legal and what is paid. The boards follow it, for the views."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, rules: RuleSet, size: int) -> None:
         library()
-        super().__init__("riichi", size, RIICHI_ACTIONS)
+        super().__init__(rules, size)
         self.tables = [Table(Options()) for _ in range(size)]
         self.rounds: list[list[Round]] = [[] for _ in range(size)]  # the present one is the last
         self.seeds = np.zeros(size, np.uint64)

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from envs.tiles import FIRST_HONOUR, KINDS
-
 # Who says what a complete hand is worth.
 FLAT, MULTIPLIERS, FAN_CALCULATOR = range(3)
 # Table A1 of the tree-search paper. A hand that fits several rows has the highest.
@@ -22,20 +20,3 @@ class Description(NamedTuple):
     own_walls: bool = False  # each seat draws from a quarter of its own
     kongs_face_down: bool = False  # others do not learn the kind of a concealed kong
     round_winds: bool = False
-
-
-DESCRIPTIONS = {
-    "standard": Description(KINDS, FLAT),
-    "popular": Description(FIRST_HONOUR, MULTIPLIERS, seven_pairs=True),
-    "mcr": Description(
-        KINDS,
-        FAN_CALCULATOR,
-        least_worth=8,
-        base_payment=8,
-        seven_pairs=True,
-        irregular_hands=True,
-        own_walls=True,
-        kongs_face_down=True,
-        round_winds=True,
-    ),
-}

@@ -7,17 +7,19 @@ import numpy as np
 from envs.deals import make_walls, shuffled
 from envs.game import COMING, Hidden, Outcome, coming_from, outcome_of
 from envs.rules.board_game import BoardGame
+from envs.rules.rule_set import RuleSet
 from envs.rules.shared import fans, kernel
-from envs.rules.shared.description import DESCRIPTIONS, FAN_CALCULATOR
-from envs.tiles import KERNEL_ACTIONS, NO_TILE, SEATS, TILES
+from envs.rules.shared.description import FAN_CALCULATOR
+from envs.tiles import NO_TILE, SEATS, TILES
 
 
 class KernelGame(BoardGame):
     """A Game of one round under `standard`, `popular` or `mcr`."""
 
-    def __init__(self, rules: str, size: int) -> None:
-        super().__init__(rules, size, KERNEL_ACTIONS)
-        self.description = DESCRIPTIONS[rules]
+    def __init__(self, rules: RuleSet, size: int) -> None:
+        super().__init__(rules, size)
+        assert rules.kernel
+        self.description = rules.kernel
         self.blank["face_down"][:, self.description.kinds :] = 0
         if self.description.judge == FAN_CALCULATOR:
             fans.calculator()

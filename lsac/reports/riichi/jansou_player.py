@@ -10,8 +10,8 @@ import numpy as np
 
 from agents.base import Visitor
 from envs.errors import import_extra
-from envs.features.prospects import prospects_of
 from envs.game import Game, View, take_rows
+from envs.lookahead import look_ahead
 from envs.moves import (
     ABORTS,
     CHOWS_IT,
@@ -27,7 +27,7 @@ from envs.moves import (
     Round,
     move_of,
 )
-from envs.records.telling import own_faces
+from envs.records.riichi_shared import own_faces
 from envs.rules.riichi.game import RiichiGame
 from envs.rules.riichi.hands import THEIR_KIND
 from envs.tiles import COPIES, KINDS, NO_TILE, RED, RED_DISCARD, RIICHI, SEATS, STAND
@@ -96,7 +96,7 @@ class _Seat:
         for action in np.flatnonzero(view.legal[0, :RED_DISCARD]).tolist():
             move = verb, _, face, flag = move_of(view, 0, action)
             if action == RIICHI:
-                ahead = prospects_of(view)
+                ahead = look_ahead(view)
                 for kind in ahead.action[(ahead.waits != 0) & (ahead.action < KINDS)].tolist():
                     offers[theirs.Riichi(_tile(move_of(view, 0, kind)[2]))] = action, kind
                 continue

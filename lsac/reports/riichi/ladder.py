@@ -31,7 +31,7 @@ def predictor(shop: Workshop) -> Parts:
             Dataset(shop.records(*EVERYTHING), "riichi", workers=shop.workers)
         ),
         "the guide's self-play": prediction.played_matches(
-            load_agent("guide").agent, games, 0, shop.workers
+            load_agent("guide").agent, "riichi", games, 0, shop.workers
         ),
     }
     rows = []

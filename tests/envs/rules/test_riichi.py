@@ -9,7 +9,7 @@ from envs.moves import DRAWS, INDICATES, IS_DEALT, Options, Round, Win
 from envs.records.replay import replay
 from envs.records.script import riichi_wall
 from envs.records.sources import files_in, pieces_of, read_piece
-from envs.rules.riichi.game import RiichiGame
+from envs.rules import make_game
 from envs.rules.riichi.settlement import final_scores, next_round
 from envs.tiles import RED, parse_tiles
 
@@ -30,7 +30,7 @@ def table(hands, draws, **options):
         (INDICATES, 0, faces("7z")[0], 0),
         *((DRAWS, 0, face, 0) for face in faces(draws)),
     ]
-    game = RiichiGame(1)
+    game = make_game("riichi", 1)
     game.whole_matches = False
     game.clear(0, Options(**options))
     game.deal(0, told, riichi_wall(told, options.get("red_fives", True)))

@@ -1,36 +1,30 @@
 """Ready hands, put to the rules' own judge: which waits may win, and for how much."""
 
-from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from envs.details import CONCEALED_KONG
 from envs.game import View
+from envs.lookahead.afterstates import Afterstates
 from envs.rules.riichi.hands import judge_hand
-from envs.rules.shared.description import DESCRIPTIONS
+from envs.rules.rule_set import RuleSet
 from envs.rules.shared.fans import list_fans, names_of, packs_of, total_of
 from envs.tiles import SEATS
-
-if TYPE_CHECKING:
-    from envs.features.prospects import Prospects
 
 NO_WIN = -1
 DRAWN_PER_CLAIMED = 3  # a wait that only wins self-drawn is worth about a third of another
 SPOILT_USEFUL = 2  # what a ready hand that may not win is taken to have, one step further off
 REMEMBERED = 2**15  # a ready hand usually stays the same for several turns
 
-# From a hand's counts and its melds as bytes, a wait, the winds of seat and round, and one more
-# fact that the rules name: the worth on a discard and self-drawn, each perhaps NO_WIN.
-Pricer = Callable[[bytes, bytes, int, tuple[int, int], bool], tuple[int, int]]
+# Both pricers take a hand's counts and its melds as bytes, a wait, and the winds of seat and round.
+# They give its worth on a discard and self-drawn, each perhaps NO_WIN.
 
 
 @lru_cache(REMEMBERED)
 def _in_fans(
-    hand: bytes, melds: bytes, tile: int, winds: tuple[int, int], last_copy: bool
+    hand: bytes, melds: bytes, tile: int, winds: tuple[int, int], last_copy: bool, least: int
 ) -> tuple[int, int]:
-    least = DESCRIPTIONS["mcr"].least_worth
     tiles = packs_of(melds[::2], melds[1::2]), names_of(np.frombuffer(hand, np.int8))
     if (fans := total_of(list_fans(*tiles, tile, winds, False, last_copy))) >= least:
         return fans, fans
@@ -48,13 +42,11 @@ def _in_han(
     return han or NO_WIN, han or NO_WIN
 
 
-PRICERS: dict[str, Pricer] = {"mcr": _in_fans, "riichi": _in_han}
-
-
-def price_waits(rules: str, view: View, out: "Prospects") -> None:
+def price_waits(rules: RuleSet, view: View, out: Afterstates) -> None:
     """Correct the distance and the useful tiles of ready hands, and set their worth."""
-    if rules not in PRICERS:
+    if not (rules.has_riichi or rules.counts_fans):
         return
+    least = rules.kernel.least_worth if rules.kernel else 0
     places = np.flatnonzero(out.waits)
     rows = out.row[places]
     seats, details = view.seat[rows], view.details[rows]
@@ -64,7 +56,7 @@ def price_waits(rules: str, view: View, out: "Prospects") -> None:
     # Furiten: a Riichi hand that waits on one of its own discards may only win self-drawn.
     own = np.where(details["river_seats"] == seats[:, None], 1 << details["river"].astype(int), 0)
     thrown = np.bitwise_or.reduce(own, axis=1) | 1 << out.discard[places].astype(int)
-    furiten = (thrown & out.waits[places] != 0) & (rules == "riichi")
+    furiten = (thrown & out.waits[places] != 0) & rules.has_riichi
     for place, unseen, two_winds, blocked, simples in zip(
         places.tolist(),
         view.unseen[rows].tolist(),
@@ -80,8 +72,11 @@ def price_waits(rules: str, view: View, out: "Prospects") -> None:
             waits ^= 1 << tile
             if not unseen[tile]:
                 continue
-            fact = simples if rules == "riichi" else unseen[tile] == 1 and not hand[tile]
-            on_discard, self_drawn = PRICERS[rules](hand, melds, tile, two_winds, fact)
+            if rules.has_riichi:
+                on_discard, self_drawn = _in_han(hand, melds, tile, two_winds, simples)
+            else:
+                last_copy = unseen[tile] == 1 and not hand[tile]
+                on_discard, self_drawn = _in_fans(hand, melds, tile, two_winds, last_copy, least)
             if self_drawn != NO_WIN:
                 kinds |= 1 << tile
                 total += self_drawn * unseen[tile]

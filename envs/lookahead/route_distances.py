@@ -1,5 +1,6 @@
 """For one hand, the entry of every route after each discard, and after none."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,14 +8,45 @@ import numpy as np
 from envs.compiled import copy_bytes, kernel, lowest_bit, subroutine
 from envs.details import RUN
 from envs.distance import FAR, GOALS, KIND_BITS, SCRATCH_SHAPE, entry_of, nearer, survey
-from envs.features.forms import Layers, five_types_entry, form_entry, layers_of, without
-from envs.features.routes import FIVE_TYPES, MOST_FIXED, VALUED, Atlas
+from envs.lookahead.forms import Layers, five_types_entry, form_entry, layers_of, without
+from envs.rules.routes import FIVE_TYPES, MOST_FIXED, VALUED
+from envs.rules.rule_set import RuleSet
 from envs.tiles import KINDS, SETS_TO_WIN
 
 NO_DISCARD = KINDS
 REACH = 2  # a plan more than this many steps behind the ordinary hand is not followed
 ONE_STEP = 1 << KINDS
 HOPELESS = 99
+
+
+class Plans(NamedTuple):
+    """A rule set's plans as arrays, in the order of their routes."""
+
+    first_plan: np.ndarray  # (routes + 1,)
+    wins: np.ndarray  # (routes,)
+    form: np.ndarray  # (plans,)
+    fixed_count: np.ndarray  # (plans,)
+    fixed: np.ndarray  # (plans, 3, 2)
+    allowed: np.ndarray  # (plans,)
+    singles: np.ndarray  # (plans,)
+
+
+@cache
+def plans_of(rules: RuleSet) -> Plans | None:
+    """The routes of a rule set, for compiled code. RLCard's rules have none."""
+    if not (routes := rules.routes):
+        return None
+    plans = [plan for route in routes for plan in route.plans]
+    columns = (
+        np.cumsum([0, *(len(route.plans) for route in routes)]),
+        [route.wins for route in routes],
+        [plan.form for plan in plans],
+        [len(plan.fixed) for plan in plans],
+        [[*plan.fixed, *[(0, 0)] * MOST_FIXED][:MOST_FIXED] for plan in plans],
+        [plan.allowed for plan in plans],
+        [plan.singles for plan in plans],
+    )
+    return Plans(*(np.array(column, np.int64) for column in columns))
 
 
 class Hand(NamedTuple):
@@ -31,16 +63,16 @@ class Hand(NamedTuple):
     goals: np.ndarray
 
 
-def new_hand(atlas: Atlas) -> Hand:
+def new_hand(plans: Plans | None) -> Hand:
     """Room for one hand at a time."""
     return Hand(
         tiles=np.zeros(KINDS, np.int8),
         melds=np.zeros((SETS_TO_WIN, 2), np.int64),
-        entries=np.zeros((KINDS + 1, len(atlas.wins)), np.int64),
+        entries=np.zeros((KINDS + 1, len(plans.wins) if plans else 1), np.int64),
         rest=np.zeros(KINDS, np.int8),
         studied=np.zeros(KINDS + 1, np.int8),
         rest_entries=np.zeros(KINDS + 1, np.int64),
-        bounds=np.zeros(len(atlas.form), np.int64),
+        bounds=np.zeros(len(plans.form) if plans else 0, np.int64),
         scratch=np.zeros(SCRATCH_SHAPE, np.int64),
         goals=np.zeros(GOALS, np.int64),
     )
@@ -53,26 +85,26 @@ def _set_bits(shape: int, lowest: int) -> int:
 
 @kernel
 def _lay_out(
-    atlas: Atlas, plan: int, hand: Hand, melds: int, unseen: np.ndarray
+    plans: Plans, plan: int, hand: Hand, melds: int, unseen: np.ndarray
 ) -> tuple[int, int, int]:
     """Take a plan's fixed tiles out of `rest`. Returns the missing tiles' entry, a bit for each
     kind that the fixed sets use, and the number of sets still free: negative if it cannot be."""
-    fixed, made, singles = atlas.fixed[plan], 0, atlas.singles[plan]
-    free = SETS_TO_WIN - atlas.fixed_count[plan] - MOST_FIXED * (singles != 0)
+    fixed, made, singles = plans.fixed[plan], 0, plans.singles[plan]
+    free = SETS_TO_WIN - plans.fixed_count[plan] - MOST_FIXED * (singles != 0)
     for place in range(melds):
         shape, lowest = hand.melds[place, 0], hand.melds[place, 1]
-        for index in range(atlas.fixed_count[plan]):
+        for index in range(plans.fixed_count[plan]):
             same = (fixed[index, 0] == RUN) == (shape == RUN) and fixed[index, 1] == lowest
             if same and not made >> index & 1:
                 made |= 1 << index
                 break
         else:
-            free -= HOPELESS if _set_bits(shape, lowest) & ~atlas.allowed[plan] else 1
+            free -= HOPELESS if _set_bits(shape, lowest) & ~plans.allowed[plan] else 1
     if free < 0:
         return 0, 0, free
     rest, used, missing = hand.rest, singles, 0
     copy_bytes(rest, hand.tiles, KINDS)
-    for index in range(atlas.fixed_count[plan]):
+    for index in range(plans.fixed_count[plan]):
         if not made >> index & 1:
             shape, lowest = fixed[index, 0], fixed[index, 1]
             used |= _set_bits(shape, lowest)
@@ -91,16 +123,16 @@ def _lay_out(
 
 
 @kernel
-def _bound(atlas: Atlas, plan: int, hand: Hand, melds: int, unseen: np.ndarray) -> int:
+def _bound(plans: Plans, plan: int, hand: Hand, melds: int, unseen: np.ndarray) -> int:
     """The plan is at least this far."""
-    missing, _, free = _lay_out(atlas, plan, hand, melds, unseen)
+    missing, _, free = _lay_out(plans, plan, hand, melds, unseen)
     if free < 0:
         return HOPELESS
     lacking = 0
-    if atlas.allowed[plan] != KIND_BITS:
+    if plans.allowed[plan] != KIND_BITS:
         lacking = 3 * free + 2
         for kind in range(KINDS):
-            lacking -= hand.tiles[kind] * (atlas.allowed[plan] >> kind & 1)
+            lacking -= hand.tiles[kind] * (plans.allowed[plan] >> kind & 1)
     return (missing >> KINDS) + max(lacking, 0)
 
 
@@ -119,10 +151,19 @@ def _study_rest(table: np.ndarray, hand: Hand, free: int, discards: int) -> None
         rest[kind] += 1
 
 
+@kernel
+def find_ordinary(table: np.ndarray, hand: Hand, melds: int, discards: int) -> None:
+    """`find_distances` for four sets and a pair alone."""
+    copy_bytes(hand.rest, hand.tiles, KINDS)
+    _study_rest(table, hand, SETS_TO_WIN - melds, discards)
+    for kind in range(KINDS + 1):
+        hand.entries[kind, 0] = hand.rest_entries[kind]
+
+
 @subroutine
 def _follow_sets(
     table: np.ndarray,
-    atlas: Atlas,
+    plans: Plans,
     plan: int,
     route: int,
     hand: Hand,
@@ -130,8 +171,8 @@ def _follow_sets(
     unseen: np.ndarray,
     discards: int,
 ) -> None:
-    missing, used, free = _lay_out(atlas, plan, hand, melds, unseen)
-    rest, allowed = hand.rest, atlas.allowed[plan]
+    missing, used, free = _lay_out(plans, plan, hand, melds, unseen)
+    rest, allowed = hand.rest, plans.allowed[plan]
     changed = 0
     for kind in range(KINDS):
         rest[kind] = max(rest[kind], 0) * (allowed >> kind & 1)
@@ -152,34 +193,34 @@ def _follow_sets(
 
 @kernel
 def _form_entry(
-    table: np.ndarray, atlas: Atlas, plan: int, hand: Hand, melds: int, layers: Layers
+    table: np.ndarray, plans: Plans, plan: int, hand: Hand, melds: int, layers: Layers
 ) -> int:
-    if atlas.form[plan] == FIVE_TYPES:
+    if plans.form[plan] == FIVE_TYPES:
         return five_types_entry(table, hand.tiles, hand.melds, melds, hand.goals)
-    return form_entry(atlas.form[plan], atlas.allowed[plan], layers, hand.melds, melds)
+    return form_entry(plans.form[plan], plans.allowed[plan], layers, hand.melds, melds)
 
 
 @kernel
 def _follow_form(
-    table: np.ndarray, atlas: Atlas, plan: int, route: int, hand: Hand, melds: int, discards: int
+    table: np.ndarray, plans: Plans, plan: int, route: int, hand: Hand, melds: int, discards: int
 ) -> None:
     layers = layers_of(hand.tiles)
-    whole = _form_entry(table, atlas, plan, hand, melds, layers)
+    whole = _form_entry(table, plans, plan, hand, melds, layers)
     if whole >> KINDS > (hand.entries[NO_DISCARD, 0] >> KINDS) + REACH:
         return
     hand.entries[NO_DISCARD, route] = nearer(hand.entries[NO_DISCARD, route], whole)
     while discards:
         kind, discards = lowest_bit(discards), discards & discards - 1
         hand.tiles[kind] -= 1
-        entry = _form_entry(table, atlas, plan, hand, melds, without(layers, kind))
+        entry = _form_entry(table, plans, plan, hand, melds, without(layers, kind))
         hand.tiles[kind] += 1
         hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
 
 
 @subroutine
-def find_ways(
+def find_distances(
     table: np.ndarray,
-    atlas: Atlas,
+    plans: Plans,
     hand: Hand,
     melds: int,
     unseen: np.ndarray,
@@ -189,19 +230,19 @@ def find_ways(
     """Fill `hand.entries`. `valued` and `discards` have a bit for each kind: the honours whose
     pong scores, and the discards to study. A route that is out of reach stays FAR."""
     hand.entries[:] = FAR
-    _follow_sets(table, atlas, 0, 0, hand, melds, unseen, discards)
+    _follow_sets(table, plans, 0, 0, hand, melds, unseen, discards)
     reach = (hand.entries[NO_DISCARD, 0] >> KINDS) + REACH
-    for route in range(1, len(atlas.wins)):
+    for route in range(1, len(plans.wins)):
         least = HOPELESS
-        for plan in range(atlas.first_plan[route], atlas.first_plan[route + 1]):
+        for plan in range(plans.first_plan[route], plans.first_plan[route + 1]):
             hand.bounds[plan] = HOPELESS
-            if atlas.form[plan] > VALUED:
-                _follow_form(table, atlas, plan, route, hand, melds, discards)
-            elif atlas.form[plan] != VALUED or valued >> atlas.fixed[plan, 0, 1] & 1:
-                hand.bounds[plan] = _bound(atlas, plan, hand, melds, unseen)
+            if plans.form[plan] > VALUED:
+                _follow_form(table, plans, plan, route, hand, melds, discards)
+            elif plans.form[plan] != VALUED or valued >> plans.fixed[plan, 0, 1] & 1:
+                hand.bounds[plan] = _bound(plans, plan, hand, melds, unseen)
                 least = min(least, hand.bounds[plan])
         # The bound leaves out the free sets, so plans a step behind the least may still be best.
         for bound in range(least, min(least + 1, reach) + 1):
-            for plan in range(atlas.first_plan[route], atlas.first_plan[route + 1]):
+            for plan in range(plans.first_plan[route], plans.first_plan[route + 1]):
                 if bound == hand.bounds[plan] <= hand.entries[NO_DISCARD, route] >> KINDS:
-                    _follow_sets(table, atlas, plan, route, hand, melds, unseen, discards)
+                    _follow_sets(table, plans, plan, route, hand, melds, unseen, discards)

@@ -5,7 +5,7 @@ import numpy as np
 from envs.compiled import count_bits, kernel, subroutine
 from envs.details import RUN
 from envs.distance import FAR, GROUPS, nearer, read_group
-from envs.features.routes import DISTINCT_PAIRS, KNITTED, PAIRS, PONGS
+from envs.rules.routes import DISTINCT_PAIRS, KNITTED, PAIRS, PONGS
 from envs.tiles import FIRST_HONOUR, FIRST_WIND, KINDS, MAX_HAND, RANKS, SETS_TO_WIN
 
 Layers = tuple[int, int, int, int]  # a bit for each kind held at least once, twice, and so on

@@ -6,8 +6,8 @@ import numpy as np
 
 from envs.compiled import kernel
 from envs.details import IS_RED, NOT_DECLARED, RUN, TRIPLET
-from envs.features.prospects import Prospects
 from envs.game import View
+from envs.lookahead.afterstates import Afterstates
 from envs.tiles import (
     FIRST_HONOUR,
     FIVE,
@@ -36,7 +36,7 @@ DORA_AFTER = np.array([TILE_NAMES.index(_after(name)) for name in TILE_NAMES])
 
 
 class Risks(NamedTuple):
-    """One row for each row of the prospects. Opponents are counted round from the viewer."""
+    """One row for each row of the afterstates. Opponents are counted round from the viewer."""
 
     danger: np.ndarray  # (m, 3) int8: that the discard wins for that seat if it is ready; in 0.5%
     dora: np.ndarray  # (m,) int8: in the hand and its melds afterwards, red fives included
@@ -92,7 +92,7 @@ def dora_in(view: View, row: int, kind: int) -> int:
 
 
 @kernel
-def _dora_after(view: View, ahead: Prospects, place: int) -> int:
+def _dora_after(view: View, ahead: Afterstates, place: int) -> int:
     row, action = ahead.row[place], ahead.action[place]
     details, count = view.details[row], 0
     count += dora_in(view, row, view.offer[row]) * (action == WIN)
@@ -116,7 +116,7 @@ def _dora_after(view: View, ahead: Prospects, place: int) -> int:
 
 
 @kernel
-def _fill(view: View, ahead: Prospects, safe: np.ndarray, out: Risks) -> None:
+def _fill(view: View, ahead: Afterstates, safe: np.ndarray, out: Risks) -> None:
     for place, row in enumerate(ahead.row):
         if place == 0 or row != ahead.row[place - 1]:
             for other in range(SEATS - 1):
@@ -127,7 +127,7 @@ def _fill(view: View, ahead: Prospects, safe: np.ndarray, out: Risks) -> None:
         out.dora[place] = _dora_after(view, ahead, place)
 
 
-def risks_of(view: View, ahead: Prospects) -> Risks:
+def risks_of(view: View, ahead: Afterstates) -> Risks:
     """The risks of all legal actions."""
     out = Risks(np.zeros((len(ahead.row), SEATS - 1), np.int8), np.zeros(len(ahead.row), np.int8))
     _fill(view, ahead, np.zeros(SEATS - 1, np.int64), out)

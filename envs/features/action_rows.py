@@ -5,13 +5,22 @@ import numpy as np
 from envs.compiled import kernel
 from envs.details import JUST_DRAWN, NOT_DECLARED
 from envs.features import cells as shared
-from envs.features.cells import ACTION_AT, MOST_USEFUL_LOST, Groups, put, put_around, starts
-from envs.features.prospects import Prospects, prospects_of, valued_honours
-from envs.features.risks import Risks, dora_in, risks_of
-from envs.features.routes import ROUTES
-from envs.features.wayfinding import REACH
+from envs.features.cells import (
+    ACTION_AT,
+    MOST_USEFUL_LOST,
+    Groups,
+    put,
+    put_around,
+    starts,
+    the_tile,
+)
 from envs.game import View
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import Afterstates, valued_honours
+from envs.lookahead.risks import Risks, dora_in, risks_of
+from envs.lookahead.route_distances import REACH
 from envs.rules import rules_of
+from envs.rules.rule_set import RuleSet
 from envs.tiles import (
     ABORT,
     CHOW,
@@ -67,11 +76,11 @@ _, HAND_AT, DISTANCE_AT, _, UNSEEN_AT, VALUE_AT, SEATS_AT, ROUTES_AT = starts(CO
 PER_OPPONENT, PER_ROUTE = len(OF_AN_OPPONENT), 3
 
 
-def groups_of(rules: str) -> Groups:
+def groups_of(rules: RuleSet) -> Groups:
     """The columns under a rule set."""
     sizes = {"near": 2.0, "useful": 16, "useful_lost": 6}
-    routes = {f"{route.name}_{key}": sizes[key] for route in ROUTES[rules] for key in sizes}
-    return COMMON | {"routes": routes} | ({"riichi": RIICHI_COLUMNS} if rules == "riichi" else {})
+    routes = {f"{route.name}_{key}": sizes[key] for route in rules.routes for key in sizes}
+    return COMMON | {"routes": routes} | ({"riichi": RIICHI_COLUMNS} if rules.has_riichi else {})
 
 
 @kernel
@@ -90,19 +99,8 @@ def _study_opponents(view: View, row: int, study: np.ndarray) -> None:
 
 
 @kernel
-def the_tile(view: View, ahead: Prospects, place: int) -> int:
-    """The kind that an action is about: thrown, melded, declined or won on."""
-    action, row = ahead.action[place], ahead.row[place]
-    if ahead.discard[place] != NO_TILE:
-        return ahead.discard[place] * 1
-    if OWN_GONG <= action < RIICHI:
-        return action - OWN_GONG
-    return view.offer[row] * 1 if view.offer[row] != NO_TILE else KIND_OF[view.details[row].drawn]
-
-
-@kernel
 def _put_own(
-    view: View, ahead: Prospects, place: int, best: int, tile: int, cells: np.ndarray
+    view: View, ahead: Afterstates, place: int, best: int, tile: int, cells: np.ndarray
 ) -> None:
     row, action = ahead.row[place], PLAIN[ahead.action[place]]
     hand, unseen, drawn = ahead.hand[place], view.unseen[row], view.details[row].drawn
@@ -196,22 +194,17 @@ def _put_riichi(
 
 @kernel
 def _fill(
-    view: View, ahead: Prospects, risks: Risks, study: np.ndarray, features: np.ndarray
+    view: View, ahead: Afterstates, risks: Risks, study: np.ndarray, features: np.ndarray
 ) -> None:
     riichi_at = ROUTES_AT + PER_ROUTE * ahead.route_distance.shape[1]
     first = 0
     while first < len(ahead.row):
-        row, end, best, most_dora, least_risk = ahead.row[first], first, first, 0, 127
-        while end < len(ahead.row) and ahead.row[end] == row:
-            if (ahead.distance[end], -ahead.useful[end]) < (
-                ahead.distance[best],
-                -ahead.useful[best],
-            ):
-                best = end
-            most_dora = max(most_dora, risks.dora[end])
-            if ahead.discard[end] != NO_TILE:
-                least_risk = min(least_risk, _risk(view, row, risks.danger[end]))
-            end += 1
+        row, most_dora, least_risk = ahead.row[first], 0, 127
+        end, best = shared.span_of(ahead, first)
+        for place in range(first, end):
+            most_dora = max(most_dora, risks.dora[place])
+            if ahead.discard[place] != NO_TILE:
+                least_risk = min(least_risk, _risk(view, row, risks.danger[place]))
         _study_opponents(view, row, study)
         for place in range(first, end):
             cells, tile = features[row, place - first], the_tile(view, ahead, place)
@@ -223,15 +216,14 @@ def _fill(
         first = end
 
 
-def fill_route_rows(view: View, ahead: Prospects, features: np.ndarray) -> None:
+def fill_action_rows(view: View, ahead: Afterstates, features: np.ndarray) -> None:
     """Write the rows into zeros."""
     _fill(view, ahead, risks_of(view, ahead), np.zeros((SEATS, 3, SEATS), np.int64), features)
 
 
-def route_rows(view: View) -> np.ndarray:
+def action_rows(view: View) -> np.ndarray:
     """(n, 16, columns) int8: the legal actions in order, then rows of zeros."""
-    features = np.zeros(
-        (len(view.seat), MOST_LEGAL, starts(groups_of(rules_of(view)))[-1]), np.int8
-    )
-    fill_route_rows(view, prospects_of(view), features)
+    columns = starts(groups_of(rules_of(view)))[-1]
+    features = np.zeros((len(view.seat), MOST_LEGAL, columns), np.int8)
+    fill_action_rows(view, look_ahead(view), features)
     return features

@@ -1,18 +1,32 @@
-"""Under the real rules: the hand after each legal action, and how near it is to a legal win."""
+"""The one look-ahead: where each legal action leaves the hand, under any rules.
 
-from typing import NamedTuple
+RLCard's rules have no routes, so `plans` is None for them. Numba then compiles only the branches
+for its quirks, which keeps the main job's first start short.
+"""
 
 import numpy as np
 
 from envs.compiled import copy_bytes, kernel, lowest_bit
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN, TRIPLET
-from envs.distance import KIND_BITS, distance_table, nearer
-from envs.features.forms import Layers, count_in, layers_of
-from envs.features.routes import ALWAYS, IF_CONCEALED_OR_ALLOWED, NEVER, Atlas, atlas_of
-from envs.features.waits import price_waits
-from envs.features.wayfinding import NO_DISCARD, ONE_STEP, REACH, Hand, find_ways, new_hand
+from envs.distance import KIND_BITS, Accepts, distance_table, nearer
 from envs.game import View
+from envs.lookahead.afterstates import Afterstates, empty_afterstates, valued_honours
+from envs.lookahead.forms import Layers, count_in, layers_of
+from envs.lookahead.route_distances import (
+    NO_DISCARD,
+    ONE_STEP,
+    REACH,
+    Hand,
+    Plans,
+    find_distances,
+    find_ordinary,
+    new_hand,
+    plans_of,
+)
+from envs.lookahead.waits import price_waits
 from envs.rules import rules_of
+from envs.rules.rlcard_kernel import claim_tiles
+from envs.rules.routes import ALWAYS, IF_CONCEALED_OR_ALLOWED, NEVER
 from envs.tiles import (
     ABORT,
     CHOW,
@@ -25,47 +39,14 @@ from envs.tiles import (
     PLAIN,
     PONG,
     RIICHI,
-    SEATS,
     SETS_TO_WIN,
     STAND,
     WIN,
-    WINDS,
-    kind_bits,
 )
 
-DRAGONS = kind_bits("567z")
 FRESH_DEAL = 4 << KINDS  # the entry that an abortive draw is taken to lead to
-
-
-class Prospects(NamedTuple):
-    """One row for each legal action, in the order of `view.legal.nonzero()`.
-
-    A claim, or a declaration of riichi, is followed by its quickest discard.
-    """
-
-    row: np.ndarray  # (m,) of the view
-    action: np.ndarray  # (m,)
-    discard: np.ndarray  # (m,) the kind that leaves the hand last, or -1
-    hand: np.ndarray  # (m, 34) int8
-    melds: np.ndarray  # (m, 4, 2) int8: shape and lowest kind
-    meld_count: np.ndarray  # (m,)
-    concealed: np.ndarray  # (m,) no meld was claimed
-    distance: np.ndarray  # (m,) along the nearest route that may win
-    kinds: np.ndarray  # (m,) a bit for each kind that shortens it
-    useful: np.ndarray  # (m,) the unseen tiles of those kinds
-    waits: np.ndarray  # (m,) a bit for each kind that completes the hand, legally or not
-    only_drawn: np.ndarray  # (m,) unseen tiles that win only if self-drawn
-    worth: np.ndarray  # (m,) of a ready hand: its mean fan, or han without riichi and dora
-    route_distance: np.ndarray  # (m, routes) int8
-    route_useful: np.ndarray  # (m, routes) int16
-
-
-@kernel
-def valued_honours(view: View, row: int) -> int:
-    """A bit for each honour whose pong scores for the viewer."""
-    details = view.details[row]
-    own_wind = (view.seat[row] - details.dealer) % SEATS
-    return DRAGONS | 1 << WINDS[details.wind] | 1 << WINDS[own_wind]
+# Added to the distance of a hand that RLCard's gong has left a tile short. Only four melds save it.
+SHORT_HAND = 3
 
 
 @kernel
@@ -102,11 +83,11 @@ def _meld(hand: Hand, melds: int, action: int, offer: int) -> int:
 
 @kernel
 def _quickest(
-    atlas: Atlas, entries: np.ndarray, unseen: Layers, concealed: bool, open_simples: bool
+    plans: Plans, entries: np.ndarray, unseen: Layers, concealed: bool, open_simples: bool
 ) -> int:
     """The entry of the nearest routes that may win. One whose tiles are gone is a step further."""
     best = entries[0] + (REACH + 1) * ONE_STEP
-    for route, wins in enumerate(atlas.wins):
+    for route, wins in enumerate(plans.wins):
         allowed = concealed or wins == ALWAYS or (wins == IF_CONCEALED_OR_ALLOWED and open_simples)
         entry = entries[route]
         if allowed and wins != NEVER and entry >> KINDS <= best >> KINDS:
@@ -115,14 +96,36 @@ def _quickest(
 
 
 @kernel
+def _is_short(tiles: np.ndarray, melds: int) -> bool:
+    size = 0
+    for kind in range(KINDS):
+        size += tiles[kind]
+    return melds < SETS_TO_WIN and size < 3 * (SETS_TO_WIN - melds) + 1
+
+
+@kernel
+def _claim_as_rlcard(table: np.ndarray, hand: Hand, melds: int, action: int, offer: int) -> int:
+    """Take a claim's tiles, and find the distances. Returns a bit for each kind that may follow."""
+    for kind in claim_tiles(action, offer):
+        if kind != NO_TILE:
+            hand.tiles[kind] -= 1
+    if melds == SETS_TO_WIN:  # the fourth meld wins at once, pair or no pair
+        hand.entries[NO_DISCARD, 0] = 0
+        return 0
+    discards = layers_of(hand.tiles)[0]
+    find_ordinary(table, hand, melds, discards)
+    return discards
+
+
+@kernel
 def _record(
-    atlas: Atlas,
+    plans: Plans | None,
     view: View,
     hand: Hand,
     melds: int,
     unseen: Layers,
     discards: int,
-    out: Prospects,
+    out: Afterstates,
     place: int,
 ) -> None:
     """Write one row: the hand after the quickest of `discards`, or as it is if there are none."""
@@ -137,7 +140,9 @@ def _record(
     choices = discards or 1 << NO_DISCARD
     while choices:
         kind, choices = lowest_bit(choices), choices & choices - 1
-        entry = _quickest(atlas, hand.entries[kind], unseen, concealed, open_simples)
+        entry = hand.entries[kind, 0]
+        if plans is not None:
+            entry = _quickest(plans, hand.entries[kind], unseen, concealed, open_simples)
         useful = count_in(entry, unseen)
         if chosen == NO_TILE or (entry >> KINDS, -useful) < (best >> KINDS, -most):
             chosen, best, most = kind, entry, useful
@@ -149,6 +154,9 @@ def _record(
     if out.action[place] == WIN or out.action[place] == ABORT:
         best, most = FRESH_DEAL * (out.action[place] == ABORT), 0
     out.distance[place], out.kinds[place], out.useful[place] = best >> KINDS, best & KIND_BITS, most
+    if plans is None:
+        out.distance[place] += SHORT_HAND * _is_short(out.hand[place], melds)
+        return
     ceiling = (hand.entries[chosen, 0] >> KINDS) + REACH + 2
     for route, entry in enumerate(hand.entries[chosen]):
         out.route_distance[place, route] = min(entry >> KINDS, ceiling)
@@ -159,7 +167,7 @@ def _record(
 
 
 @kernel
-def _fill(table: np.ndarray, atlas: Atlas, view: View, hand: Hand, out: Prospects) -> None:
+def _fill(table: np.ndarray, plans: Plans | None, view: View, hand: Hand, out: Afterstates) -> None:
     studied = -1  # the row whose own hand `hand.entries` describes
     layers, held = (0, 0, 0, 0), 0
     for place, row in enumerate(out.row):
@@ -169,47 +177,30 @@ def _fill(table: np.ndarray, atlas: Atlas, view: View, hand: Hand, out: Prospect
             layers, held = layers_of(unseen), layers_of(view.hand[row])[0] * (offer == NO_TILE)
         melding = PONG <= action < RIICHI and action != STAND and action != WIN
         melds = _load(view, row, hand)
-        if melding:
-            melds, studied = _meld(hand, melds, action, offer), -1
-            discards = 0
+        if not melding:
+            discards = 1 << action if action < KINDS else held * (action == RIICHI)
+            if studied != row:
+                studied = row
+                if plans is None:
+                    find_ordinary(table, hand, melds, held)
+                else:
+                    find_distances(table, plans, hand, melds, unseen, valued, held)
+        elif plans is None:
+            melds, studied = melds + 1, -1
+            discards = _claim_as_rlcard(table, hand, melds, action, offer)
+            out.wins[place] = hand.entries[NO_DISCARD, 0] >> KINDS == 0
+        else:
+            melds, studied, discards = _meld(hand, melds, action, offer), -1, 0
             if action != GONG and action < OWN_GONG:  # throwing the claimed kind would undo it
                 discards = layers_of(hand.tiles)[0] & ~(1 << offer) or 1 << offer
-            find_ways(table, atlas, hand, melds, unseen, valued, discards)
-        else:
-            if studied != row:
-                find_ways(table, atlas, hand, melds, unseen, valued, held)
-                studied = row
-            discards = 1 << action if action < KINDS else held * (action == RIICHI)
-        _record(atlas, view, hand, melds, layers, discards, out, place)
+            find_distances(table, plans, hand, melds, unseen, valued, discards)
+        _record(plans, view, hand, melds, layers, discards, out, place)
 
 
-def prospects_of(view: View) -> Prospects:
-    """The prospects of all legal actions."""
+def look_ahead(view: View, accepts: Accepts | None = None) -> Afterstates:
+    """The afterstates of all legal actions. For `accepts`, see `distance_table`."""
     rules = rules_of(view)
-    atlas, (row, action) = (
-        atlas_of(rules),
-        np.divmod(np.flatnonzero(view.legal), view.legal.shape[1]),
-    )
-    count, routes = len(row), len(atlas.wins)
-    kinds, waits = np.zeros((2, count), np.int64)
-    discard, melds, concealed, distance, useful, only_drawn, worth = np.zeros((7, count), np.int16)
-    out = Prospects(
-        row=row,
-        action=action,
-        discard=discard,
-        hand=np.empty((count, KINDS), np.int8),
-        melds=np.zeros((count, SETS_TO_WIN, 2), np.int8),
-        meld_count=melds,
-        concealed=concealed,
-        distance=distance,
-        kinds=kinds,
-        useful=useful,
-        waits=waits,
-        only_drawn=only_drawn,
-        worth=worth,
-        route_distance=np.empty((count, routes), np.int8),
-        route_useful=np.zeros((count, routes), np.int16),
-    )
-    _fill(distance_table(None), atlas, view, new_hand(atlas), out)
+    plans, out = plans_of(rules), empty_afterstates(view, len(rules.routes))
+    _fill(distance_table(accepts), plans, view, new_hand(plans), out)
     price_waits(rules, view, out)
     return out

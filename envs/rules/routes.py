@@ -5,11 +5,8 @@ some kinds. The other forms have a formula each. Distances come as entries: see 
 """
 
 from collections.abc import Iterable
-from functools import cache
 from itertools import permutations
 from typing import NamedTuple
-
-import numpy as np
 
 from envs.details import RUN, TRIPLET
 from envs.distance import KIND_BITS, RANK_BITS
@@ -88,77 +85,44 @@ TWO_DRAGONS = tuple(
 
 # The first route of each is the ordinary hand. Chinese routes of 6 fan count as winning, since
 # two more are usually near; the fan calculator has the last word once a hand is ready.
-ROUTES = {
-    "standard": (Route("ordinary", 1, (Plan(),)),),
-    "popular": (
-        Route("ordinary", 6, (Plan(),)),
-        Route("all pongs", 8, (Plan(PONGS),)),
-        Route("one suit", 12, ONE_SUIT),
-        Route("seven pairs", 12, (Plan(PAIRS),)),
-    ),
-    "mcr": (
-        Route("ordinary", 0, (Plan(),), NEVER),
-        Route("all simples", 2, SIMPLES, NEVER),
-        Route("value pong", 2, VALUE_PONG, NEVER),
-        Route("mixed shifted chows", 6, _mixed(1)),
-        Route("mixed triple chow", 8, _mixed(0)),
-        Route("mixed straight", 8, _mixed(3)),
-        Route("pure chows", 16, _pure(1, 2, 3)),
-        Route("half flush", 6, HALF_FLUSH),
-        Route("all types", 6, (Plan(FIVE_TYPES),)),
-        Route("all pungs", 6, (Plan(PONGS),)),
-        Route("two dragons", 6, TWO_DRAGONS),
-        Route(
-            "few ranks", 12, _within(_ranks("1234"), _ranks("6789"), kind_bits("1234589p245689s5z"))
-        ),
-        Route("seven pairs", 24, (Plan(PAIRS),)),
-        Route(
-            "irregular",
-            12,
-            (
-                *(Plan(singles=knit) for knit in KNITS),
-                *(Plan(KNITTED, allowed=knit | HONOURS) for knit in KNITS),
-                Plan(THIRTEEN, allowed=ORPHANS),
-            ),
+ORDINARY_ONLY = (Route("ordinary", 1, (Plan(),)),)
+POPULAR_ROUTES = (
+    Route("ordinary", 6, (Plan(),)),
+    Route("all pongs", 8, (Plan(PONGS),)),
+    Route("one suit", 12, ONE_SUIT),
+    Route("seven pairs", 12, (Plan(PAIRS),)),
+)
+MCR_ROUTES = (
+    Route("ordinary", 0, (Plan(),), NEVER),
+    Route("all simples", 2, SIMPLES, NEVER),
+    Route("value pong", 2, VALUE_PONG, NEVER),
+    Route("mixed shifted chows", 6, _mixed(1)),
+    Route("mixed triple chow", 8, _mixed(0)),
+    Route("mixed straight", 8, _mixed(3)),
+    Route("pure chows", 16, _pure(1, 2, 3)),
+    Route("half flush", 6, HALF_FLUSH),
+    Route("all types", 6, (Plan(FIVE_TYPES),)),
+    Route("all pungs", 6, (Plan(PONGS),)),
+    Route("two dragons", 6, TWO_DRAGONS),
+    Route("few ranks", 12, _within(_ranks("1234"), _ranks("6789"), kind_bits("1234589p245689s5z"))),
+    Route("seven pairs", 24, (Plan(PAIRS),)),
+    Route(
+        "irregular",
+        12,
+        (
+            *(Plan(singles=knit) for knit in KNITS),
+            *(Plan(KNITTED, allowed=knit | HONOURS) for knit in KNITS),
+            Plan(THIRTEEN, allowed=ORPHANS),
         ),
     ),
-    "riichi": (
-        Route("ordinary", 1, (Plan(),), IF_CONCEALED),
-        Route("all simples", 1, SIMPLES, IF_CONCEALED_OR_ALLOWED),
-        Route("value pong", 1, VALUE_PONG),
-        Route("half flush", 2, HALF_FLUSH),
-        Route("three runs", 1, (*_mixed(0), *_pure(3))),
-        Route("all pongs", 2, (Plan(PONGS),)),
-        Route("seven pairs", 2, (Plan(DISTINCT_PAIRS),)),
-        Route("thirteen orphans", 13, (Plan(THIRTEEN, allowed=ORPHANS),)),
-    ),
-}
-
-
-class Atlas(NamedTuple):
-    """A rule set's plans as arrays, in the order of their routes."""
-
-    first_plan: np.ndarray  # (routes + 1,)
-    wins: np.ndarray  # (routes,)
-    form: np.ndarray  # (plans,)
-    fixed_count: np.ndarray  # (plans,)
-    fixed: np.ndarray  # (plans, 3, 2)
-    allowed: np.ndarray  # (plans,)
-    singles: np.ndarray  # (plans,)
-
-
-@cache
-def atlas_of(rules: str) -> Atlas:
-    """The routes of a rule set, for compiled code."""
-    routes = ROUTES[rules]
-    plans = [plan for route in routes for plan in route.plans]
-    columns = (
-        np.cumsum([0, *(len(route.plans) for route in routes)]),
-        [route.wins for route in routes],
-        [plan.form for plan in plans],
-        [len(plan.fixed) for plan in plans],
-        [[*plan.fixed, *[(0, 0)] * MOST_FIXED][:MOST_FIXED] for plan in plans],
-        [plan.allowed for plan in plans],
-        [plan.singles for plan in plans],
-    )
-    return Atlas(*(np.array(column, np.int64) for column in columns))
+)
+RIICHI_ROUTES = (
+    Route("ordinary", 1, (Plan(),), IF_CONCEALED),
+    Route("all simples", 1, SIMPLES, IF_CONCEALED_OR_ALLOWED),
+    Route("value pong", 1, VALUE_PONG),
+    Route("half flush", 2, HALF_FLUSH),
+    Route("three runs", 1, (*_mixed(0), *_pure(3))),
+    Route("all pongs", 2, (Plan(PONGS),)),
+    Route("seven pairs", 2, (Plan(DISTINCT_PAIRS),)),
+    Route("thirteen orphans", 13, (Plan(THIRTEEN, allowed=ORPHANS),)),
+)

@@ -1,0 +1,69 @@
+"""What the look-ahead gives: the hand after each legal action, before any further draw."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from envs.compiled import kernel
+from envs.game import View
+from envs.tiles import KINDS, SEATS, SETS_TO_WIN, WIN, WINDS, kind_bits
+
+DRAGONS = kind_bits("567z")
+
+
+class Afterstates(NamedTuple):
+    """One row for each legal action, in the order of `view.legal.nonzero()`.
+
+    A claim, or a declaration of riichi, is followed by its quickest discard.
+    """
+
+    row: np.ndarray  # (m,) of the view
+    action: np.ndarray  # (m,)
+    discard: np.ndarray  # (m,) the kind that leaves the hand last, or -1
+    hand: np.ndarray  # (m, 34) int8
+    melds: np.ndarray  # (m, 4, 2) int8: shape and lowest kind
+    meld_count: np.ndarray  # (m,)
+    concealed: np.ndarray  # (m,) no meld was claimed
+    wins: np.ndarray  # (m,) the action itself ends the round with a win
+    distance: np.ndarray  # (m,) along the nearest route that may win
+    kinds: np.ndarray  # (m,) a bit for each kind that shortens it
+    useful: np.ndarray  # (m,) the unseen tiles of those kinds
+    waits: np.ndarray  # (m,) a bit for each kind that completes the hand, legally or not
+    only_drawn: np.ndarray  # (m,) unseen tiles that win only if self-drawn
+    worth: np.ndarray  # (m,) of a ready hand: its mean fan, or han without riichi and dora
+    route_distance: np.ndarray  # (m, routes) int8
+    route_useful: np.ndarray  # (m, routes) int16
+
+
+def empty_afterstates(view: View, routes: int) -> Afterstates:
+    """A row for each legal action of a view, for the look-ahead to fill."""
+    row, action = np.divmod(np.flatnonzero(view.legal), view.legal.shape[1])
+    count = len(row)
+    wide = ("kinds", "waits")
+    narrow = ("discard", "meld_count", "concealed", "distance", "useful", "only_drawn", "worth")
+    return Afterstates(
+        row=row,
+        action=action,
+        hand=np.empty((count, KINDS), np.int8),
+        melds=np.zeros((count, SETS_TO_WIN, 2), np.int8),
+        wins=action == WIN,
+        route_distance=np.empty((count, routes), np.int8),
+        route_useful=np.zeros((count, routes), np.int16),
+        **dict(zip(wide, np.zeros((len(wide), count), np.int64), strict=True)),
+        **dict(zip(narrow, np.zeros((len(narrow), count), np.int16), strict=True)),
+    )
+
+
+def by_action(view: View, column: np.ndarray) -> np.ndarray:
+    """A column of afterstates as (n, actions), with 0 where an action is illegal."""
+    spread = np.zeros(view.legal.shape, column.dtype)
+    spread[view.legal] = column
+    return spread
+
+
+@kernel
+def valued_honours(view: View, row: int) -> int:
+    """A bit for each honour whose pong scores for the viewer."""
+    details = view.details[row]
+    own_wind = (view.seat[row] - details.dealer) % SEATS
+    return DRAGONS | 1 << WINDS[details.wind] | 1 << WINDS[own_wind]

@@ -35,7 +35,7 @@ class Agent(ABC):
         return one_hot(chosen, view.legal.shape[1])
 
     def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
-        """What a room calls. The game is for those of our own agents that need more than a view."""
+        """What a runner calls. The game is for those of our own agents that need more than a view."""
         return self.act(view, memory)
 
     def demonstrate(
@@ -46,7 +46,7 @@ class Agent(ABC):
         return actions, one_hot(actions, view.legal.shape[1])
 
 
-class Visitor(Agent):
+class TableAgent(Agent):
     """An agent that cannot play from views alone: it keeps something for each table."""
 
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:

@@ -9,19 +9,10 @@ from torch import Tensor, nn
 from torch.nn.functional import mse_loss
 
 from agents.base import best_legal, pick, split_luck
-from agents.learner import (
-    Batch,
-    Learner,
-    Lesson,
-    MakeNetwork,
-    Policy,
-    Progress,
-    Rows,
-    Teaching,
-    memory_size,
-    transitions,
-)
+from agents.imitation import guide_terms
+from agents.learner import Learner, LearnerSettings, MakeNetwork, Policy, memory_size
 from agents.masked import at, centred, greedy
+from agents.objective import Batch, Objective, Progress, Rows, transitions
 from agents.settings import TINY, setting
 from agents.torch_habits import copy_of
 from envs.errors import LsacError
@@ -30,7 +21,7 @@ from envs.game import View
 
 
 @dataclass(frozen=True)
-class DQNSettings(Teaching):
+class DQNSettings(LearnerSettings):
     """The settings of one stage."""
 
     batch: int = setting(32, "transitions in one update", low=2)
@@ -72,7 +63,7 @@ class DQN(Learner):
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
         return self.infer(self.q, features)[:, : self.actions]
 
-    def appraise(self, view: View, memory: np.ndarray) -> np.ndarray:
+    def q_estimates(self, view: View, memory: np.ndarray) -> np.ndarray:
         outputs = torch.from_numpy(self.infer(self.q, self.encoder.encode(view)))
         return self.q_values(outputs, torch.from_numpy(view.legal)).numpy()
 
@@ -89,7 +80,7 @@ class DQN(Learner):
     def prepare(self, played: Rows) -> dict[str, Rows]:
         return {"q": transitions(played)}
 
-    def lessons(self) -> list[Lesson]:
+    def objectives(self) -> list[Objective]:
         settings = self.settings
         target = copy_of(self.q).eval()
 
@@ -97,7 +88,7 @@ class DQN(Learner):
             if updates % settings.target_every == 0:
                 target.load_state_dict(self.q.state_dict())
 
-        lesson = Lesson(
+        objective = Objective(
             name="q",
             loss=partial(self.loss, target),
             rates=[(self.q, settings.rate)],
@@ -107,13 +98,13 @@ class DQN(Learner):
             after_update=refresh_target,
             helper=target,
         )
-        return [lesson]
+        return [objective]
 
     def loss(self, target: nn.Module, batch: Batch, progress: Progress) -> dict[str, Tensor]:
         """The squared TD error, and the pull towards the guide."""
         settings = self.settings
         values = self.q_values(self.run(self.q, batch["features"]), batch["legal"])
-        terms = self.imitation(values / settings.value_gap, batch, progress)
+        terms = guide_terms(self.settings, values / settings.value_gap, batch, progress)
         if settings.td_weight or not terms:
             with torch.no_grad():
                 features, legal = batch["next_features"].to(self.dtype), batch["next_legal"]

@@ -1,18 +1,17 @@
-"""A learner: an agent with parameters, and lessons that say how to improve them."""
+"""A learner: an agent with parameters, and objectives that say how to improve them."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
 from agents.base import Agent, best_legal
-from agents.masked import cross_entropy, log_policy
+from agents.objective import Objective, Progress, Rows
 from agents.settings import TINY, setting
 from agents.torch_habits import one_torch_thread
 from agents.winning import with_wins_decided
@@ -20,13 +19,6 @@ from envs.errors import LsacError
 from envs.features import Encoder
 from envs.game import Game, View
 
-# Decisions as columns of arrays. Those handed to `Learner.prepare` are sorted so that each seat's
-# game is one run of rows, and have these columns beside what `observe` and `explore` added:
-#   action (n,)    turn (n,): 0 at a seat's first decision    last (n,): its final one in a round
-#   reward (n,): the round's payoff, on its last row          guide (n, actions): if a guide teaches
-Rows = dict[str, np.ndarray]
-Batch = dict[str, Tensor]
-Buffer = Literal["circular", "reservoir", "none"]
 MakeNetwork = Callable[[int], nn.Module]  # from the number of outputs
 
 OPTIMISERS = ("adam", "muon")
@@ -34,7 +26,7 @@ CHUNK = 512  # rows in one pass without gradients: larger passes fall out of the
 
 
 @dataclass(frozen=True)
-class Teaching:
+class LearnerSettings:
     """The settings that every learner has, once for each stage."""
 
     guide_weight: float = setting(0.0, "weight of the pull towards the guide")
@@ -62,16 +54,6 @@ class DivergedError(LsacError):
         )
 
 
-class Progress(NamedTuple):
-    """How far a stage has come."""
-
-    fraction: float  # of its games
-    decisions: int  # recorded so far
-    sight: float = 0.0  # the chance that a hidden feature is seen
-    rate: float = 1.0  # multiplies the learning rates
-    most_ratio: float = math.inf  # a decision with a larger importance weight is rejected
-
-
 class Policy(NamedTuple):
     """The network that a learner plays with, and how it is trained to copy another player."""
 
@@ -83,30 +65,10 @@ class Policy(NamedTuple):
     gain: float = 1.0  # turns its outputs into logits
 
 
-@dataclass(frozen=True)
-class Lesson:
-    """One loss, the parameters that it trains, and the buffer that feeds it.
-
-    A learner's lessons run side by side on threads, so one must not read what another trains.
-    """
-
-    name: str
-    loss: Callable[[Batch, Progress], dict[str, Tensor]]  # named terms, which are summed
-    rates: list[tuple[nn.Module, float]]  # each network with its learning rate
-    batch: int
-    reuse: float  # rows drawn for each row stored
-    capacity: int
-    buffer: Buffer = "circular"
-    after_update: Callable[[int], None] | None = None  # given the number of updates so far
-    helper: nn.Module | None = None  # state that only training needs, such as a target network
-    expand: Callable[[Rows, np.random.Generator], Rows] | None = None  # stored rows to a batch
-    starts_at: float = 0.0  # the share of the stage before which it makes no update
-
-
 class Learner(nn.Module, Agent):
     """The base of all learners. `settings` are those of the stage being trained."""
 
-    Settings: ClassVar[type[Teaching]]
+    Settings: ClassVar[type[LearnerSettings]]
     # If so, each table's game is one run of rows, with the columns seat (n,) and rewards (n, 4).
     learns_from_tables = False
     knows_values = True  # false after a stage that trains only the policy
@@ -121,7 +83,7 @@ class Learner(nn.Module, Agent):
     def device(self) -> torch.device:
         return next(self.parameters()).device
 
-    def configure(self, settings: Teaching, dtype: torch.dtype = torch.float32) -> None:
+    def configure(self, settings: LearnerSettings, dtype: torch.dtype = torch.float32) -> None:
         """Give a stage's settings to this learner, and to those it is composed of."""
         for module in self.modules():
             if isinstance(module, Learner):
@@ -151,11 +113,11 @@ class Learner(nn.Module, Agent):
 
     @abstractmethod
     def prepare(self, played: Rows) -> dict[str, Rows]:
-        """From finished games, the rows to store for each lesson, by its name."""
+        """From finished games, the rows to store for each objective, by its name."""
 
     @abstractmethod
-    def lessons(self) -> list[Lesson]:
-        """The lessons under the present settings."""
+    def objectives(self) -> list[Objective]:
+        """The objectives under the present settings."""
 
     def explore_at(
         self,
@@ -169,24 +131,6 @@ class Learner(nn.Module, Agent):
         """What training calls. The game is for a learner that searches it."""
         return self.explore(seen, luck, memory, progress)
 
-    def copying(self) -> Lesson:
-        """The one lesson of `imitate` and `distil`: cross-entropy to the column `target`."""
-        policy = self.policy()
-
-        def loss(batch: Batch, progress: Progress) -> dict[str, Tensor]:
-            outputs = self.run(policy.network, batch["features"], batch["turn"])
-            logits = policy.gain * outputs[:, : self.actions]
-            return {"copy": cross_entropy(batch["target"], log_policy(logits, batch["legal"]))}
-
-        return Lesson(
-            "copy",
-            loss,
-            [(policy.network, policy.rate)],
-            policy.batch,
-            policy.reuse,
-            policy.capacity,
-        )
-
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
         view = self.narrowed(view)
         return best_legal(self.rate(view, memory), view.legal, view.luck)
@@ -194,7 +138,7 @@ class Learner(nn.Module, Agent):
     def rate(self, view: View, memory: np.ndarray) -> np.ndarray:
         return self.scores(self.encoder.encode(view), memory)
 
-    def appraise(self, view: View, memory: np.ndarray) -> np.ndarray | None:
+    def q_estimates(self, view: View, memory: np.ndarray) -> np.ndarray | None:
         """The reward that it expects of each action, if it has learned any. `memory` is its own."""
         return None
 
@@ -236,15 +180,6 @@ class Learner(nn.Module, Agent):
         """An array on this learner's device."""
         return torch.from_numpy(array).to(self.device)
 
-    def imitation(self, logits: Tensor, batch: Batch, progress: Progress) -> dict[str, Tensor]:
-        """The pull towards the guide: cross-entropy to the softmax of its values."""
-        settings: Teaching = self.settings
-        if not settings.guide_weight:
-            return {}
-        target = log_policy(batch["guide"] / settings.guide_temperature, batch["legal"]).exp()
-        weight = settings.guide_weight * fade(settings.guide_weight_end, progress)
-        return {"imitation": weight * cross_entropy(target, log_policy(logits, batch["legal"]))}
-
     def precision(self) -> Any:
         """A context for the arithmetic of networks."""
         if self.dtype == torch.float32:
@@ -265,17 +200,3 @@ def _padded(features: Tensor) -> Tensor:
 def memory_size(network: nn.Module) -> int:
     """How many numbers a network carries from turn to turn."""
     return getattr(network, "memory_size", 0)
-
-
-def fade(end: float, progress: Progress) -> float:
-    """A factor that goes in a line from 1 to `end` over a stage."""
-    return 1 + (end - 1) * progress.fraction
-
-
-def transitions(played: Rows) -> Rows:
-    """Each decision with the same seat's next one. Where `last` is set, ignore the next."""
-    following = np.arange(len(played["last"])) + ~played["last"]
-    seen = [name for name in ("features", "legal", "lookahead") if name in played]
-    columns = (*seen, "action", "reward", "last", "guide")
-    rows = {name: played[name] for name in columns if name in played}
-    return rows | {f"next_{name}": played[name][following] for name in seen}

@@ -7,9 +7,11 @@ from torch import Tensor
 
 from agents.base import best_legal, sample, split_luck
 from agents.dqn import DQN, DQNSettings
-from agents.learner import Batch, Learner, Lesson, MakeNetwork, Policy, Progress, Rows
+from agents.imitation import guide_terms
+from agents.learner import Learner, MakeNetwork, Policy
 from agents.masked import at, log_policy, probabilities
 from agents.nets.mlp import use_relu
+from agents.objective import Batch, Objective, Progress, Rows
 from agents.settings import TINY, setting
 from envs.features import Encoder
 from envs.game import View
@@ -83,9 +85,9 @@ class NFSP(Learner):
         columns = [name for name in ("features", "legal", "action", "guide") if name in played]
         return self.response.prepare(played) | {"average": {c: played[c][rows] for c in columns}}
 
-    def lessons(self) -> list[Lesson]:
+    def objectives(self) -> list[Objective]:
         settings = self.settings
-        average = Lesson(
+        average = Objective(
             name="average",
             loss=self.average_loss,
             rates=[(self.average, settings.average_rate)],
@@ -94,12 +96,14 @@ class NFSP(Learner):
             capacity=settings.reservoir,
             buffer="reservoir",
         )
-        return [*self.response.lessons(), average]
+        return [*self.response.objectives(), average]
 
     def average_loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
         """Cross-entropy to the best response's actions, and the pull towards the guide."""
         logits = self.run(self.average, batch["features"])
-        loss = sum(self.imitation(logits, batch, progress).values(), logits.new_zeros(()))
+        loss = sum(
+            guide_terms(self.settings, logits, batch, progress).values(), logits.new_zeros(())
+        )
         if self.settings.td_weight:  # else the best response is only imitating too
             loss = loss - at(log_policy(logits, batch["legal"]), batch["action"]).mean()
         return {"average": loss}

@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from agents.base import Agent, Visitor, sample
+from agents.base import Agent, TableAgent, sample
 from agents.learner import Learner
 from agents.masked import at, log_policy, probabilities
 from agents.torch_habits import copy_of, one_torch_thread
@@ -11,7 +11,7 @@ from envs.errors import LsacError
 from envs.game import Game, View, join_views, take_rows
 from envs.rules import RULES
 from envs.rules.redeal import redealt
-from lsac.rollout import Room
+from lsac.rollout import Runner
 
 STEPS, RATE = 2, 3e-4
 
@@ -33,18 +33,18 @@ class _Sampler(Agent):
 def adapted(learner: Learner, view: View, deals: int, rate: float = RATE) -> Learner:
     """A copy of a learner, tuned to the hand that a view of one row shows at its round's start."""
     rng, seat = np.random.default_rng(int(view.luck[0] * 2**53)), view.seat[0]
-    room = Room(
+    runner = Runner(
         redealt(view, rng.integers(2**63, size=deals, dtype=np.uint64)), [_Sampler(learner, rng)]
     )
-    room.seating[:] = 0
+    runner.seating[:] = 0
     steps: list[tuple[np.ndarray, View, np.ndarray]] = []
 
     def keep(agent: int, tables: np.ndarray, seen: View, actions: np.ndarray) -> None:
         own = (seen.seat == seat) & (seen.legal.sum(axis=1) > 1)
         steps.append((tables[own], take_rows(seen, own), actions[own]))
 
-    room.advance(keep)
-    outcome = room.game.outcome()
+    runner.advance(keep)
+    outcome = runner.game.outcome()
     points = (outcome.rounds["change"][:, 0] if outcome.rounds.size else outcome.payoffs)[:, seat]
     tables, views, actions = zip(*steps, strict=True)
     seen, tuned = learner.narrowed(join_views(list(views))), copy_of(learner)
@@ -68,7 +68,7 @@ def adapted(learner: Learner, view: View, deals: int, rate: float = RATE) -> Lea
     return tuned.eval()
 
 
-class Adapting(Visitor):
+class Adapting(TableAgent):
     """Plays each round with a copy of a learner that is tuned to the hand it was dealt."""
 
     most_tables = 16

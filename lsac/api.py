@@ -90,16 +90,16 @@ def evaluate(
 ) -> "Result":
     """Play a match on the test deals, as `lsac evaluate` does."""
     from envs.compile_cache import compiling_quietly
-    from lsac.arena.match import Terms
-    from lsac.arena.result import contest
+    from lsac.arena.match import MatchSettings
+    from lsac.arena.result import evaluate_match
     from lsac.loading import load_agents
-    from lsac.workers import hired
+    from lsac.workers import worker_pool
 
-    terms = Terms(rules, engine, seating, games, decided, max_games, seed)
+    terms = MatchSettings(rules, engine, seating, games, decided, max_games, seed)
     first, second = load_agents([agent, vs], rules, device, allow_pickle, trust_code, quiet)
     folder = None if save_games is None else Path(save_games).expanduser()
-    with compiling_quietly(quiet), hired(workers, ray) as staff:
-        return contest(first, second, terms, quiet, folder, staff)
+    with compiling_quietly(quiet), worker_pool(workers, ray) as pool:
+        return evaluate_match(first, second, terms, quiet, folder, pool)
 
 
 def league(
@@ -119,14 +119,14 @@ def league(
     """Play all pairings on the same test deals and rate the agents, as `lsac league` does."""
     from envs.compile_cache import compiling_quietly
     from lsac.arena.league import play_league
-    from lsac.arena.match import Terms
+    from lsac.arena.match import MatchSettings
     from lsac.loading import load_agents
-    from lsac.workers import hired
+    from lsac.workers import worker_pool
 
-    terms = Terms(rules, engine, games=games, seed=seed)
+    terms = MatchSettings(rules, engine, games=games, seed=seed)
     entrants = load_agents(agents, rules, device, allow_pickle, trust_code, quiet)
-    with compiling_quietly(quiet), hired(workers, ray) as staff:
-        return play_league(entrants, terms, quiet, staff)
+    with compiling_quietly(quiet), worker_pool(workers, ray) as pool:
+        return play_league(entrants, terms, quiet, pool)
 
 
 def load_agent(

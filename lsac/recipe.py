@@ -12,10 +12,10 @@ from envs.errors import LsacError, unknown
 from envs.features import ENCODERS, Encoder
 from envs.rules import DEFAULT_RULES, RULES
 from lsac.recipe_files import FORMAT, Table, check_format, records_of, section_of
-from lsac.training.stages import STAGES, USUAL_STAGES, StageSettings
+from lsac.runs.stage_settings import STAGES, USUAL_STAGES, StageSettings
 
 if TYPE_CHECKING:
-    from agents.learner import Teaching
+    pass
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class Recipe:
     records: tuple[str, ...]  # for `imitate`, and for the reward predictor
     network: Table  # its `kind`, and its options
     critic: Table  # how the critic differs from that network; empty if it does not
-    plans: dict[str, StageSettings]  # for every stage, listed or not
-    teaching: dict[str, "Teaching"]
+    stage_settings: dict[str, StageSettings]  # for every stage, listed or not
+    learner_settings: dict[str, "LearnerSettings"]
 
     def encoder(self) -> Encoder:
         """Its features, under its rules."""
@@ -56,7 +56,10 @@ class Recipe:
 
     def to_table(self) -> Table:
         """The recipe as nested dictionaries, which `parse` reads back."""
-        tables = {name: asdict(self.plans[name]) | asdict(self.teaching[name]) for name in STAGES}
+        tables = {
+            name: asdict(self.stage_settings[name]) | asdict(self.learner_settings[name])
+            for name in STAGES
+        }
         top = {"format": FORMAT, **asdict(self.basics), "stages": list(self.stages)}
         top["records"] = list(self.records)
         top["network"] = dict(self.network)
@@ -84,22 +87,22 @@ def parse(table: Table) -> Recipe:
     if not basics.name.strip(".") or set(basics.name) & set("/\\"):
         raise LsacError(f"name must be fit for a folder's name, not {basics.name!r}.")
     kind = find_class("learner", basics.learner, LEARNERS).Settings
-    stage_keys = {name: _keys(STAGES[name].settings) + _keys(kind) for name in STAGES}
+    stage_keys = {name: _keys(STAGES[name]) + _keys(kind) for name in STAGES}
     top_keys = [*_keys(Basics), "format", "stages", "records", "network", "critic", *STAGES]
     for key in table:
         if key not in top_keys:
             dotted = [f"{name}.{key}" for name, keys in stage_keys.items() if key in keys]
             raise unknown("setting", key, dotted or top_keys)
-    plans, teaching = {}, {}
+    plans, learning = {}, {}
     for name, keys in stage_keys.items():
         section = section_of(table, name)
         for key in section.keys() - keys:
             raise unknown(f"setting in [{name}]", key, keys)
-        plans[name] = fill(STAGES[name].settings, section, f"{name}.")
-        teaching[name] = fill(kind, STAGES[name].teaching | section, f"{name}.")
+        plans[name] = fill(STAGES[name], section, f"{name}.")
+        learning[name] = fill(kind, STAGES[name].learner_defaults | section, f"{name}.")
     network = _network(section_of(table, "network"))
     critic = _critic(section_of(table, "critic"), network, basics.learner)
-    return Recipe(basics, _stages(table), records_of(table), network, critic, plans, teaching)
+    return Recipe(basics, _stages(table), records_of(table), network, critic, plans, learning)
 
 
 def _keys(kind: type) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.base import Agent, Visitor
+from agents.base import Agent, TableAgent
 from envs.game import Game, Outcome, View, as_indices
 from envs.tiles import NOBODY, SEATS
 
@@ -31,7 +31,7 @@ class Clock:
         self.seconds[name] += perf_counter() - started
 
 
-class Room:
+class Runner:
     """Agents seated at a game's tables, with their memories."""
 
     def __init__(self, game: Game, agents: Sequence[Agent], clock: Clock | None = None) -> None:
@@ -71,7 +71,7 @@ class Room:
         self.deal(np.arange(len(seeds)), seeds, seating)
         self.advance(observer)
         for agent in self.agents:
-            if isinstance(agent, Visitor):
+            if isinstance(agent, TableAgent):
                 agent.leave(self.game)
         return Outcome(*(field[: len(seeds)] for field in self.game.outcome()))
 

@@ -21,8 +21,8 @@ from lsac import trust
 from lsac.files import replacing
 from lsac.progress import say
 from lsac.recipe import Recipe, parse
+from lsac.runs.stage_settings import STAGES
 from lsac.training.run import folder_of
-from lsac.training.stages import STAGES
 
 FORMAT = 1
 Tensors = dict[str, torch.Tensor]
@@ -195,6 +195,6 @@ def restore_learner(saved: Saved) -> Learner:
             f"these weights do not fit the network {saved.recipe.network['kind']}. "
             "If its code has changed, change it back or train again."
         ) from error
-    learner.configure(saved.recipe.teaching[saved.stage])
-    learner.knows_values = not STAGES[saved.stage].copies
+    learner.configure(saved.recipe.learner_settings[saved.stage])
+    learner.knows_values = STAGES[saved.stage].trains_values
     return learner.eval()

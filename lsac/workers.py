@@ -227,7 +227,7 @@ class OnRay:
 
 
 @contextmanager
-def hired(count: int | None, ray: str | None = None) -> Iterator[Workers]:
+def worker_pool(count: int | None, ray: str | None = None) -> Iterator[Workers]:
     """The workers that `--workers` and `--ray` ask for."""
     if count is not None:
         require_whole("--workers", count, 1, MOST_WORKERS)

@@ -11,19 +11,10 @@ from torch import Tensor
 from torch.nn.functional import cross_entropy as class_loss
 
 from agents.base import best_legal, one_hot, sample
-from agents.learner import (
-    Batch,
-    DivergedError,
-    Learner,
-    Lesson,
-    MakeNetwork,
-    Policy,
-    Progress,
-    Rows,
-    Teaching,
-)
+from agents.learner import DivergedError, Learner, LearnerSettings, MakeNetwork, Policy
 from agents.masked import cross_entropy, log_policy, probabilities
 from agents.nets.world import World
+from agents.objective import Batch, Objective, Progress, Rows
 from agents.search.models import GAME_OVER, EngineModel, LearnedModel, from_seat
 from agents.search.tree import Found, Leaves, search, with_noise
 from agents.settings import TINY, setting
@@ -39,7 +30,7 @@ REWARD_RANGE = 3.0  # a typical win, which the paper's values call 1
 
 
 @dataclass(frozen=True)
-class SearchSettings(Teaching):
+class SearchSettings(LearnerSettings):
     """The settings of one stage."""
 
     simulations: int = setting(50, "for each move of a match; 0 plays the raw policy", high=10_000)
@@ -197,7 +188,7 @@ class MuZero(Learner):
             else self.judge(played["features"], played["legal"]).values
         )
         results = played["rewards"] / np.float32(REWARD_RANGE)
-        returns = traced_values(results, from_seat(own, -seat), last, settings.trace)
+        returns = lambda_returns(results, from_seat(own, -seat), last, settings.trace)
         rows = {name: played[name] for name in ("features", "legal", "action")}
         rows |= {"policy": policy, "values": from_seat(returns, seat)}
         now, steps = np.arange(count), []
@@ -225,10 +216,10 @@ class MuZero(Learner):
             }
         }
 
-    def lessons(self) -> list[Lesson]:
+    def objectives(self) -> list[Objective]:
         settings = self.settings
         return [
-            Lesson(
+            Objective(
                 "world",
                 self.loss,
                 [(self.world, settings.rate)],
@@ -296,7 +287,7 @@ class MCTS(MuZero):
 
 
 @compiled
-def traced_values(
+def lambda_returns(
     results: np.ndarray, values: np.ndarray, last: np.ndarray, trace: float
 ) -> np.ndarray:
     """The lambda-return of all seats, (n, 4), at each step of whole games. None crosses an end."""

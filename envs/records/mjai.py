@@ -91,7 +91,7 @@ def move_in(event: Event) -> Move | None:
     return meld_move(seat, _shown(event["pai"]) if kind in CLAIMS.values() else NO_TILE, own)
 
 
-class Listener:
+class EventReader:
     """Builds a game's record from its events, as they come."""
 
     def __init__(self, start: Event) -> None:
@@ -167,7 +167,7 @@ def read(events: Iterable[Event]) -> Iterator[Record]:
 
 
 def _game(events: list[Event]) -> Record:
-    listener = Listener(events[0])
+    listener = EventReader(events[0])
     for event in events:
         listener.hear(event)
     record = listener.record
@@ -188,7 +188,7 @@ def start_game(names: list[str], options: Options) -> Event:
     return {"type": "start_game", "names": names} | first | ours
 
 
-class Narrator:
+class EventWriter:
     """Tells a round that an engine plays, as one seat may hear it, or in full."""
 
     def __init__(self, played: Round, listener: int | None = None) -> None:
@@ -289,6 +289,6 @@ def line_of(event: Any) -> str:
 
 def write(record: Record) -> str:
     """A game whose rounds an engine has played, one event a line."""
-    events = [event for played in record.rounds for event in Narrator(played).news()]
+    events = [event for played in record.rounds for event in EventWriter(played).news()]
     start = start_game(record.names, record.options)
     return "".join(map(line_of, [start, *events, {"type": "end_game"}]))

@@ -64,7 +64,7 @@ class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
             raise LsacError(f"expected one seed or {self.num_envs}, got {len(seeds)}.")
         self.tables.seed(seeds)
         self._deal(self.tables.everywhere, (options or {}).get("wall"))
-        self.tables.room.advance()
+        self.tables.runner.advance()
         self.ended[:] = False
         return self._observe({})
 
@@ -77,7 +77,7 @@ class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
         illegal = np.zeros(self.num_envs, np.bool_)
         illegal[playing] = self.tables.step(playing, np.asarray(actions)[playing])
         self._deal(np.flatnonzero(self.ended))
-        self.tables.room.advance()
+        self.tables.runner.advance()
         self.ended = self.tables.over() & ~self.ended
         rewards = self.tables.payoffs()[self.tables.everywhere, self.seats] * self.ended
         planes, info = self._observe({"illegal_action": illegal})

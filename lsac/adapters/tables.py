@@ -13,7 +13,7 @@ from envs.features import planes
 from envs.game import as_indices
 from envs.rules import RULES, make_game
 from envs.tiles import ACTION_NAMES, NOBODY, SEATS, STAND, TILE_NAMES, format_tiles
-from lsac.rollout import Room
+from lsac.rollout import Runner
 
 ILLEGAL_ACTION = ("lose", "random", "raise")
 RENDER_MODES = ["ansi", "human"]
@@ -42,7 +42,7 @@ class OpenTables:
             raise unknown("render_mode", render_mode, RENDER_MODES)
         self.game = make_game(rules, size)
         self.actions = RULES[rules].actions
-        self.room = Room(self.game, agents)
+        self.runner = Runner(self.game, agents)
         self.illegal_action, self.render_mode = illegal_action, render_mode
         self.everywhere = np.arange(size)
         self.next_deals: np.ndarray | None = None
@@ -61,7 +61,7 @@ class OpenTables:
         assert self.next_deals is not None
         if wall is not None and np.ndim(wall) == 1:
             wall = np.tile(wall, (len(tables), 1))
-        self.room.deal(tables, self.next_deals[tables], seating, wall)
+        self.runner.deal(tables, self.next_deals[tables], seating, wall)
         self.next_deals[tables] += 1
         self.forfeited[tables] = NOBODY
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from envs.errors import LsacError
 from envs.rules import RULES
-from lsac.arena.match import Match, Terms, play_match
+from lsac.arena.match import Match, MatchSettings, play_match
 from lsac.arena.statistics import Share, Tally
 from lsac.loading import Loaded
 from lsac.progress import progress_bar
@@ -122,7 +122,7 @@ def score_table(league: League) -> Table:
 
 
 def play_league(
-    entrants: Sequence[Loaded], terms: Terms, quiet: bool, workers: Workers = INLINE
+    entrants: Sequence[Loaded], terms: MatchSettings, quiet: bool, workers: Workers = INLINE
 ) -> League:
     """Play every pair once, and rate them."""
     names = [entrant.name for entrant in entrants]

@@ -17,8 +17,8 @@ from envs.rules import DEFAULT_RULES, RULES, check_rules, make_game
 from envs.tiles import NOBODY, SEATS
 from lsac.arena.standings import standing_figures, standings_of
 from lsac.arena.statistics import Tally, mean_interval
-from lsac.records.scribe import Scribe
-from lsac.rollout import Room
+from lsac.records.recorder import MatchRecorder
+from lsac.rollout import Runner
 from lsac.workers import INLINE, Workers
 
 # For each rotation of a deal, the first agent's seats. They are named from 1, as in the paper.
@@ -31,7 +31,7 @@ ENOUGH_TO_JUDGE = 20_000  # games, after which a hopeless match stops early
 
 
 @dataclass(frozen=True)
-class Terms:
+class MatchSettings:
     """The terms of a match: `games` games, or until `decided` have a winner. Deals are whole."""
 
     rules: str = DEFAULT_RULES
@@ -103,27 +103,29 @@ class _Batch(NamedTuple):
     texts: list[str]
 
 
-def _play_batch(agents: list[Agent], terms: Terms, scribe: Scribe | None, deals: range) -> _Batch:
+def _play_batch(
+    agents: list[Agent], terms: MatchSettings, recorder: MatchRecorder | None, deals: range
+) -> _Batch:
     ours = np.array([np.isin(range(SEATS), seats) for seats in SEATINGS[terms.seating].values()])
     seats = np.tile(ours, (len(deals), 1))
     seeds = deal_seeds(terms.stream, terms.seed, deals.start, len(deals)).repeat(len(ours))
-    room = Room(make_game(terms.rules, len(seeds), terms.engine), agents)
+    runner = Runner(make_game(terms.rules, len(seeds), terms.engine), agents)
     with repeatable_arithmetic():
-        outcome = room.play(seeds, ~seats, scribe.note if scribe else None)
+        outcome = runner.play(seeds, ~seats, recorder.note if recorder else None)
     has_winner, is_ours = outcome.winner != NOBODY, seats[np.arange(len(seats)), outcome.winner]
     columns = [has_winner & is_ours, has_winner & ~is_ours]
     columns.append((outcome.payoffs * seats).sum(axis=1).astype(np.int32))
     columns += [standings_of(outcome, seats)] if outcome.rounds.size else []
-    texts = scribe.texts(room.game, seeds, seats) if scribe else []
+    texts = recorder.texts(runner.game, seeds, seats) if recorder else []
     return _Batch([column.reshape(len(deals), -1) for column in columns], texts)
 
 
 def play_match(
     agent: Agent,
     opponent: Agent,
-    terms: Terms,
+    terms: MatchSettings,
     on_progress: Callable[[int], object] | None = None,
-    scribe: Scribe | None = None,
+    recorder: MatchRecorder | None = None,
     workers: Workers = INLINE,
 ) -> Match:
     """Play each deal once in every rotation. `on_progress` gets the games, or decided games.
@@ -136,15 +138,15 @@ def play_match(
     size = min(
         max(1, tables // rotations), max(64, decided // rotations) if decided else len(deals)
     )
-    work = partial(_play_batch, [agent, opponent], terms, scribe)
+    work = partial(_play_batch, [agent, opponent], terms, recorder)
     parts, games, found = [], 0, 0
     for columns, texts in workers.map(work, (deals[first:][:size] for first in deals[::size])):
         so_far = found + (columns[0] | columns[1]).sum(axis=1).cumsum()
         # With `decided`, end with the deal that reaches the number.
         count = len(so_far[: np.searchsorted(so_far, decided) + 1] if decided else so_far)
         parts.append([column[:count] for column in columns])
-        if scribe:
-            scribe.save(texts[: count * rotations], games)
+        if recorder:
+            recorder.save(texts[: count * rotations], games)
         games, found = games + count * rotations, int(so_far[count - 1])
         if on_progress:
             on_progress(found if decided else games)
@@ -162,7 +164,7 @@ def play_match(
     return match
 
 
-def _settled(terms: Terms, games: int, found: int) -> bool:
+def _settled(terms: MatchSettings, games: int, found: int) -> bool:
     """Whether there are enough decided games, or even a generous guess says there never will be."""
     assert terms.decided
     generous = found + 3 * math.sqrt(found) + 5

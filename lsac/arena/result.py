@@ -5,12 +5,12 @@ from dataclasses import MISSING, asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lsac.arena.match import SEATINGS, Terms, play_match
+from lsac.arena.match import SEATINGS, MatchSettings, play_match
 from lsac.arena.standings import RATES
 from lsac.arena.statistics import format_share
 from lsac.loading import Loaded
 from lsac.progress import progress_bar
-from lsac.records.scribe import Scribe
+from lsac.records.recorder import MatchRecorder
 from lsac.reports.table import Estimate, cell_text
 from lsac.workers import INLINE, Workers
 
@@ -113,16 +113,18 @@ class Result:
         }
 
 
-def contest(
+def evaluate_match(
     agent: Loaded,
     opponent: Loaded,
-    terms: Terms,
+    terms: MatchSettings,
     quiet: bool,
     save_games: Path | None = None,
     workers: Workers = INLINE,
 ) -> Result:
     """Play a match and sum it up."""
-    scribe = Scribe(save_games, terms.rules, agent.name, opponent.name) if save_games else None
+    recorder = (
+        MatchRecorder(save_games, terms.rules, agent.name, opponent.name) if save_games else None
+    )
     started = time.perf_counter()
     with progress_bar(terms.decided or terms.limit, "games", quiet) as bar:
         match = play_match(
@@ -130,7 +132,7 @@ def contest(
             opponent.agent,
             terms,
             lambda done: bar.update(done - bar.n),
-            scribe,
+            recorder,
             workers,
         )
     by_seats = {

@@ -19,18 +19,18 @@ from envs.records.record import Record
 from envs.rules import make_game
 from envs.rules.riichi.hands import library
 from envs.tiles import SEATS, TILES
-from lsac.arena.match import Terms, play_match
+from lsac.arena.match import MatchSettings, play_match
 from lsac.bench.plain_search import plain_search
 from lsac.bench.timing import Timing
 from lsac.loading import load_agent
 from lsac.recipe import parse
 from lsac.recipe_files import merge, read_named
 from lsac.records.reading import Reading
-from lsac.records.scribe import Scribe
-from lsac.rollout import Room
+from lsac.records.recorder import MatchRecorder
+from lsac.rollout import Runner
 from lsac.training.trainer import Trainer
 from lsac.weights import build_learner
-from lsac.workers import hired
+from lsac.workers import worker_pool
 
 
 def bare_riichienv(rounds: int) -> Timing:
@@ -48,8 +48,11 @@ def bare_riichienv(rounds: int) -> Timing:
 
 def write_matches(folder: Path, games: int) -> None:
     """The guide's matches, as mjai files."""
-    guide, terms = load_agent("guide").agent, Terms("riichi", games=games, stream=Stream.SELECTION)
-    play_match(guide, guide, terms, scribe=Scribe(folder, "riichi", "a", "b"))
+    guide, terms = (
+        load_agent("guide").agent,
+        MatchSettings("riichi", games=games, stream=Stream.SELECTION),
+    )
+    play_match(guide, guide, terms, recorder=MatchRecorder(folder, "riichi", "a", "b"))
 
 
 def replaying(folder: Path, features: str) -> Timing:
@@ -67,14 +70,14 @@ def replaying(folder: Path, features: str) -> Timing:
 def riichi_match(games: int, workers: int) -> Timing:
     """The guide against `efficiency`, once the workers have started."""
     agents = [load_agent(name).agent for name in ("guide", "efficiency")]
-    with hired(workers) as staff:
+    with worker_pool(workers) as pool:
         for one in agents:
             one.most_tables = 2  # so that every worker gets some of the first games
         play_match(
             agents[0],
             agents[1],
-            Terms("riichi", games=4 * workers, stream=Stream.SELECTION),
-            workers=staff,
+            MatchSettings("riichi", games=4 * workers, stream=Stream.SELECTION),
+            workers=pool,
         )
         for one in agents:
             del one.most_tables
@@ -82,22 +85,22 @@ def riichi_match(games: int, workers: int) -> Timing:
         play_match(
             agents[0],
             agents[1],
-            Terms("riichi", games=games, stream=Stream.SELECTION),
-            workers=staff,
+            MatchSettings("riichi", games=games, stream=Stream.SELECTION),
+            workers=pool,
         )
         return {"games": games, "seconds": time.perf_counter() - started}
 
 
 def one_wave(agent: str, tables: int) -> Timing:
-    """The seconds that one core takes to play a wave of Riichi, and to learn its slowest lesson."""
+    """The seconds that one core takes to play a wave of Riichi, and to learn its slowest objective."""
     settings = {"tables": tables, "games": 2 * tables, "measure_games": 2, "critic_lead": 0}
     recipe = parse(merge(read_named(agent, "riichi"), {"rules": "riichi", "selfplay": settings}))
     trainer = Trainer(recipe, "selfplay", build_learner(recipe))
     with one_torch_thread():
         trainer.wave()
-        trainer.clock.seconds.clear()
+        trainer.stage.clock.seconds.clear()
         trainer.wave()
-    spent = trainer.clock.seconds
+    spent = trainer.stage.clock.seconds
     playing = sum(spent[phase] for phase in ("engine", "acting", "recording", "targets"))
     learning = max(seconds for phase, seconds in spent.items() if phase.startswith("learning"))
     return {"games": tables, "playing": playing, "learning": learning}
@@ -160,7 +163,7 @@ def goal_searches(games: int) -> list[float]:
             position_in(view, 0)
             seconds.append(time.perf_counter() - started)
 
-    room = Room(make_game("mcr", 1), [load_agent("guide").agent])
+    runner = Runner(make_game("mcr", 1), [load_agent("guide").agent])
     for seed in deal_seeds(Stream.SELECTION, 0, 0, games):
-        room.play(seed[None], np.zeros((1, SEATS), np.int8), search)
+        runner.play(seed[None], np.zeros((1, SEATS), np.int8), search)
     return seconds[1:]  # the first loads the compiled code

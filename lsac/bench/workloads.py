@@ -19,7 +19,7 @@ from envs.deals import Stream, deal_seeds
 from envs.features import ENCODERS
 from envs.rules import make_game
 from envs.tiles import NOBODY
-from lsac.arena.match import Terms, play_match
+from lsac.arena.match import MatchSettings, play_match
 from lsac.bench.timing import Timing
 from lsac.loading import load_agent
 
@@ -56,10 +56,10 @@ def engine(
 def match(agent: str, opponent: str, games: int) -> Timing:
     """A whole tournament, its interval included."""
     players = [load_agent(name, device="cpu").agent for name in (agent, opponent)]
-    play_match(players[0], players[1], Terms(games=2, stream=Stream.SELECTION))
+    play_match(players[0], players[1], MatchSettings(games=2, stream=Stream.SELECTION))
     started = time.perf_counter()
     figures = play_match(
-        players[0], players[1], Terms(games=games, stream=Stream.SELECTION)
+        players[0], players[1], MatchSettings(games=games, stream=Stream.SELECTION)
     ).tally.figures()
     return {"games": figures["games"], "seconds": time.perf_counter() - started}
 
@@ -86,7 +86,7 @@ def training(
             timing["games"] += trainer.tracker.games
             timing["threads"] = thread_count(trainer.learner.device, threads)
             phases["files"] -= trainer.tracker.seconds
-            for name, spent in trainer.clock.seconds.items():
+            for name, spent in trainer.stage.clock.seconds.items():
                 phases[name] += spent
 
     entry, options = (

@@ -6,7 +6,7 @@ from dataclasses import replace
 from agents.base import Agent
 from envs.moves import DECLARES, DRAWS, IS_DEALT, MAKES_KONG, THROWS
 from envs.records.formats import json_values
-from envs.records.mjai import Event, Listener, Narrator, line_of, move_in, type_of
+from envs.records.mjai import Event, EventReader, EventWriter, line_of, move_in, type_of
 from envs.records.position import riichi_view
 from envs.records.record import RecordError, seat_of
 from envs.rules.riichi.hands import library
@@ -49,7 +49,7 @@ class MjaiBot:
         return reply
 
     def _start(self, event: Event) -> None:
-        self.listener, self.player = Listener(event), Seat(self.agent)
+        self.listener, self.player = EventReader(event), Seat(self.agent)
         self.seat = self.given_seat if event.get("id") is None else seat_of(event["id"])
 
     def _decide(self, event: Event) -> Event:
@@ -68,6 +68,6 @@ class MjaiBot:
         view = riichi_view(played, len(record.rounds) - 1, record.options, seat)
         if view is None:
             return NOTHING
-        narrator = Narrator(replace(played, change=None), seat)
-        narrator.news()
-        return narrator.event_of(self.player.move(view))
+        writer = EventWriter(replace(played, change=None), seat)
+        writer.news()
+        return writer.event_of(self.player.move(view))

@@ -11,12 +11,12 @@ import weakref
 
 import numpy as np
 
-from agents.base import Visitor
+from agents.base import TableAgent
 from envs.errors import LsacError
 from envs.game import Game, View
 from envs.moves import ABORTS, STANDS, Round, action_of, among_legal
 from envs.records.formats import MALFORMED, json_values
-from envs.records.mjai import Event, Narrator, line_of, move_in, start_game, type_of
+from envs.records.mjai import Event, EventWriter, line_of, move_in, start_game, type_of
 from envs.rules import RULES
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import ACTION_NAMES, NO_TILE, SEATS
@@ -105,15 +105,15 @@ class _Guest:
     def __init__(self, command: list[str], seat: int) -> None:
         self.command, self.seat = [part.replace(SEAT, str(seat)) for part in command], seat
         self.pipe: _Pipe | None = None
-        self.narrators: list[Narrator] = []
+        self.writers: list[EventWriter] = []
 
     def tell(self, rounds: list[Round], start: Event) -> str:
         """Send the news. Returns the reply to the last event that can ask for one."""
-        if not self.narrators:
+        if not self.writers:
             self._start(start)
         assert self.pipe
-        self.narrators += [Narrator(one, self.seat) for one in rounds[len(self.narrators) :]]
-        events = [event for narrator in self.narrators for event in narrator.news()]
+        self.writers += [EventWriter(one, self.seat) for one in rounds[len(self.writers) :]]
+        events = [event for writer in self.writers for event in writer.news()]
         replies = zip(events, self.pipe.ask(events), strict=True)
         return ["", *(reply for event, reply in replies if event["type"] != "dora")][-1]
 
@@ -127,14 +127,14 @@ class _Guest:
 
     def end(self) -> None:
         assert self.pipe
-        self.narrators = []
+        self.writers = []
         try:
             self.pipe.ask([{"type": "end_game"}])
         except _Gone:
             self.pipe = None
 
 
-class MjaiProgram(Visitor):
+class MjaiProgram(TableAgent):
     """Each seat that it fills has a process of its own, which hears only what that seat may."""
 
     most_tables = 1
@@ -170,7 +170,7 @@ class MjaiProgram(Visitor):
     def leave(self, game: Game) -> None:
         assert isinstance(game, RiichiGame)
         for (table, _), guest in self.guests.items():
-            if guest.narrators:
+            if guest.writers:
                 guest.tell(game.rounds[table], {})
                 guest.end()
 

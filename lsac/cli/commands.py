@@ -8,7 +8,7 @@ from typing import Any
 from envs.errors import LsacError
 from lsac import api
 from lsac.cli.arguments import build_parser
-from lsac.workers import hired
+from lsac.workers import worker_pool
 
 PAPER_FLAGS = {"retrain", "latex", "out", "runs", "seeds", "scale"}
 RECORDS_FLAGS = {"agent", "rules", "player", "held_out", "device", "allow_pickle", "trust_code"}
@@ -51,9 +51,9 @@ def evaluate(
         from lsac.records.agreement import measure_agreement
 
         _refuse_others(given, "records", RECORDS_FLAGS | {"workers", "ray"})
-        with hired(options["workers"], options["ray"]) as staff:
+        with worker_pool(options["workers"], options["ray"]) as pool:
             result = measure_agreement(
-                records, workers=staff, quiet=quiet, **{k: options[k] for k in RECORDS_FLAGS}
+                records, workers=pool, quiet=quiet, **{k: options[k] for k in RECORDS_FLAGS}
             )
     else:
         _refuse_others(given, "vs", options.keys() - PAPER_FLAGS - {"player", "held_out"})
@@ -89,8 +89,8 @@ def bench(as_json: bool, **options: Any) -> None:
 def records(task: str, as_json: bool, workers: int | None, ray: str | None, **options: Any) -> None:
     from lsac.records import checking
 
-    with hired(workers, ray) as staff:
-        _show(getattr(checking, task)(workers=staff, **options), as_json)
+    with worker_pool(workers, ray) as pool:
+        _show(getattr(checking, task)(workers=pool, **options), as_json)
 
 
 def bot(**options: Any) -> None:

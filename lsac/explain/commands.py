@@ -13,7 +13,7 @@ from lsac.explain import RULES
 from lsac.explain.hand import Explanation, explain_view
 from lsac.loading import PROFILE_SUFFIX, read_style
 from lsac.progress import say
-from lsac.workers import hired
+from lsac.workers import worker_pool
 
 WIND_NAMES = ("east", "south", "west", "north")
 
@@ -53,8 +53,8 @@ def profile(
 
     if out and out.suffix.lower() != PROFILE_SUFFIX:
         raise LsacError(f"--out names the profile's file, which ends in {PROFILE_SUFFIX}.")
-    with hired(workers, ray) as staff:
-        made = make_profile(workers=staff, quiet=quiet, **options)
+    with worker_pool(workers, ray) as pool:
+        made = make_profile(workers=pool, quiet=quiet, **options)
     try:
         say(f"Wrote {' and '.join(map(str, made.write(out)))}", quiet)
     except OSError as error:  # the result is still worth printing

@@ -20,9 +20,9 @@ from envs.tiles import OWN_GONG, SEATS, WIN
 from lsac.arena.match import repeatable_arithmetic
 from lsac.explain import RULES
 from lsac.progress import progress_bar
-from lsac.records.choosing import nobody_called, seats_of
 from lsac.records.reading import Reading
-from lsac.rollout import Room
+from lsac.records.selection import nobody_called, seats_of
+from lsac.rollout import Runner
 from lsac.workers import Workers
 
 BATCH = 25  # games
@@ -74,9 +74,9 @@ def _searched(moves: Moves) -> list[Evidence]:
 
 def _play(agent: Agent, seed: int, games: range) -> list[Evidence]:
     parts: list[Moves] = []
-    room = Room(make_game(RULES, len(games)), [agent])
+    runner = Runner(make_game(RULES, len(games)), [agent])
     with repeatable_arithmetic():
-        room.play(
+        runner.play(
             deal_seeds(Stream.PROFILE, seed, games.start, len(games)),
             np.zeros((len(games), SEATS), np.int8),
             lambda _, tables, view, actions: parts.append(

@@ -16,8 +16,8 @@ from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PLAIN, PONG, RIICHI, SEATS,
 from lsac.arena.match import repeatable_arithmetic
 from lsac.arena.statistics import Share, clustered_interval
 from lsac.loading import AgentLike, load_agents
-from lsac.records.choosing import TEST, nobody_called, seats_of, split_of
 from lsac.records.reading import Reading, rules_in
+from lsac.records.selection import TEST, nobody_called, seats_of, split_of
 from lsac.reports.table import Table
 from lsac.workers import INLINE, Workers
 

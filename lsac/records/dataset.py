@@ -24,8 +24,8 @@ from envs.rules.riichi.game import summary_of
 from envs.tiles import SEATS
 from lsac.files import replacing, write_text
 from lsac.progress import say
-from lsac.records.choosing import nobody_called, seats_of, split_of
 from lsac.records.reading import Reading
+from lsac.records.selection import nobody_called, seats_of, split_of
 from lsac.workers import INLINE, Workers
 
 VERSION = 1  # of the cache, which is rebuilt and never migrated

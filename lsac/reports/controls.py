@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from lsac.arena.match import Terms
-from lsac.reports.pages import Parts, Workshop, publish
+from lsac.arena.match import MatchSettings
+from lsac.reports.pages import Parts, Setup, publish
 from lsac.reports.paper.evidence import SCORE_GAMES, entries
 from lsac.reports.study import Entry, Study, logged, scaled
 from lsac.reports.table import Table
@@ -18,11 +18,11 @@ CONTROLS: dict[str, tuple[str, str, dict[str, Any]]] = {
 }
 
 
-def controls(shop: Workshop) -> Parts:
+def controls(setup: Setup) -> Parts:
     """Each control, below the shipped agent that it differs from."""
     trained = {name: Entry(agent, 1, changes) for name, (agent, _, changes) in CONTROLS.items()}
-    study, paper = Study(trained, shop.runs / "controls", shop.scale), Study(entries(1))
-    terms = Terms(games=scaled(SCORE_GAMES, shop.scale))
+    study, paper = Study(trained, setup.runs / "controls", setup.scale), Study(entries(1))
+    terms = MatchSettings(games=scaled(SCORE_GAMES, setup.scale))
     study.train(terms, OPPONENTS, quiet=False)
     logs = {}
     for name, (agent, lacks, _) in CONTROLS.items():

@@ -13,15 +13,15 @@ from envs.rules import BOTZONE_RULES
 from envs.rules.shared.fans import fans_at
 from envs.rules.shared.game import KernelGame
 from envs.tiles import NOBODY, SEATS, TILE_NAMES
-from lsac.arena.match import Terms
+from lsac.arena.match import MatchSettings
 from lsac.arena.statistics import Share, wilson
 from lsac.explain import RULES
 from lsac.explain.profile import Profile, make_profile
 from lsac.explain.styles import shares, style_picture
-from lsac.reports.pages import Parts, Workshop, paired, publish, score_cell, shipped, verdict
+from lsac.reports.pages import Parts, Setup, paired, publish, score_cell, shipped, verdict
 from lsac.reports.study import scaled
 from lsac.reports.table import Table, points
-from lsac.rollout import Room
+from lsac.rollout import Runner
 
 PROFILE_GAMES, STEERED_GAMES, MATCH_GAMES, BATCH = 300, 300, 200, 50
 FAN, FACTOR = "All Types", 10
@@ -43,16 +43,16 @@ def _order_table(profile: Profile) -> Table:
     return Table("The order in which seven-pairs throws its tiles", rows, note)
 
 
-def fidelity(shop: Workshop) -> Parts:
+def fidelity(setup: Setup) -> Parts:
     """Section 4 and 4.1: two players, fitted."""
-    games = scaled(PROFILE_GAMES, shop.scale, 2)
+    games = scaled(PROFILE_GAMES, setup.scale, 2)
     profiles = {
-        name: make_profile(agent, games=games, device="cpu", workers=shop.workers)
+        name: make_profile(agent, games=games, device="cpu", workers=setup.workers)
         for name, agent in (("seven-pairs", "seven-pairs"), ("lsac-plus", shipped("lsac-plus")))
     }
     rows = []
     for name, profile in profiles.items():
-        profile.write(shop.runs / RULES / f"{name}.json")
+        profile.write(setup.runs / RULES / f"{name}.json")
         rows.append(
             {"player": name, "top-1": profile.share("top1"), "top-3": profile.share("top3")}
             | {"discards tested": profile.fidelity["discards"]}
@@ -75,21 +75,21 @@ def fidelity(shop: Workshop) -> Parts:
 def _won_with(style: Style, deals: range) -> list[bool]:
     game = KernelGame(BOTZONE_RULES, len(deals))
     seeds = deal_seeds(Stream.TEST, 0, deals.start, len(deals))
-    outcome = Room(game, [Mxplainer(style)]).play(seeds, np.zeros((len(deals), SEATS), np.int8))
+    outcome = Runner(game, [Mxplainer(style)]).play(seeds, np.zeros((len(deals), SEATS), np.int8))
     return [
         seat != NOBODY and any(name == FAN for name, _, _ in fans_at(board, seat))
         for board, seat in zip(game.boards, outcome.winner.tolist(), strict=True)
     ]
 
 
-def steering(shop: Workshop) -> Parts:
+def steering(setup: Setup) -> Parts:
     """Section 4.2: one fan's weight, multiplied. And how well the white box plays."""
-    style, deals = Mxplainer().style, range(scaled(STEERED_GAMES, shop.scale, 2))
+    style, deals = Mxplainer().style, range(scaled(STEERED_GAMES, setup.scale, 2))
     batches = [deals[first : first + BATCH] for first in deals[::BATCH]]
     rows, won = [], []
     for factor in (1, FACTOR):
-        work = partial(_won_with, style.favouring(FAN, factor))
-        won.append(np.concatenate(list(shop.workers.map(work, batches))).astype(float))
+        job = partial(_won_with, style.favouring(FAN, factor))
+        won.append(np.concatenate(list(setup.workers.map(job, batches))).astype(float))
         share = float(won[-1].mean())
         rows.append(
             {
@@ -106,7 +106,7 @@ def steering(shop: Workshop) -> Parts:
         f"`mxplainer` in all four seats, on the same {len(deals):,} test deals, with 95% "
         "intervals. In the paper, it rose from 2.59% to 5.76%."
     )
-    match = shop.match("mxplainer", "efficiency", Terms(RULES, games=MATCH_GAMES))
+    match = setup.match("mxplainer", "efficiency", MatchSettings(RULES, games=MATCH_GAMES))
     strength = [{"games": match.tally.games, "mean score": score_cell(match)}]
     return {
         "all-types": Table(f"The weight of {FAN}", rows, note),

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from envs.errors import LsacError
-from lsac.arena.match import Match, Terms, play_match
+from lsac.arena.match import Match, MatchSettings, play_match
 from lsac.arena.statistics import Difference, Share, mean_interval
 from lsac.files import write_text
 from lsac.loading import AgentLike, load_agent
@@ -20,13 +20,13 @@ from lsac.reports.table import Estimate, Table
 from lsac.training.many import train_or_resume
 from lsac.training.request import Request
 from lsac.training.run import Run
-from lsac.workers import INLINE, Workers, hired
+from lsac.workers import INLINE, Workers, worker_pool
 
 Parts = dict[str, Table | Picture]  # by the names of their files
 
 
 @dataclass(frozen=True)
-class Workshop:
+class Setup:
     """What a page is made with. Training can be stopped, and goes on when it is asked for again."""
 
     runs: Path
@@ -54,7 +54,7 @@ class Workshop:
         changes = dict(settings or {})
         recipe = parse(merge(read_named(agent, rules), nest(changes | {"rules": rules})))
         for stage in recipe.stages if self.scale != 1 else ():
-            for key, value in vars(recipe.plans[stage]).items():
+            for key, value in vars(recipe.stage_settings[stage]).items():
                 if key.endswith("games") and value:
                     changes[f"{stage}.{key}"] = scaled(value, self.scale, 2)
         folder = self.runs / rules / (name or agent)
@@ -62,7 +62,7 @@ class Workshop:
             Request(agent, rules=rules, run=folder, records=records, settings=changes)
         )
 
-    def match(self, agent: AgentLike, opponent: AgentLike, terms: Terms) -> Match:
+    def match(self, agent: AgentLike, opponent: AgentLike, terms: MatchSettings) -> Match:
         """A match on the test deals."""
         first, second = (load_agent(spec, terms.rules, "cpu").agent for spec in (agent, opponent))
         games = scaled(terms.limit, self.scale, 4)
@@ -72,7 +72,7 @@ class Workshop:
 def publish(
     module: str,
     title: str,
-    pages: Mapping[str, Callable[[Workshop], Parts]],
+    pages: Mapping[str, Callable[[Setup], Parts]],
     argv: Sequence[str] | None = None,
 ) -> None:
     """The command `python -m lsac.reports.MODULE PAGE`, which writes into results/TITLE."""
@@ -88,8 +88,8 @@ def publish(
     name, folder = options.page, options.out / title
     try:
         check_scale(options.scale)
-        with hired(options.workers) as workers:
-            parts = pages[name](Workshop(options.runs, options.data, options.scale, workers))
+        with worker_pool(options.workers) as workers:
+            parts = pages[name](Setup(options.runs, options.data, options.scale, workers))
     except LsacError as error:
         parser.exit(2, f"error: {error}\n")
     flags = " --data DIR" * bool(options.data) + f" --scale {options.scale:g}" * (

@@ -1,9 +1,9 @@
 """The evidence for the real rules: how strong the agents are, and how exactly records replay."""
 
-from lsac.arena.match import Terms
+from lsac.arena.match import MatchSettings
 from lsac.arena.statistics import Share
 from lsac.records.checking import check
-from lsac.reports.pages import Parts, Workshop, publish, score_cell, share_cell, shipped
+from lsac.reports.pages import Parts, Setup, publish, score_cell, share_cell, shipped
 from lsac.reports.table import Table
 
 GAMES = {"standard": 40_000, "popular": 40_000, "mcr": 12_000}
@@ -13,7 +13,7 @@ FOLDERS = (
 )
 
 
-def strength(shop: Workshop) -> Parts:
+def strength(setup: Setup) -> Parts:
     """The shipped `lsac-plus` against both rule-based players, and those against each other."""
     rows = []
     for rules, games in GAMES.items():
@@ -22,7 +22,7 @@ def strength(shop: Workshop) -> Parts:
             ("lsac-plus", shipped("lsac-plus"), "guide", 2),
             ("guide", "guide", "efficiency", 2),
         ):
-            match = shop.match(agent, opponent, Terms(rules, games=games // share))
+            match = setup.match(agent, opponent, MatchSettings(rules, games=games // share))
             row = {"rules": rules, "agent": name, "against": opponent, "games": match.tally.games}
             rows.append(
                 row
@@ -38,11 +38,11 @@ def strength(shop: Workshop) -> Parts:
     return {"matches": Table("Matches", rows, note)}
 
 
-def records(shop: Workshop) -> Parts:
+def records(setup: Setup) -> Parts:
     """`lsac records check` on each folder."""
     rows = []
-    for name, path in zip(FOLDERS, shop.records(*FOLDERS), strict=True):
-        reading = check([path], shop.workers)
+    for name, path in zip(FOLDERS, setup.records(*FOLDERS), strict=True):
+        reading = check([path], setup.workers)
         row = {"folder": name, "files": reading.files, "refused": len(reading.refused)}
         rows.append(
             row | {"games": reading.games, "rounds": reading.rounds, "exact": reading.rounds_exact}

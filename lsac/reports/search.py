@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from lsac.arena.match import Match, Terms
+from lsac.arena.match import Match, MatchSettings
 from lsac.loading import AgentLike
 from lsac.recipe import parse
 from lsac.recipe_files import read_named
-from lsac.reports.pages import Parts, Workshop, paired, publish, score_cell, shipped, verdict
+from lsac.reports.pages import Parts, Setup, paired, publish, score_cell, shipped, verdict
 from lsac.reports.style import GREY, Picture, line_style, new_figure
 from lsac.reports.table import Table, points
 
@@ -22,8 +22,8 @@ METHOD = (
 )
 
 
-def _match(shop: Workshop, agent: Any, opponent: Any, games: int) -> Match:
-    return shop.match(agent, opponent, Terms(RULES, games=games))
+def _match(setup: Setup, agent: Any, opponent: Any, games: int) -> Match:
+    return setup.match(agent, opponent, MatchSettings(RULES, games=games))
 
 
 def _at(name: str, simulations: int) -> str:
@@ -50,13 +50,13 @@ def _picture(rows: list[dict[str, Any]]) -> Picture:
     return Picture(figure, "Strength against the number of simulations", "Bands are 95% intervals.")
 
 
-def strength(shop: Workshop) -> Parts:
+def strength(setup: Setup) -> Parts:
     """Both searches, at each number of simulations and against their raw policies."""
     rows, gains = [], []
     for name, sizes in (("muzero", LEARNED), ("mcts", ENGINE)):
         about = {"agent": name, "sees all tiles": "yes"}
         for simulations, games in sizes.items():
-            match = _match(shop, _at(name, simulations), "efficiency", games)
+            match = _match(setup, _at(name, simulations), "efficiency", games)
             rows.append(
                 about
                 | {
@@ -66,7 +66,7 @@ def strength(shop: Workshop) -> Parts:
                 }
             )
         match = _match(
-            shop, _at(name, 50), _at(name, 0), 2 * sizes[50] if name == "muzero" else sizes[50]
+            setup, _at(name, 50), _at(name, 0), 2 * sizes[50] if name == "muzero" else sizes[50]
         )
         gain = {"games": match.tally.games, "50 simulations against none": score_cell(match)}
         gains.append(
@@ -89,14 +89,19 @@ def strength(shop: Workshop) -> Parts:
     }
 
 
-def ablations(shop: Workshop) -> Parts:
+def ablations(setup: Setup) -> Parts:
     """Hidden features, the guided start, and dropout learning."""
     recipe = parse(read_named("muzero"))
-    budget = {f"{stage}.games": int(BUDGET * recipe.plans[stage].games) for stage in recipe.stages}
-    budget["selfplay.measurements"] = max(1, int(BUDGET * recipe.plans["selfplay"].measurements))
+    budget = {
+        f"{stage}.games": int(BUDGET * recipe.stage_settings[stage].games)
+        for stage in recipe.stages
+    }
+    budget["selfplay.measurements"] = max(
+        1, int(BUDGET * recipe.stage_settings["selfplay"].measurements)
+    )
     from_nothing = {"stages": ["selfplay"], "selfplay.from_scratch": True}
     searchers: dict[str, tuple[str, AgentLike]] = {
-        label: (sees_all, shop.trained("muzero", RULES, name, budget | changes))
+        label: (sees_all, setup.trained("muzero", RULES, name, budget | changes))
         for label, sees_all, name, changes in (
             ("muzero", "yes", "muzero-short", {}),
             ("without hidden features", "no", "muzero-blind", {"features": "lookahead"}),
@@ -107,7 +112,7 @@ def ablations(shop: Workshop) -> Parts:
         "muzero-student": ("no", shipped("muzero-student")),
         "without dropout learning": (
             "no",
-            shop.trained("muzero-student", RULES, "student-blind", {"distil.fade_until": 0.0}),
+            setup.trained("muzero-student", RULES, "student-blind", {"distil.fade_until": 0.0}),
         ),
     }
     firsts = {
@@ -118,10 +123,10 @@ def ablations(shop: Workshop) -> Parts:
     for title, runs, games in (("search", searchers, GAMES), ("student", students, STUDENT_GAMES)):
         rows, first = list[dict[str, Any]](), None
         for name, (sees_all, run) in runs.items():
-            match = _match(shop, run, "efficiency", games)
+            match = _match(setup, run, "efficiency", games)
             rows.append({"agent": name, "sees all tiles": sees_all})
             if title == "student":
-                rows[-1]["against guide"] = score_cell(_match(shop, run, "guide", games))
+                rows[-1]["against guide"] = score_cell(_match(setup, run, "guide", games))
             rows[-1]["against efficiency"] = score_cell(match)
             if first:
                 gap = paired(match.score_by_deal, first.score_by_deal)

@@ -17,7 +17,7 @@ import pandas as pd
 
 from agents.base import Agent
 from envs.errors import LsacError
-from lsac.arena.match import Terms, play_match
+from lsac.arena.match import MatchSettings, play_match
 from lsac.arena.statistics import Share
 from lsac.files import read_text, replacing
 from lsac.loading import PRETRAINED, load_agent
@@ -61,7 +61,7 @@ def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
     recipe = parse(merge(read_named(entry.agent), nest(entry.settings)))
     settings = dict(entry.settings)
     for stage in recipe.stages:
-        plan = recipe.plans[stage]
+        plan = recipe.stage_settings[stage]
         settings[f"{stage}.games"] = scaled(plan.games, scale)
         settings[f"{stage}.measure_games"] = scaled(plan.measure_games, scale)
     return Request(entry.agent, seed=seed, run=folder, settings=settings)
@@ -76,7 +76,9 @@ def logged(log: dict[str, Any], opponent: str) -> Share | None:
 def on_both_engines(agent: Agent, opponent: Agent, scale: float) -> dict[str, Any]:
     """The cells of a match that is played on the twin and again on RLCard itself."""
     fast, stock = (
-        play_match(agent, opponent, Terms(engine=engine, games=scaled(ENGINE_GAMES, scale))).tally
+        play_match(
+            agent, opponent, MatchSettings(engine=engine, games=scaled(ENGINE_GAMES, scale))
+        ).tally
         for engine in ("fast", "rlcard")
     )
     same = int(((fast.won == stock.won) & (fast.lost == stock.lost)).sum())
@@ -84,13 +86,13 @@ def on_both_engines(agent: Agent, opponent: Agent, scale: float) -> dict[str, An
     return shares | {"games": fast.games, "games with the same result": same}
 
 
-def score(path: Path, opponent: str | Path, terms: Terms) -> dict[str, Any]:
+def score(path: Path, opponent: str | Path, terms: MatchSettings) -> dict[str, Any]:
     """The figures of one match, for a log."""
     agents = (load_agent(spec, device="cpu").agent for spec in (path, opponent))
     return play_match(next(agents), next(agents), terms).tally.figures()
 
 
-def train_and_score(request: Request, terms: Terms, opponents: tuple[str, ...]) -> None:
+def train_and_score(request: Request, terms: MatchSettings, opponents: tuple[str, ...]) -> None:
     """Finish a run, and write its scores. FIRST_STAGE stands for the run's own guided weights."""
     run = train_or_resume(request)
     if (run.path / SCORES_FILE).exists():
@@ -121,7 +123,7 @@ class Study:
         assert self.runs
         return Run(self.runs / f"{name}-{seed}")
 
-    def train(self, terms: Terms, opponents: tuple[str, ...], quiet: bool) -> None:
+    def train(self, terms: MatchSettings, opponents: tuple[str, ...], quiet: bool) -> None:
         """Train whatever is not yet trained: every entry's first seed, then the later ones."""
         jobs = {}
         for seed, name in sorted(

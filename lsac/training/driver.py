@@ -3,8 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from agents.learner import Learner
@@ -16,8 +15,8 @@ from lsac.devices import check_device, choose_device, repeatable_on, thread_coun
 from lsac.files import PARTIAL, write_text
 from lsac.loading import find_weights
 from lsac.progress import say
-from lsac.recipe import Recipe
 from lsac.records.dataset import Dataset
+from lsac.runs.stage_settings import STAGES
 from lsac.training.guards import locked, stop_requests
 from lsac.training.monitor import Monitor
 from lsac.training.request import Job, Request, announce, require_same, resolve
@@ -31,9 +30,9 @@ from lsac.training.run import (
     stage_weights,
     write_metrics,
 )
-from lsac.training.stages import STAGES
+from lsac.training.stage import Resources
 from lsac.training.trainer import Trainer
-from lsac.workers import Workers, hired
+from lsac.workers import Workers, worker_pool
 
 CHECKPOINT_SECONDS = 30.0
 CHECKPOINTS_KEPT = 2
@@ -62,27 +61,26 @@ def train(request: Request, options: Options) -> Run:
     with (
         compiling_quietly(options.quiet),
         one_torch_thread(),
-        hired(options.workers, options.ray) as workers,
+        worker_pool(options.workers, options.ray) as workers,
     ):
         Monitor.check(options.tensorboard)
         data = _dataset(job, workers, options.quiet)
-        make = partial(Trainer, data=data, trust_code=request.trust_code)
+        resources = Resources(data=data, trust_code=request.trust_code)
         for stage in job.stages:  # find a mistake before the run is touched, or much time spent
-            make(job.recipe, stage, weights.build_learner(job.recipe)).rehearse()
+            Trainer(job.recipe, stage, weights.build_learner(job.recipe), resources).dry_run()
         with locked(job.run):
             job = resolve(request)  # another process may have changed the folder meanwhile
-            make = partial(make, engine=options.engine, workers=workers)
+            resources = replace(resources, engine=options.engine, workers=workers)
             for stage in job.stages:
-                _train_stage(job, stage, request, make, options)
+                _train_stage(job, stage, request, resources, options)
     return job.run
 
 
 def _dataset(job: Job, workers: Workers, quiet: bool) -> Dataset | None:
     recipe = job.recipe
-    predicts = any(
-        getattr(recipe.plans[stage], "reward", "") == "predicted" for stage in job.stages
-    )
-    if not (recipe.records and (predicts or "imitate" in job.stages)):
+    if not (
+        recipe.records and any(recipe.stage_settings[stage].reads_records() for stage in job.stages)
+    ):
         return None
     paths = list(map(Path, recipe.records))
     data = Dataset(paths, recipe.basics.rules, recipe.basics.player, workers, quiet)
@@ -110,11 +108,7 @@ def _start_of(job: Job, stage: str, request: Request) -> tuple[Learner, str]:
 
 
 def _train_stage(
-    job: Job,
-    stage: str,
-    request: Request,
-    make: Callable[[Recipe, str, Learner], Trainer],
-    options: Options,
+    job: Job, stage: str, request: Request, resources: Resources, options: Options
 ) -> None:
     run, recipe, final = job.run, job.recipe, stage_weights(job.run, stage)
     discard = job.discard if stage == job.stages[0] else ()
@@ -127,7 +121,7 @@ def _train_stage(
             return
     learner, origin = _start_of(job, stage, request)
     choice = choose_device(options.device, learner)
-    trainer = make(recipe, stage, learner.to(choice.device))
+    trainer = Trainer(recipe, stage, learner.to(choice.device), resources)
     if found:
         trainer.restore(found)
         origin = f"resumed after {trainer.tracker.games:,}"
@@ -161,7 +155,7 @@ def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
             tracker.cpu_seconds += time.process_time() - cpu_started
             if logged:
                 tracker.rows[-1] |= {"seconds": tracker.seconds, "cpu_seconds": tracker.cpu_seconds}
-                write_metrics(run, trainer.stage, tracker.rows)
+                write_metrics(run, trainer.stage.name, tracker.rows)
             monitor.update(logged)
             if options.after_wave:
                 options.after_wave(trainer)
@@ -178,9 +172,9 @@ def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
 
 
 def _checkpoint(trainer: Trainer, run: Run) -> None:
-    path = checkpoint_path(run, trainer.stage, trainer.tracker.waves)
+    path = checkpoint_path(run, trainer.stage.name, trainer.tracker.waves)
     weights.save(path, trainer.state())
-    older = [other for other in checkpoints(run, trainer.stage) if other < path]
+    older = [other for other in checkpoints(run, trainer.stage.name) if other < path]
     for other in older[CHECKPOINTS_KEPT - 1 :]:
         with suppress(PermissionError):  # on Windows, if a match is reading it
             other.unlink()

@@ -2,19 +2,35 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from agents.base import Agent, Guide, Visitor, checked_values
-from agents.learner import Learner, Progress, Rows
+from agents.base import Agent, Guide, TableAgent, checked_values
+from agents.learner import Learner
+from agents.objective import Progress, Rows
 from agents.reward_predictor import RewardPredictor
 from agents.torch_habits import one_torch_thread
 from envs.game import Ending, Game, Outcome, View
 from envs.rules import RULES, make_game
 from envs.tiles import SEATS
-from lsac.rollout import Clock, Room
-from lsac.training.stages import Role, Seating
+from lsac.rollout import Clock, Runner
+
+
+class Role(IntEnum):
+    """Who may sit at a training table."""
+
+    LEARNER = 0
+    TEACHER = 1  # the guide, or in `distil` the search
+    SNAPSHOT = 2  # the learner as it once was
+
+
+class Seating(NamedTuple):
+    """A stage's plan for one wave of games."""
+
+    roles: np.ndarray  # (games, 4): the Role in each seat
+    recorded: tuple[Role, ...]
 
 
 class Part(NamedTuple):
@@ -25,16 +41,16 @@ class Part(NamedTuple):
     progress: Progress
 
 
-class Harvest(NamedTuple):
-    """What a part brought."""
+class Experience(NamedTuple):
+    """What some games brought."""
 
     decisions: int
-    lessons: dict[str, Rows]  # the rows to store for each
+    rows: dict[str, Rows]  # the rows to store for each objective
     drawn: int = 0
     seconds: dict[str, float] = {}  # noqa: RUF012
 
 
-class Explorer(Visitor):
+class Explorer(TableAgent):
     """A learner as it plays in training. It keeps the columns of its latest decisions."""
 
     def __init__(self, learner: Learner, part: Part) -> None:
@@ -62,7 +78,7 @@ class Explorer(Visitor):
         return actions
 
 
-class Demonstrator(Visitor):
+class Demonstrator(TableAgent):
     """A teacher whose whole policy is copied. It keeps that of its latest decisions."""
 
     def __init__(self, teacher: Agent) -> None:
@@ -75,8 +91,8 @@ class Demonstrator(Visitor):
 
 
 @dataclass
-class Rollout:
-    """All that is needed to play a part."""
+class Collector:
+    """Plays a part of a wave, and collects its experience."""
 
     rules: str
     engine: str
@@ -87,7 +103,7 @@ class Rollout:
     rewarded: bool = True  # if not, every reward is zero
     predictor: RewardPredictor | None = None
 
-    def __call__(self, part: Part) -> Harvest:
+    def __call__(self, part: Part) -> Experience:
         clock = Clock()
         with one_torch_thread():
             played, outcome = self.play(part, clock)
@@ -97,7 +113,7 @@ class Rollout:
                     {"copy": played} if self.copies or not played else self.player.prepare(played)
                 )
         decisions = len(played.get("action", ()))
-        return Harvest(decisions, prepared if decisions else {}, drawn, clock.seconds)
+        return Experience(decisions, prepared if decisions else {}, drawn, clock.seconds)
 
     def play(self, part: Part, clock: Clock) -> tuple[Rows, Outcome]:
         """The recorded decisions, as `Learner.prepare` takes them, and the outcome."""
@@ -123,7 +139,7 @@ class Rollout:
                 for name, column in rows.items():
                     parts[name].append(column)
 
-        outcome = Room(game, [explorer, teacher, self.snapshot], clock).play(
+        outcome = Runner(game, [explorer, teacher, self.snapshot], clock).play(
             part.seeds, part.seating.roles, record
         )
         with clock.phase("recording"):

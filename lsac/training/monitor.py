@@ -22,7 +22,7 @@ class Monitor:
     def __init__(self, trainer: Trainer, run: Run, tensorboard: bool, quiet: bool) -> None:
         self.trainer, self.run = trainer, run
         self.bar = tqdm(
-            desc=trainer.stage,
+            desc=trainer.stage.name,
             total=trainer.tracker.planned,
             initial=trainer.tracker.games,
             unit=" games",
@@ -35,7 +35,7 @@ class Monitor:
         if tensorboard:
             from torch.utils.tensorboard import SummaryWriter
 
-            folder = run.path / "tensorboard" / trainer.stage
+            folder = run.path / "tensorboard" / trainer.stage.name
             self.board = SummaryWriter(folder, purge_step=trainer.tracker.games + 1)
 
     @staticmethod
@@ -57,7 +57,7 @@ class Monitor:
         tracker = self.trainer.tracker
         latest = next(row for row in reversed(tracker.rows) if "win_share" in row)
         share = "-" if latest["win_share"] is None else f"{latest['win_share']:.0%}"
-        opponent = self.trainer.plan.measure_against
+        opponent = self.trainer.stage.settings.measure_against
         agrees = f"top-1 {latest['top1']:.1%}" if latest.get("top1") else ""
         self.bar.set_postfix_str(agrees or f"{share} against {opponent}", refresh=False)
         self.bar.update(tracker.games - self.bar.n)
@@ -70,7 +70,10 @@ class Monitor:
         """Redraw `curves.png` from `metrics.csv`."""
         from lsac.reports.curves import draw_curves
 
-        name, opponent = self.trainer.recipe.basics.name, self.trainer.plan.measure_against
+        name, opponent = (
+            self.trainer.recipe.basics.name,
+            self.trainer.stage.settings.measure_against,
+        )
         try:
             draw_curves(self.run.metrics(), name, opponent, self.run.path / CURVES_FILE)
         except FileInUseError as error:  # a picture is no reason to stop training

@@ -11,15 +11,15 @@ from envs.errors import LsacError
 from envs.game import ROUND
 from envs.rules import RULES, make_game
 from envs.tiles import SEATS
-from lsac.records.choosing import TEST, TEST_SHARE, TRAINING
 from lsac.records.dataset import Dataset
-from lsac.rollout import Room
+from lsac.records.selection import TEST, TEST_SHARE, TRAINING
+from lsac.rollout import Runner
 from lsac.workers import Workers
 
 
 def _play(agent: Agent, rules: str, seeds: np.ndarray) -> np.ndarray:
-    room = Room(make_game(rules, len(seeds)), [agent])
-    return room.play(seeds, np.zeros((len(seeds), SEATS), np.int8)).rounds
+    runner = Runner(make_game(rules, len(seeds)), [agent])
+    return runner.play(seeds, np.zeros((len(seeds), SEATS), np.int8)).rounds
 
 
 def played_matches(

@@ -16,6 +16,7 @@ from lsac.progress import say
 from lsac.recipe import Recipe, parse
 from lsac.recipe_files import Table, merge, nest, read_file, read_named
 from lsac.records.reading import rules_in
+from lsac.runs.stage_settings import STAGES
 from lsac.training.run import (
     CHECKPOINTS,
     CURVES_FILE,
@@ -26,7 +27,6 @@ from lsac.training.run import (
     stage_files,
     stage_weights,
 )
-from lsac.training.stages import STAGES
 
 DEFAULT_AGENT = "lsac"
 
@@ -82,8 +82,9 @@ def resolve(request: Request) -> Job:
     goes_on = (kept or request.resume) and stored.exists() and not request.recipe
     recipe = _continued(request, run) if goes_on else _asked(request)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
-    if "imitate" in job.stages and not recipe.records:
-        raise LsacError("the imitate stage learns from game records. Add --records PATH.")
+    for stage in job.stages:
+        if STAGES[stage].needs_records and not recipe.records:
+            raise LsacError(f"the {stage} stage learns from game records. Add --records PATH.")
     _refuse_losses(request, job, kept)
     return job
 
@@ -119,7 +120,7 @@ def _amend(table: Table, request: Request) -> Table:
         return table
     recipe = parse(table)
     stages = (request.stage,) if request.stage else recipe.stages
-    planned = {stage: recipe.plans[stage].games for stage in stages}
+    planned = {stage: recipe.stage_settings[stage].games for stage in stages}
     shares = {
         s: max(1, int(request.games) * n // sum(planned.values())) for s, n in planned.items()
     }
@@ -203,7 +204,7 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
     begun = [stage for stage in STAGES[first].follows if stage in kept]
     if first in kept or request.from_scratch or (begun and stage_weights(run, begun[0]).exists()):
         return
-    may_skip = job.recipe.basics.start or getattr(job.recipe.plans[first], "from_scratch", True)
+    may_skip = job.recipe.basics.start or job.recipe.stage_settings[first].may_start_from_nothing()
     if begun or not may_skip:
         before = begun[0] if begun else "imitate" if "imitate" in job.recipe.stages else "guided"
         name = job.recipe.basics.name

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from lsac.files import FileInUseError, read_text, write_text
 from lsac.progress import say
-from lsac.training.stages import STAGES
+from lsac.runs.stage_settings import STAGES
 
 if TYPE_CHECKING:
     import pandas as pd

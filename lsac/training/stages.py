@@ -1,160 +1,178 @@
-"""The Stage seam: who sits where, whose decisions are recorded, and what teaches."""
+"""The stages in which games are played, and the table of all stages."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from enum import IntEnum
-from typing import Any, NamedTuple
+from abc import abstractmethod
+from typing import Any
 
 import numpy as np
 
-from agents.settings import TINY, setting
-from envs.deals import MAX_DEALS, Stream
+from agents.base import Agent
+from agents.imitation import behaviour_cloning
+from agents.learner import Learner
+from agents.objective import Objective, Progress
+from agents.reward_predictor import new_predictor
+from agents.torch_habits import copy_of
+from envs.deals import Stream, deal_seeds
+from envs.errors import LsacError
+from envs.rules import RULES
 from envs.tiles import SEATS
+from lsac.loading import load_guide
+from lsac.recipe import Recipe
+from lsac.training import prediction
+from lsac.training.experience import Collector, Experience, Part, Role, Seating
+from lsac.training.imitate import Imitate
+from lsac.training.stage import Resources, Stage
+from lsac.weights import Tensors, prefixed, under
 
 
-class Role(IntEnum):
-    """Who may sit at a training table."""
+class Played(Stage):
+    """A stage whose games are played here. It only has to say who sits where."""
 
-    LEARNER = 0
-    TEACHER = 1  # the guide, or in `distil` the search
-    SNAPSHOT = 2  # the learner as it once was
+    def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
+        super().__init__(recipe, learner, resources)
+        players = self.player, self.teacher(), copy_of(self.player)
+        self.collector = Collector(self.basics.rules, resources.engine, *players)
 
+    @abstractmethod
+    def seating(self, games: np.ndarray) -> Seating:
+        """For the games with these numbers."""
 
-@dataclass(frozen=True)
-class StageSettings:
-    """The settings that every stage has."""
+    def teacher(self) -> Agent:
+        return load_guide(self.basics.guide, self.basics.rules)
 
-    games: int = setting(10_000, "games in this stage", low=1, high=MAX_DEALS)
-    tables: int = setting(128, "games played together, between rounds of learning", low=1)
-    measurements: int = setting(10, "matches on the selection deals during the stage", low=1)
-    measure_games: int = setting(1000, "games in each of those matches, at most", low=2)
-    measure_against: str = setting("guide", "the opponent in them")
-    keep_best: bool = setting(False, "end with the weights that measured best, not the last")
-    snapshots: int = setting(0, "past versions kept as opponents, one from each measurement")
-
-
-@dataclass(frozen=True)
-class GuidedSettings(StageSettings):
-    """Stage one."""
-
-    record_learner: bool = setting(False, "the guide also judges the learner's own positions")
-
-
-@dataclass(frozen=True)
-class ImitateSettings(StageSettings):
-    """Learning from records. A game here is one that is read."""
-
-    tables: int = setting(32, "games read together, between rounds of learning", low=1)
-    measurements: int = setting(5, "looks at the validation games, each with a match", low=1)
-    measure_games: int = setting(40, "games in each of those matches", low=2)
-    passes: float = setting(8.0, "over the training games, if that is fewer than `games`", low=TINY)
-    exchange_suits: bool = setting(True, "show each batch with its suits in a random order")
+    def collect(self, count: int, progress: Progress, rng: np.random.Generator) -> list[Experience]:
+        """In one part for each worker."""
+        first, workers = self.tracker.games, self.resources.workers
+        if self.snapshots:
+            self.collector.snapshot.load_state_dict(
+                self.snapshots[rng.integers(len(self.snapshots))]
+            )
+        roles, recorded = self.seating(first + np.arange(count))
+        seeds = deal_seeds(self.deals, self.basics.seed, first, count)
+        shares = np.array_split(np.arange(count), min(count, workers.count))
+        parts = [Part(seeds[own], Seating(roles[own], recorded), progress) for own in shares]
+        experiences = list(workers.map(self.collector, parts))
+        self.tracker.note("training_draw_rate", sum(one.drawn for one in experiences) / count)
+        for phase, seconds in (item for one in experiences for item in one.seconds.items()):
+            self.clock.seconds[phase] += seconds
+        return experiences
 
 
-@dataclass(frozen=True)
-class SelfPlaySettings(StageSettings):
-    """Stage two."""
+class Guided(Played):
+    """The learner sits with three guides, in each seat in turn."""
 
-    games: int = setting(30_000, "games in this stage", low=1, high=MAX_DEALS)
-    from_scratch: bool = setting(False, "may start without a guided or imitate stage before it")
-    snapshot_share: float = setting(0.5, "the share of games against a snapshot, if any", high=1)
-    gate_games: int = setting(
-        0, "at each measurement, a new version plays on only if it beats the last in so many games"
-    )
-    reward: str = setting(
-        "points",
-        "the game's points; under riichi, the change in the predicted final reward; or none, as a "
-        "control",
-        choices=("points", "predicted", "none"),
-    )
-    predictor_games: int = setting(
-        1000, "matches that the guide plays for the predictor, if there are no records", low=2
-    )
+    name, deals = "guided", Stream.GUIDED
+
+    def seating(self, games: np.ndarray) -> Seating:
+        roles = np.where(games[:, None] % SEATS == np.arange(SEATS), Role.LEARNER, Role.TEACHER)
+        return Seating(roles, (Role.TEACHER, *[Role.LEARNER] * self.settings.record_learner))
 
 
-@dataclass(frozen=True)
-class Fading:
-    """How the hidden features go, in `oracle` and `distil` alike."""
-
-    fade_from: float = setting(0.25, "the share of the stage until which all are seen", high=1)
-    fade_until: float = setting(0.75, "the share from which none is; 0 for never any", high=1)
-
-    def sight(self, fraction: float) -> float:
-        """The chance that a hidden feature is kept."""
-        if fraction >= self.fade_until:
-            return 0.0
-        return min(1.0, (self.fade_until - fraction) / max(self.fade_until - self.fade_from, TINY))
-
-
-@dataclass(frozen=True)
-class OracleSettings(SelfPlaySettings, Fading):
-    """Suphx's oracle guiding: self-play in which the hidden tiles are seen, and then fade."""
-
-    late_rate: float = setting(0.1, "the share of the learning rate left once they are gone")
-    late_ratio: float = setting(1.5, "from then on, larger importance weights are rejected", low=1)
-
-
-@dataclass(frozen=True)
-class DistilSettings(StageSettings, Fading):
-    """The tree-search paper's dropout learning: a student copies a search."""
-
-    teacher: str = setting("muzero", "the agent that plays all seats, and whose policy is copied")
-
-
-class Seating(NamedTuple):
-    """A stage's plan for one wave of games."""
-
-    roles: np.ndarray  # (games, 4): the Role in each seat
-    recorded: tuple[Role, ...]
-
-
-def beside_guides(settings: GuidedSettings, games: np.ndarray, has_snapshot: bool) -> Seating:
-    """The learner sits with three guides, in each seat in turn. games: their numbers."""
-    roles = np.where(games[:, None] % SEATS == np.arange(SEATS), Role.LEARNER, Role.TEACHER)
-    return Seating(
-        roles, (Role.TEACHER, Role.LEARNER) if settings.record_learner else (Role.TEACHER,)
-    )
-
-
-def against_itself(settings: SelfPlaySettings, games: np.ndarray, has_snapshot: bool) -> Seating:
+class SelfPlay(Played):
     """The learner has all four seats, or two staggered ones against a snapshot."""
-    mixed = np.arange(len(games)) < len(games) * settings.snapshot_share * has_snapshot
-    theirs = mixed[:, None] & ((games[:, None] + np.arange(SEATS)) % 2 == 1)
-    return Seating(np.where(theirs, Role.SNAPSHOT, Role.LEARNER), (Role.LEARNER,))
+
+    name, deals = "selfplay", Stream.SELFPLAY
+
+    def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
+        super().__init__(recipe, learner, resources)
+        self.collector.rewarded = self.settings.reward != "none"
+        if self.settings.reward == "predicted" and not RULES[self.basics.rules].several_rounds:
+            raise LsacError('reward = "predicted" needs matches of several rounds: --rules riichi.')
+
+    def seating(self, games: np.ndarray) -> Seating:
+        share = self.settings.snapshot_share * bool(self.snapshots)
+        mixed = np.arange(len(games)) < len(games) * share
+        theirs = mixed[:, None] & ((games[:, None] + np.arange(SEATS)) % 2 == 1)
+        return Seating(np.where(theirs, Role.SNAPSHOT, Role.LEARNER), (Role.LEARNER,))
+
+    def before_wave(self) -> None:
+        if self.settings.reward == "predicted" and not self.tracker.waves:
+            self._train_predictor()
+        gated = self.settings.gate_games and self.best
+        self.player.load_state_dict(gated or self.learner.state_dict())
+
+    def select(self, weights: Tensors, strength: float | None) -> dict[str, Any]:
+        if not self.settings.gate_games:
+            return super().select(weights, strength)
+        passed = self.passes_gate()
+        self.best = weights if passed else self.best
+        return {"passed_gate": int(passed)}
+
+    def passes_gate(self) -> bool:
+        """Whether the player scores at least as much as the best version so far, on new deals."""
+        if not self.best:
+            return True
+        best, games = self.collector.snapshot, self.settings.gate_games
+        best.load_state_dict(self.best)
+        return bool(self.match(best, games, Stream.GATE, self.tracker.waves).scores.sum() >= 0)
+
+    def state(self) -> Tensors:
+        predictor = self.collector.predictor
+        return super().state() | prefixed("predictor", predictor.state_dict() if predictor else {})
+
+    def restore(self, tensors: Tensors, snapshots: int) -> None:
+        super().restore(tensors, snapshots)
+        if weights := under("predictor", tensors):
+            self.collector.predictor = new_predictor(0).eval()
+            self.collector.predictor.load_state_dict(weights)
+
+    def _train_predictor(self) -> None:
+        basics, data, games = self.basics, self.resources.data, self.settings.predictor_games
+        if data:
+            matches = prediction.recorded_matches(data)
+        else:
+            guide, workers = self.collector.teacher, self.resources.workers
+            matches = prediction.played_matches(guide, basics.rules, games, basics.seed, workers)
+        self.collector.predictor, errors = prediction.train_predictor(*matches, basics.seed)
+        for name, values in errors.items():
+            self.tracker.note(name, float(values.mean()))
 
 
-def watching(settings: DistilSettings, games: np.ndarray, has_snapshot: bool) -> Seating:
-    """The teacher has all four seats."""
-    return Seating(np.full((len(games), SEATS), Role.TEACHER), (Role.TEACHER,))
+class Fades(Played):
+    """The learner sees the hidden tiles at first, and less of them as the stage goes on."""
+
+    def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
+        if recipe.stage_settings[self.name].fade_until and not learner.encoder.oracle:  # type: ignore[attr-defined]
+            raise LsacError(
+                f"the {self.name} stage fades out hidden features, and '{recipe.basics.features}' "
+                "has none. Train all stages with --set features=lookahead-oracle, or planes-oracle."
+            )
+        super().__init__(recipe, learner, resources)
+
+    def progress(self, games: int) -> Progress:
+        progress = super().progress(games)
+        return progress._replace(sight=self.settings.sight(progress.fraction))
 
 
-@dataclass(frozen=True)
-class Stage:
-    """One kind of training."""
+class Oracle(Fades, SelfPlay):
+    """Suphx's oracle guiding. Once the hidden tiles have gone, it learns with more care."""
 
-    settings: type[StageSettings]
-    deals: Stream
-    seat: Callable[[Any, np.ndarray, bool], Seating] | None  # None if records replace play
-    teaching: dict[str, Any] = field(default_factory=dict)  # its defaults for a learner's settings
-    follows: tuple[str, ...] = ()  # it starts from the first of these that is finished
-    copies: bool = False  # the policy only learns to match a target, whatever the learner
+    name, deals = "oracle", Stream.ORACLE
 
-    @property
-    def needs_a_start(self) -> bool:
-        """Whether starting from nothing has to be asked for."""
-        return issubclass(self.settings, SelfPlaySettings)
+    def progress(self, games: int) -> Progress:
+        progress = super().progress(games)
+        if progress.sight:
+            return progress
+        return progress._replace(rate=self.settings.late_rate, most_ratio=self.settings.late_ratio)
 
 
-TAUGHT = ("imitate", "guided")
-STAGES = {
-    "guided": Stage(GuidedSettings, Stream.GUIDED, beside_guides, {"guide_weight": 1.0}),
-    "imitate": Stage(
-        ImitateSettings, Stream.IMITATE, None, {"rate_end": 0.0}, ("guided",), copies=True
-    ),
-    "selfplay": Stage(SelfPlaySettings, Stream.SELFPLAY, against_itself, follows=TAUGHT),
-    "oracle": Stage(OracleSettings, Stream.ORACLE, against_itself, follows=("selfplay", *TAUGHT)),
-    "distil": Stage(
-        DistilSettings, Stream.DISTIL, watching, {"rate_end": 0.0}, TAUGHT, copies=True
-    ),
-}
-USUAL_STAGES = ("guided", "selfplay")
+class Distil(Fades):
+    """A teacher has all four seats, and the learner copies its whole policy."""
+
+    name, deals = "distil", Stream.DISTIL
+
+    def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
+        super().__init__(recipe, learner, resources)
+        self.collector.copies = True
+
+    def teacher(self) -> Agent:
+        return self.load(self.settings.teacher)
+
+    def seating(self, games: np.ndarray) -> Seating:
+        return Seating(np.full((len(games), SEATS), Role.TEACHER), (Role.TEACHER,))
+
+    def objectives(self) -> list[Objective]:
+        return [behaviour_cloning(self.learner)]
+
+
+ALL_STAGES: tuple[type[Stage], ...] = (Guided, Imitate, SelfPlay, Oracle, Distil)
+STAGE_CLASSES = {stage.name: stage for stage in ALL_STAGES}

@@ -43,7 +43,7 @@ class Adviser:
         if isinstance(agent, Learner):
             logits = agent.policy().gain * agent.rate(view, self.memory)
             policy = probabilities(logits, agent.narrowed(view).legal)
-            values = agent.appraise(view, self.critic_memory) if agent.knows_values else None
+            values = agent.q_estimates(view, self.critic_memory) if agent.knows_values else None
             return policy, None if values is None else values[0, policy.argmax()]
         liking = agent.rate(view, self.memory)
         return probabilities(liking, view.legal) if isinstance(agent, Guide) else liking, None

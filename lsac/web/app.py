@@ -25,7 +25,7 @@ from lsac.web.review import review
 from lsac.web.roster import Roster
 from lsac.web.runs import overview
 from lsac.web.scene import Json
-from lsac.web.tables import Sitting, Tables
+from lsac.web.tables import LiveGame, Tables
 
 STATIC = Path(__file__).with_name("static")
 # Not left to `mimetypes`, which on Windows may call a script plain text.
@@ -90,8 +90,8 @@ def make_app(roster: Roster) -> FastAPI:
             opponents = [(name, roster.agent(name, new.rules)) for name in new.opponents]
             seed = secrets.randbelow(MAX_SEED) if new.seed is None else new.seed
             adviser = roster.agent(new.adviser, new.rules)
-            sitting = Sitting(new.rules, new.seat, opponents, adviser, seed)
-            return {"key": tables.add(sitting)} | sitting.state
+            live = LiveGame(new.rules, new.seat, opponents, adviser, seed)
+            return {"key": tables.add(live)} | live.state
 
     @app.get("/page/tables/{key}")
     def look(key: str) -> Json:
@@ -101,10 +101,10 @@ def make_app(roster: Roster) -> FastAPI:
     @app.post("/page/tables/{key}")
     def play(key: str, turn: Turn) -> Json:
         with alone():
-            sitting = tables.get(key)
-            if turn.step == sitting.step:
-                sitting.go_on() if turn.action is None else sitting.play(turn.action)
-            return sitting.state
+            live = tables.get(key)
+            if turn.step == live.step:
+                live.go_on() if turn.action is None else live.play(turn.action)
+            return live.state
 
     @app.delete("/page/tables/{key}")
     def leave(key: str) -> Json:
@@ -115,12 +115,12 @@ def make_app(roster: Roster) -> FastAPI:
     @app.get("/page/tables/{key}/record")
     def record(key: str) -> Response:
         with alone():
-            sitting = tables.get(key)
-        if not sitting.record:
+            live = tables.get(key)
+        if not live.record:
             raise LsacError("a record shows all tiles, so it is given only after the game.")
-        saved_as = f'attachment; filename="game-{sitting.seed}.{sitting.notes.suffix}"'
+        saved_as = f'attachment; filename="game-{live.seed}.{live.notes.suffix}"'
         return Response(
-            sitting.record, headers={"Content-Disposition": saved_as}, media_type="text/plain"
+            live.record, headers={"Content-Disposition": saved_as}, media_type="text/plain"
         )
 
     @app.post(UPLOADS)

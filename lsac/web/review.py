@@ -9,7 +9,7 @@ from envs.records.sources import Refusal, pieces_in, read_piece
 from envs.tiles import SEATS
 from lsac.web.advice import Adviser
 from lsac.web.roster import Roster
-from lsac.web.scene import Chronicle, Json, open_hand, scene_at
+from lsac.web.scene import Json, RiverLog, open_hand, scene_at
 
 MOST_GAMES, MOST_FILES, MOST_ROUNDS = 100, 100, 100  # of one upload, and of one game
 MOST_DISAGREEMENTS = 10
@@ -37,7 +37,7 @@ def review(data: bytes, roster: Roster, name: str | None, game: int, seat: int) 
         raise LsacError(f"this game has more than {MOST_ROUNDS} rounds.")
     name = name or roster.names(record.rules)[0]
     agent = roster.agent(name, record.rules)
-    adviser, chronicle, steps = Adviser(agent), Chronicle(), []
+    adviser, river_log, steps = Adviser(agent), RiverLog(), []
 
     def watch(now: Decisions) -> None:
         action = int(now.actions[0])
@@ -46,14 +46,14 @@ def review(data: bytes, roster: Roster, name: str | None, game: int, seat: int) 
             chances = {option["action"]: option["probability"] for option in advice["options"]}
             steps.append(
                 {
-                    "scene": scene_at(now.game, 0, seat, chronicle) | {"to_move": seat},
+                    "scene": scene_at(now.game, 0, seat, river_log) | {"to_move": seat},
                     "hands": [open_hand(now.game, 0, other) for other in range(SEATS)],
                     "advice": advice,
                     "played": action if now.known[0] else None,
                     "gap": (max(chances.values()) - chances[action]) * bool(now.known[0]),
                 }
             )
-        chronicle.note(now.view, action)
+        river_log.note(now.view, action)
 
     (replayed,) = replay([record], watch)
     worst = sorted(range(len(steps)), key=lambda place: -steps[place]["gap"])[:MOST_DISAGREEMENTS]

@@ -76,7 +76,7 @@ def option_of(view: View, action: int) -> Json:
     return {"action": action, "name": ACTION_NAMES[action], "type": kind, "tiles": faces}
 
 
-class Chronicle:
+class RiverLog:
     """The rivers and melds under the `rlcard` rules, whose views only count tiles."""
 
     def __init__(self) -> None:
@@ -138,10 +138,10 @@ def _rack(view: View) -> list[Json]:
     return rack
 
 
-def scene_of(view: View, sizes: np.ndarray, chronicle: Chronicle) -> Json:
+def scene_of(view: View, sizes: np.ndarray, river_log: RiverLog) -> Json:
     """For a view of one row. sizes: (4,), how many tiles each seat holds."""
     details, rules = view.details[0], rules_of(view)
-    river = chronicle.river if rules.has_quirks else _river(details)
+    river = river_log.river if rules.has_quirks else _river(details)
     seats = []
     for seat in range(SEATS):
         declared = details["riichi"][seat] if rules.has_riichi else NO_TILE
@@ -158,7 +158,7 @@ def scene_of(view: View, sizes: np.ndarray, chronicle: Chronicle) -> Json:
                 "riichi": bool(declared >= 0),
                 "size": int(sizes[seat]),
                 "river": thrown,
-                "melds": chronicle.melds[seat][:] if rules.has_quirks else _melds(view, seat),
+                "melds": river_log.melds[seat][:] if rules.has_quirks else _melds(view, seat),
             }
         )
     offer = int(view.offer[0])
@@ -177,7 +177,7 @@ def scene_of(view: View, sizes: np.ndarray, chronicle: Chronicle) -> Json:
     }
 
 
-def scene_at(game: Game, table: int, seat: int, chronicle: Chronicle) -> Json:
+def scene_at(game: Game, table: int, seat: int, river_log: RiverLog) -> Json:
     """What a seat sees of a table now."""
     sizes = game.hidden(ONLY + table).hands[0].sum(axis=1)
-    return scene_of(game.view(ONLY + table, ONLY + seat), sizes, chronicle)
+    return scene_of(game.view(ONLY + table, ONLY + seat), sizes, river_log)

@@ -7,24 +7,24 @@ from collections.abc import Sequence
 import numpy as np
 from starlette.exceptions import HTTPException
 
-from agents.base import Agent, Visitor
+from agents.base import Agent, TableAgent
 from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError
 from envs.game import ONLY, View
 from envs.rules import make_game
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NO_TILE, NOBODY, SEATS
-from lsac.records.scribe import Notes
-from lsac.rollout import OUTSIDE, Room
+from lsac.records.recorder import Recorder
+from lsac.rollout import OUTSIDE, Runner
 from lsac.web.advice import Adviser
 from lsac.web.endings import ending_of
-from lsac.web.scene import Chronicle, Json, scene_at
+from lsac.web.scene import Json, RiverLog, scene_at
 
 MOST_TABLES = 32
 ABANDONED_AFTER = 30 * 60  # seconds
 
 
-class Sitting:
+class LiveGame:
     """One person and three agents, at one table."""
 
     def __init__(
@@ -36,7 +36,7 @@ class Sitting:
         seed: int,
     ) -> None:
         """opponents: each one's name, in the order of play from the person on."""
-        if adviser.sees_all or isinstance(adviser, Visitor):
+        if adviser.sees_all or isinstance(adviser, TableAgent):
             raise LsacError("a hint must come from an agent that sees only what you see.")
         self.rules, self.seat, self.seed, self.adviser = rules, seat, seed, Adviser(adviser)
         self.game, self.seeds = make_game(rules, 1), deal_seeds(Stream.TABLE, seed, 0, 1)
@@ -44,9 +44,9 @@ class Sitting:
             self.game.whole_matches = False
         seating = (np.arange(SEATS) - seat) % SEATS + OUTSIDE
         names = ["you" if place == OUTSIDE else opponents[place][0] for place in seating.tolist()]
-        self.room = Room(self.game, [agent for _, agent in opponents])
-        self.room.deal(ONLY, self.seeds, seating[None])
-        self.notes, self.chronicle = Notes(rules, names), Chronicle()
+        self.runner = Runner(self.game, [agent for _, agent in opponents])
+        self.runner.deal(ONLY, self.seeds, seating[None])
+        self.notes, self.river_log = Recorder(rules, names), RiverLog()
         self.sees_all = [name for name, agent in opponents if agent.sees_all]
         self.step, self.used = 0, time.monotonic()
         self.record: str | None = None  # once the game is over
@@ -70,16 +70,16 @@ class Sitting:
         self._advance()
 
     def leave(self) -> None:
-        for agent in self.room.agents:
-            if isinstance(agent, Visitor):
+        for agent in self.runner.agents:
+            if isinstance(agent, TableAgent):
                 agent.leave(self.game)
 
     def _note(self, view: View, action: int) -> None:
         self.notes.note(0, ONLY, view, ONLY + action)
-        self.chronicle.note(view, action)
+        self.river_log.note(view, action)
 
     def _scene(self, to_move: int) -> Json:
-        return scene_at(self.game, 0, self.seat, self.chronicle) | {"to_move": to_move}
+        return scene_at(self.game, 0, self.seat, self.river_log) | {"to_move": to_move}
 
     def _advance(self) -> None:
         frames = []
@@ -89,7 +89,7 @@ class Sitting:
                 frames.append(self._scene(int(view.seat[0])))
             self._note(view, int(actions[0]))
 
-        self.room.advance(watch)
+        self.runner.advance(watch)
         turn, self.step = int(self.game.turn()[0]), self.step + 1
         self.state: Json = {
             "step": self.step,
@@ -118,22 +118,22 @@ class Tables:
     """The open tables, each under a key that cannot be guessed."""
 
     def __init__(self) -> None:
-        self.open: dict[str, Sitting] = {}
+        self.open: dict[str, LiveGame] = {}
 
     def make_room(self) -> None:
         """When all are taken, close the oldest that is over or abandoned."""
         if len(self.open) < MOST_TABLES:
             return
-        for key, sitting in sorted(self.open.items(), key=lambda item: item[1].used):
-            if sitting.record or time.monotonic() - sitting.used > ABANDONED_AFTER:
+        for key, live in sorted(self.open.items(), key=lambda item: item[1].used):
+            if live.record or time.monotonic() - live.used > ABANDONED_AFTER:
                 return self.close(key)
         raise HTTPException(429, f"{MOST_TABLES} games are being played. Finish one first.")
 
-    def add(self, sitting: Sitting) -> str:
-        self.open[key := secrets.token_urlsafe(16)] = sitting
+    def add(self, live: LiveGame) -> str:
+        self.open[key := secrets.token_urlsafe(16)] = live
         return key
 
-    def get(self, key: str) -> Sitting:
+    def get(self, key: str) -> LiveGame:
         if key not in self.open:
             raise HTTPException(404, "this table has been closed. Start a new game.")
         self.open[key].used = time.monotonic()

@@ -7,16 +7,17 @@ import pytest
 import torch
 from tables import positions
 
-from agents.actor_critic import traced_returns
-from agents.learner import Progress, transitions
+from agents.actor_critic.critic import lambda_returns
 from agents.nets.mlp import NormalisedLinear
+from agents.objective import Progress, transitions
 from envs.game import take_rows
 from envs.tiles import RLCARD_ACTIONS
 from lsac.loading import shipped_weights
 from lsac.recipe import parse
 from lsac.recipe_files import merge, nest, read_named
-from lsac.training.course import Course
+from lsac.training.experience import Experience
 from lsac.training.trainer import Trainer
+from lsac.training.updater import Updater
 from lsac.weights import build_learner
 
 SMALL = {"network.kind": "mlp", "network.hidden": 16, "network.layers": 1, "features": "planes"}
@@ -70,16 +71,16 @@ def test_a_learner_learns_a_tiny_task_from_a_delayed_reward(case):
     settings = SMALL | {f"selfplay.{key}": value for key, value in settings.items()}
     recipe = replace(recipe_of(agent, settings), critic={})  # this task has no hand to look at
     learner, rng = build_learner(recipe), np.random.default_rng(0)
-    learner.configure(recipe.teaching["selfplay"])
-    courses, rewards = [Course(learner, lesson) for lesson in learner.lessons()], []
+    learner.configure(recipe.learner_settings["selfplay"])
+    updaters, rewards = [Updater(learner, objective) for objective in learner.objectives()], []
     for wave in range(30):
         progress = Progress(0.0, 128 * wave)
         played = two_step_games(learner.eval(), rng, progress)
         rewards.append(played["reward"].sum() / 64)
         prepared = learner.prepare(played)
-        for course in courses:
-            course.add([prepared[course.lesson.name]], rng)
-            course.learn(progress, rng)
+        for updater in updaters:
+            updater.add([Experience(128, prepared)], rng)
+            updater.learn(progress, rng)
     features = np.zeros((2, 6, 34, 4), np.int8)
     features[[0, 1], [0, 1]] = 1
     scores = learner.eval().scores(features, np.zeros((2, learner.memory_size), np.float32))
@@ -95,7 +96,7 @@ def test_a_learner_learns_from_its_guide(agent):
     recipe = recipe_of(agent, settings | {"guided.measure_games": 2, "guided.rate_end": 1})
     trainer = Trainer(recipe, "guided", build_learner(recipe))
     view = positions(10)
-    values = np.where(view.legal, trainer.rollout.teacher.values(view), -np.inf)
+    values = np.where(view.legal, trainer.stage.collector.teacher.values(view), -np.inf)
 
     def agreement():
         memory = np.zeros((len(values), trainer.learner.memory_size), np.float32)
@@ -112,7 +113,7 @@ def test_a_learner_learns_from_its_guide(agent):
 def test_a_learner_plays_legally_when_every_legal_action_scores_low(agent, monkeypatch):
     recipe = recipe_of(agent)
     learner, view = build_learner(recipe), take_rows(positions(2), slice(0, 100))
-    learner.configure(recipe.teaching["selfplay"])
+    learner.configure(recipe.learner_settings["selfplay"])
     monkeypatch.setattr(
         learner, "scores", lambda *_: np.where(view.legal, -1e6, 1e6).astype(np.float32)
     )
@@ -132,7 +133,7 @@ def test_an_illegal_action_reaches_no_q_target(agent):
 
     def loss():
         learner.load_state_dict(start)
-        return learner.lessons()[0].loss(batch, Progress(0.0, 0))["q"].item()
+        return learner.objectives()[0].loss(batch, Progress(0.0, 0))["q"].item()
 
     learner.train()
     start = {name: tensor.clone() for name, tensor in learner.state_dict().items()}
@@ -144,14 +145,14 @@ def test_an_illegal_action_reaches_no_q_target(agent):
 def test_no_target_crosses_the_end_of_a_game():
     reward, last = np.float32([0, 0, 3, 0, -1]), np.array([False, False, True, False, True])
     values = np.float32([10, 20, 30, 40, 50])
-    assert traced_returns(reward, last, values, values, 0.5, 1.0).tolist() == [
+    assert lambda_returns(reward, last, values, values, 0.5, 1.0).tolist() == [
         0.75,
         1.5,
         3,
         -0.5,
         -1,
     ]
-    assert traced_returns(reward, last, values, values + 2, 0.5, 0.0).tolist() == [
+    assert lambda_returns(reward, last, values, values + 2, 0.5, 0.0).tolist() == [
         11,
         16,
         3,

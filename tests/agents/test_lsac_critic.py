@@ -29,7 +29,7 @@ def trained(agent, stage, games, **changes):
 
 def values_of(learner):
     view = positions(10)
-    return learner.eval().appraise(view, np.zeros((len(view.seat), 0), np.float32))
+    return learner.eval().q_estimates(view, np.zeros((len(view.seat), 0), np.float32))
 
 
 def efficiency_of(liking):
@@ -62,16 +62,16 @@ def test_the_critic_learns_the_worth_of_the_distance_from_who_wins():
 def test_the_guides_values_teach_the_critic_nothing():
     recipe = parse(merge(read_named("lsac"), nest(SMALL | {"guided.tables": 8})))
     trainer = Trainer(recipe, "guided", weights.build_learner(recipe))
-    trainer.rollout.rewarded = False
+    trainer.stage.collector.rewarded = False
     for _ in range(3):
         trainer.wave()
-    assert trainer.courses[1].updates > 0 and not values_of(trainer.learner).any()
+    assert trainer.updaters[1].updates > 0 and not values_of(trainer.learner).any()
 
 
 @pytest.mark.parametrize("stage", ["guided", "selfplay"])
 def test_the_replay_buffer_holds_several_waves_and_draws_decisions_again(stage):
     recipe = parse(read_named("lsac"))
-    plan, settings = recipe.plans[stage], recipe.teaching[stage]
+    plan, settings = recipe.stage_settings[stage], recipe.learner_settings[stage]
     most_decisions = 96 * plan.tables  # a game has no more, unless there are many claims
     assert settings.capacity >= 3 * most_decisions
     assert min(settings.reuse, settings.critic_reuse) >= 1
@@ -89,7 +89,7 @@ def test_the_critic_goes_with_the_other_updates_and_settings(changes):
 def test_a_recipe_of_release_1_still_has_the_distance_written_in(root):
     recipe = parse(read_file(root / "examples" / "distance_critic.toml"))
     learner = weights.build_learner(recipe)
-    learner.configure(recipe.teaching["selfplay"])
+    learner.configure(recipe.learner_settings["selfplay"])
     assert sum(one.numel() for one in learner.parameters()) == 308_085
     view = positions(10)
     expected = -0.6 * by_action(view, look_ahead(view).distance)

@@ -11,7 +11,7 @@ from lsac import weights
 from lsac.loading import shipped_weights
 from lsac.recipe import Basics, parse
 from lsac.recipe_files import merge, nest, read_assignments, read_file, read_named, shipped_recipes
-from lsac.training.stages import STAGES
+from lsac.runs.stage_settings import STAGES
 
 MINE = 'description = "größer 麻将"\nextends = "dqn"\n\n[selfplay]\nbatch = 77\n'
 
@@ -42,11 +42,11 @@ def test_each_ablation_differs_in_its_one_thing_and_has_the_same_budget():
     assert differences("rl-zero") == {"stages", "selfplay.from_scratch", "selfplay.games"}
     for name in shipped_weights("rlcard").keys() - {"lsac-plus"}:
         recipe = parse(read_named(name))
-        assert sum(recipe.plans[stage].games for stage in recipe.stages) == 40_000
+        assert sum(recipe.stage_settings[stage].games for stage in recipe.stages) == 40_000
 
 
 def test_the_docs_list_every_setting_and_every_departure(root):
-    kinds = [Basics, *(stage.settings for stage in STAGES.values())]
+    kinds = [Basics, *(stage for stage in STAGES.values())]
     kinds += [find_class("learner", name, LEARNERS).Settings for name in LEARNERS]
     reference = (root / "docs" / "recipes.md").read_text(encoding="utf-8")
     assert [f.name for kind in kinds for f in fields(kind) if f"`{f.name}`" not in reference] == []
@@ -65,7 +65,7 @@ def test_a_recipe_reads_the_same_however_it_was_saved(tmp_path, encoding, newlin
     path.write_text(MINE, encoding=encoding, newline=newline)
     recipe = parse(read_file(path))
     assert (recipe.basics.name, recipe.basics.description) == ("my recipe", "größer 麻将")
-    assert (recipe.basics.learner, recipe.teaching["selfplay"].batch) == ("dqn", 77)
+    assert (recipe.basics.learner, recipe.learner_settings["selfplay"].batch) == ("dqn", 77)
 
 
 @pytest.mark.parametrize(
@@ -100,15 +100,18 @@ def test_a_section_for_some_rules_holds_only_under_them_and_below_a_users_settin
     path = tmp_path / "mine.toml"
     path.write_text('extends = "lsac-plus"\nrules = "mcr"\n[guided]\ngames = 7\n')
     recipe = parse(read_file(path))
-    assert (recipe.basics.guide, recipe.plans["guided"].games) == ("guide", 7)
+    assert (recipe.basics.guide, recipe.stage_settings["guided"].games) == ("guide", 7)
     assert parse(read_named("lsac-plus")).basics.guide == "efficiency"
 
 
 def test_settings_on_the_command_line_are_typed_as_people_write_them():
     given = ["selfplay.games=1e3", "selfplay.replay = False", "guide=efficiency", "guided.reuse=2"]
     recipe = parse(merge(read_named("lsac"), nest(read_assignments(given))))
-    assert (recipe.plans["selfplay"].games, recipe.teaching["selfplay"].replay) == (1000, False)
-    assert (recipe.basics.guide, recipe.teaching["guided"].reuse) == ("efficiency", 2.0)
+    assert (
+        recipe.stage_settings["selfplay"].games,
+        recipe.learner_settings["selfplay"].replay,
+    ) == (1000, False)
+    assert (recipe.basics.guide, recipe.learner_settings["guided"].reuse) == ("efficiency", 2.0)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from runs import train_tiny
 
 import lsac
 from lsac.records.checking import check
-from lsac.workers import hired
+from lsac.workers import worker_pool
 
 
 def square_but_die_once(folder, number):
@@ -41,7 +41,7 @@ def figures(result):
 
 
 def test_a_killed_worker_costs_only_a_repeat_of_its_job(tmp_path):
-    with hired(2) as workers:
+    with worker_pool(2) as workers:
         costs_one_repeat(workers, tmp_path)
         with pytest.raises(ZeroDivisionError):
             list(workers.map(lambda number: 1 / number, [1, 0, 2]))
@@ -52,7 +52,7 @@ def test_a_killed_worker_costs_only_a_repeat_of_its_job(tmp_path):
 
 
 def test_a_job_that_always_kills_its_worker_is_given_up():
-    with hired(2) as workers, pytest.raises(lsac.LsacError, match="ended its worker 4 times"):
+    with worker_pool(2) as workers, pytest.raises(lsac.LsacError, match="ended its worker 4 times"):
         list(workers.map(os._exit, [1]))
 
 
@@ -90,7 +90,7 @@ def test_ray_does_the_same_through_the_same_interface(tmp_path, monkeypatch):
     address = started.address_info["gcs_address"]
     try:
         assert address.startswith("127.0.0.1:")
-        with hired(None, address) as workers:
+        with worker_pool(None, address) as workers:
             costs_one_repeat(workers, tmp_path)
         match = partial(lsac.evaluate, "guide", "random", "standard", games=4200)
         assert figures(match(ray=address)) == figures(match())

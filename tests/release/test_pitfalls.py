@@ -19,8 +19,7 @@ import torch
 from runs import final_tensors, train_tiny
 
 import lsac
-from lsac.training.experience import Rollout
-from lsac.training.stages import Role
+from lsac.training.experience import Collector, Role
 
 
 def test_draws_are_always_shown_and_training_reports_strength(cli):
@@ -51,7 +50,7 @@ def test_masks_work_with_a_recurrent_policy():
 
 @pytest.mark.parametrize("snapshots", [0, 2])
 def test_self_play_meets_past_versions_if_asked(snapshots, monkeypatch):
-    met, play = [], Rollout.play
+    met, play = [], Collector.play
 
     def watch(rollout, part, clock):
         pairs = zip(rollout.player.parameters(), rollout.snapshot.parameters(), strict=True)
@@ -59,7 +58,7 @@ def test_self_play_meets_past_versions_if_asked(snapshots, monkeypatch):
         met.append(is_older and (part.seating.roles == Role.SNAPSHOT).any())
         return play(rollout, part, clock)
 
-    monkeypatch.setattr(Rollout, "play", watch)
+    monkeypatch.setattr(Collector, "play", watch)
     settings = {"snapshots": snapshots, "batch": 64, "games": 40, "measurements": 1}
     train_tiny("lsac-plus", "run", {f"selfplay.{key}": value for key, value in settings.items()})
     assert any(met) == bool(snapshots)

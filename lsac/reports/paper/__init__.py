@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from envs.errors import LsacError, require_whole, unknown
-from lsac.arena.match import Terms
+from lsac.arena.match import MatchSettings
 from lsac.files import read_text, write_text
 from lsac.reports.manifest import manifest, write_json
 from lsac.reports.paper.claims import claims
@@ -64,7 +64,7 @@ def write_paper(
     out.mkdir(parents=True, exist_ok=True)  # a bad folder should not wait for the training
     study = Study(entries(seeds), (runs or Path("runs/paper")) if retrain else None, scale)
     if retrain:
-        study.train(Terms(games=scaled(SCORE_GAMES, scale)), OPPONENTS, quiet)
+        study.train(MatchSettings(games=scaled(SCORE_GAMES, scale)), OPPONENTS, quiet)
     evidence = Evidence(study, scale, quiet)
     parts: dict[str, Table | Picture] = {}
     files = []

@@ -13,7 +13,7 @@ import numpy as np
 
 from agents.base import Agent
 from envs.game import View
-from lsac.arena.match import Match, Terms, play_match
+from lsac.arena.match import Match, MatchSettings, play_match
 from lsac.arena.statistics import Tally
 from lsac.files import read_text
 from lsac.loading import load_agent
@@ -80,7 +80,7 @@ class Evidence:
             self._known[name] = load_agent(spec, device="cpu").agent
         return self._known[name]
 
-    def match(self, agent: str, opponent: str, terms: Terms) -> Match:
+    def match(self, agent: str, opponent: str, terms: MatchSettings) -> Match:
         if (agent, opponent, terms) not in self._known:
             say(f"Playing {agent} against {opponent}", self.quiet)
             played = play_match(self.agent(agent), self.agent(opponent), terms)
@@ -89,13 +89,13 @@ class Evidence:
 
     def games(self, agent: str, opponent: str, games: int) -> Tally:
         """A match of a fixed length."""
-        return self.match(agent, opponent, Terms(games=scaled(games, self.scale))).tally
+        return self.match(agent, opponent, MatchSettings(games=scaled(games, self.scale))).tally
 
     def protocol(self, agent: str, opponent: str) -> Protocol:
         # The seatings decide their games at different rates, so ask for more than twice the number.
         wanted = math.ceil(2.3 * self.decided)
         while True:
-            terms = Terms(
+            terms = MatchSettings(
                 decided=wanted, max_games=math.ceil(500 * wanted * min(1, 10 * self.scale))
             )
             match = self.match(agent, opponent, terms)
@@ -114,6 +114,8 @@ class Evidence:
         for block in range(MARKS + 1):
             for name in SEVEN:
                 watch = Stopwatch(self.agent(name))
-                play_match(watch, self.agent("random"), Terms(games=max(2, self.step), seed=block))
+                play_match(
+                    watch, self.agent("random"), MatchSettings(games=max(2, self.step), seed=block)
+                )
                 blocks[name].append((watch.seconds, 1e6 * watch.seconds / watch.decisions))
         return {name: np.array(times[1:]).T for name, times in blocks.items()}  # the first warms up

@@ -6,7 +6,7 @@ from agents import PLAYERS
 from lsac import api
 from lsac.loading import shipped_weights
 from lsac.reports.league import league_parts
-from lsac.reports.pages import Parts, Workshop, publish
+from lsac.reports.pages import Parts, Setup, publish
 from lsac.reports.paper import SEEDS
 from lsac.reports.paper.evidence import entries
 from lsac.reports.plus.ingredients import ingredients
@@ -17,27 +17,27 @@ from lsac.reports.study import Study, scaled
 LEAGUE_GAMES = 2000
 
 
-def _strength(shop: Workshop) -> Parts:
-    tables = strength(Study(ENTRIES, shop.runs / "rlcard", shop.scale))
+def _strength(setup: Setup) -> Parts:
+    tables = strength(Study(ENTRIES, setup.runs / "rlcard", setup.scale))
     return dict(zip(("strength", "engines"), tables, strict=True))
 
 
-def _timeline(shop: Workshop) -> Parts:
+def _timeline(setup: Setup) -> Parts:
     paper = Study(entries(SEEDS))
     studies = {NAME: Study(ENTRIES), "lsac": paper, "dqn": paper}
-    picture, ends = timeline(studies, shop.runs / "rlcard", shop.scale)
+    picture, ends = timeline(studies, setup.runs / "rlcard", setup.scale)
     return {"timeline": picture, "ends": ends}
 
 
-def _league(shop: Workshop) -> Parts:
+def _league(setup: Setup) -> Parts:
     agents = [*PLAYERS, *(f"pretrained:{name}" for name in shipped_weights("rlcard"))]
-    return league_parts(api.league(agents, games=scaled(LEAGUE_GAMES, shop.scale), device="cpu"))
+    return league_parts(api.league(agents, games=scaled(LEAGUE_GAMES, setup.scale), device="cpu"))
 
 
-PAGES: dict[str, Callable[[Workshop], Parts]] = {
+PAGES: dict[str, Callable[[Setup], Parts]] = {
     "strength": _strength,
-    "sprint": lambda shop: {"sprint": sprint(shop.scale)},
-    "ingredients": lambda shop: {"ingredients": ingredients(shop.runs / "rlcard", shop.scale)},
+    "sprint": lambda setup: {"sprint": sprint(setup.scale)},
+    "ingredients": lambda setup: {"ingredients": ingredients(setup.runs / "rlcard", setup.scale)},
     "timeline": _timeline,
     "league": _league,
 }

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from envs.deals import Stream
-from lsac.arena.match import Terms
+from lsac.arena.match import MatchSettings
 from lsac.arena.statistics import share_difference
 from lsac.reports.study import Entry, Study, logged, scaled
 from lsac.reports.table import Table, points
@@ -41,9 +41,9 @@ def study(runs: Path, scale: float) -> Study:
     return Study(entries, runs / "ingredients", scale)
 
 
-def terms(scale: float) -> Terms:
+def terms(scale: float) -> MatchSettings:
     """The match that scores each run."""
-    return Terms(games=scaled(SCORE_GAMES, scale), seed=SCORE_SEED, stream=Stream.SELECTION)
+    return MatchSettings(games=scaled(SCORE_GAMES, scale), seed=SCORE_SEED, stream=Stream.SELECTION)
 
 
 def ingredients(runs: Path, scale: float) -> Table:

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from lsac.arena.match import Terms, play_match
+from lsac.arena.match import MatchSettings, play_match
 from lsac.arena.statistics import Share
 from lsac.bench.workloads import command
 from lsac.loading import load_agent
@@ -20,7 +20,7 @@ SPRINT_GAMES = 12_000
 
 def strength(study: Study) -> tuple[Table, Table]:
     """Train what is missing. Gives each seed's scores, and its matches on both engines."""
-    terms = Terms(games=scaled(SCORE_GAMES, study.scale))
+    terms = MatchSettings(games=scaled(SCORE_GAMES, study.scale))
     study.train(terms, OPPONENTS, quiet=False)
     rows, engines = [], []
     for seed, (log, metrics) in enumerate(zip(study.logs(NAME), study.metrics(NAME), strict=True)):
@@ -42,7 +42,7 @@ def strength(study: Study) -> tuple[Table, Table]:
 
 def sprint(scale: float) -> Table:
     """Short runs by the command line, timed from outside. Keep other work off."""
-    games, terms, rows = scaled(SPRINT_GAMES, scale), Terms(games=scaled(10_000, scale)), []
+    games, terms, rows = scaled(SPRINT_GAMES, scale), MatchSettings(games=scaled(10_000, scale)), []
     for seed in range(ENTRIES[NAME].seeds):
         with tempfile.TemporaryDirectory() as folder:
             line = f"train --agent {NAME} --games {games} --seed {seed} --device cpu"

@@ -9,7 +9,7 @@ import pandas as pd
 from agents.rlcard_trained import RLCardTrained
 from agents.torch_habits import one_torch_thread
 from envs.deals import Stream
-from lsac.arena.match import Terms, play_match
+from lsac.arena.match import MatchSettings, play_match
 from lsac.arena.statistics import Share
 from lsac.bench.stock import DQNLoop
 from lsac.files import write_text
@@ -32,7 +32,7 @@ LABELS = {
 def follow_stock_loop(path: Path, scale: float) -> None:
     """Run RLCard's loop on one thread and log its strength. The clock stops for the matches."""
     loop, guide, rows = DQNLoop(), load_agent("guide").agent, []
-    terms = Terms(games=scaled(2000, scale), stream=Stream.SELECTION)
+    terms = MatchSettings(games=scaled(2000, scale), stream=Stream.SELECTION)
     games, seconds = 0, 0.0
     with one_torch_thread():
         for mark in STOCK_SECONDS:

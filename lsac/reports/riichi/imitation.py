@@ -4,9 +4,9 @@ from typing import Any
 
 from lsac.arena.statistics import Share
 from lsac.records.agreement import CALLS, measure_agreement
-from lsac.records.choosing import TRAINING
 from lsac.records.dataset import Dataset
-from lsac.reports.pages import Parts, Workshop, minutes
+from lsac.records.selection import TRAINING
+from lsac.reports.pages import Parts, Setup, minutes
 from lsac.reports.table import Table
 from lsac.training.run import Run
 
@@ -42,34 +42,34 @@ ENCODING_BUDGET = {
 }
 
 
-def _tested(shop: Workshop, run: Run) -> dict[str, dict[str, Any]]:
-    paths = shop.records(*TOP_LOBBY)
-    return measure_agreement(paths, run, held_out=True, device="cpu", workers=shop.workers).figures
+def _tested(setup: Setup, run: Run) -> dict[str, dict[str, Any]]:
+    paths = setup.records(*TOP_LOBBY)
+    return measure_agreement(paths, run, held_out=True, device="cpu", workers=setup.workers).figures
 
 
 def _discard_cells(found: dict[str, Any]) -> dict[str, Any]:
     return {"top-1": Share(found["top1"], found["top1_ci95"]), "top-3": Share(found["top3"])}
 
 
-def accuracy(shop: Workshop) -> Parts:
+def accuracy(setup: Setup) -> Parts:
     """Discards and calls."""
-    top, everything = shop.records(*TOP_LOBBY), shop.records(*EVERYTHING)
-    first = shop.trained("suphx", "riichi", records=top)
+    top, everything = setup.records(*TOP_LOBBY), setup.records(*EVERYTHING)
+    first = setup.trained("suphx", "riichi", records=top)
     more = SECOND_ROUND | {"start": str(first.path)}
     runs = {
         "suphx, top lobby": (first, top),
         "suphx, and then all data": (
-            shop.trained("suphx", "riichi", "suphx-all", more, everything),
+            setup.trained("suphx", "riichi", "suphx-all", more, everything),
             everything,
         ),
         **{
-            f"{name}, all data": (shop.trained(name, "riichi", records=everything), everything)
+            f"{name}, all data": (setup.trained(name, "riichi", records=everything), everything)
             for name in ("gao-cnn", "gao-gru")
         },
     }
     discards, calls = [], []
     for label, (run, paths) in runs.items():
-        found, data = _tested(shop, run), Dataset(paths, "riichi")
+        found, data = _tested(setup, run), Dataset(paths, "riichi")
         size = int(data.games["decisions"][data.numbers(TRAINING)].sum())
         row = {"model": label, "decisions in the data": size} | _discard_cells(found["discard"])
         discards.append(
@@ -119,14 +119,14 @@ def accuracy(shop: Workshop) -> Parts:
     }
 
 
-def encodings(shop: Workshop) -> Parts:
+def encodings(setup: Setup) -> Parts:
     """One small network on each layout of planes."""
     rows = []
     for features, what in ENCODINGS.items():
         settings = ENCODING_BUDGET | {"features": features}
-        run = shop.trained("gao-cnn", "riichi", features, settings, shop.records(*TOP_LOBBY))
+        run = setup.trained("gao-cnn", "riichi", features, settings, setup.records(*TOP_LOBBY))
         rows.append(
-            {"features": features, "what": what} | _discard_cells(_tested(shop, run)["discard"])
+            {"features": features, "what": what} | _discard_cells(_tested(setup, run)["discard"])
         )
     note = (
         "Each is `gao-cnn` with 32 filters after 256 top-lobby games, one seed. So little "

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.base import Visitor
+from agents.base import TableAgent
 from envs.errors import import_extra
 from envs.game import Game, View, take_rows
 from envs.lookahead import look_ahead
@@ -132,7 +132,7 @@ class _Seat:
         return action
 
 
-class JansouPlayer(Visitor):
+class JansouPlayer(TableAgent):
     """Plays Riichi only."""
 
     def __init__(self) -> None:

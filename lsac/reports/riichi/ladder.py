@@ -3,10 +3,10 @@
 from typing import Any
 
 from agents.torch_habits import one_torch_thread
-from lsac.arena.match import Match, Terms
+from lsac.arena.match import Match, MatchSettings
 from lsac.loading import load_agent
 from lsac.records.dataset import Dataset
-from lsac.reports.pages import Parts, Workshop, minutes, paired, share_cell, verdict
+from lsac.reports.pages import Parts, Setup, minutes, paired, share_cell, verdict
 from lsac.reports.riichi.imitation import EVERYTHING, TOP_LOBBY
 from lsac.reports.riichi.strength import rank_gap_cells, ranks, solo, standing_cells
 from lsac.reports.study import scaled
@@ -23,15 +23,15 @@ STEPS: dict[str, dict[str, Any]] = {
 CHEAP_GAMES, CHEAP_MATCH, CHEAP_ADAPTED = 30_000, 20_000, (400, 256)
 
 
-def predictor(shop: Workshop) -> Parts:
+def predictor(setup: Setup) -> Parts:
     """The GRU beside the present rank, from records and from self-play."""
-    games = scaled(PREDICTOR_MATCHES, shop.scale)
+    games = scaled(PREDICTOR_MATCHES, setup.scale)
     sources = {
         "records": prediction.recorded_matches(
-            Dataset(shop.records(*EVERYTHING), "riichi", workers=shop.workers)
+            Dataset(setup.records(*EVERYTHING), "riichi", workers=setup.workers)
         ),
         "the guide's self-play": prediction.played_matches(
-            load_agent("guide").agent, "riichi", games, 0, shop.workers
+            load_agent("guide").agent, "riichi", games, 0, setup.workers
         ),
     }
     rows = []
@@ -55,20 +55,20 @@ def predictor(shop: Workshop) -> Parts:
     return {"errors": Table("Error on unseen matches", rows, note)}
 
 
-def ladder(shop: Workshop) -> Parts:
+def ladder(setup: Setup) -> Parts:
     """Under `riichi`."""
-    records = shop.records(*TOP_LOBBY)
-    runs = {"imitation": shop.trained("suphx", "riichi", records=records)}
+    records = setup.records(*TOP_LOBBY)
+    runs = {"imitation": setup.trained("suphx", "riichi", records=records)}
     for number, (name, settings) in enumerate(STEPS.items(), 1):
         start = {"start": str(runs["imitation"].path), "records": list(map(str, records))}
-        runs[name] = shop.trained("suphx", "riichi", f"suphx-step{number}", settings | start)
+        runs[name] = setup.trained("suphx", "riichi", f"suphx-step{number}", settings | start)
     rows, matches = [], dict[str, Match]()
     for name, run in runs.items():
-        matches[name] = shop.match(run, "efficiency", solo(MATCHES))
+        matches[name] = setup.match(run, "efficiency", solo(MATCHES))
         rows.append({"agent": name, "minutes": minutes(run)} | standing_cells(matches[name]))
         if name != "imitation":
             rows[-1] |= rank_gap_cells(paired(ranks(matches[name]), ranks(matches["imitation"])))
-    adapted = shop.match(
+    adapted = setup.match(
         f"{runs['+ oracle'].path}@adapt={ADAPTED_DEALS}", "efficiency", solo(ADAPTED_MATCHES)
     )
     gap = paired(ranks(adapted), ranks(matches["+ oracle"]))
@@ -83,11 +83,11 @@ def ladder(shop: Workshop) -> Parts:
     return {"steps": Table("The ladder", rows, note)}
 
 
-def cheap(shop: Workshop) -> Parts:
+def cheap(setup: Setup) -> Parts:
     """Under `standard`. A game is one round there, so there is no reward to predict."""
-    oracle, terms = {"features": "lookahead-oracle"}, Terms("standard", games=CHEAP_MATCH)
+    oracle, terms = {"features": "lookahead-oracle"}, MatchSettings("standard", games=CHEAP_MATCH)
     runs = {
-        "imitation of the guide": shop.trained(
+        "imitation of the guide": setup.trained(
             "lsac-plus", "standard", "cheap-guided", oracle | {"stages": ["guided"]}
         )
     }
@@ -100,11 +100,13 @@ def cheap(shop: Workshop) -> Parts:
         }
         changes = oracle | {f"{stage}.{key}": value for key, value in settings.items()}
         changes |= {"stages": [stage], "start": str(runs["imitation of the guide"].path)}
-        runs[name] = shop.trained("lsac-plus", "standard", f"cheap-{stage}", changes)
-    matches = {name: shop.match(run, "efficiency", terms) for name, run in runs.items()}
+        runs[name] = setup.trained("lsac-plus", "standard", f"cheap-{stage}", changes)
+    matches = {name: setup.match(run, "efficiency", terms) for name, run in runs.items()}
     games, deals = CHEAP_ADAPTED
-    matches["+ adaptation"] = shop.match(
-        f"{runs['+ oracle'].path}@adapt={deals}", "efficiency", Terms("standard", games=games)
+    matches["+ adaptation"] = setup.match(
+        f"{runs['+ oracle'].path}@adapt={deals}",
+        "efficiency",
+        MatchSettings("standard", games=games),
     )
     rows, before = [], None
     for name, match in matches.items():

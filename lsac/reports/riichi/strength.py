@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from lsac.arena.match import Match, Terms
+from lsac.arena.match import Match, MatchSettings
 from lsac.arena.standings import RATES, rank_by_deal
 from lsac.arena.statistics import Difference, Share
 from lsac.loading import AgentLike
 from lsac.records.agreement import measure_agreement
-from lsac.reports.pages import Parts, Workshop, paired, shipped, verdict
+from lsac.reports.pages import Parts, Setup, paired, shipped, verdict
 from lsac.reports.riichi.jansou_player import JansouPlayer
 from lsac.reports.table import Estimate, Table, points
 
 
-def solo(games: int) -> Terms:
+def solo(games: int) -> MatchSettings:
     """One against three, in every seat."""
-    return Terms("riichi", seating="solo", games=games)
+    return MatchSettings("riichi", seating="solo", games=games)
 
 
 def ranks(match: Match) -> np.ndarray:
@@ -44,7 +44,7 @@ def rank_gap_cells(gap: Difference) -> dict[str, Any]:
     }
 
 
-def strength(shop: Workshop) -> Parts:
+def strength(setup: Setup) -> Parts:
     """Its matches, and its agreement with people."""
     jansou = "jansou's SmartEfficiencyAgent"
     agents: dict[str, AgentLike] = {
@@ -60,7 +60,7 @@ def strength(shop: Workshop) -> Parts:
         ("lsac-plus", jansou, 400),
     ]
     matches = [
-        shop.match(agents[one], agents[other], solo(games)) for one, other, games in pairings
+        setup.match(agents[one], agents[other], solo(games)) for one, other, games in pairings
     ]
     rows = [
         {"agent": one, "against three of": other} | standing_cells(match)
@@ -76,11 +76,11 @@ def strength(shop: Workshop) -> Parts:
     agreement = []
     for name in ("lsac-plus", "guide", "efficiency"):
         found = measure_agreement(
-            shop.records("tenhou/houou"),
+            setup.records("tenhou/houou"),
             agents[name],
             held_out=True,
             device="cpu",
-            workers=shop.workers,
+            workers=setup.workers,
         ).figures["discard"]
         agreement.append(
             {

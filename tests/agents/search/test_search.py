@@ -119,7 +119,7 @@ def test_root_noise_is_three_tenths_and_only_on_legal_actions():
 def untrained(name, rules="popular"):
     recipe = parse(merge(read_named(name), {"rules": rules}))
     learner = build_learner(recipe)
-    learner.configure(recipe.teaching["selfplay"])
+    learner.configure(recipe.learner_settings["selfplay"])
     return learner
 
 
@@ -189,7 +189,7 @@ def test_a_search_trains_behind_its_gate_and_says_that_it_sees_all(agent, rules)
 
 
 def test_a_version_that_loses_its_match_does_not_play_on(monkeypatch):
-    monkeypatch.setattr("lsac.training.trainer.Trainer._passes_gate", lambda self: not self.best)
+    monkeypatch.setattr("lsac.training.stages.SelfPlay.passes_gate", lambda self: not self.best)
     settings = {
         "stages": ["selfplay"],
         "selfplay.from_scratch": True,

@@ -57,7 +57,7 @@ def test_the_mjai_bot_plays_whole_matches_exactly_as_its_agent_does(tmp_path, ag
 
 def heard_by(seat):
     rounds = guided_matches()[0][0].rounds[:2]
-    return [event for played in rounds for event in mjai.Narrator(played, seat).news()]
+    return [event for played in rounds for event in mjai.EventWriter(played, seat).news()]
 
 
 def test_the_mjai_bot_greets_takes_lists_and_finds_its_seat_from_its_hand():

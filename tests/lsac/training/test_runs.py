@@ -17,7 +17,7 @@ import lsac
 from envs.deals import INDEX_BITS, SEED_BITS, Stream
 from envs.rules.rlcard_twin import TwinGame
 from lsac import weights
-from lsac.training import driver, trainer
+from lsac.training import driver, stage
 from lsac.training.monitor import Monitor
 from lsac.training.request import Request
 from lsac.training.run import Run, checkpoints
@@ -119,13 +119,13 @@ def test_training_never_plays_a_test_deal(monkeypatch):
 
 
 def test_the_progress_matches_of_a_short_stage_are_fewer_games_than_it_trains_on(monkeypatch):
-    played, play = [], trainer.play_match
+    played, play = [], stage.play_match
 
     def count(agent, opponent, terms, **options):
         played.append(terms.games)
         return play(agent, opponent, terms, **options)
 
-    monkeypatch.setattr(trainer, "play_match", count)
+    monkeypatch.setattr(stage, "play_match", count)
     settings = {"guided.train_every": 10_000}
     lsac.train("dqn", "guided", games=1000, settings=settings, quiet=True)
     assert len(played) > 5 and sum(played) < 700 and played[-1] == max(played)

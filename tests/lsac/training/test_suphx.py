@@ -10,9 +10,10 @@ from runs import tiny_settings
 from tables import FIRST, dealt, played_by, seeds
 
 import lsac
-from agents.actor_critic import ActorCriticSettings, EntropyControl
+from agents.actor_critic.entropy import EntropyBonus
+from agents.actor_critic.settings import ActorCriticSettings
 from agents.guide import PriorityGuide
-from agents.learner import Progress
+from agents.objective import Progress
 from agents.reward_predictor import final_rewards
 from agents.winning import scores_after_win, with_wins_decided
 from envs.game import ROUND, take_rows
@@ -37,13 +38,13 @@ def trainer_for(stage, settings):
 
 @pytest.mark.parametrize("target", [0.3, 1.0])
 def test_the_entropy_is_held_at_its_target_against_a_pull_to_one_action(target):
-    control = EntropyControl(ActorCriticSettings(entropy_target=target, entropy_rate=0.01))
+    control = EntropyBonus(ActorCriticSettings(entropy_target=target, entropy_rate=0.01))
     logits = torch.zeros(4, requires_grad=True)
     optimiser = torch.optim.SGD([logits], 0.5)
     for _ in range(3000):
         policy = torch.distributions.Categorical(logits=logits)
         optimiser.zero_grad()
-        (control(policy.entropy()) - policy.probs[0]).backward()
+        (control(policy.logits[None])["entropy"] - policy.probs[0]).backward()
         optimiser.step()
     assert policy.entropy().item() == pytest.approx(target, abs=0.05)
 
@@ -66,7 +67,7 @@ def test_the_gradient_is_weighted_by_importance_and_large_weights_are_rejected()
         "advantage": torch.ones(2),
     }
     losses = [
-        learner.lessons()[0].loss(batch, Progress(0, 0, most_ratio=most))["actor"].item()
+        learner.objectives()[0].loss(batch, Progress(0, 0, most_ratio=most))["actor"].item()
         for most in (np.inf, 1.5)
     ]
     assert losses == pytest.approx([-(1.2 + 3) / 2, -1.2 / 2], rel=1e-3)
@@ -84,10 +85,10 @@ def test_the_oracle_fades_and_then_goes_on_with_a_tenth_of_the_rate():
     while trainer.tracker.games < 32:
         trainer.wave()
         shares.append(
-            np.count_nonzero(trainer.courses[0].buffer.columns["features"][cells])
-            / len(trainer.courses[0].buffer)
+            np.count_nonzero(trainer.updaters[0].buffer.columns["features"][cells])
+            / len(trainer.updaters[0].buffer)
         )
-        rates.append(trainer.courses[0].optimisers["muon"].param_groups[0]["lr"])
+        rates.append(trainer.updaters[0].optimisers["muon"].param_groups[0]["lr"])
     assert shares[0] > 1.4 * shares[4] > 0 == shares[6] == shares[7]
     assert rates[-1] == pytest.approx(rates[2] / 10)
 
@@ -116,7 +117,8 @@ def test_a_student_fades_by_the_same_mechanism():
     recipe = parse(merge(read_named("muzero-student"), nest(settings)))
     trainer = Trainer(recipe, "distil", build_learner(recipe))
     first, last = (
-        trainer._gather(2, trainer._progress(games), None)[0].lessons["copy"] for games in (0, 6)
+        trainer.stage.collect(2, trainer.stage.progress(games), None)[0].rows["copy"]
+        for games in (0, 6)
     )
     cells = trainer.learner.encoder.oracle.cells
     assert first["features"][cells].any() and not last["features"][cells].any()
@@ -218,7 +220,7 @@ def test_a_simulated_deal_keeps_the_own_hand_and_nothing_else(rules):
 
 
 def test_adaptation_tunes_a_copy_towards_what_won_in_its_deals(monkeypatch):
-    learner, view = trainer_for("oracle", ORACLE).player, dealt(1, 0, "standard").view(FIRST)
+    learner, view = trainer_for("oracle", ORACLE).stage.player, dealt(1, 0, "standard").view(FIRST)
     before = {name: tensor.clone() for name, tensor in learner.state_dict().items()}
     first, second = np.argsort(-np.where(view.legal, learner.rate(view, None), -np.inf)[0])[:2]
 

@@ -70,16 +70,16 @@ def test_a_game_is_played_to_its_end_and_its_record_is_reviewed(client, rules):
 @pytest.mark.parametrize("rules", ["standard", "mcr"])
 def test_what_a_player_is_sent_does_not_depend_on_the_hidden_tiles(rules):
     guide = lsac.load_agent("guide")
-    sitting = tables.Sitting(rules, 0, [("guide", guide)] * 3, guide, seed=3)
+    live = tables.LiveGame(rules, 0, [("guide", guide)] * 3, guide, seed=3)
     for _ in range(5):
-        sitting.play(sitting.state["advice"]["options"][0]["action"])
-    sitting._advance()
-    before, board = sitting.state, sitting.game.boards[0]
+        live.play(live.state["advice"]["options"][0]["action"])
+    live._advance()
+    before, board = live.state, live.game.boards[0]
     for seat in (1, 2, 3):
         board["hands"][seat] = np.roll(board["hands"][seat], seat)
     board["wall"] = board["wall"][::-1].copy()
-    sitting._advance()
-    assert sitting.state | {"step": 0} == before | {"step": 0}
+    live._advance()
+    assert live.state | {"step": 0} == before | {"step": 0}
     assert before["seed"] is None
 
 
@@ -241,7 +241,7 @@ def test_a_typed_position_has_the_legal_actions_of_the_live_one(client, rules):
 
 
 def test_under_riichi_the_move_route_takes_mjai_events(client):
-    events = list(mjai.Narrator(guided_matches()[0][0].rounds[0], 0).news())
+    events = list(mjai.EventWriter(guided_matches()[0][0].rounds[0], 0).news())
     place = [
         n for n, event in enumerate(events) if (event["type"], event.get("actor")) == ("dahai", 0)
     ][3]

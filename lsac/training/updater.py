@@ -1,4 +1,4 @@
-"""A lesson being taught: its buffer, its optimisers, and the updates that it is owed."""
+"""What optimises one objective: its buffer, its optimisers, and the updates that it is owed."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -11,19 +11,21 @@ from torch import Tensor
 from torch.nn.utils import clip_grad_norm_
 from torch.optim import Optimizer
 
-from agents.learner import Learner, Lesson, Progress, Rows, fade, memory_size
+from agents.learner import Learner, memory_size
+from agents.objective import Objective, Progress, Rows, fade
 from envs.errors import LsacError
+from lsac.training.buffers import ReplayBuffer, ReservoirBuffer, RolloutBuffer, SequenceBuffer
+from lsac.training.experience import Experience
 from lsac.training.muon import Muon
-from lsac.training.replay import Circular, Fresh, Reservoir, Sequences
 from lsac.weights import Tensors, prefixed, under
 
-BUFFERS = {"circular": Circular, "reservoir": Reservoir, "none": Fresh}
+BUFFERS = {"circular": ReplayBuffer, "reservoir": ReservoirBuffer, "none": RolloutBuffer}
 FUSED_ON = ("cpu", "cuda")
 
 
-def _optimisers(lesson: Lesson, learner: Learner) -> dict[str, Optimizer]:
+def _optimisers(objective: Objective, learner: Learner) -> dict[str, Optimizer]:
     """Adam, and with it Muon for the matrices if asked. Muon's steps are scaled to be as Adam's."""
-    teaching, device = learner.settings, learner.device
+    settings, device = learner.settings, learner.device
     makers: dict[str, Callable[..., Optimizer]] = {
         "adam": partial(
             torch.optim.Adam, fused=device.type in FUSED_ON, decoupled_weight_decay=True
@@ -31,63 +33,61 @@ def _optimisers(lesson: Lesson, learner: Learner) -> dict[str, Optimizer]:
         "muon": partial(Muon, dtype=learner.dtype),
     }
     groups = defaultdict(list)
-    for network, rate in lesson.rates:
+    for network, rate in objective.rates:
         shares = defaultdict(list)
         for parameter in network.parameters():
             shares[parameter.ndim == 2].append(parameter)
         for is_matrix, parameters in shares.items():
-            group = {"params": parameters, "weight_decay": teaching.weight_decay * is_matrix}
-            groups[teaching.optimiser if is_matrix else "adam"].append(group | {"first_rate": rate})
+            group = {"params": parameters, "weight_decay": settings.weight_decay * is_matrix}
+            groups[settings.optimiser if is_matrix else "adam"].append(group | {"first_rate": rate})
     return {name: makers[name](own) for name, own in groups.items()}
 
 
-class Course:
-    """The training state of one lesson."""
+class Updater:
+    """The training state of one objective."""
 
-    def __init__(self, learner: Learner, lesson: Lesson) -> None:
+    def __init__(self, learner: Learner, objective: Objective) -> None:
         self.learner = learner
-        self.lesson = lesson
-        kind = BUFFERS[lesson.buffer]
-        if any(memory_size(network) for network, _ in lesson.rates):
-            if kind is not Circular:
+        self.objective = objective
+        kind = BUFFERS[objective.buffer]
+        if any(memory_size(network) for network, _ in objective.rates):
+            if kind is not ReplayBuffer:
                 raise LsacError("a network with a memory learns from replay. Set replay = true.")
-            kind = Sequences
-        self.buffer = kind(lesson.capacity)
-        self.optimisers = _optimisers(lesson, learner)
+            kind = SequenceBuffer
+        self.buffer = kind(objective.capacity)
+        self.optimisers = _optimisers(objective, learner)
         self.owed = 0.0  # updates
         self.updates = 0
 
-    def add(self, parts: list[Rows], rng: np.random.Generator) -> None:
+    def add(self, experiences: list[Experience], rng: np.random.Generator) -> None:
         """Store a wave's rows, which earns updates."""
+        parts = [one.rows[self.objective.name] for one in experiences if one.rows]
         if not parts:
             return
-        rows = (
-            {name: np.concatenate([p[name] for p in parts]) for name in parts[0]}
-            if parts[1:]
-            else parts[0]
-        )
+        rows = parts[0]
+        if parts[1:]:
+            rows = {name: np.concatenate([part[name] for part in parts]) for name in rows}
         self.buffer.add(rows, rng)
-        self.owed += len(rows["action"]) * self.lesson.reuse / self.lesson.batch
+        self.owed += len(rows["action"]) * self.objective.reuse / self.objective.batch
         if len(self.buffer) and not self.updates:  # even the shortest run learns something
             self.owed = max(self.owed, 1.0)
 
     def learn(self, progress: Progress, rng: np.random.Generator) -> dict[str, float]:
         """Make the updates that are owed. Returns the mean of each term of the loss."""
         count, self.owed = int(self.owed), self.owed % 1
-        if not count or progress.fraction < self.lesson.starts_at:
+        if not count or progress.fraction < self.objective.starts_at:
             return {}
         settings = self.learner.settings
         warmth = min(1.0, 0.1 + progress.fraction / settings.warm_up) if settings.warm_up else 1.0
+        left = fade(settings.rate_end, progress)
         for optimiser in self.optimisers.values():
             for group in optimiser.param_groups:
-                group["lr"] = (
-                    group["first_rate"] * fade(settings.rate_end, progress) * warmth * progress.rate
-                )
-        for network, _ in self.lesson.rates:
+                group["lr"] = group["first_rate"] * left * warmth * progress.rate
+        for network, _ in self.objective.rates:
             network.train()
         history = defaultdict(list)
-        for rows in self.buffer.batches(count, self.lesson.batch, rng):
-            batch = self.lesson.expand(rows, rng) if self.lesson.expand else rows
+        for rows in self.buffer.batches(count, self.objective.batch, rng):
+            batch = self.objective.expand(rows, rng) if self.objective.expand else rows
             for name, term in self.update(batch, progress).items():
                 history[name].append(term)
         return {name: torch.stack(terms).mean().item() for name, terms in history.items()}
@@ -96,18 +96,18 @@ class Course:
         """One step of the optimisers."""
         device = self.learner.device
         batch = {name: torch.from_numpy(column).to(device) for name, column in rows.items()}
-        terms = self.lesson.loss(batch, progress)
+        terms = self.objective.loss(batch, progress)
         for optimiser in self.optimisers.values():
             optimiser.zero_grad()
         torch.stack(list(terms.values())).sum().backward()
         if limit := self.learner.settings.max_gradient:
-            for network, _ in self.lesson.rates:
+            for network, _ in self.objective.rates:
                 clip_grad_norm_(network.parameters(), limit, foreach=device.type in FUSED_ON)
         for optimiser in self.optimisers.values():
             optimiser.step()
         self.updates += 1
-        if self.lesson.after_update:
-            self.lesson.after_update(self.updates)
+        if self.objective.after_update:
+            self.objective.after_update(self.updates)
         return {name: term.detach() for name, term in terms.items()}
 
     def state(self) -> tuple[Tensors, dict[str, Any]]:
@@ -117,8 +117,8 @@ class Course:
         for kind, optimiser in self.optimisers.items():
             for index, moments in optimiser.state_dict()["state"].items():
                 tensors |= prefixed(f"{kind}/{index}", moments)
-        if self.lesson.helper:
-            tensors |= prefixed("helper", self.lesson.helper.state_dict())
+        if self.objective.helper:
+            tensors |= prefixed("helper", self.objective.helper.state_dict())
         return tensors, {"owed": self.owed, "updates": self.updates, "seen": self.buffer.seen}
 
     def restore(self, tensors: Tensors, numbers: dict[str, Any]) -> None:
@@ -132,5 +132,5 @@ class Course:
                 index, name = key.split("/")
                 moments[int(index)][name] = tensor
             optimiser.load_state_dict(optimiser.state_dict() | {"state": moments})
-        if self.lesson.helper:
-            self.lesson.helper.load_state_dict(under("helper", tensors))
+        if self.objective.helper:
+            self.objective.helper.load_state_dict(under("helper", tensors))

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agents.learner import Rows
+from agents.objective import Rows
 
 
-class Circular:
+class ReplayBuffer:
     """Keeps the newest rows, and draws among them uniformly."""
 
     def __init__(self, capacity: int) -> None:
@@ -59,14 +59,14 @@ class Circular:
         return {name: column.take(places, axis=0) for name, column in self.columns.items()}
 
 
-class Reservoir(Circular):
+class ReservoirBuffer(ReplayBuffer):
     """Keeps a uniform sample of all the rows ever added: Vitter's algorithm R."""
 
     def _places(self, numbers: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return np.where(numbers < self.capacity, numbers, rng.integers(numbers + 1))
 
 
-class Sequences(Circular):
+class SequenceBuffer(ReplayBuffer):
     """Draws one seat's games whole, for networks that carry a memory from turn to turn."""
 
     def batches(self, count: int, size: int, rng: np.random.Generator) -> Iterator[Rows]:
@@ -81,7 +81,7 @@ class Sequences(Circular):
             yield self._take(rows[:size])  # a game cut short at the end is still a sequence
 
 
-class Fresh(Circular):
+class RolloutBuffer(ReplayBuffer):
     """No replay: only the newest wave, each row at most once, in the order played."""
 
     def add(self, rows: Rows, rng: np.random.Generator) -> None:

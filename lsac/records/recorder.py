@@ -19,7 +19,7 @@ from lsac.files import write_text
 PATTERN = "game-*"
 
 
-class Notes:
+class Recorder:
     """Notes decisions as they are made, for records: mjai under `riichi`, and else our own."""
 
     def __init__(self, rules: str, names: Sequence[str]) -> None:
@@ -28,7 +28,7 @@ class Notes:
         self.actions: dict[int, list[tuple[int, int]]] = defaultdict(list)
 
     def note(self, agent: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
-        """An observer for the room."""
+        """An observer for the runner."""
         for table, seat, action in zip(
             tables.tolist(), view.seat.tolist(), actions.tolist(), strict=True
         ):
@@ -54,7 +54,7 @@ class Notes:
         return texts
 
 
-class Scribe(Notes):
+class MatchRecorder(Recorder):
     """Writes a match's games, one file each. The agent is name 1, and its opponent name 0."""
 
     def __init__(self, folder: Path, rules: str, agent: str, opponent: str) -> None:

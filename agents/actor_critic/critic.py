@@ -1,0 +1,114 @@
+"""How the critic learns under every update but the paper's: from the lambda-returns of whole games.
+
+The returns are worked out once, when the games enter the buffer.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from torch import Tensor, nn
+from torch.nn.functional import mse_loss
+
+from agents.actor_critic.networks import Networks
+from agents.masked import at
+from agents.objective import Batch, Loss, Objective, Progress, Rows
+from agents.settings import TINY
+from envs.compiled import compiled
+from envs.errors import LsacError
+from envs.features.cells import ACTION_AT
+
+
+class Estimates(NamedTuple):
+    """What the critic makes of each decision of some games."""
+
+    values: np.ndarray  # (n, actions): Q
+    expected: np.ndarray  # (n,): V, the mean of Q under the policy that played
+    returns: np.ndarray  # (n,): the lambda-return
+
+
+def behaviour_policy(agent: Networks, played: Rows) -> np.ndarray:
+    """The probabilities with which the learner played: (n, actions)."""
+    if "policy" not in played:
+        raise LsacError(f'update = "{agent.settings.update}" needs self-play. Use "imitate".')
+    return played["policy"]
+
+
+def estimate(agent: Networks, played: Rows, policy: np.ndarray) -> Estimates:
+    """For games that were played by `policy`."""
+    settings = agent.settings
+    values = agent.infer_values(agent.infer_games(agent.critic, played), played)
+    taken, expected = (
+        values[np.arange(len(values)), played["action"]],
+        (policy * values).sum(axis=1),
+    )
+    returns = lambda_returns(
+        played["reward"], played["last"], taken, expected, settings.discount, settings.trace
+    )
+    return Estimates(values, expected, returns)
+
+
+@compiled
+def lambda_returns(
+    reward: np.ndarray,
+    last: np.ndarray,
+    taken: np.ndarray,
+    expected: np.ndarray,
+    discount: float,
+    trace: float,
+) -> np.ndarray:
+    """The lambda-return of Expected Sarsa for each decision. None crosses a game's end.
+
+    `taken` is the value of the action played, and `expected` the policy's mean value there.
+    """
+    returns = reward.copy()
+    for row in range(len(reward) - 2, -1, -1):
+        if not last[row]:
+            surprise = returns[row + 1] - taken[row + 1]
+            returns[row] += discount * (expected[row + 1] + trace * surprise)
+    return returns
+
+
+def advantages(played: Rows, estimates: Estimates) -> Rows:
+    """For a policy gradient: the played action's advantage, and in `chance` its probability."""
+    advantage = estimates.returns - estimates.expected
+    probability = played["policy"][np.arange(len(advantage)), played["action"]]
+    return {"chance": probability, "advantage": advantage / (advantage.std() + TINY)}
+
+
+def stored(agent: Networks, played: Rows, estimates: Estimates, for_actor: Rows) -> dict[str, Rows]:
+    """The rows of both buffers."""
+    names = ("features", "legal", "action", "turn", "guide", "distance")
+    shared = {name: played[name] for name in names if name in played}
+    for_critic = {"return": estimates.returns}
+    if agent.scorer:
+        rows = played["lookahead"]
+        own = rows[rows[:, :, ACTION_AT] == played["action"][:, None] + 1][:, None]
+        for_critic["lookahead"] = own if agent.settings.action_scale == 1 else rows
+    return {"actor": shared | for_actor, "critic": shared | for_critic}
+
+
+def loss(agent: Networks, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+    """The squared error of the played action's value."""
+    return terms(agent, agent.run(agent.critic, batch["features"], batch["turn"]), batch)
+
+
+def terms(agent: Networks, outputs: Tensor, batch: Batch) -> dict[str, Tensor]:
+    """The same from the critic's outputs."""
+    value = at(agent.action_values(outputs, batch), batch["action"])
+    return {"critic": mse_loss(value, batch["return"])}
+
+
+def beside_actor(
+    agent: Networks, actor_loss: Loss, bonus: nn.Module, critic_loss: Loss | None = None
+) -> list[Objective]:
+    """The objectives of the actor and of the critic, which learn on separate threads."""
+    settings, critic_loss = agent.settings, critic_loss or partial(loss, agent)
+    actor = agent.replayed(
+        "actor", actor_loss, [(agent.actor, settings.actor_rate)], settings.reuse
+    )
+    return [
+        replace(actor, helper=bonus.to(agent.device), starts_at=settings.critic_lead),
+        agent.replayed("critic", critic_loss, agent.critic_rates(), settings.critic_reuse),
+    ]

@@ -1,0 +1,46 @@
+"""`update = "imitate"`, stage one: the actor copies the guide, and the critic watches who wins."""
+
+from functools import partial
+
+from torch import Tensor
+
+from agents.actor_critic import critic
+from agents.actor_critic.entropy import EntropyBonus
+from agents.actor_critic.networks import Networks
+from agents.base import one_hot
+from agents.imitation import guide_terms
+from agents.masked import centred
+from agents.objective import Batch, Objective, Progress, Rows
+from envs.errors import LsacError
+
+
+def prepare(agent: Networks, played: Rows) -> dict[str, Rows]:
+    """Beside guides no probabilities are known, so the returns follow the actions played."""
+    policy = played["policy"] if "policy" in played else one_hot(played["action"], agent.actions)
+    return critic.stored(agent, played, critic.estimate(agent, played, policy), {})
+
+
+def actor_loss(agent: Networks, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+    """Cross-entropy to the softmax of the guide's values."""
+    logits = agent.run(agent.actor, batch["features"], batch["turn"])
+    return {"actor": guide_terms(agent.settings, logits, batch, progress)["imitation"]}
+
+
+def critic_loss(agent: Networks, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+    """A critic that does not read the look-ahead also learns the guide's values."""
+    outputs = agent.run(agent.critic, batch["features"], batch["turn"])
+    terms = critic.terms(agent, outputs, batch)
+    if not agent.scorer:
+        errors = centred(outputs[:, : agent.actions] - batch["guide"], batch["legal"])
+        scale = agent.settings.action_scale
+        terms["guide_values"] = scale * errors.square().sum() / batch["legal"].sum()
+    return terms
+
+
+def objectives(agent: Networks) -> list[Objective]:
+    if not agent.settings.guide_weight:
+        raise LsacError('update = "imitate" needs a guide_weight above 0.')
+    bonus = EntropyBonus(agent.settings)  # unused here, but part of an actor's checkpoint
+    return critic.beside_actor(
+        agent, partial(actor_loss, agent), bonus, partial(critic_loss, agent)
+    )

@@ -1,0 +1,1 @@
+"""What training leaves behind: recipes, weights, and the run folder."""

@@ -1,0 +1,146 @@
+"""The Stage seam: all that the trainer asks of a stage."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from agents.base import Agent
+from agents.learner import Learner
+from agents.objective import Objective, Progress
+from agents.torch_habits import copy_of
+from envs.deals import Stream
+from envs.rules import RULES
+from lsac.arena.match import Match, MatchSettings, play_match
+from lsac.loading import load_agent
+from lsac.recipe import Recipe
+from lsac.records.dataset import Dataset
+from lsac.rollout import Clock
+from lsac.training.experience import Experience
+from lsac.weights import Tensors, prefixed, under
+from lsac.workers import INLINE, Workers
+
+MEASURED_SHARE = 1 / 8  # the games of all the progress matches, for each one of training
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What training may use, beside its recipe."""
+
+    engine: str = "fast"
+    workers: Workers = INLINE
+    data: Dataset | None = None
+    trust_code: bool = False
+
+
+@dataclass
+class Tracker:
+    """How far a stage has come. A checkpoint holds these fields by their names."""
+
+    planned: int  # games
+    data: str = ""  # the fingerprint of its records
+    waves: int = 0
+    games: int = 0
+    decisions: int = 0
+    finished: bool = False
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    best: float = 0.0  # the strength of the weights that are kept as the best
+    recent: dict[str, list[float]] = field(default_factory=dict)  # since the last row
+    rows: list[dict[str, Any]] = field(default_factory=list)  # of metrics.csv
+
+    def note(self, name: str, value: float) -> None:
+        """A figure whose mean goes into the next row."""
+        self.recent.setdefault(name, []).append(value)
+
+
+class Stage(ABC):
+    """Where a learner's experience comes from, how it is measured, and which weights are kept."""
+
+    name: ClassVar[str]
+    deals: ClassVar[Stream]
+
+    def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
+        self.basics, self.learner, self.resources = recipe.basics, learner, resources
+        self.settings: Any = recipe.stage_settings[self.name]
+        self.player = copy_of(learner).eval()  # frozen while a wave is played
+        self.opponent = self.load(self.settings.measure_against)
+        data = resources.data
+        self.tracker = Tracker(self.settings.games, data.fingerprint if data else "")
+        self.clock = Clock()
+        self.snapshots: list[Tensors] = []
+        self.best: Tensors = {}
+
+    @abstractmethod
+    def collect(self, count: int, progress: Progress, rng: np.random.Generator) -> list[Experience]:
+        """The experience of the next `count` games."""
+
+    def objectives(self) -> list[Objective]:
+        """What is learned from that experience."""
+        return self.learner.objectives()
+
+    def progress(self, games: int) -> Progress:
+        """The schedules after so many games."""
+        fraction = games / self.tracker.planned
+        return Progress(fraction, self.tracker.decisions, float(self.learner.sees_all))
+
+    def before_wave(self) -> None:
+        """Give the player the weights that are to play."""
+        self.player.load_state_dict(self.learner.state_dict())
+
+    def measure(self) -> dict[str, Any]:
+        """Play the selection deals, and keep the weights as a snapshot or as the best."""
+        weights = {name: tensor.clone() for name, tensor in self.learner.state_dict().items()}
+        self.player.load_state_dict(weights)
+        match = self.match(self.opponent, self._match_size(), Stream.SELECTION, self.basics.seed)
+        figures, scored = match.figures(), RULES[self.basics.rules].scored
+        names = ["win_share", "draw_rate", *["mean_score", "mean_rank"] * scored]
+        row = {name: figures[name] for name in names if name in figures}
+        row["ci_low"], row["ci_high"] = figures["ci95"]
+        if self.settings.snapshots:
+            self.snapshots = [*self.snapshots, weights][-self.settings.snapshots :]
+        return row | self.select(weights, figures["mean_score" if scored else "win_share"])
+
+    def select(self, weights: Tensors, strength: float | None) -> dict[str, Any]:
+        """Perhaps keep the weights that were just measured as the best. Gives more metrics."""
+        is_best = strength is not None and (not self.best or strength >= self.tracker.best)
+        if self.settings.keep_best and is_best:
+            self.best, self.tracker.best = weights, strength or 0.0
+        return {}
+
+    def state(self) -> Tensors:
+        """Its tensors, for a checkpoint."""
+        tensors = prefixed("best", self.best)
+        for index, weights in enumerate(self.snapshots):
+            tensors |= prefixed(f"snapshot/{index}", weights)
+        return tensors
+
+    def restore(self, tensors: Tensors, snapshots: int) -> None:
+        """Take back what `state` gave."""
+        self.best = under("best", tensors)
+        self.snapshots = [under(f"snapshot/{index}", tensors) for index in range(snapshots)]
+
+    def load(self, name: str) -> Agent:
+        """An agent that the recipe names, on the learner's device."""
+        device, trust_code = str(self.learner.device), self.resources.trust_code
+        return load_agent(name, self.basics.rules, device, trust_code=trust_code).agent
+
+    def match(self, opponent: Agent, games: int, stream: Stream, seed: int) -> Match:
+        """A match of the player's. In a trial, it is no longer than the stage."""
+        rules, resources = self.basics.rules, self.resources
+        games = min(games, max(self.tracker.planned, RULES[rules].default_games // 10))
+        terms = MatchSettings(rules, resources.engine, games=games, seed=seed, stream=stream)
+        with self.clock.phase("measuring"):
+            return play_match(self.player, opponent, terms, workers=resources.workers)
+
+    def _match_size(self) -> int:
+        """A match that only shows progress is cut to fit the stage. The last one is cut less."""
+        settings, planned = self.settings, self.tracker.planned
+        usual = RULES[self.basics.rules].default_games
+        if settings.keep_best:
+            return settings.measure_games
+        if self.tracker.finished:
+            return min(settings.measure_games, max(planned // 4, usual // 10))
+        each = int(planned * MEASURED_SHARE / settings.measurements)
+        return min(settings.measure_games, max(each, usual // 50))

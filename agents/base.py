@@ -35,7 +35,7 @@ class Agent(ABC):
         return one_hot(chosen, view.legal.shape[1])
 
     def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
-        """What a runner calls. The game is for those of our own agents that need more than a view."""
+        """What a runner calls. The game is for those of our agents that need more than a view."""
         return self.act(view, memory)
 
     def demonstrate(

@@ -24,12 +24,18 @@ from envs.game import View
 class DQNSettings(LearnerSettings):
     """The settings of one stage."""
 
-    batch: int = setting(32, "transitions in one update", low=2)
-    train_every: float = setting(1.0, "transitions played for each update", low=TINY)
-    rate: float = setting(5e-5, "the learning rate")
-    discount: float = setting(0.99, "gamma", high=1)
-    capacity: int = setting(20_000, "transitions in the circular replay buffer", low=1)
-    target_every: int = setting(1000, "updates between copies to the target network", low=1)
+    batch: int = setting(32, "transitions in one update", low=2, usual="batch_size")
+    train_every: float = setting(
+        1.0, "transitions played for each update", low=TINY, usual="train_freq"
+    )
+    rate: float = setting(5e-5, "the learning rate", usual="lr learning_rate")
+    discount: float = setting(0.99, "the discount factor", high=1, usual="gamma")
+    capacity: int = setting(
+        20_000, "transitions in the circular replay buffer", low=1, usual="buffer_size"
+    )
+    target_every: int = setting(
+        1000, "updates between copies to the target network", low=1, usual="target_update_interval"
+    )
     epsilon_start: float = setting(1.0, "the first chance of a random action", high=1)
     epsilon_end: float = setting(0.1, "the last", high=1)
     epsilon_steps: int = setting(20_000, "transitions from the first to the last", low=1)

@@ -32,9 +32,13 @@ class LearnerSettings:
     guide_weight: float = setting(0.0, "weight of the pull towards the guide")
     guide_weight_end: float = setting(1.0, "the share of that weight left at the stage's end")
     guide_temperature: float = setting(1.0, "softens the guide's values", low=TINY)
-    optimiser: str = setting("adam", "muon leaves only non-matrices to Adam", choices=OPTIMISERS)
+    optimiser: str = setting(
+        "adam", "muon leaves only non-matrices to Adam", choices=OPTIMISERS, usual="optimizer"
+    )
     rate_end: float = setting(1.0, "the share of each learning rate left at the stage's end")
-    max_gradient: float = setting(0.0, "the gradient's norm is cut to this; 0 for never")
+    max_gradient: float = setting(
+        0.0, "the gradient's norm is cut to this; 0 for never", usual="max_grad_norm"
+    )
     warm_up: float = setting(
         0.0, "the share of the stage over which the learning rates rise", high=1
     )

@@ -24,7 +24,7 @@ UNDECIDED, BEST_RESPONSE, AVERAGE = 0, 1, 2
 class NFSPSettings(DQNSettings):
     """The settings of one stage. Those shared with DQN are the best response's."""
 
-    rate: float = setting(0.1, "the best response's learning rate")
+    rate: float = setting(0.1, "the best response's learning rate", usual="lr learning_rate")
     epsilon_start: float = setting(0.06, "the first chance of a random action", high=1)
     epsilon_end: float = setting(0.0, "the last", high=1)
     epsilon_steps: int = setting(1_000_000, "transitions from the first to the last", low=1)

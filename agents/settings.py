@@ -13,6 +13,14 @@ KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", s
 TINY = 1e-12  # the `low` of a setting that must be above zero
 
 
+class SettingError(LsacError):
+    """A fault in one setting. Its dotted `key` tells which file it came from."""
+
+    def __init__(self, key: str, message: object) -> None:
+        super().__init__(str(message))
+        self.key = key
+
+
 def setting(
     default: Value,
     help: str,
@@ -20,10 +28,14 @@ def setting(
     low: float = 0,
     high: float = math.inf,
     choices: Sequence[str] = (),
+    usual: str = "",
 ) -> Value:
-    """A dataclass field. Numbers must lie from `low` to `high`, and text be among `choices`."""
+    """A dataclass field. Numbers must lie from `low` to `high`, and text be among `choices`.
+
+    `usual` has the names that other libraries give it, separated by spaces.
+    """
     limits = {"low": low, "high": high, "choices": choices}
-    return field(default=default, metadata={"help": help, "limits": limits})
+    return field(default=default, metadata={"help": help, "limits": limits, "usual": usual.split()})
 
 
 def checked(
@@ -37,21 +49,21 @@ def checked(
     """`value`, if it has the type of `default` and is within the limits."""
     kind = type(default)
     if type(value) is int and abs(value) >= 2**63:
-        raise LsacError(f"{name} is too large.")
+        raise SettingError(name, f"{name} is too large.")
     if kind is float and type(value) is int:
         value = float(value)
     if kind is int and type(value) is float and value.is_integer():
         value = int(value)
     if kind in KIND_NAMES and type(value) is not kind:
-        raise LsacError(f"{name} must be {KIND_NAMES[kind]}, not {value!r:.80}.")
+        raise SettingError(name, f"{name} must be {KIND_NAMES[kind]}, not {value!r:.80}.")
     if kind in (int, float) and not (low <= value <= high and math.isfinite(value)):
         span = "above 0" if low == TINY else f"at least {low}"
         span += f" and at most {high}" if high < math.inf else ""
-        raise LsacError(f"{name} must be {span}, not {value!r}.")
+        raise SettingError(name, f"{name} must be {span}, not {value!r}.")
     if kind is str and "\0" in value:
-        raise LsacError(f"{name} must be text without a null character.")
+        raise SettingError(name, f"{name} must be text without a null character.")
     if choices and value.strip().lower() not in choices:
-        raise unknown(name, value, choices)
+        raise SettingError(name, unknown(name, value, choices))
     return value.strip().lower() if choices else value
 
 

@@ -28,10 +28,8 @@ def scores_after_win(view: View) -> np.ndarray:
         riichi=bool(details["riichi"][seat] != NOT_DECLARED),
     )
     # With no han, its yaku is one of chance, such as the last tile.
-    han, source = (
-        max(han, 1) + int(risks_of(view, ahead).dora[place]),
-        seat if self_drawn else int(view.offer_from[0]),
-    )
+    han = max(han, 1) + int(risks_of(view, ahead).dora[place])
+    source = seat if self_drawn else int(view.offer_from[0])
     scores = details["scores"] + payments_for(
         han, fu or 30, seat, source, int(details["dealer"]), int(details["honba"])
     )

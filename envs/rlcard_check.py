@@ -142,6 +142,12 @@ def _order_matters(state: State, table: int, seat: int) -> bool:
     return len({wins(hand, since, melds) for since in each_first}) > 1
 
 
+def summary(counts: Counter[str]) -> str:
+    """What `compare` found, as text."""
+    head = "No difference in {games:,} games: {steps:,} steps, {wins:,} wins.".format_map(counts)
+    return "\n".join([head, *(f"{counts[quirk]:>9,}  {quirk}" for quirk in QUIRKS)])
+
+
 def main() -> int:
     """Exits 1 if a quirk was never reached."""
     parser = argparse.ArgumentParser(
@@ -150,9 +156,7 @@ def main() -> int:
     parser.add_argument("--games", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=0)
     counts = compare(**vars(parser.parse_args()))
-    print("No difference in {games:,} games: {steps:,} steps, {wins:,} wins.".format_map(counts))
-    for quirk in QUIRKS:
-        print(f"{counts[quirk]:>9,}  {quirk}")
+    print(summary(counts))
     return int(not all(counts[quirk] for quirk in QUIRKS))
 
 

@@ -56,6 +56,14 @@ ACTION_NAMES = (*_PLAIN_NAMES, *(f"red {_PLAIN_NAMES[twin]}" for twin in RED_TWI
 _IN_UNICODE = [*(f"{n}z" for n in "1234765"), *(f"{n}{s}" for s in "msp" for n in "123456789")]
 _PICTURES = dict(enumerate(_IN_UNICODE, 0x1F000))
 
+# Tenhou and riichienv order the kinds as m, p, s, z, and number a tile 4 * kind + copy.
+FROM_TENHOU = tuple(
+    TILE_NAMES.index(f"{rank}{suit}")
+    for suit in "mpsz"
+    for rank in range(1, (7 if suit == "z" else RANKS) + 1)
+)
+TO_TENHOU = tuple(FROM_TENHOU.index(kind) for kind in range(KINDS))
+
 
 def parse_tiles(text: str) -> list[int]:
     """The kinds of a hand such as `123m456p789s11z`, in the order written. 0 is a (red) five."""

@@ -7,7 +7,7 @@ Only the names in `__all__` are public. They are imported on first use, so that
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from lsac import shadowing
+from lsac.system import VERSION, shadowing
 
 shadowing.check()
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from envs.game import View
     from lsac.api import aec_env, evaluate, league, load_agent, rlcard_agent, train
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Agent",
     "Guide",

@@ -5,14 +5,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lsac.play.workers import worker_pool
+
 if TYPE_CHECKING:
     from agents.base import Agent
     from lsac.adapters.aec import MahjongAEC
     from lsac.adapters.rlcard import RLCardAgent
     from lsac.arena.league import League
     from lsac.arena.result import Result
-    from lsac.loading import AgentLike
-    from lsac.training.run import Run
+    from lsac.roster.loading import AgentLike
+    from lsac.runs.folder import Run
 
 
 def train(
@@ -92,8 +94,7 @@ def evaluate(
     from envs.compile_cache import compiling_quietly
     from lsac.arena.match import MatchSettings
     from lsac.arena.result import evaluate_match
-    from lsac.loading import load_agents
-    from lsac.workers import worker_pool
+    from lsac.roster.loading import load_agents
 
     terms = MatchSettings(rules, engine, seating, games, decided, max_games, seed)
     first, second = load_agents([agent, vs], rules, device, allow_pickle, trust_code, quiet)
@@ -120,8 +121,7 @@ def league(
     from envs.compile_cache import compiling_quietly
     from lsac.arena.league import play_league
     from lsac.arena.match import MatchSettings
-    from lsac.loading import load_agents
-    from lsac.workers import worker_pool
+    from lsac.roster.loading import load_agents
 
     terms = MatchSettings(rules, engine, games=games, seed=seed)
     entrants = load_agents(agents, rules, device, allow_pickle, trust_code, quiet)
@@ -138,7 +138,7 @@ def load_agent(
     trust_code: bool = False,
 ) -> "Agent":
     """The agent for a name, a run folder, a checkpoint or `file.py:Class`."""
-    from lsac.loading import load_agents
+    from lsac.roster.loading import load_agents
 
     return load_agents([agent], rules, device, allow_pickle, trust_code)[0].agent
 

@@ -93,7 +93,8 @@ def trained(name, agent, rules, changes):
     lasts = [max(checkpoints.glob(f"{stage}-*"), default=None) for stage in STAGES]
     for path in [*sorted(run.path.glob("*.safetensors")), *filter(None, lasts)]:
         for key, array in sorted(safetensors.numpy.load_file(path).items()):
-            parts += [key.encode(), array.tobytes()]
+            if not key.endswith("/stored"):  # recorded views, whose padding holds any bytes
+                parts += [key.encode(), array.tobytes()]
     return digest(*parts)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import lsac
-from lsac.cli.arguments import build_parser
+from lsac.cli.parser import build_parser
 
 ROOT = Path(__file__).parent.parent
 PAGES = {

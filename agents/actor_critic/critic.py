@@ -39,10 +39,8 @@ def estimate(agent: Networks, played: Rows, policy: np.ndarray) -> Estimates:
     """For games that were played by `policy`."""
     settings = agent.settings
     values = agent.infer_values(agent.infer_games(agent.critic, played), played)
-    taken, expected = (
-        values[np.arange(len(values)), played["action"]],
-        (policy * values).sum(axis=1),
-    )
+    taken = values[np.arange(len(values)), played["action"]]
+    expected = (policy * values).sum(axis=1)
     returns = lambda_returns(
         played["reward"], played["last"], taken, expected, settings.discount, settings.trace
     )

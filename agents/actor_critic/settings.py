@@ -16,22 +16,37 @@ class ActorCriticSettings(LearnerSettings):
     """The settings of one stage."""
 
     update: str = setting("paper", "how the actor learns", choices=UPDATES)
-    batch: int = setting(128, "decisions in one update", low=1)
-    actor_rate: float = setting(5e-4, "the actor's learning rate, alpha")
-    critic_rate: float = setting(1e-4, "the critic's learning rate, beta")
-    discount: float = setting(0.95, "gamma", high=1)
-    trace: float = setting(0.99, "lambda, of the critic's return", high=1)
+    batch: int = setting(128, "decisions in one update", low=1, usual="batch_size")
+    actor_rate: float = setting(
+        5e-4, "the actor's learning rate, alpha", usual="lr learning_rate actor_lr"
+    )
+    critic_rate: float = setting(
+        1e-4, "the critic's learning rate, beta", usual="lr learning_rate critic_lr"
+    )
+    discount: float = setting(0.95, "the discount factor", high=1, usual="gamma")
+    trace: float = setting(
+        0.99, "lambda, of the critic's return", high=1, usual="gae_lambda lambda"
+    )
     replay: bool = setting(True, "false: learn from each decision once, in the order played")
-    capacity: int = setting(20_000, "decisions in the circular replay buffer", low=1)
-    reuse: float = setting(1.0, "decisions the actor draws for each one played", low=TINY)
+    capacity: int = setting(
+        20_000, "decisions in the circular replay buffer", low=1, usual="buffer_size"
+    )
+    reuse: float = setting(
+        1.0,
+        "decisions the actor draws for each one played",
+        low=TINY,
+        usual="replay_ratio n_epochs",
+    )
     critic_reuse: float = setting(1.0, "the same for the critic", low=TINY)
     sample_actions: bool = setting(False, "explore by sampling, instead of playing the likeliest")
     distance_value: float = setting(0.0, "the critic's built-in dislike of a step of distance")
     action_scale: float = setting(1.0, "scales the critic's learned differences between actions")
     temperature: float = setting(1.0, "all-actions: a lower one makes larger steps", low=TINY)
     inertia: float = setting(1.0, "all-actions: how much of the old policy is kept", high=1)
-    clip: float = setting(0.2, "clipped: how far the probability ratio may leave 1")
-    entropy: float = setting(0.0, "weight of the bonus for an undecided policy")
+    clip: float = setting(
+        0.2, "clipped: how far the probability ratio may leave 1", usual="clip_range"
+    )
+    entropy: float = setting(0.0, "weight of the bonus for an undecided policy", usual="ent_coef")
     entropy_target: float = setting(0.0, "if above 0, that weight moves to hold the entropy here")
     entropy_rate: float = setting(1e-3, "the weight's step for each unit that the entropy is off")
     critic_lead: float = setting(

@@ -122,10 +122,8 @@ class _Recurrence(torch.autograd.Function):
         width, inner = weight.shape[1], tree.starts[-2]
         hidden = gates.new_empty(len(gates), width)
         # One more row, of zeros, stands for the parent of the first step's nodes.
-        cells, carried = (
-            gates.new_empty(len(gates) + 1, width),
-            gates.new_empty(inner + 1, 4 * width),
-        )
+        cells = gates.new_empty(len(gates) + 1, width)
+        carried = gates.new_empty(inner + 1, 4 * width)
         cells[-1] = carried[-1] = 0
         arrays = [one.detach().numpy() for one in (gates, bias, carried, cells, hidden)]
         for first, end in pairwise(tree.starts):
@@ -223,12 +221,10 @@ def _step_back(
     units = range(cells.shape[1])
     for node in range(first, end):
         parent = parents[node]
-        cell, old_cell, d_cell, d_old_cell = (
-            cells[node],
-            cells[parent],
-            d_cells[node],
-            d_cells[parent],
-        )
+        cell = cells[node]
+        old_cell = cells[parent]
+        d_cell = d_cells[node]
+        d_old_cell = d_cells[parent]
         d_own, d_inherited, d_output = d_gates[node], d_carried[parent], d_hidden[node]
         admit, keep, candidate, show = _split(gates[node])
         d_admit, d_keep, d_candidate, d_show = _split(d_own)

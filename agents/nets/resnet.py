@@ -10,9 +10,7 @@ from envs.features import Encoder, oracle, tile_rows
 from envs.features.cells import ACTION_AT, starts
 from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PLAIN, PONG, RANKS, RIICHI, SUITS
 
-DECISIONS = DISCARD, DECLARE, CHOW, MELD_PONG, KONG, OTHER = range(
-    6
-)  # standing and winning are OTHER
+DECISIONS = DISCARD, DECLARE, CHOW, MELD_PONG, KONG, OTHER = range(6)  # OTHER: standing, winning
 GROUPS = SUITS + 1
 PLACES = GROUPS * RANKS  # the honours are padded to a suit's length
 
@@ -93,18 +91,12 @@ class Resnet(nn.Module):
         self.register_buffer("tile_scale", tile_scale)
         self.register_buffer("row_scale", column_scale(encoder.groups))
         self.register_buffer("decision", torch.tensor([OTHER, *map(_decision, PLAIN.tolist())]))
-        self.read_tiles, self.read_rows = (
-            nn.Linear(shape[1], channels),
-            nn.Linear(shape[1], channels),
-        )
-        for layer in (
-            self.read_tiles,
-            self.read_rows,
-        ):  # until an oracle stage, they get only zeros
+        self.read_tiles = nn.Linear(shape[1], channels)
+        self.read_rows = nn.Linear(shape[1], channels)
+        # Until an oracle stage, the hidden columns get only zeros.
+        for layer in (self.read_tiles, self.read_rows):
             layer.weight.data[:, hidden_at:] = 0
-        self.places = nn.Parameter(
-            0.1 * torch.randn(2, RANKS, channels)
-        )  # in a suit, among honours
+        self.places = nn.Parameter(0.1 * torch.randn(2, RANKS, channels))  # in a suit; honours
         self.blocks = nn.Sequential(*(Block(channels, context) for _ in range(blocks)))
         self.whole = nn.Linear(channels, channels)
         self.mix = nn.Linear(2 * channels, channels, bias=False)

@@ -97,8 +97,6 @@ class Tilewise(nn.Module):
 
     def _write(self, features: Tensor, rows: Tensor, summary: Tensor) -> Tensor:
         rows = (self.mix(rows) + self.context(summary)[:, None]).relu_()
-        numbers, values = (
-            features[:, :, ACTION_AT].long(),
-            self.position(rows) if self.position else None,
-        )
+        numbers = features[:, :, ACTION_AT].long()
+        values = self.position(rows) if self.position else None
         return by_action(self.score(rows)[:, :, 0], numbers, self.actions, values)

@@ -35,19 +35,29 @@ class SearchSettings(LearnerSettings):
 
     simulations: int = setting(50, "for each move of a match; 0 plays the raw policy", high=10_000)
     training_simulations: int = setting(50, "for each move in training", high=10_000)
-    exploration: float = setting(1.5, "C1 of the selection rule")
+    exploration: float = setting(1.5, "C1 of the selection rule", usual="c_puct")
     sampled_moves: int = setting(
         15, "a seat's first moves in training, which are drawn from the visits"
     )
     unroll: int = setting(6, "steps of the model that the loss follows; mcts has no model", low=1)
-    trace: float = setting(1.0, "below 1, later values stand in for the game's result", high=1)
-    value_weight: float = setting(1.0, "of the values' squared errors")
-    batch: int = setting(256, "positions in one update", low=1)
-    rate: float = setting(1e-3, "the learning rate")
-    capacity: int = setting(
-        100_000, "positions in the buffer: the games of the latest versions", low=1
+    trace: float = setting(
+        1.0,
+        "below 1, later values stand in for the game's result",
+        high=1,
+        usual="gae_lambda lambda",
     )
-    reuse: float = setting(1.0, "positions drawn for each one played", low=TINY)
+    value_weight: float = setting(1.0, "of the values' squared errors")
+    batch: int = setting(256, "positions in one update", low=1, usual="batch_size")
+    rate: float = setting(1e-3, "the learning rate", usual="lr learning_rate")
+    capacity: int = setting(
+        100_000,
+        "positions in the buffer: the games of the latest versions",
+        low=1,
+        usual="buffer_size",
+    )
+    reuse: float = setting(
+        1.0, "positions drawn for each one played", low=TINY, usual="replay_ratio"
+    )
 
 
 class MuZero(Learner):
@@ -173,12 +183,10 @@ class MuZero(Learner):
 
     def prepare(self, played: Rows) -> dict[str, Rows]:
         """Each position with the actions, movers, policies and values of the steps after it."""
-        settings, seat, last, count = (
-            self.settings,
-            played["seat"],
-            played["last"],
-            len(played["seat"]),
-        )
+        settings = self.settings
+        seat = played["seat"]
+        last = played["last"]
+        count = len(played["seat"])
         policy = played.get("policy", one_hot(played["action"], self.actions))
         if "guide" in played:
             policy = probabilities(played["guide"] / settings.guide_temperature, played["legal"])

@@ -90,10 +90,8 @@ def _put_seat(view: View, row: int, offset: int, tiles: np.ndarray) -> None:
     ago, from_hand_since = 0, 0
     for place in range(details.river_length - 1, -1, -1):
         if details.river_seats[place] == seat:
-            cells, from_hand = (
-                river[details.river[place]],
-                not details.river_marks[place] & JUST_DRAWN,
-            )
+            cells = river[details.river[place]]
+            from_hand = not details.river_marks[place] & JUST_DRAWN
             cells[THROWN] += 1
             cells[FROM_HAND] += from_hand
             cells[IS_EARLY] += total - ago <= EARLY

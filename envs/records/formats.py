@@ -3,10 +3,12 @@
 import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 from urllib.parse import unquote
 
+from envs.errors import LsacError
 from envs.records import botzone, mjai, saved, tenhou_json, tenhou_writing, tenhou_xml
 from envs.records.record import CUT_OFF, Record, RecordError
 from envs.text import readings, unicode_form
@@ -123,3 +125,16 @@ def read_document(data: bytes) -> Iterator[Record]:
         raise RecordError(f"it {problem:.120}") from error
     if not found:
         raise RecordError("it holds no round")
+
+
+@contextmanager
+def following(protocol: str, place: Callable[[], str]) -> Iterator[None]:
+    """Words a fault in a bot's input. `place` names the message that was being read."""
+    try:
+        yield
+    except RecordError as error:
+        raise LsacError(f"cannot follow {place()}: {error}.") from error
+    except LsacError:
+        raise
+    except MALFORMED as error:
+        raise LsacError(f"{place()} is not valid {protocol}: {error!r:.120}.") from error

@@ -11,7 +11,7 @@ from envs.moves import Round
 from envs.records.record import Record, RecordError
 from envs.records.script import Answer, Listed, Script, Told, own_walls, riichi_wall
 from envs.rules import RULES, make_game
-from envs.rules.shared.game import KernelGame
+from envs.rules.kernel_game import KernelGame
 from envs.tiles import NOBODY
 
 TABLES = 128

@@ -157,10 +157,8 @@ class Told:
         if not self.turns or self.turns[-1][0][1] != seat or self.turns[-1][0][0] <= KONGS_IT:
             raise RecordError(f"seat {seat} is to act, but the record does not say how")
         move, self.claims = self.turns.pop()
-        self.offer, self.best = (
-            KINDS_OF[move[2]],
-            max((c[0] for c in self.claims.values()), default=-1),
-        )
+        self.offer = KINDS_OF[move[2]]
+        self.best = max((c[0] for c in self.claims.values()), default=-1)
         return Answer(_legal(action_of(move, NO_TILE), seat, legal), True, bool(move[3]))
 
     def is_used_up(self) -> bool:

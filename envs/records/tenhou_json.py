@@ -34,13 +34,13 @@ from envs.records.record import (
 from envs.records.riichi_shared import end_in_draw, has_red_fives, meld_move, pay
 from envs.rules import MJAI_RULES
 from envs.rules.riichi import settlement
-from envs.rules.riichi.hands import OUR_KIND, RED_FACES, RED_IDS
-from envs.tiles import COPIES, NO_TILE, RANKS, SEATS
+from envs.rules.riichi.hands import RED_FACES, RED_IDS
+from envs.tiles import COPIES, FROM_TENHOU, NO_TILE, RANKS, SEATS
 
 FACES = {
     **{
         10 * (theirs // RANKS + 1) + theirs % RANKS + 1: kind
-        for theirs, kind in enumerate(OUR_KIND)
+        for theirs, kind in enumerate(FROM_TENHOU)
     },
     **{51 + tile // COPIES // RANKS: RED_FACES[tile] for tile in RED_IDS},
 }

@@ -193,10 +193,8 @@ class _XmlRound:
             self.hands[seat].append(self.tile)
             return _tag(f"{DRAW_TAGS[seat]}{self.tile}") * (verb == DRAWS)
         if verb == THROWS:
-            self.mover, self.tile = (
-                seat,
-                self.hands[seat].pop() if flag else self._remove(seat, face),
-            )
+            self.mover = seat
+            self.tile = self.hands[seat].pop() if flag else self._remove(seat, face)
             return _tag(f"{DISCARD_TAGS[seat]}{self.tile}")
         if verb == INDICATES:
             self.indicators.append(next(self.fresh))
@@ -226,10 +224,8 @@ class _XmlRound:
         elif verb == MAKES_KONG:
             code, tiles = min(own) << 8, own
         else:
-            code, tiles = (
-                _meld_code(verb, self.tile, own, (self.mover - seat) % SEATS),
-                [self.tile, *own],
-            )
+            code = _meld_code(verb, self.tile, own, (self.mover - seat) % SEATS)
+            tiles = [self.tile, *own]
         melds[code], self.tile = tiles, own[0]
         return code
 

@@ -31,7 +31,6 @@ from envs.rules.board import (
     throw,
     turn_indicator,
 )
-from envs.rules.riichi.hands import THEIR_KIND
 from envs.tiles import (
     ABORT,
     CHOWS,
@@ -49,6 +48,7 @@ from envs.tiles import (
     RIICHI,
     STAND,
     SUITS,
+    TO_TENHOU,
     WIN,
 )
 
@@ -56,7 +56,7 @@ FIRST_DRAW, LIVE_WALL = 52, 70
 # riichienv's numbers for actions. A discard is its kind.
 THEIR_RIICHI, THEIR_CHOW, THEIR_PONG, THEIR_KONG = 37, 38, 41, 42
 THEIR_WIN, THEIR_ABORT, THEIR_STAND, THEIR_ACTIONS = 79, 80, 81, 82
-THEIR_KINDS = np.array(THEIR_KIND)
+THEIR_KINDS = np.array(TO_TENHOU)
 
 
 def set_riichi_table(board: Board, start: Round, number: int, options: Options) -> None:

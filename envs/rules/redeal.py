@@ -6,10 +6,10 @@ from envs.deals import shuffled
 from envs.game import Game, View
 from envs.moves import DEPOSIT, KINDS_OF, Round
 from envs.rules import make_game, rules_of
+from envs.rules.kernel_game import KernelGame
 from envs.rules.riichi.game import RiichiGame
 from envs.rules.riichi.hands import number_tiles
 from envs.rules.riichi.table import DEALT, FIRST_INDICATOR
-from envs.rules.shared.game import KernelGame
 from envs.rules.shared.kernel import OWN_WALL
 from envs.tiles import COPIES, KINDS, MAX_HAND, NO_TILE, RED, SEATS, TILES
 
@@ -44,10 +44,8 @@ def redealt(view: View, seeds: np.ndarray) -> Game:
         return game
     assert isinstance(game, RiichiGame)
     staked = details["riichi"] >= 0  # another seat may have declared before this one's first turn
-    sticks, scores = (
-        int(details["sticks"] - staked.sum()),
-        (details["scores"] + DEPOSIT * staked).tolist(),
-    )
+    sticks = int(details["sticks"] - staked.sum())
+    scores = (details["scores"] + DEPOSIT * staked).tolist()
     start = Round(
         int(details["dealer"]), int(details["wind"]), int(details["honba"]), max(sticks, 0), scores
     )

@@ -8,7 +8,7 @@ from pettingzoo import AECEnv
 
 from envs.tiles import SEATS
 from lsac.adapters.tables import RENDER_MODES, OpenTables, observation_space
-from lsac.rollout import OUTSIDE
+from lsac.play.rollout import OUTSIDE
 
 
 class MahjongAEC(AECEnv):

@@ -12,8 +12,8 @@ from gymnasium.vector.utils import batch_space
 from envs.errors import LsacError, require_whole
 from envs.tiles import SEATS
 from lsac.adapters.tables import RENDER_MODES, OpenTables, observation_space
-from lsac.loading import AgentLike, load_agent
-from lsac.rollout import OUTSIDE
+from lsac.play.rollout import OUTSIDE
+from lsac.roster.loading import AgentLike, load_agent
 
 Info = dict[str, Any]
 

@@ -13,7 +13,7 @@ from envs.features import planes
 from envs.game import as_indices
 from envs.rules import RULES, make_game
 from envs.tiles import ACTION_NAMES, NOBODY, SEATS, STAND, TILE_NAMES, format_tiles
-from lsac.rollout import Runner
+from lsac.play.rollout import Runner
 
 ILLEGAL_ACTION = ("lose", "random", "raise")
 RENDER_MODES = ["ansi", "human"]

@@ -12,11 +12,11 @@ import numpy as np
 from envs.errors import LsacError
 from envs.rules import RULES
 from lsac.arena.match import Match, MatchSettings, play_match
-from lsac.arena.statistics import Share, Tally
-from lsac.loading import Loaded
-from lsac.progress import progress_bar
-from lsac.reports.table import Estimate, Table
-from lsac.workers import INLINE, Workers
+from lsac.arena.statistics import Tally
+from lsac.output.progress import progress_bar
+from lsac.output.table import Estimate, Share, Table
+from lsac.play.workers import INLINE, Workers
+from lsac.roster.loading import Loaded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,9 +1,7 @@
 """The one tournament: two agents, the same deals, every seating."""
 
 import math
-import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -17,9 +15,9 @@ from envs.rules import DEFAULT_RULES, RULES, check_rules, make_game
 from envs.tiles import NOBODY, SEATS
 from lsac.arena.standings import standing_figures, standings_of
 from lsac.arena.statistics import Tally, mean_interval
+from lsac.play.rollout import Runner, repeatable_arithmetic
+from lsac.play.workers import INLINE, Workers
 from lsac.records.recorder import MatchRecorder
-from lsac.rollout import Runner
-from lsac.workers import INLINE, Workers
 
 # For each rotation of a deal, the first agent's seats. They are named from 1, as in the paper.
 SEATINGS: dict[str, dict[str, tuple[int, ...]]] = {
@@ -170,12 +168,3 @@ def _settled(terms: MatchSettings, games: int, found: int) -> bool:
     generous = found + 3 * math.sqrt(found) + 5
     hopeless = games >= ENOUGH_TO_JUDGE and generous * terms.limit / games < terms.decided
     return found >= terms.decided or hopeless
-
-
-def repeatable_arithmetic() -> AbstractContextManager[None]:
-    """One torch thread, without importing torch for a match that has no network in it."""
-    if "torch" not in sys.modules:
-        return nullcontext()
-    from agents.torch_habits import one_torch_thread
-
-    return one_torch_thread()

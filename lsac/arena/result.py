@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from lsac.arena.match import SEATINGS, MatchSettings, play_match
 from lsac.arena.standings import RATES
-from lsac.arena.statistics import format_share
-from lsac.loading import Loaded
-from lsac.progress import progress_bar
+from lsac.output.progress import progress_bar
+from lsac.output.table import Estimate, cell_text, format_share
+from lsac.play.workers import INLINE, Workers
 from lsac.records.recorder import MatchRecorder
-from lsac.reports.table import Estimate, cell_text
-from lsac.workers import INLINE, Workers
+from lsac.roster.loading import Loaded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+
+from lsac.output.table import Difference, Share
 
 Z95 = NormalDist().inv_cdf(0.975)
 
@@ -63,6 +65,11 @@ class Tally:
         return self.wins / self.decided if self.decided else None
 
     @property
+    def share(self) -> Share:
+        """The win share with its interval, as a table's cell."""
+        return Share(self.win_share, self.ci95)
+
+    @property
     def ci95(self) -> tuple[float, float]:
         """The interval of the share, whose unit is the deal."""
         return clustered_interval(self.won.sum(axis=1), (self.won | self.lost).sum(axis=1))
@@ -82,17 +89,6 @@ class Tally:
         return Tally(self.won[:, [index]], self.lost[:, [index]])
 
 
-class Share(NamedTuple):
-    """A share, with its 95% interval if it has one."""
-
-    value: float | None
-    interval: tuple[float, float] | None = None
-
-    @classmethod
-    def of(cls, tally: Tally) -> "Share":
-        return cls(tally.win_share, tally.ci95)
-
-
 def mean_interval(values: np.ndarray) -> tuple[float, float] | None:
     """The normal 95% interval for the mean of one value per deal. One deal gives none."""
     if len(values) < 2:
@@ -101,28 +97,12 @@ def mean_interval(values: np.ndarray) -> tuple[float, float] | None:
     return mean - half, mean + half
 
 
-def format_share(share: float | None, interval: tuple[float, float] | None = None) -> str:
-    """Such as `53.1% (51.0-55.2)`, in plain ASCII."""
-    if share is None:
-        return "none decided"
-    return f"{share:.1%}" + (
-        f" ({100 * interval[0]:.1f}-{100 * interval[1]:.1f})" if interval else ""
-    )
-
-
 def student_95(freedom: int) -> float:
     """The two-sided 95% quantile of Student's t, by integrating its density."""
     # With t = sqrt(freedom) tan(angle), the density is proportional to cos(angle) ** (freedom - 1).
     edges = np.linspace(0, math.pi / 2, 100_001)
     mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
     return math.sqrt(freedom) * math.tan(np.interp(0.95, mass / mass[-1], edges[1:]))
-
-
-class Difference(NamedTuple):
-    """One quantity less another, with its 95% interval if there are data enough for one."""
-
-    value: float
-    interval: tuple[float, float] | None
 
 
 def share_difference(first: Share, second: Share) -> Difference:
@@ -146,8 +126,6 @@ def mean_difference(first: Sequence[float], second: Sequence[float]) -> Differen
     if not sum(variances):
         return Difference(gap, (gap, gap))
     weights = sum(v**2 / (len(sample) - 1) for v, sample in zip(variances, samples, strict=True))
-    freedom = math.floor(
-        sum(variances) ** 2 / weights + 1e-9
-    )  # rounded down, to err on the wide side
+    freedom = math.floor(sum(variances) ** 2 / weights + 1e-9)  # down, to err on the wide side
     half = student_95(freedom) * math.sqrt(sum(variances))
     return Difference(gap, (gap - half, gap + half))

@@ -6,17 +6,16 @@ import sys
 from collections.abc import Iterator
 
 from envs.errors import LsacError, require_whole, unknown
-from envs.records.formats import MALFORMED
+from envs.records.formats import following
 from envs.records.record import RecordError
 from envs.rules import PROTOCOLS
 from envs.text import unicode_form
 from envs.tiles import SEATS
-from lsac.arena.match import repeatable_arithmetic
 from lsac.bots.botzone import BotzoneBot
 from lsac.bots.mjai import MjaiBot
-from lsac.loading import load_agents
-
-LONGEST_MESSAGE = 2**20  # characters
+from lsac.play.rollout import repeatable_arithmetic
+from lsac.roster.loading import load_agents
+from lsac.system.limits import LONGEST_MESSAGE
 
 
 def _lines() -> Iterator[str]:
@@ -46,16 +45,7 @@ def serve_bot(
         rules = PROTOCOLS[protocol].name
         player = load_agents([agent], rules, device, trust_code=trust_code)[0].agent
         bot = MjaiBot(player, seat) if protocol == "mjai" else BotzoneBot(player, keep_running)
-        with repeatable_arithmetic():
-            try:
-                for reply in bot.replies(_lines()):
-                    print(reply, file=replies, flush=True)
-                    number += 1
-            except RecordError as error:
-                raise LsacError(f"cannot answer message {number}: {error}.") from error
-            except LsacError:
-                raise
-            except MALFORMED as error:
-                raise LsacError(
-                    f"message {number} is not valid {protocol}: {error!r:.120}."
-                ) from error
+        with repeatable_arithmetic(), following(protocol, lambda: f"message {number}"):
+            for reply in bot.replies(_lines()):
+                print(reply, file=replies, flush=True)
+                number += 1

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from envs.errors import LsacError
-from lsac.cli.arguments import build_parser
+from lsac.cli.parser import COMMANDS, build_parser
 
 MISTAKE, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
@@ -19,10 +19,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = vars(build_parser().parse_args(argv))
         from envs.compile_cache import compiling_quietly
-        from lsac.cli import commands
 
         with compiling_quietly(arguments.get("quiet", False)):
-            getattr(commands, arguments.pop("command"))(**arguments)
+            COMMANDS[arguments.pop("command")].run(**arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

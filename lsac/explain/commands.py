@@ -11,9 +11,9 @@ from envs.rules.shared.fans import calculator
 from envs.tiles import SEATS
 from lsac.explain import RULES
 from lsac.explain.hand import Explanation, explain_view
-from lsac.loading import PROFILE_SUFFIX, read_style
-from lsac.progress import say
-from lsac.workers import worker_pool
+from lsac.output.progress import say
+from lsac.play.workers import worker_pool
+from lsac.roster.loading import PROFILE_SUFFIX, read_style
 
 WIND_NAMES = ("east", "south", "west", "north")
 
@@ -64,7 +64,7 @@ def profile(
 
 def compare(first: str, second: str, chart: Path | None) -> Any:
     from lsac.explain.styles import Comparison, style_picture
-    from lsac.reports.style import save_figure
+    from lsac.output.style import save_figure
 
     if chart and chart.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise LsacError("--chart names a file that ends in .png, .svg or .pdf.")

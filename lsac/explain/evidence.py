@@ -11,19 +11,17 @@ from agents.base import Agent
 from agents.mxplainer.network import Positions, pack
 from agents.mxplainer.player import position_in
 from envs.deals import Stream, deal_seeds
-from envs.errors import LsacError
 from envs.game import View, join_views, take_rows
 from envs.records.record import Record
 from envs.records.replay import Decisions
 from envs.rules import make_game
 from envs.tiles import OWN_GONG, SEATS, WIN
-from lsac.arena.match import repeatable_arithmetic
 from lsac.explain import RULES
-from lsac.progress import progress_bar
+from lsac.output.progress import progress_bar
+from lsac.play.rollout import Runner, repeatable_arithmetic
+from lsac.play.workers import Workers
 from lsac.records.reading import Reading
-from lsac.records.selection import nobody_called, seats_of
-from lsac.rollout import Runner
-from lsac.workers import Workers
+from lsac.records.selection import Selection, nothing_found
 
 BATCH = 25  # games
 HELD_OUT = 5  # the first of every so many games
@@ -104,18 +102,14 @@ def _gathered(batches: Iterator[list[Evidence]], count: int, quiet: bool) -> lis
 def _replay(
     player: str | None, reading: Reading, records: Iterator[Record]
 ) -> tuple[list[Moves], int, set[str]]:
-    games, parts = list(records), []
-    chosen = [one for one in games if any(seats_of(one, player))]
-    numbers = {id(record): number for number, record in enumerate(chosen)}
+    selection, parts = Selection(records, player), []
 
     def watch(now: Decisions) -> None:
-        own = [now.records[table] for table in now.tables]
-        mine = [seats_of(one, player)[seat] for one, seat in zip(own, now.view.seat, strict=True)]
-        moves = Moves(np.array([numbers[id(one)] for one in own]), now.view, now.actions)
-        parts.append(_some(moves, now.known & mine))
+        games, own = selection.locate(now)
+        parts.append(_some(Moves(games, now.view, now.actions), now.known & own))
 
-    list(reading.replayed(chosen, watch))
-    return parts, len(chosen), {name for game in games for name in game.names}
+    list(reading.replayed(selection.games, watch))
+    return parts, len(selection.games), selection.names
 
 
 def recorded(
@@ -129,9 +123,7 @@ def recorded(
         if count == most:
             break
     if not parts:
-        if names and player:
-            raise nobody_called(player, names)
-        raise reading.nothing_read() if reading.refused else LsacError("no game has a decision.")
+        raise nothing_found(reading, player, names)
     moves = _joined(parts)
     moves = _some(moves, moves.games < most)
     batches = [_some(moves, moves.games // BATCH == one) for one in np.unique(moves.games // BATCH)]

@@ -10,8 +10,7 @@ from agents.mxplainer.style import Style
 from envs.game import View
 from envs.goals.search import Goal
 from envs.tiles import ACTION_NAMES, KINDS, STAND, TILE_NAMES, WIN, count_kinds, format_tiles
-from lsac.arena.statistics import Share
-from lsac.reports.table import Table
+from lsac.output.table import Share, Table
 
 
 def _names(kinds: Any) -> str:

@@ -16,17 +16,17 @@ from agents.mxplainer.style import Style
 from agents.torch_habits import one_torch_thread
 from envs.deals import MAX_SEED
 from envs.errors import LsacError, require_whole
-from lsac.arena.statistics import Share, clustered_interval
+from lsac.arena.agreement import DECISIONS, TOP3, agreement_figures, count_agreement
+from lsac.arena.statistics import clustered_interval
 from lsac.explain import RULES
 from lsac.explain.evidence import HELD_OUT, Evidence, played, recorded
 from lsac.explain.styles import style_picture, style_text
-from lsac.files import write_text
-from lsac.loading import AgentLike, load_agents
-from lsac.progress import progress_bar, say
-from lsac.records.agreement import DECISIONS, TOP3, agreement_figures, count_agreement
-from lsac.reports.style import save_figure
-from lsac.reports.table import cell_text
-from lsac.workers import INLINE, Workers
+from lsac.output.progress import progress_bar, say
+from lsac.output.style import save_figure
+from lsac.output.table import Share, cell_text
+from lsac.play.workers import INLINE, Workers
+from lsac.roster.loading import AgentLike, load_agents
+from lsac.system.files import write_text
 
 GAMES, MOST_GAMES = 200, 10_000
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from agents.mxplainer.style import Style
 from envs.tiles import TILE_NAMES
-from lsac.reports.style import COLOURS, Picture, new_figure
-from lsac.reports.table import Table
+from lsac.output.style import COLOURS, Picture, new_figure
+from lsac.output.table import Table
 
 MOST_FANS, BAR = 15, 24
 TILES_IN_ORDER = sorted(TILE_NAMES, key=lambda name: ("mpsz".index(name[1]), name))

@@ -11,9 +11,9 @@ from envs.errors import unknown
 from envs.records.formats import WRITERS
 from envs.records.record import Record
 from envs.rules import MJAI_RULES
-from lsac.files import write_text
+from lsac.play.workers import INLINE, Workers
 from lsac.records.reading import Reading
-from lsac.workers import INLINE, Workers
+from lsac.system.files import write_text
 
 SPELLINGS = {"mjlog": "tenhou-xml", "xml": "tenhou-xml", "json": "tenhou-json"}
 SUFFIXES = re.compile(r"(\.(gz|zip|xml|mjlog|json|jsonl|mjson|txt))+$", re.IGNORECASE)

@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 from filelock import FileLock
 
-from envs.errors import LsacError
 from envs.game import ROUND, View, empty_view
 from envs.records.record import Record
 from envs.records.replay import Decisions
@@ -22,21 +21,17 @@ from envs.records.sources import files_in
 from envs.rules import RULES
 from envs.rules.riichi.game import summary_of
 from envs.tiles import SEATS
-from lsac.files import replacing, write_text
-from lsac.progress import say
+from lsac.output.progress import say
+from lsac.play.workers import INLINE, Workers
 from lsac.records.reading import Reading
-from lsac.records.selection import nobody_called, seats_of, split_of
-from lsac.workers import INLINE, Workers
+from lsac.records.selection import Selection, nothing_found, split_of
+from lsac.system.files import replacing, write_text
 
 VERSION = 1  # of the cache, which is rebuilt and never migrated
 CACHE = Path("runs/records")
 GAME = np.dtype([("split", np.int8), ("decisions", np.int32), ("rounds", np.int32)])
-DECISIONS_FILE, ROUNDS_FILE, GAMES_FILE, REPORT_FILE = (
-    "decisions.bin",
-    "rounds.bin",
-    "games.npy",
-    "report.json",
-)
+DECISIONS_FILE, ROUNDS_FILE = "decisions.bin", "rounds.bin"
+GAMES_FILE, REPORT_FILE = "games.npy", "report.json"
 
 
 @cache
@@ -60,11 +55,8 @@ class _Part(NamedTuple):
 
 
 def _replay_part(rules: str, player: str, reading: Reading, records: Iterator[Record]) -> _Part:
-    part, chosen = _Part([], [], [], set()), []
-    for record in records:
-        part.names.update(record.names)
-        chosen += [record] * any(seats_of(record, player))
-    numbers = {id(record): number for number, record in enumerate(chosen)}
+    selection = Selection(records, player)
+    part = _Part([], [], [], selection.names)
     rows, owners = [np.zeros(0, decision_type(rules))], [np.zeros(0, np.int64)]
 
     def keep(now: Decisions) -> None:
@@ -72,14 +64,12 @@ def _replay_part(rules: str, player: str, reading: Reading, records: Iterator[Re
         for name, column in (now.view._asdict() | {"action": now.actions}).items():
             stored[name] = column
         stored["free"] = now.known & (now.view.legal.sum(axis=1) > 1)
-        rows.append(stored)
-        owners.append((numbers[id(now.records[0])] + now.tables) * SEATS + now.view.seat)
+        numbers, wanted = selection.locate(now)
+        rows.append(stored if wanted.all() else stored[wanted])
+        owners.append((numbers * SEATS + now.view.seat)[wanted])
 
-    games = list(reading.replayed(chosen, keep))
-    wanted = np.array([seats_of(record, player) for record in chosen], np.bool_).ravel()
-    owner = np.concatenate(owners)
+    games, owner = list(reading.replayed(selection.games, keep)), np.concatenate(owners)
     order = np.argsort(owner, kind="stable")
-    order = order[wanted[owner[order]]]
     stored, owner = np.concatenate(rows).take(order), owner[order]
     stored["turn"] = np.arange(len(owner)) - np.searchsorted(owner, owner)
     starts = np.searchsorted(owner, SEATS * np.arange(1, len(games)))
@@ -111,18 +101,11 @@ def _build(
                 rounds_file.write(rounds.tobytes())
                 games.append((split, len(decisions), len(rounds)))
         if not games:
-            if names or not reading.refused:
-                raise (
-                    nobody_called(player, names)
-                    if player
-                    else LsacError("these records show no choice.")
-                )
-            raise reading.nothing_read()
+            raise nothing_found(reading, player, names)
     with replacing(folder / GAMES_FILE) as games_path, games_path.open("wb") as file:
         np.save(file, np.array(games, GAME))
-    write_text(
-        folder / REPORT_FILE, json.dumps(reading.to_dict())
-    )  # last: it marks the cache as whole
+    # This comes last, because it marks the cache as whole.
+    write_text(folder / REPORT_FILE, json.dumps(reading.to_dict()))
 
 
 class Dataset:

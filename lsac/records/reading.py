@@ -10,8 +10,8 @@ from envs.errors import LsacError
 from envs.records.record import Record
 from envs.records.replay import TABLES, Replayed, Watcher, replay
 from envs.records.sources import Piece, Refusal, files_in, pieces_of, read_piece
-from lsac.progress import progress_bar
-from lsac.workers import INLINE, Workers
+from lsac.output.progress import progress_bar
+from lsac.play.workers import INLINE, Workers
 
 Found = TypeVar("Found")
 MOST_SHOWN = 20  # of the refused files, and of the rounds that were not exact

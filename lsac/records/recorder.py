@@ -14,7 +14,7 @@ from envs.records import mjai, saved
 from envs.records.record import Record
 from envs.rules import RULES
 from envs.rules.riichi.game import RiichiGame
-from lsac.files import write_text
+from lsac.system.files import write_text
 
 PATTERN = "game-*"
 

@@ -22,8 +22,10 @@ class StageSettings:
     needs_records: ClassVar[bool] = False
     needs_a_start: ClassVar[bool] = False  # starting from nothing has to be asked for
 
-    games: int = setting(10_000, "games in this stage", low=1, high=MAX_DEALS)
-    tables: int = setting(128, "games played together, between rounds of learning", low=1)
+    games: int = setting(10_000, "games in this stage", low=1, high=MAX_DEALS, usual="episodes")
+    tables: int = setting(
+        128, "games played together, between rounds of learning", low=1, usual="num_envs n_envs"
+    )
     measurements: int = setting(10, "matches on the selection deals during the stage", low=1)
     measure_games: int = setting(1000, "games in each of those matches, at most", low=2)
     measure_against: str = setting("guide", "the opponent in them")
@@ -55,7 +57,9 @@ class ImitateSettings(StageSettings):
     learner_defaults: ClassVar = {"rate_end": 0.0}
     trains_values, needs_records = False, True
 
-    tables: int = setting(32, "games read together, between rounds of learning", low=1)
+    tables: int = setting(
+        32, "games read together, between rounds of learning", low=1, usual="num_envs n_envs"
+    )
     measurements: int = setting(5, "looks at the validation games, each with a match", low=1)
     measure_games: int = setting(40, "games in each of those matches", low=2)
     passes: float = setting(8.0, "over the training games, if that is fewer than `games`", low=TINY)
@@ -69,7 +73,7 @@ class SelfPlaySettings(StageSettings):
     follows = TAUGHT
     needs_a_start = True
 
-    games: int = setting(30_000, "games in this stage", low=1, high=MAX_DEALS)
+    games: int = setting(30_000, "games in this stage", low=1, high=MAX_DEALS, usual="episodes")
     from_scratch: bool = setting(False, "may start without a guided or imitate stage before it")
     snapshot_share: float = setting(0.5, "the share of games against a snapshot, if any", high=1)
     gate_games: int = setting(

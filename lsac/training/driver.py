@@ -10,17 +10,12 @@ from agents.learner import Learner
 from agents.torch_habits import one_torch_thread
 from envs.compile_cache import compiling_quietly
 from envs.rules import check_rules
-from lsac import trust, weights
-from lsac.devices import check_device, choose_device, repeatable_on, thread_count, torch_pool
-from lsac.files import PARTIAL, write_text
-from lsac.loading import find_weights
-from lsac.progress import say
+from lsac.output.progress import say
+from lsac.play.workers import Workers, worker_pool
 from lsac.records.dataset import Dataset
-from lsac.runs.stage_settings import STAGES
-from lsac.training.guards import locked, stop_requests
-from lsac.training.monitor import Monitor
-from lsac.training.request import Job, Request, announce, require_same, resolve
-from lsac.training.run import (
+from lsac.roster.loading import find_weights
+from lsac.runs import trust, weights
+from lsac.runs.folder import (
     CHECKPOINTS,
     RECIPE_FILE,
     Run,
@@ -30,9 +25,14 @@ from lsac.training.run import (
     stage_weights,
     write_metrics,
 )
+from lsac.runs.stage_settings import STAGES
+from lsac.system.devices import check_device, choose_device, repeatable_on, thread_count, torch_pool
+from lsac.system.files import PARTIAL, write_text
+from lsac.training.guards import locked, stop_requests
+from lsac.training.monitor import Monitor
+from lsac.training.request import Job, Request, announce, require_same, resolve
 from lsac.training.stage import Resources
 from lsac.training.trainer import Trainer
-from lsac.workers import Workers, worker_pool
 
 CHECKPOINT_SECONDS = 30.0
 CHECKPOINTS_KEPT = 2
@@ -100,7 +100,7 @@ def _start_of(job: Job, stage: str, request: Request) -> tuple[Learner, str]:
     if before:
         path, origin = stage_weights(run, before[0]), f"from its {before[0]} stage"
     else:
-        path, _ = find_weights(recipe.basics.start, recipe.basics.rules)
+        (path, *_), _ = find_weights(recipe.basics.start, recipe.basics.rules)
         origin = f"from {path}"
     start = weights.load(path, request.trust_code)
     require_same(recipe, start.recipe, None, path)

@@ -15,7 +15,7 @@ from agents.torch_habits import one_torch_thread
 from envs.game import Ending, Game, Outcome, View
 from envs.rules import RULES, make_game
 from envs.tiles import SEATS
-from lsac.rollout import Clock, Runner
+from lsac.play.rollout import Clock, Runner
 
 
 class Role(IntEnum):

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from filelock import FileLock, Timeout
 
 from envs.errors import LsacError
-from lsac.training.run import Run
+from lsac.runs.folder import Run
 
 
 @contextmanager

@@ -13,10 +13,10 @@ from envs.deals import Stream
 from envs.errors import LsacError
 from envs.features.symmetry import exchange_suits
 from envs.tiles import SUITS
-from lsac.recipe import Recipe
-from lsac.records.agreement import DECISIONS, TOP1, count_agreement
+from lsac.arena.agreement import DECISIONS, TOP1, count_agreement
 from lsac.records.dataset import view_in
 from lsac.records.selection import TRAINING, VALIDATION
+from lsac.runs.recipe import Recipe
 from lsac.training.experience import Experience
 from lsac.training.stage import Resources, Stage
 

@@ -9,11 +9,11 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from envs.errors import LsacError
-from lsac.devices import core_count
-from lsac.progress import say
+from lsac.output.progress import say
+from lsac.runs.folder import RECIPE_FILE, Run
+from lsac.system.devices import core_count
 from lsac.training import driver
 from lsac.training.request import Request
-from lsac.training.run import RECIPE_FILE, Run
 
 
 def train_or_resume(request: Request) -> Run:

@@ -6,8 +6,8 @@ from typing import Any, Self
 from tqdm import tqdm
 
 from envs.errors import import_extra
-from lsac.files import FileInUseError
-from lsac.training.run import CURVES_FILE, Run
+from lsac.runs.folder import CURVES_FILE, Run
+from lsac.system.files import FileInUseError
 from lsac.training.trainer import Trainer
 
 BAR = (
@@ -68,12 +68,10 @@ class Monitor:
 
     def draw_curves(self) -> None:
         """Redraw `curves.png` from `metrics.csv`."""
-        from lsac.reports.curves import draw_curves
+        from lsac.output.curves import draw_curves
 
-        name, opponent = (
-            self.trainer.recipe.basics.name,
-            self.trainer.stage.settings.measure_against,
-        )
+        name = self.trainer.recipe.basics.name
+        opponent = self.trainer.stage.settings.measure_against
         try:
             draw_curves(self.run.metrics(), name, opponent, self.run.path / CURVES_FILE)
         except FileInUseError as error:  # a picture is no reason to stop training

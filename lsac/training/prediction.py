@@ -11,10 +11,10 @@ from envs.errors import LsacError
 from envs.game import ROUND
 from envs.rules import RULES, make_game
 from envs.tiles import SEATS
+from lsac.play.rollout import Runner
+from lsac.play.workers import Workers
 from lsac.records.dataset import Dataset
 from lsac.records.selection import TEST, TEST_SHARE, TRAINING
-from lsac.rollout import Runner
-from lsac.workers import Workers
 
 
 def _play(agent: Agent, rules: str, seeds: np.ndarray) -> np.ndarray:

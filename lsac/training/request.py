@@ -6,18 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from agents.settings import checked
+from agents.settings import SettingError, checked
 from envs.deals import MAX_DEALS, MAX_SEED
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
-from lsac import trust
-from lsac.files import read_text
-from lsac.progress import say
-from lsac.recipe import Recipe, parse
-from lsac.recipe_files import Table, merge, nest, read_file, read_named
+from lsac.output.progress import say
 from lsac.records.reading import rules_in
-from lsac.runs.stage_settings import STAGES
-from lsac.training.run import (
+from lsac.runs import trust
+from lsac.runs.folder import (
     CHECKPOINTS,
     CURVES_FILE,
     METRICS_FILE,
@@ -27,6 +23,19 @@ from lsac.training.run import (
     stage_files,
     stage_weights,
 )
+from lsac.runs.recipe import Recipe, parse
+from lsac.runs.recipe_files import (
+    Table,
+    layers_of,
+    merge,
+    naming,
+    nest,
+    read_file,
+    read_named,
+    sets,
+)
+from lsac.runs.stage_settings import STAGES
+from lsac.system.files import read_text
 
 DEFAULT_AGENT = "lsac"
 
@@ -137,7 +146,21 @@ def announce(request: Request) -> None:
 
 
 def _asked(request: Request) -> Recipe:
-    return parse(_amend(*_asked_table(request)))
+    return _parsed(*_asked_table(request), request.recipe)
+
+
+def _parsed(table: Table, request: Request, file: Path | None) -> Recipe:
+    """The recipe with the request's settings. An error names the file that it is in, if any."""
+    typed = nest(request.settings or {})
+    try:
+        return parse(_amend(table, request))
+    except LsacError as error:
+        key = error.key if isinstance(error, SettingError) else ""
+        if not file or sets(typed, key):
+            raise
+        layers = layers_of(file, request.agent or DEFAULT_AGENT, request.rules)
+        with naming([file, *(path for path, layer in layers if sets(layer, key))][-1]):
+            raise
 
 
 def _asked_table(request: Request) -> tuple[Table, Request]:
@@ -174,7 +197,7 @@ def _continued(request: Request, run: Run) -> Recipe:
             f"{run.path} holds a run of '{stored['name']}', not of '{request.agent}'. "
             "Choose another --run."
         )
-    return parse(_amend(stored, request))
+    return _parsed(stored, request, run.path / RECIPE_FILE)
 
 
 def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:

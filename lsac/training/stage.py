@@ -13,13 +13,13 @@ from agents.torch_habits import copy_of
 from envs.deals import Stream
 from envs.rules import RULES
 from lsac.arena.match import Match, MatchSettings, play_match
-from lsac.loading import load_agent
-from lsac.recipe import Recipe
+from lsac.play.rollout import Clock
+from lsac.play.workers import INLINE, Workers
 from lsac.records.dataset import Dataset
-from lsac.rollout import Clock
+from lsac.roster.loading import load_agent
+from lsac.runs.recipe import Recipe
+from lsac.runs.weights import Tensors, prefixed, under
 from lsac.training.experience import Experience
-from lsac.weights import Tensors, prefixed, under
-from lsac.workers import INLINE, Workers
 
 MEASURED_SHARE = 1 / 8  # the games of all the progress matches, for each one of training
 

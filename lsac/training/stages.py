@@ -15,13 +15,13 @@ from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError
 from envs.rules import RULES
 from envs.tiles import SEATS
-from lsac.loading import load_guide
-from lsac.recipe import Recipe
+from lsac.roster.loading import load_guide
+from lsac.runs.recipe import Recipe
+from lsac.runs.weights import Tensors, prefixed, under
 from lsac.training import prediction
 from lsac.training.experience import Collector, Experience, Part, Role, Seating
 from lsac.training.imitate import Imitate
 from lsac.training.stage import Resources, Stage
-from lsac.weights import Tensors, prefixed, under
 
 
 class Played(Stage):

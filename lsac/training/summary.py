@@ -2,9 +2,9 @@
 
 import tomllib
 
-from lsac.arena.statistics import format_share
-from lsac.files import read_text
-from lsac.training.run import RECIPE_FILE, Run
+from lsac.output.table import format_share
+from lsac.runs.folder import RECIPE_FILE, Run
+from lsac.system.files import read_text
 
 
 def summarise(run: Run) -> str:

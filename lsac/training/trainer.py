@@ -18,12 +18,12 @@ import numpy as np
 from agents.learner import DivergedError, Learner
 from agents.objective import Progress
 from envs.errors import LsacError
-from lsac.devices import training_dtype
-from lsac.recipe import Recipe
+from lsac.runs.recipe import Recipe
+from lsac.runs.weights import Saved, Tensors, prefixed, under
+from lsac.system.devices import training_dtype
 from lsac.training.stage import Resources, Tracker
 from lsac.training.stages import STAGE_CLASSES
 from lsac.training.updater import Updater
-from lsac.weights import Saved, Tensors, prefixed, under
 
 LOG_ROWS = 50  # at most, in a stage, beside those of the measurements
 

@@ -14,10 +14,10 @@ from torch.optim import Optimizer
 from agents.learner import Learner, memory_size
 from agents.objective import Objective, Progress, Rows, fade
 from envs.errors import LsacError
+from lsac.runs.weights import Tensors, prefixed, under
 from lsac.training.buffers import ReplayBuffer, ReservoirBuffer, RolloutBuffer, SequenceBuffer
 from lsac.training.experience import Experience
 from lsac.training.muon import Muon
-from lsac.weights import Tensors, prefixed, under
 
 BUFFERS = {"circular": ReplayBuffer, "reservoir": ReservoirBuffer, "none": RolloutBuffer}
 FUSED_ON = ("cpu", "cuda")

@@ -2,11 +2,11 @@
 
 from envs.game import Game
 from envs.rules import RULES
+from envs.rules.kernel_game import KernelGame
 from envs.rules.riichi import settlement
 from envs.rules.riichi.game import RiichiGame
 from envs.rules.riichi.hands import library
 from envs.rules.shared.fans import fans_at
-from envs.rules.shared.game import KernelGame
 from envs.tiles import NO_TILE, NOBODY, TILE_NAMES
 from lsac.web.scene import Json, open_hand
 

@@ -8,9 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from agents.base import Agent
 from envs.errors import LsacError
 from envs.game import View
-from envs.records.formats import MALFORMED
+from envs.records.formats import following
 from envs.records.mjai import type_of
-from envs.records.record import RecordError, seat_of
+from envs.records.record import seat_of
 from envs.records.snapshot import Snapshot, snapshot_view
 from envs.rules import RULES, make_game
 from lsac.bots.mjai import MjaiBot
@@ -59,18 +59,13 @@ class _Advised(Agent):
 def _after_events(agent: Agent, question: Question) -> Json | None:
     player, reply = _Advised(agent), None
     bot = MjaiBot(player, None if question.seat is None else seat_of(question.seat))
-    for number, event in enumerate(question.events, 1):
-        try:
+    number = 1
+    with following("mjai", lambda: f"event {number}"):
+        for event in question.events:
             if type_of(event) != "dora":  # it follows the kong or discard that is to be answered
                 player.advice, reply = None, None
             own = bot.reply([event])
-            reply = reply or own
-        except RecordError as error:
-            raise LsacError(f"cannot follow event {number}: {error}.") from error
-        except LsacError:
-            raise
-        except MALFORMED as error:
-            raise LsacError(f"event {number} is not valid mjai: {error!r:.120}.") from error
+            reply, number = reply or own, number + 1
     return player.advice and player.advice | {"mjai": reply}
 
 

@@ -9,8 +9,8 @@ from agents.base import Agent
 from agents.mxplainer.player import Mxplainer
 from envs.errors import LsacError, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules
-from lsac.loading import PROFILE_SUFFIX, load_agents, shipped_weights
-from lsac.training.run import Run, newest_weights
+from lsac.roster.loading import PROFILE_SUFFIX, load_agents, shipped_weights
+from lsac.runs.folder import Run, newest_weights
 
 FIRST = "lsac-plus"
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from lsac.files import read_text
-from lsac.reports.curves import counted_on
-from lsac.training.run import METRICS_FILE, RECIPE_FILE, Run, stage_weights
+from lsac.output.curves import counted_on
+from lsac.runs.folder import METRICS_FILE, RECIPE_FILE, Run, stage_weights
+from lsac.system.files import read_text
 from lsac.web.scene import Json
 
 DEEPEST, MOST = 4, 200

@@ -14,8 +14,8 @@ from envs.game import ONLY, View
 from envs.rules import make_game
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NO_TILE, NOBODY, SEATS
+from lsac.play.rollout import OUTSIDE, Runner
 from lsac.records.recorder import Recorder
-from lsac.rollout import OUTSIDE, Runner
 from lsac.web.advice import Adviser
 from lsac.web.endings import ending_of
 from lsac.web.scene import Json, RiverLog, scene_at

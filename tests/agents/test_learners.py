@@ -12,13 +12,13 @@ from agents.nets.mlp import NormalisedLinear
 from agents.objective import Progress, transitions
 from envs.game import take_rows
 from envs.tiles import RLCARD_ACTIONS
-from lsac.loading import shipped_weights
-from lsac.recipe import parse
-from lsac.recipe_files import merge, nest, read_named
+from lsac.roster.loading import shipped_weights
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import merge, nest, read_named
+from lsac.runs.weights import build_learner
 from lsac.training.experience import Experience
 from lsac.training.trainer import Trainer
 from lsac.training.updater import Updater
-from lsac.weights import build_learner
 
 SMALL = {"network.kind": "mlp", "network.hidden": 16, "network.layers": 1, "features": "planes"}
 QUICK_Q = {"batch": 32, "train_every": 8, "rate": 3e-3, "target_every": 10}

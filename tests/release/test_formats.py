@@ -16,8 +16,8 @@ from envs.features import ENCODERS
 from envs.game import join_views
 from envs.records import saved
 from envs.rules import RULES
-from lsac import recipe_files, weights
-from lsac.recipe import parse
+from lsac.runs import recipe_files, weights
+from lsac.runs.recipe import parse
 
 FIXTURES = Path(__file__).parent / "formats"
 VERSIONS = sorted(path.name for path in FIXTURES.iterdir())

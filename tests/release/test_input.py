@@ -12,8 +12,8 @@ import pytest
 
 import lsac
 from envs.records import sources
-from lsac.recipe import parse
-from lsac.recipe_files import nest, read_file
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import nest, read_file
 
 RECIPE = """\
 # 東風

@@ -7,7 +7,7 @@ an illegal greedy action or target; a target across games   agents/test_learners
 one seed with two results; a loss that is not finite        lsac/training/test_runs.py
 a resumed run that has lost something                       lsac/training/test_kills.py
 checkers that crash on illegal actions                      lsac/adapters/test_adapters.py
-no weights to start from                                    lsac/test_cli.py
+no weights to start from                                    lsac/cli/test_cli.py
 a wall that cannot be set                                   envs/test_contract.py
 a wheel that does not install                               release/test_install.py
 """

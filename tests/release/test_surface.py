@@ -15,10 +15,10 @@ from envs.features import ENCODERS
 from envs.rules import RULES
 from envs.tiles import ACTION_NAMES
 from lsac.adapters.gym import MahjongVectorEnv
-from lsac.cli.arguments import build_parser
-from lsac.loading import shipped_weights
-from lsac.recipe import parse
-from lsac.recipe_files import read_named, shipped_recipes
+from lsac.cli.parser import build_parser
+from lsac.roster.loading import shipped_weights
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import read_named, shipped_recipes
 from lsac.web.app import make_app
 from lsac.web.moves import Question
 from lsac.web.roster import Roster

@@ -1,8 +1,8 @@
 """Tiny training runs for tests."""
 
 import lsac
-from lsac import weights
-from lsac.training.run import newest_weights
+from lsac.runs import weights
+from lsac.runs.folder import newest_weights
 
 
 def tiny_settings(**changes):

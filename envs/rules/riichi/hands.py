@@ -6,17 +6,22 @@ from typing import Any
 
 from envs.details import CONCEALED_KONG, RUN, TRIPLET
 from envs.errors import LsacError, import_extra
-from envs.tiles import COPIES, FIVE, KINDS, NO_TILE, RANKS, RED, SEATS, SUITS, TILE_NAMES, TILES
-
-# riichienv orders kinds as m, p, s, z, and numbers a tile 4 * kind + copy, as Tenhou does.
-OUR_KIND = tuple(
-    TILE_NAMES.index(f"{rank}{suit}")
-    for suit in "mpsz"
-    for rank in range(1, (7 if suit == "z" else RANKS) + 1)
+from envs.tiles import (
+    COPIES,
+    FIVE,
+    FROM_TENHOU,
+    NO_TILE,
+    RANKS,
+    RED,
+    SEATS,
+    SUITS,
+    TILE_NAMES,
+    TILES,
+    TO_TENHOU,
 )
-THEIR_KIND = tuple(OUR_KIND.index(kind) for kind in range(KINDS))
-RED_IDS = tuple(COPIES * THEIR_KIND[suit * RANKS + FIVE] for suit in range(SUITS))
-PLAIN_FACES = tuple(OUR_KIND[tile // COPIES] for tile in range(TILES))
+
+RED_IDS = tuple(COPIES * TO_TENHOU[suit * RANKS + FIVE] for suit in range(SUITS))
+PLAIN_FACES = tuple(FROM_TENHOU[tile // COPIES] for tile in range(TILES))
 RED_FACES = tuple(
     RED + RED_IDS.index(tile) if tile in RED_IDS else face for tile, face in enumerate(PLAIN_FACES)
 )
@@ -57,7 +62,7 @@ def judge_hand(
     )
 
     def plain(kind: int) -> int:  # only kinds matter to the judge, and this copy is never red
-        return COPIES * THEIR_KIND[kind] + 1
+        return COPIES * TO_TENHOU[kind] + 1
 
     made = []
     for shape, lowest in zip(melds[::2], melds[1::2], strict=True):
@@ -75,10 +80,8 @@ def judge_hand(
 
 def payments_for(han: int, fu: int, seat: int, source: int, dealer: int, honba: int) -> list[int]:
     """What each seat gets for a win. `source` is the winner itself, if it was self-drawn."""
-    score, payments = (
-        library().calculate_score(han, fu, seat == dealer, seat == source, honba),
-        [0] * SEATS,
-    )
+    score = library().calculate_score(han, fu, seat == dealer, seat == source, honba)
+    payments = [0] * SEATS
     for payer in {*range(SEATS)} - {seat}:
         self_drawn = score.pay_tsumo_oya if payer == dealer else score.pay_tsumo_ko
         payments[payer] = -self_drawn if seat == source else -score.pay_ron * (payer == source)
@@ -89,12 +92,12 @@ def payments_for(han: int, fu: int, seat: int, source: int, dealer: int, honba: 
 def tile_named(name: str) -> int:
     """A tile that has mjai's name."""
     face = MJAI_NAMES.index(name)
-    return RED_IDS[face - RED] if face >= RED else COPIES * THEIR_KIND[face] + 1
+    return RED_IDS[face - RED] if face >= RED else COPIES * TO_TENHOU[face] + 1
 
 
 def number_tiles(faces: Sequence[int], red_fives: bool) -> list[int]:
     """A wall of riichienv's tiles with these faces. What is left over fills each NO_TILE."""
-    free = [[COPIES * theirs + copy for copy in (0, 3, 2, 1)] for theirs in THEIR_KIND]
+    free = [[COPIES * theirs + copy for copy in (0, 3, 2, 1)] for theirs in TO_TENHOU]
     free += [[free[PLAIN_FACES[tile]].pop(0)] * red_fives for tile in RED_IDS]
     if not red_fives:  # the copy that riichienv takes for red comes last
         for tile in RED_IDS:

@@ -36,7 +36,7 @@ from envs.rules.following import (
     THEIR_STAND,
     THEIR_WIN,
 )
-from envs.rules.riichi.hands import PLAIN_FACES, RED_FACES, THEIR_KIND, library
+from envs.rules.riichi.hands import PLAIN_FACES, RED_FACES, library
 from envs.rules.riichi.settlement import only_open_simples, settle
 from envs.tiles import (
     ABORT,
@@ -54,13 +54,14 @@ from envs.tiles import (
     SEATS,
     STAND,
     TILES,
+    TO_TENHOU,
     WIN,
 )
 
 FIRST_INDICATOR = TILES - 5  # in the wall; the later ones come before it, every other tile
 NOTHING = bytes(THEIR_ACTIONS)
 THEIR_NUMBERS = {
-    **dict(enumerate(THEIR_KIND)),
+    **dict(enumerate(TO_TENHOU)),
     **{
         PONG: THEIR_PONG,
         STAND: THEIR_STAND,
@@ -69,7 +70,7 @@ THEIR_NUMBERS = {
         ABORT: THEIR_ABORT,
     },
     **{action: THEIR_CHOW + place for place, action in enumerate(CHOWS)},
-    **{OWN_GONG + kind: THEIR_KONG + THEIR_KIND[kind] for kind in range(KINDS)},
+    **{OWN_GONG + kind: THEIR_KONG + TO_TENHOU[kind] for kind in range(KINDS)},
 }
 # Where each seat's thirteen tiles lie in the wall, from the dealer: three times four, then one.
 DEALT = tuple(

@@ -10,10 +10,10 @@ import lsac
 from agents.search.models import GAME_OVER
 from agents.search.tree import Leaves, search, with_noise
 from envs.tiles import WIN
-from lsac.bench.plain_search import plain_search
-from lsac.recipe import parse
-from lsac.recipe_files import merge, read_named
-from lsac.weights import build_learner
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import merge, read_named
+from lsac.runs.weights import build_learner
+from lsac.studies.bench.plain_search import plain_search
 
 
 class Written:

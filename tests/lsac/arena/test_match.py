@@ -3,14 +3,8 @@ import pytest
 
 import lsac
 from lsac.arena.league import ELO, fit_ratings
-from lsac.arena.statistics import (
-    Share,
-    Tally,
-    mean_difference,
-    share_difference,
-    student_95,
-    wilson,
-)
+from lsac.arena.statistics import Tally, mean_difference, share_difference, student_95, wilson
+from lsac.output.table import Share
 
 
 def figures(result):
@@ -39,7 +33,7 @@ def test_the_interval_covers_the_truth_95_times_in_100_even_if_replays_agree(sha
         decided = rng.random((200, 2)) < 0.8
         tally = Tally(won & decided, ~won & decided)
         covered += tally.ci95[0] <= share <= tally.ci95[1]
-        low, high = share_difference(Share.of(tally), Share(share)).interval
+        low, high = share_difference(tally.share, Share(share)).interval
         spans += low <= 0 <= high
     assert 930 <= covered == spans <= 985
 

@@ -8,7 +8,7 @@ from games import write_matches
 
 from envs.rules import RULES
 from envs.tiles import CHOW, CHOW_LOWEST, PONG, STAND
-from lsac.records.agreement import agreement_figures, count_agreement
+from lsac.arena.agreement import agreement_figures, count_agreement
 
 
 def as_json(cli, line, *more):

@@ -10,7 +10,7 @@ from runs import final_bytes
 
 import lsac
 from envs.records.formats import WRITERS, read_document
-from lsac.records.agreement import measure_agreement
+from lsac.arena.agreement import measure_agreement
 from lsac.records.dataset import Dataset, view_in
 from lsac.records.selection import TEST, TRAINING, split_of
 from lsac.training import driver

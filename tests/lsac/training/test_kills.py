@@ -12,11 +12,11 @@ from runs import final_bytes, train_tiny
 
 import lsac
 from agents import LEARNERS
-from lsac import files
+from lsac.runs.folder import Run, checkpoints, stage_weights
 from lsac.runs.stage_settings import STAGES
+from lsac.system import files
 from lsac.training import driver
 from lsac.training.monitor import Monitor
-from lsac.training.run import Run, checkpoints, stage_weights
 
 SMALL = {"games": 4, "tables": 2, "measurements": 1, "measure_games": 2, "batch": 32}
 SEARCH = {"simulations": 2, "training_simulations": 2, "unroll": 2}

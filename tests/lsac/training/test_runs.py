@@ -16,11 +16,11 @@ from runs import files_of, final_bytes, final_tensors, tiny_settings, train_tiny
 import lsac
 from envs.deals import INDEX_BITS, SEED_BITS, Stream
 from envs.rules.rlcard_twin import TwinGame
-from lsac import weights
+from lsac.runs import weights
+from lsac.runs.folder import Run, checkpoints
 from lsac.training import driver, stage
 from lsac.training.monitor import Monitor
 from lsac.training.request import Request
-from lsac.training.run import Run, checkpoints
 
 PLUS = {"network.memory": 4, "selfplay.snapshots": 2, "selfplay.keep_best": True}
 PLUS |= {"selfplay.batch": 64, "selfplay.capacity": 700}

@@ -19,12 +19,12 @@ from agents.winning import scores_after_win, with_wins_decided
 from envs.game import ROUND, take_rows
 from envs.rules.redeal import dealt_faces, redealt
 from envs.tiles import WIN
-from lsac import adaptation
-from lsac.recipe import parse
-from lsac.recipe_files import merge, nest, read_named
+from lsac.roster import adaptation
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import merge, nest, read_named
+from lsac.runs.weights import build_learner
 from lsac.training.prediction import train_predictor
 from lsac.training.trainer import Trainer
-from lsac.weights import build_learner
 
 TINY = {"games": 32, "tables": 4, "measurements": 1, "measure_games": 2, "update": "importance"}
 ORACLE = {"features": "lookahead-oracle", "rules": "standard", "stages": ["guided", "oracle"]}
@@ -98,7 +98,7 @@ def test_the_final_agent_of_an_oracle_stage_cannot_see_hidden_tiles(monkeypatch)
     agent = lsac.load_agent(run, "standard")
     assert agent.actor.embed.weight[:, -1].any()  # it did learn from them
     honest = lsac.evaluate(agent, "guide", "standard", games=20)
-    monkeypatch.delattr("envs.rules.shared.game.KernelGame.hidden")
+    monkeypatch.delattr("envs.rules.kernel_game.KernelGame.hidden")
     assert replace(lsac.evaluate(agent, "guide", "standard", games=20), seconds=0) == replace(
         honest, seconds=0
     )

@@ -1,0 +1,53 @@
+"""Train a learner."""
+
+from pathlib import Path
+from typing import Any
+
+from lsac import api
+from lsac.cli import flags
+from lsac.cli.flags import Parser, whole, word
+
+
+def add_flags(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--agent", metavar="NAME", help="a shipped recipe: see `lsac agents` (default: lsac)")
+    add(
+        "--stage",
+        type=word,
+        metavar="NAME",
+        help="guided, imitate, selfplay, oracle or distil (default: the recipe's)",
+    )
+    flags.add_rules(parser, default=None)
+    add("--games", type=whole, metavar="N", help="games in all, shared out as in the recipe")
+    add("--seed", type=whole, metavar="S", help="default: the recipe's, which is 0")
+    add("--run", type=Path, metavar="DIR", help="default: runs/RULES/AGENT")
+    add("--recipe", type=Path, metavar="FILE", help="a TOML recipe of your own")
+    add(
+        "--set",
+        dest="assignments",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change settings, such as selfplay.batch=512",
+    )
+    add(
+        "--records",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="PATH",
+        help="games to imitate: files, folders or zip archives",
+    )
+    add("--resume", action="store_true", help="go on from the newest checkpoint")
+    add("--overwrite", action="store_true", help="discard the stage, and those after it, first")
+    add("--from-scratch", action="store_true", help="start self-play without a guided stage")
+    add("--tensorboard", action="store_true", help="also log to RUN/tensorboard")
+    flags.add_engine(parser)
+
+
+def run(assignments: list[str], **options: Any) -> None:
+    from lsac.runs.recipe_files import read_assignments
+    from lsac.training.summary import summarise
+
+    print(summarise(api.train(settings=read_assignments(assignments), **options)))

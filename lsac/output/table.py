@@ -1,0 +1,149 @@
+"""A table of results, written as Markdown, CSV and LaTeX from the same rows."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lsac.system.files import write_text
+
+LATEX_ESCAPES = {char: f"\\{char}" for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+}
+
+
+class Share(NamedTuple):
+    """A share, with its 95% interval if it has one."""
+
+    value: float | None
+    interval: tuple[float, float] | None = None
+
+
+class Difference(NamedTuple):
+    """One quantity less another, with its 95% interval if there are data enough for one."""
+
+    value: float
+    interval: tuple[float, float] | None
+
+
+def format_share(share: float | None, interval: tuple[float, float] | None = None) -> str:
+    """Such as `53.1% (51.0-55.2)`, in plain ASCII."""
+    if share is None:
+        return "none decided"
+    return f"{share:.1%}" + (
+        f" ({100 * interval[0]:.1f}-{100 * interval[1]:.1f})" if interval else ""
+    )
+
+
+class Estimate(NamedTuple):
+    """A cell that is a number with an interval."""
+
+    value: float
+    interval: tuple[float, float] | None
+    form: str = ".1f"
+
+
+def points(gap: Difference, factor: float = 100, form: str = "+.1f") -> Estimate:
+    """A difference as a cell: by default, of shares in percentage points."""
+    interval = gap.interval and (factor * gap.interval[0], factor * gap.interval[1])
+    return Estimate(factor * gap.value, interval, form)
+
+
+def cell_text(cell: Any) -> str:
+    """A cell as a reader sees it."""
+    if isinstance(cell, Share):
+        return format_share(*cell)
+    if isinstance(cell, Estimate):
+        spread = [format(end, cell.form) for end in cell.interval or ()]
+        return format(cell.value, cell.form) + f" ({' to '.join(spread)})" * bool(spread)
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return f"{cell:,.2f}" if isinstance(cell, float) else f"{cell:,}"
+    return "" if cell is None else str(cell)
+
+
+def _csv_cells(column: str, cell: Any) -> dict[str, Any]:
+    if isinstance(cell, Share | Estimate):
+        ends = zip((f"{column} low", f"{column} high"), cell.interval or (), strict=False)
+        numbers = {column: cell.value, **dict(ends)}
+        return {name: None if x is None else float(f"{x:.6g}") for name, x in numbers.items()}
+    return {column: float(f"{cell:.6g}") if isinstance(cell, float) else cell}
+
+
+def _not_a_formula(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, and names come from users."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith((*"=+-@\t\r",)) else cell
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows map a column's heading to a cell. `note` gives the method, in Markdown."""
+
+    title: str
+    rows: list[dict[str, Any]]
+    note: str = ""
+
+    def _grid(self) -> list[list[str]]:
+        columns = list(dict.fromkeys(column for row in self.rows for column in row))
+        return [columns, *([cell_text(row.get(column)) for column in columns] for row in self.rows)]
+
+    def text(self) -> str:
+        """Aligned columns, for a terminal."""
+        grid = self._grid()
+        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in grid)
+
+    def markdown(self) -> str:
+        header, *body = (
+            [re.sub(r"([\\|<*_\[`])", r"\\\1", c) for c in line] for line in self._grid()
+        )
+        return "\n".join(
+            f"| {' | '.join(line)} |" for line in (header, ["---"] * len(header), *body)
+        )
+
+    def csv(self) -> str:
+        rows = [
+            {k: v for item in row.items() for k, v in _csv_cells(*item).items()}
+            for row in self.rows
+        ]
+        columns = list(dict.fromkeys(column for row in rows for column in row))
+        text = io.StringIO()
+        lines: list[list[Any]] = [
+            columns,
+            *([row.get(column) for column in columns] for row in rows),
+        ]
+        csv.writer(text, lineterminator="\n").writerows(map(_not_a_formula, line) for line in lines)
+        return text.getvalue()
+
+    def latex(self, name: str) -> str:
+        """A float that needs the booktabs package."""
+        escapes = str.maketrans(LATEX_ESCAPES)
+        grid = self._grid()
+        header, *body = (" & ".join(c.translate(escapes) for c in line) + r" \\" for line in grid)
+        lines = [
+            *(r"\begin{table}", r"\centering", rf"\caption{{{self.title.translate(escapes)}}}"),
+            rf"\label{{tab:{name}}}",
+            rf"\begin{{tabular}}{{l{'r' * (len(grid[0]) - 1)}}}",
+            *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
+            *(r"\end{tabular}", r"\end{table}"),
+        ]
+        return "\n".join(lines) + "\n"
+
+    def section(self, name: str, level: int = 3) -> str:
+        """The table with its title and note, for a page in the folder that holds its CSV."""
+        note = f"{self.note} [CSV]({name}.csv)".strip()
+        return f"{'#' * level} {self.title}\n\n{self.markdown()}\n\n{note}\n"
+
+    def write(self, folder: Path, name: str, latex: bool = False) -> list[Path]:
+        """Write the CSV, and the LaTeX if asked."""
+        texts = {"csv": self.csv()} | ({"tex": self.latex(name)} if latex else {})
+        for suffix, text in texts.items():
+            write_text(folder / f"{name}.{suffix}", text)
+        return [folder / f"{name}.{suffix}" for suffix in texts]

@@ -1,0 +1,103 @@
+"""The one loop in which agents play: for training, for matches and behind the adapters."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from agents.base import Agent, TableAgent
+from envs.game import Game, Outcome, View, as_indices
+from envs.tiles import NOBODY, SEATS
+
+OUTSIDE = -1  # in a seating: the caller plays this seat
+
+# Told of each batch of decisions before it is played: the agent's index, tables, view, actions.
+Observer = Callable[[int, np.ndarray, View, np.ndarray], None]
+
+
+class Clock:
+    """Seconds spent in each phase."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = defaultdict(float)
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        started = perf_counter()
+        yield
+        self.seconds[name] += perf_counter() - started
+
+
+class Runner:
+    """Agents seated at a game's tables, with their memories."""
+
+    def __init__(self, game: Game, agents: Sequence[Agent], clock: Clock | None = None) -> None:
+        self.game = game
+        self.agents = agents
+        self.clock = clock or Clock()
+        self.seating = np.full((game.size, SEATS), OUTSIDE, np.int8)
+        self.memories = [np.zeros((game.size, SEATS, a.memory_size), np.float32) for a in agents]
+
+    def deal(
+        self, tables: np.ndarray, seeds: np.ndarray, seating: np.ndarray, walls: Any = None
+    ) -> None:
+        """Start games. seating: (n, 4), an index into the agents, or OUTSIDE, for each seat."""
+        with self.clock.phase("engine"):
+            self.game.reset(tables, seeds, walls)
+        self.seating[tables] = seating
+        for memory in self.memories:
+            memory[tables] = 0
+
+    def advance(self, observer: Observer | None = None) -> None:
+        """Play until every game is over or waits for an OUTSIDE seat."""
+        first_seats = np.arange(self.game.size) * SEATS
+        while True:
+            turn = self.game.turn()
+            to_act = np.where(turn == NOBODY, OUTSIDE, self.seating.take(first_seats + turn))
+            if to_act.max() == OUTSIDE:
+                return
+            for index in range(len(self.agents)):
+                tables = np.flatnonzero(to_act == index)
+                if len(tables):
+                    self._move(index, tables, observer)
+
+    def play(
+        self, seeds: np.ndarray, seating: np.ndarray, observer: Observer | None = None
+    ) -> Outcome:
+        """Play one whole game for each seed, at the first tables."""
+        self.deal(np.arange(len(seeds)), seeds, seating)
+        self.advance(observer)
+        for agent in self.agents:
+            if isinstance(agent, TableAgent):
+                agent.leave(self.game)
+        return Outcome(*(field[: len(seeds)] for field in self.game.outcome()))
+
+    def _move(self, index: int, tables: np.ndarray, observer: Observer | None) -> None:
+        agent, memories = self.agents[index], self.memories[index]
+        with self.clock.phase("engine"):
+            view = self.game.view(tables)
+        with self.clock.phase("acting"):
+            if agent.memory_size:
+                memory = memories[tables, view.seat]
+                chosen = agent.act_at(self.game, tables, view, memory)
+                memories[tables, view.seat] = memory
+            else:
+                chosen = agent.act_at(self.game, tables, view, memories[: len(tables), 0])
+        actions = as_indices(chosen, len(tables), f"the actions of {type(agent).__name__}")
+        if observer:
+            observer(index, tables, view, actions)
+        with self.clock.phase("engine"):
+            self.game.step(tables, actions)
+
+
+def repeatable_arithmetic() -> AbstractContextManager[None]:
+    """One torch thread, without importing torch for a match that has no network in it."""
+    if "torch" not in sys.modules:
+        return nullcontext()
+    from agents.torch_habits import one_torch_thread
+
+    return one_torch_thread()

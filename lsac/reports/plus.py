@@ -1,0 +1,4 @@
+from lsac.reports import alias
+
+if __name__ == "__main__":
+    alias("lsac-plus")

@@ -1,1 +1,0 @@
-"""The evidence for `lsac-plus`: `python -m lsac.reports.plus PART` writes results/lsac-plus/."""

@@ -1,0 +1,219 @@
+"""From an AGENT as a user names it to something that plays, and a word on where it came from."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from agents import PLAYERS, PROGRAM, find_class, names_a_file
+from agents.base import Agent, Guide
+from agents.mxplainer.player import Mxplainer
+from agents.mxplainer.style import Style, style_in
+from envs.errors import LsacError, require_whole, unknown
+from envs.rules import DEFAULT_RULES, RULES, check_rules
+from lsac.output.progress import say
+from lsac.runs.folder import SUFFIX, Run, default_folder, newest_files, newest_weights
+from lsac.runs.recipe_files import read_named, shipped_recipes
+from lsac.system.files import read_text
+
+PRETRAINED = Path(__file__).parents[1] / "pretrained"
+SEES_ALL = "; sees all tiles"
+VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
+MOST_SIMULATED = 10_000
+PICKLE_SUFFIXES = (".pth", ".pt", ".pkl")
+PROFILE_SUFFIX = ".json"
+AgentLike = str | os.PathLike[str] | Agent | Run
+
+
+class Loaded(NamedTuple):
+    """An agent, its name, and where its weights came from."""
+
+    agent: Agent
+    name: str
+    source: str
+    placing: str = ""  # the device that `auto` chose for its network, and why
+
+
+def shipped_weights(rules: str) -> dict[str, Path]:
+    """The trained weights that come with the package, by name."""
+    return {path.stem: path for path in sorted((PRETRAINED / rules).glob(f"*{SUFFIX}"))}
+
+
+def load_agents(
+    specs: Sequence[AgentLike],
+    rules: str,
+    device: str,
+    allow_pickle: bool = False,
+    trust_code: bool = False,
+    quiet: bool = True,
+) -> list[Loaded]:
+    """Load agents for a user. A wrong device is an error even if none of them needs one."""
+    if isinstance(specs, str):
+        raise LsacError(f"expected a list of agents, not the text {specs!r}.")
+    if device != "auto":
+        from lsac.system.devices import check_device
+
+        check_device(device)
+    agents = [load_agent(spec, rules, device, allow_pickle, trust_code) for spec in specs]
+    for placing in dict.fromkeys(one.placing for one in agents if one.placing):
+        say(f"Playing on {placing}", quiet)
+    return agents
+
+
+def load_agent(
+    spec: AgentLike,
+    rules: str = DEFAULT_RULES,
+    device: str = "cpu",
+    allow_pickle: bool = False,
+    trust_code: bool = False,
+) -> Loaded:
+    """Load a name, `pretrained:NAME`, a run, a file, `file.py:Class` or `mjai:COMMAND`."""
+    check_rules(rules)
+    if isinstance(spec, Agent):
+        return Loaded(spec, type(spec).__name__, "an object")
+    if not isinstance(spec, str | os.PathLike):
+        raise LsacError(f"an agent is a name, a path or an instance of lsac.Agent, not {spec!r}.")
+    name = os.fspath(spec)
+    is_name = isinstance(spec, str)
+    built_in = name.lower().removeprefix("pretrained:") in {*PLAYERS, *shipped_recipes()}
+    if is_name and built_in and not (Path(name).exists() or default_folder(rules, name).exists()):
+        name = name.lower()
+    if is_name and name.startswith(PROGRAM):
+        from lsac.roster.mjai_program import MjaiProgram
+
+        return Loaded(MjaiProgram(name.removeprefix(PROGRAM), rules), name, "an outside program")
+    if is_name and (name in PLAYERS or names_a_file(name)):
+        source = "built in" if name in PLAYERS else "your file"
+        return _under(rules, Loaded(_construct(name), name, source))
+    if is_name and (varied := VARIATION.fullmatch(name)) and not Path(name).exists():
+        plain = load_agent(varied[1], rules, device, allow_pickle, trust_code)
+        return plain._replace(agent=_vary(plain, varied[2].lower(), int(varied[3])), name=name)
+    files, source = find_weights(name, rules) if is_name else _at_path(Path(name))
+    path = files[0]
+    if path.suffix.lower() == PROFILE_SUFFIX:
+        return _under(rules, Loaded(Mxplainer(read_style(path)), name, "your profile"))
+    if path.suffix in PICKLE_SUFFIXES:
+        if not allow_pickle:
+            raise LsacError(
+                f"{path} is a pickle, which can run any code when loaded. "
+                "If you trust it, add --allow-pickle."
+            )
+        if not RULES[rules].has_quirks:
+            raise LsacError(f"{path} is one of RLCard's agents, which play only --rules rlcard.")
+        from agents.rlcard_trained import load_pickle
+
+        return Loaded(load_pickle(path), name, "an RLCard pickle")
+    from lsac.runs import weights
+    from lsac.system import devices
+
+    saved = weights.load_whole(files, trust_code)[1]
+    if saved.recipe.basics.rules != rules:
+        raise LsacError(
+            f"{path} was trained under other rules. Add --rules {saved.recipe.basics.rules}."
+        )
+    learner = weights.restore_learner(saved)
+    choice = devices.choose_device(device, learner)
+    games, planned = saved.progress["games"], saved.progress.get("planned", 0)
+    extent = f"{games:,} of {planned:,}" if games < planned else f"{games:,}"
+    return Loaded(
+        learner.to(choice.device),
+        name,
+        f"{source}; {saved.stage} stage, {extent} games" + SEES_ALL * learner.sees_all,
+        str(choice) if choice.reason else "",
+    )
+
+
+def _under(rules: str, loaded: Loaded) -> Loaded:
+    own = loaded.agent.only_rules
+    if own not in (None, rules):
+        raise LsacError(f"'{loaded.name}' is made for other rules. Add --rules {own}.")
+    return loaded
+
+
+def read_style(path: Path) -> Style:
+    """The parameters in a file that `lsac explain profile` wrote."""
+    return style_in(read_text(path), str(path))
+
+
+def _vary(loaded: Loaded, option: str, number: int) -> Agent:
+    """`AGENT@simulations=N` or `AGENT@adapt=N`."""
+    from agents.learner import Learner
+    from lsac.roster.adaptation import Adapting
+
+    agent = loaded.agent
+    if option not in ("adapt", "simulations"):
+        raise unknown("option after @", option, ("adapt", "simulations"))
+    require_whole(option, number, 2 * (option == "adapt"), MOST_SIMULATED)
+    if isinstance(agent, Learner) and option == "adapt":
+        return Adapting(agent, number)
+    if not (isinstance(agent, Learner) and hasattr(agent.settings, option)):
+        raise LsacError(
+            f"{loaded.name} has no {'policy to adapt' if option == 'adapt' else 'search'}. Leave "
+            f"out @{option}."
+        )
+    agent.configure(replace(agent.settings, simulations=number))
+    return agent
+
+
+def find_weights(name: str, rules: str) -> tuple[list[Path], str]:
+    """The file that a name or a path stands for, then any to fall back on; and a description."""
+    shipped, bare = shipped_weights(rules), name.removeprefix("pretrained:")
+    if bare != name:
+        if bare not in shipped:
+            raise unknown("pretrained agent", bare, shipped)
+        return [shipped[bare]], "shipped weights"
+    is_plain = Path(name).name == name
+    if is_plain and newest_weights(Run(default_folder(rules, name))):
+        return _at_path(default_folder(rules, name))
+    if name in shipped:
+        return [shipped[name]], "shipped weights"
+    if name in shipped_recipes():
+        own_rules = read_named(name).get("rules", rules)
+        if own_rules != rules:
+            raise LsacError(f"'{name}' is made for other rules. Add --rules {own_rules}.")
+        command = f"lsac train --agent {name}" + f" --rules {rules}" * (rules != DEFAULT_RULES)
+        others = ", ".join([*PLAYERS, *shipped])
+        raise LsacError(
+            f"'{name}' has no trained weights under the {rules} rules. Run `{command}` first, "
+            f"or choose from: {others}."
+        )
+    if is_plain and not Path(name).suffix and not (name and Path(name).exists()):
+        raise unknown("agent", name, [*PLAYERS, *shipped])
+    return _at_path(Path(name))
+
+
+def _at_path(path: Path) -> tuple[list[Path], str]:
+    path = path.expanduser()
+    if path.is_dir():
+        if not (files := newest_files(Run(path))):
+            raise LsacError(f"{path} holds no checkpoint. Train it with `lsac train --run {path}`.")
+        return files, f"your run {path}"
+    if not path.exists():
+        raise LsacError(
+            f"there is no run or checkpoint at {path}. `lsac agents` lists what there is."
+        )
+    if path.suffix == ".py":
+        raise LsacError(f"name the class in the file too: {path}:ClassName.")
+    return [path], "your checkpoint"
+
+
+def _construct(name: str) -> Agent:
+    kind = find_class("agent", name, PLAYERS)
+    if not issubclass(kind, Agent):
+        raise LsacError(f"{name} must be a subclass of lsac.Agent or lsac.Guide.")
+    try:
+        return kind()
+    except TypeError as error:
+        raise LsacError(f"{name} cannot be made without arguments: {error}.") from error
+
+
+def load_guide(name: str, rules: str) -> Guide:
+    """The teacher that a recipe names."""
+    guide = _under(rules, Loaded(_construct(name), name, "")).agent
+    if not isinstance(guide, Guide):
+        raise LsacError(
+            f"'{name}' gives no values, so it cannot teach. Use guide, efficiency or an lsac.Guide."
+        )
+    return guide

@@ -1,0 +1,113 @@
+"""A run: the folder that holds one learner's recipe, metrics, checkpoints and weights."""
+
+import contextlib
+import csv
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lsac.output.progress import say
+from lsac.runs.stage_settings import STAGES
+from lsac.system.files import FileInUseError, read_text, write_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SUFFIX, CHECKPOINTS = ".safetensors", "checkpoints"
+RECIPE_FILE, METRICS_FILE, CURVES_FILE = "recipe.toml", "metrics.csv", "curves.png"
+SPARE_METRICS_FILE = "metrics-latest.csv"  # written while another program holds the usual one
+FIRST_COLUMNS = (
+    *("stage", "games", "decisions", "updates", "seconds", "cpu_seconds"),
+    *("win_share", "ci_low", "ci_high", "draw_rate"),
+)
+
+
+def default_folder(rules: str, name: str) -> Path:
+    """Where a run goes unless the user says otherwise."""
+    return Path("runs") / rules / name
+
+
+@dataclass(frozen=True)
+class Run:
+    """The files of a run. It can be passed wherever a path or an agent is taken."""
+
+    path: Path
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def metrics(self) -> "pd.DataFrame":
+        """The contents of `metrics.csv`."""
+        import pandas as pd
+
+        return pd.read_csv(metrics_path(self))
+
+
+def metrics_path(run: Run) -> Path:
+    """The file with a run's latest metrics."""
+    usual, spare = run.path / METRICS_FILE, run.path / SPARE_METRICS_FILE
+    paths = [path for path in (usual, spare) if path.exists()]
+    return max(paths, key=lambda path: path.stat().st_mtime_ns, default=usual)
+
+
+def stage_weights(run: Run, stage: str) -> Path:
+    """Where a stage's final weights go. The stage is finished once they are there."""
+    return run.path / f"{stage}{SUFFIX}"
+
+
+def checkpoint_path(run: Run, stage: str, waves: int) -> Path:
+    """Where the checkpoint after so many waves goes."""
+    return run.path / CHECKPOINTS / f"{stage}-{waves:09}{SUFFIX}"
+
+
+def folder_of(weights: Path) -> Path:
+    """The run that a file of weights or a checkpoint belongs to, if it belongs to any."""
+    return weights.parent.parent if weights.parent.name == CHECKPOINTS else weights.parent
+
+
+def checkpoints(run: Run, stage: str) -> list[Path]:
+    """A stage's checkpoints, newest first."""
+    return sorted((run.path / CHECKPOINTS).glob(f"{stage}-*{SUFFIX}"), reverse=True)
+
+
+def stage_files(run: Run, stage: str) -> list[Path]:
+    """A stage's final weights, if it has them, and its checkpoints."""
+    final = stage_weights(run, stage)
+    return [final] * final.exists() + checkpoints(run, stage)
+
+
+def newest_files(run: Run) -> list[Path]:
+    """Those of its latest stage, newest first."""
+    return next(filter(None, (stage_files(run, stage) for stage in reversed(STAGES))), [])
+
+
+def newest_weights(run: Run) -> Path | None:
+    """The file that the run plays with."""
+    return next(iter(newest_files(run)), None)
+
+
+def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:
+    """Make `rows` the stage's part of `metrics.csv`, after those of earlier finished stages."""
+    path, spare = metrics_path(run), run.path / SPARE_METRICS_FILE
+    before = list(STAGES)[: list(STAGES).index(stage)]
+    earlier = [name for name in before if stage_weights(run, name).exists()]
+    old = csv.DictReader(io.StringIO(read_text(path))) if path.exists() else []
+    rounded = [
+        {k: f"{v:.6g}" if isinstance(v, float) else v for k, v in row.items()} for row in rows
+    ]
+    table = [row for row in old if row.get("stage") in earlier] + rounded
+    others = {key for row in table for key in row} - {*FIRST_COLUMNS}
+    text = io.StringIO()
+    writer = csv.DictWriter(text, [*FIRST_COLUMNS, *sorted(others)], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(table)
+    try:
+        write_text(run.path / METRICS_FILE, text.getvalue())
+    except FileInUseError as error:
+        if path != spare:
+            say(f"{error.path} is open elsewhere. Until it is closed, see {spare}.", quiet=False)
+        write_text(spare, text.getvalue())
+    else:
+        with contextlib.suppress(PermissionError):
+            spare.unlink(missing_ok=True)

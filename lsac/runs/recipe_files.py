@@ -1,0 +1,223 @@
+"""Recipes as people write them: TOML files that extend one another, and `--set`."""
+
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from agents import names_a_file
+from agents.settings import checked
+from envs.errors import LsacError, too_new, unknown
+from envs.rules import DEFAULT_RULES, RULES
+from lsac.system.files import read_text
+
+FORMAT = 1
+SHIPPED = Path(__file__).parents[1] / "recipes"
+DEEPEST = 8  # tables within tables, and files that extend files
+LONGEST_LINE = 10_000
+CHOOSING = ("extends", "rules", "stages", "kind", "guide")  # beside the settings that have choices
+Table = dict[str, Any]
+
+
+def shipped_recipes() -> dict[str, Path]:
+    """The recipes that come with the package, by name."""
+    return {path.stem: path for path in sorted(SHIPPED.glob("*.toml"))}
+
+
+def read_named(name: str, rules: str | None = None) -> Table:
+    """A shipped recipe's table."""
+    return read_file(_named(name), rules=rules)
+
+
+def _named(name: str) -> Path:
+    recipes, name = shipped_recipes(), name.lower()
+    if name not in recipes:
+        raise unknown("agent to train", name, recipes)
+    return recipes[name]
+
+
+def _decoded(text: str) -> Table:
+    if max(map(len, text.split("\n"))) > LONGEST_LINE:  # tomllib's time grows with its square
+        raise ValueError(f"it has a line of more than {LONGEST_LINE:,} characters")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+
+
+def _in_lower_case(table: Table, depth: int = 0) -> Table:
+    """Keys, and the words that choose something, may be written in any case."""
+    if depth > DEEPEST:
+        raise ValueError("it is nested too deeply")
+    is_a_users = names_a_file(str(table.get("kind")))  # whose options are as its code spells them
+    lowered: Table = {}
+    for written, value in table.items():
+        key = written if is_a_users else written.lower()
+        if key in lowered:
+            raise LsacError(f"{key} is given twice, in different letter case. Remove one.")
+        if isinstance(value, dict):
+            value = _in_lower_case(value, depth + 1)
+        elif key in CHOOSING:
+            value = list(map(_word, value)) if isinstance(value, list) else _word(value)
+        lowered[key] = value
+    return lowered
+
+
+def _word(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) and "." not in value else value
+
+
+def read_file(path: Path, base: str | None = None, rules: str | None = None) -> Table:
+    """A file's table on top of the recipe it extends: `base`, if it names none and no learner."""
+    return _merged(layers_of(path, base, rules))
+
+
+def _merged(layers: list[tuple[Path, Table]]) -> Table:
+    return reduce(merge, (table for _, table in layers), Table())
+
+
+def layers_of(
+    path: Path, base: str | None, rules: str | None, within: tuple[Path, ...] = ()
+) -> list[tuple[Path, Table]]:
+    """The tables that make up a recipe, each with its file. Later ones are laid over earlier ones.
+
+    Each file's `[under.RULES]` is laid over that file, for `rules` or else for the recipe's own.
+    """
+    if path.resolve() in within:
+        raise LsacError(f"{path} extends itself. Remove one `extends`.")
+    if len(within) > DEEPEST:
+        raise LsacError(f"{within[0]} extends more than {DEEPEST} files in a row.")
+    with naming(path):
+        text = read_text(path)
+        try:
+            table = _in_lower_case(_decoded(text))
+        except LsacError:
+            raise
+        except ValueError as error:
+            raise LsacError(f"{path} is not valid TOML: {error!s:.200}.") from error
+        check_format(table, str(path))
+        table = _anchored({"name": path.stem} | table, path.parent)
+        parent = table.pop("extends", None if "learner" in table else base)
+        rules = rules or checked("rules", table.get("rules", ""), "") or None
+        under = section_of(table, "under")
+        for name in under.keys() - RULES.keys():
+            raise unknown("rules in [under]", name, RULES)
+        is_a_file = parent is not None and checked("extends", parent, "").endswith(".toml")
+        above = path.parent / parent if is_a_file else None if parent is None else _named(parent)
+    table.pop("under", None)
+    base = base if is_a_file else None
+    layers = layers_of(above, base, rules, (*within, path.resolve())) if above else []
+    with naming(path):
+        rules = rules or _merged(layers).get("rules", DEFAULT_RULES)
+        section_of(table, "network")
+        return [*layers, (path, table), (path, section_of(under, rules))]
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """An error within this context names the file."""
+    try:
+        yield
+    except LsacError as error:
+        if str(path) in str(error):
+            raise
+        raise LsacError(f"in {path}: {error}") from error
+
+
+def sets(table: Table, key: str) -> bool:
+    """Whether a table gives a value to a dotted key."""
+    section, _, name = key.rpartition(".")
+    holder = table.get(section) if section else table
+    return isinstance(holder, dict) and name in holder
+
+
+def check_format(table: Table, source: str) -> None:
+    """Refuse a recipe of a later version."""
+    version = checked("format", table.get("format", FORMAT), FORMAT, low=1)
+    if version > FORMAT:
+        raise LsacError(f"{too_new(source, version, FORMAT)}.")
+
+
+def _anchored(table: Table, folder: Path) -> Table:
+    """The table with its records and each `file.py:Class` made absolute, for use anywhere."""
+
+    def anchor(value: Any) -> Any:
+        if isinstance(value, dict):
+            return _anchored(value, folder)
+        if isinstance(value, str) and names_a_file(value):
+            file, _, name = value.rpartition(":")
+            return f"{(folder / Path(file).expanduser()).resolve()}:{name}"
+        return value
+
+    anchored = {key: anchor(value) for key, value in table.items()}
+    if "records" in table:
+        anchored["records"] = [
+            str((folder / Path(p).expanduser()).resolve()) for p in records_of(table)
+        ]
+    return anchored
+
+
+def merge(base: Table, changes: Mapping[str, Any]) -> Table:
+    """`base` with `changes`. A network of another kind starts from its own defaults.
+
+    So does the critic's, which keeps only its `lookahead`.
+    """
+    merged, kind = dict(base), section_of(base, "network").get("kind")
+    if "critic" in base and section_of(dict(changes), "network").get("kind", kind) != kind:
+        merged["critic"] = {"lookahead": section_of(base, "critic").get("lookahead", 0)}
+    for key, value in changes.items():
+        old = merged.get(key)
+        if isinstance(old, dict) and isinstance(value, dict):
+            same_kind = value.get("kind", old.get("kind")) == old.get("kind")
+            value = old | value if same_kind else value
+        merged[key] = value
+    return merged
+
+
+def nest(settings: Mapping[str, Any]) -> Table:
+    """Keys such as `selfplay.batch` as a nested table."""
+    table: Table = {}
+    for key, value in settings.items():
+        section, dot, name = key.partition(".")
+        table = merge(table, {section.lower(): {name: value} if dot else value})
+    network = section_of(table, "network")
+    lowered = _in_lower_case(table)
+    if network and "kind" not in lowered["network"]:  # it may be a user's
+        lowered["network"] = network
+    return _anchored(lowered, Path.cwd())
+
+
+def read_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """`key=value` pairs from the command line. A value that is not TOML is text."""
+    settings = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise LsacError(
+                f"--set takes key=value, such as selfplay.batch=256, not '{assignment}'."
+            )
+        try:
+            spelled = text.lower() if text.lower() in ("true", "false") else text
+            settings[key] = _decoded(f"value = {spelled}")["value"]
+        except ValueError:
+            settings[key] = text
+    return settings
+
+
+def section_of(table: Table, name: str) -> Table:
+    """One of a table's own tables, which may be missing."""
+    section = table.get(name, {})
+    if not isinstance(section, dict):
+        raise LsacError(f"{name} is a table of settings. Write [{name}], or {name}.key=value.")
+    return section
+
+
+def records_of(table: Table) -> tuple[str, ...]:
+    """The paths under `records`, which may be one or a list."""
+    records = table.get("records", [])
+    return tuple(
+        checked("records", path, "")
+        for path in (records if isinstance(records, list) else [records])
+    )

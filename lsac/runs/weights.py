@@ -1,0 +1,200 @@
+"""The one file format for weights and checkpoints: safetensors, with a JSON header inside."""
+
+import inspect
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import safetensors
+import safetensors.torch
+import torch
+
+from agents import LEARNERS, NETWORKS, find_class, names_a_file
+from agents.learner import Learner
+from envs.errors import LsacError, too_new
+from envs.features import ENCODERS
+from lsac.output.progress import say
+from lsac.runs import trust
+from lsac.runs.folder import folder_of
+from lsac.runs.recipe import Recipe, parse
+from lsac.runs.stage_settings import STAGES
+from lsac.system.files import replacing
+
+FORMAT = 1
+Tensors = dict[str, torch.Tensor]
+
+
+class Saved(NamedTuple):
+    """A file's contents. The learner's own tensors are those under `learner/`."""
+
+    recipe: Recipe
+    stage: str
+    tensors: Tensors
+    progress: dict[str, Any]  # `games` played in the stage; in a checkpoint, the trainer's state
+
+
+def prefixed(prefix: str, tensors: Mapping[str, torch.Tensor]) -> Tensors:
+    """The tensors with `prefix/` before their names."""
+    return {f"{prefix}/{name}": tensor for name, tensor in tensors.items()}
+
+
+def under(prefix: str, tensors: Tensors) -> Tensors:
+    """The inverse of `prefixed`."""
+    start = f"{prefix}/"
+    return {name.removeprefix(start): t for name, t in tensors.items() if name.startswith(start)}
+
+
+def _checksum(tensors: Tensors) -> int:
+    total = 0
+    for name in sorted(tensors):
+        total = zlib.crc32(tensors[name].reshape(-1).view(torch.uint8).numpy().data, total)
+    return total
+
+
+def _apart(tensors: Tensors) -> Tensors:
+    """On the CPU, and sharing no memory, as safetensors asks. A large buffer is seldom copied."""
+    storages, apart = set(), {}
+    for name, tensor in tensors.items():
+        tensor = tensor.detach().cpu().contiguous()
+        storage = tensor.untyped_storage().data_ptr()
+        apart[name] = tensor.clone() if storage in storages else tensor
+        storages.add(storage)
+    return apart
+
+
+def save(path: Path, saved: Saved) -> None:
+    """Write a file, all or nothing."""
+    tensors = _apart(saved.tensors)
+    basics = saved.recipe.basics
+    header = {
+        "format": FORMAT,
+        "rules": basics.rules,
+        "feature_version": saved.recipe.encoder().version,
+        "recipe": saved.recipe.to_table(),
+        "stage": saved.stage,
+        "progress": saved.progress,
+        "crc32": _checksum(tensors),
+    }
+    if saved.recipe.critic.get("lookahead"):
+        header["lookahead_version"] = ENCODERS["lookahead"](basics.rules).version
+    if names_a_file(kind := saved.recipe.network["kind"]):
+        header["in_ledger"] = trust.is_own(kind)
+    with replacing(path) as unfinished:
+        unfinished.write_bytes(safetensors.torch.save(tensors, {"lsac": json.dumps(header)}))
+
+
+class DamagedFileError(LsacError):
+    """A file that is not, or no longer, what `save` wrote."""
+
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(
+            f"{path} is damaged or is not an lsac checkpoint ({cause}). "
+            "Restore it, or train again with --overwrite."
+        )
+
+
+def load(path: Path, trust_code: bool = False) -> Saved:
+    """Read a file, and check that it is whole and that this version understands it.
+
+    A network in a Python file is imported only if it is the user's own, or with `trust_code`.
+    """
+    try:
+        with safetensors.safe_open(path, "pt") as file:
+            header = json.loads((file.metadata() or {})["lsac"])
+            tensors = {name: file.get_tensor(name).clone() for name in file.keys()}  # noqa: SIM118
+        if header["format"] > FORMAT:
+            raise LsacError(f"{too_new(path, header['format'], FORMAT)}.")
+        if header["crc32"] != _checksum(tensors):
+            raise DamagedFileError(path, "its checksum is wrong")
+        origin = trust.Origin(path, folder_of(path), not header.get("in_ledger"))
+        table = trust.relocated(header["recipe"], origin.folder)
+        if not trust_code and (kind := trust.references(table).get("network.kind")):
+            trust.require_trust("network.kind", kind, origin)
+        try:
+            recipe = parse(table)
+        except LsacError as error:
+            raise LsacError(f"the recipe inside {path} cannot be used: {error}") from error
+        needed = {recipe.basics.features: header["feature_version"]}
+        if "lookahead_version" in header:  # the critic's
+            needed["lookahead"] = header["lookahead_version"]
+        for features, wanted in needed.items():
+            if wanted != (version := ENCODERS[features](recipe.basics.rules).version):
+                raise LsacError(
+                    f"{path} needs version {wanted} of the features '{features}', "
+                    f"and this lsac has version {version}. Upgrade lsac."
+                )
+        return Saved(recipe, header["stage"], tensors, header["progress"])
+    except LsacError:
+        raise
+    except KeyError as error:
+        raise DamagedFileError(path, f"its header lacks {error}") from error
+    except (safetensors.SafetensorError, ValueError, TypeError, AttributeError) as error:
+        raise DamagedFileError(path, error) from error
+
+
+def load_whole(paths: Sequence[Path], trust_code: bool = False) -> tuple[Path, Saved]:
+    """The first of some files that is not damaged. It says which are, even if asked to be quiet."""
+    for path, following in pairwise(paths):
+        try:
+            return path, load(path, trust_code)
+        except DamagedFileError:
+            say(f"{path} is damaged, so the checkpoint before it is used: {following}", quiet=False)
+    return paths[-1], load(paths[-1], trust_code)
+
+
+def build_learner(recipe: Recipe) -> Learner:
+    """An untrained learner. Its weights depend on the recipe's seed alone."""
+    encoder, options = recipe.encoder(), dict(recipe.network)
+    kind = options.pop("kind")
+    network = find_class("network", kind, NETWORKS)
+    if "encoder" in inspect.signature(network).parameters:
+        options["encoder"] = encoder
+
+    def make_network(outputs: int, **changes: Any) -> torch.nn.Module:
+        try:
+            made = network(encoder.shape, outputs, **options | changes).eval()
+            example = [torch.zeros(2, *encoder.shape)]
+            example += (
+                [torch.zeros(2, dtype=torch.int64)] if getattr(made, "memory_size", 0) else []
+            )
+            shape = tuple(made(*example).shape)
+        except LsacError:
+            raise
+        except (TypeError, RuntimeError, IndexError, ValueError, AttributeError) as error:
+            raise LsacError(
+                f"the network {kind} fails on the features '{recipe.basics.features}' of shape "
+                f"{encoder.shape}: {error}. See docs/extending.md."
+            ) from error
+        if shape != (2, outputs):
+            raise LsacError(
+                f"the network {kind} must give (rows, {outputs}), but gave {shape} for 2 rows."
+            )
+        return made
+
+    critic: dict[str, Any] = {}
+    if changes := dict(recipe.critic):
+        critic["lookahead"] = changes.pop("lookahead")
+        critic["make_critic"] = partial(make_network, **changes)
+    learner = find_class("learner", recipe.basics.learner, LEARNERS)
+    with torch.random.fork_rng(devices=[]):
+        torch.default_generator.manual_seed(recipe.basics.seed)
+        return learner(encoder, make_network, **critic)
+
+
+def restore_learner(saved: Saved) -> Learner:
+    """The learner in a file, ready to play."""
+    learner = build_learner(saved.recipe)
+    try:
+        learner.load_state_dict(under("learner", saved.tensors))
+    except RuntimeError as error:
+        raise LsacError(
+            f"these weights do not fit the network {saved.recipe.network['kind']}. "
+            "If its code has changed, change it back or train again."
+        ) from error
+    learner.configure(saved.recipe.learner_settings[saved.stage])
+    learner.knows_values = STAGES[saved.stage].trains_values
+    return learner.eval()

@@ -1,0 +1,41 @@
+"""Everything that writes `results/`. The table below is what `lsac reproduce` lists and runs."""
+
+from typing import NamedTuple
+
+
+class Listing(NamedTuple):
+    """One study. Its function takes a Setup, and gives a page's parts or the text of a file."""
+
+    function: str  # within this package, and imported only when it is run
+    minutes: int  # a rough guess for two cores, training included
+    about: str
+    needs_records: bool = False
+
+
+STUDIES = {
+    "paper": Listing(
+        "paper:from_shipped", 4, "LsAc*-MJ's tables and figures, from shipped weights"
+    ),
+    "paper-retrained": Listing("paper:retrained", 70, "The same, training every agent again"),
+    "lsac/controls": Listing("controls:controls", 10, "lsac without its reward or its look-ahead"),
+    "lsac-plus/strength": Listing("plus.strength:strength", 10, "Three seeds, on both engines"),
+    "lsac-plus/sprint": Listing("plus.strength:sprint", 2, "Its first minute of training"),
+    "lsac-plus/ingredients": Listing("plus.ingredients:ingredients", 10, "Each one left out"),
+    "lsac-plus/timeline": Listing("plus.timeline:timeline", 4, "Strength against time"),
+    "lsac-plus/league": Listing("plus.strength:league", 3, "All shipped agents for RLCard's rules"),
+    "rules/strength": Listing("rules:strength", 5, "lsac-plus under standard, popular and mcr"),
+    "rules/records": Listing("rules:records", 10, "Recorded rounds that replay exactly", True),
+    "riichi/strength": Listing("riichi.strength:strength", 20, "The shipped Riichi agent", True),
+    "riichi/imitation": Listing("riichi.imitation:accuracy", 180, "Accuracy on unseen games", True),
+    "riichi/encodings": Listing("riichi.imitation:encodings", 20, "The thesis' planes", True),
+    "riichi/predictor": Listing("riichi.ladder:predictor", 10, "Suphx's reward predictor", True),
+    "riichi/ladder": Listing("riichi.ladder:ladder", 60, "Suphx's steps, one by one", True),
+    "riichi/cheap": Listing("riichi.ladder:cheap", 10, "The same steps under standard"),
+    "search/strength": Listing("search:strength", 20, "Tree search against its raw policy"),
+    "search/ablations": Listing("search:ablations", 30, "Tree search and its student, in parts"),
+    "explain/fidelity": Listing("explain:fidelity", 15, "Mxplainer's fits"),
+    "explain/steering": Listing("explain:steering", 10, "A fan's weight, multiplied"),
+    "bench": Listing("bench:main_job", 12, "Speed and memory of the main job"),
+    "bench-rules": Listing("bench:real_rules", 5, "Speed under the real rules"),
+    "twin": Listing("rules:twin", 10, "Our engine beside RLCard, step by step"),
+}

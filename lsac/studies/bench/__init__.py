@@ -1,0 +1,163 @@
+"""`lsac bench`: each speed beside stock RLCard's, measured in the same run. Keep other work off."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from envs.errors import unknown
+from lsac.output.progress import say
+from lsac.output.table import Table
+from lsac.studies.bench import real_tables, stock, workloads
+from lsac.studies.bench.moves import moves
+from lsac.studies.bench.timing import ROUNDS, Rows, Timing, medians, rate
+from lsac.studies.bench.training import SAMPLE, alone, one_training, training
+from lsac.studies.context import Setup, check_scale, scaled
+from lsac.studies.manifest import manifest
+from lsac.system.devices import check_device, core_count
+
+TITLES = {
+    "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
+    "rules": "The real rules: random play on one core (medians of alternating rounds)",
+    "records": "Records on one core",
+    "workers": "Riichi matches over local workers",
+    "limit": "Seconds of one core for a wave of Riichi self-play",
+    "search": "Tree search on one core, 50 simulations a move",
+    "goals": "Goal search on one core, for all of a decision's options",
+    "tables": "Engine with observations: growth with tables and cores",
+    "training": "Training, with its progress matches and its files",
+    "phases": "Seconds by phase (learning overlaps the rest, so they add up to more)",
+    "moves": "One move at a time, on an idle machine and with every core busy",
+    "scaling": "Ten times the games",
+    "start": "Start-up, with the compiled code cached",
+}
+
+
+@dataclass(frozen=True)
+class Benchmarks:
+    """Tables of figures, and what they were measured on."""
+
+    tables: dict[str, Rows]
+    made: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.tables | {"manifest": self.made}
+
+    def __str__(self) -> str:
+        def spelled(row: dict[str, Any]) -> dict[str, Any]:
+            return {
+                key.replace("_per_s", "/s").replace("_", " "): value for key, value in row.items()
+            }
+
+        blocks = [
+            f"{TITLES[name]}\n{Table('', list(map(spelled, rows))).text()}"
+            for name, rows in self.tables.items()
+        ]
+        versions = ", ".join(" ".join(item) for item in self.made["versions"].items())
+        return "\n\n".join(
+            [*blocks, f"`{self.made['command']}` on {self.made['hardware']}\n{versions}"]
+        )
+
+
+def _engine(scale: float) -> Rows:
+    works = {
+        "stock RLCard": partial(stock.random_play, scaled(40, scale, 1)),
+        "engine with observations": partial(workloads.engine, scaled(40_960, scale)),
+        "whole random tournament": partial(
+            workloads.match, "random", "random", scaled(40_960, scale)
+        ),
+        "engine with look-ahead features": partial(
+            workloads.engine, scaled(2048, scale), features="lookahead"
+        ),
+    }
+    middle = medians(works)
+    return [
+        {
+            "what": name,
+            "games_per_s": rate(timing),
+            "steps_per_s": round(rate(timing, "steps")) if "steps" in timing else None,
+            "times_rlcard": rate(timing) / rate(middle["stock RLCard"]),
+        }
+        for name, timing in middle.items()
+    ]
+
+
+def _tables(scale: float) -> Rows:
+    cases = [(tables, 1) for tables in (1, 16, 256, 1024, 4096)]
+    cases += [(4096, cores) for cores in sorted({2, 4, core_count()}) if 1 < cores <= core_count()]
+    rows = []
+    for tables, cores in cases:
+        timing = workloads.engine(scaled(min(200 * tables, 81_920), scale), tables, threads=cores)
+        rows.append({"tables": tables, "cores": cores, "games_per_s": rate(timing)})
+    return rows
+
+
+def _scaling(scale: float) -> Rows:
+    sizes: dict[str, Callable[[float], Timing]] = {
+        "training lsac-plus": lambda size: alone(one_training, "lsac-plus", SAMPLE / 4 * size),
+        "efficiency against guide": lambda size: alone(
+            workloads.match, "efficiency", "guide", scaled(10_000, size)
+        ),
+    }
+    rows = []
+    for name, work in sizes.items():
+        small, large = work(scale), work(10 * scale)
+        row = {"what": name, "games": small["games"], "more_games": large["games"]}
+        row["time_ratio"] = large["seconds"] / small["seconds"]
+        rows.append(row | {"peak_mb": small["peak_mb"], "more_peak_mb": large["peak_mb"]})
+    return rows
+
+
+def _start() -> Rows:
+    commands = ["--help", "evaluate --agent guide --vs random --games 2"]
+    commands += ["evaluate --agent pretrained:lsac-plus --vs guide --games 2"]
+    return [
+        {
+            "command": f"lsac {line}",
+            "seconds": min(workloads.command(*line.split()) for _ in range(2)),
+        }
+        for line in commands
+    ]
+
+
+def run_benchmarks(
+    scale: float = 1.0, full: bool = False, only: Sequence[str] = (), device: str = "cpu"
+) -> Benchmarks:
+    """Run them all, or some parts, one after another. Only training can use another device."""
+    check_scale(scale)
+    check_device(device)
+    parts: dict[str, Callable[[], dict[str, Rows]]] = {
+        "training": partial(training, scale, full, device),
+        "moves": lambda: {"moves": moves(scale)},
+        "engine": lambda: {"engine": _engine(scale), "tables": _tables(scale)},
+        "rules": partial(real_tables.rules, scale),
+        "workers": partial(real_tables.workers, scale),
+        "search": lambda: {"search": real_tables.search(scale)},
+        "goals": partial(real_tables.goals, scale),
+        "growth": lambda: {"scaling": _scaling(scale), "start": _start()},
+    }
+    for name in {*only} - {*parts}:
+        raise unknown("part of the benchmark", name, parts)
+    tables: dict[str, Rows] = {}
+    for name in only or (["training"] if device != "cpu" else parts):
+        say(f"Timing: {name}", quiet=False)
+        tables |= parts[name]()
+    flags = (
+        " --full" * full
+        + f" --scale {scale:g}" * (scale != 1)
+        + f" --device {device}" * (device != "cpu")
+        + f" --only {' '.join(only)}" * bool(only)
+    )
+    return Benchmarks(tables, manifest(f"lsac bench{flags}"))
+
+
+def main_job(setup: Setup) -> str:
+    """The study `bench`."""
+    return str(
+        run_benchmarks(setup.scale, setup.scale == 1, ("training", "moves", "engine", "growth"))
+    )
+
+
+def real_rules(setup: Setup) -> str:
+    """The study `bench-rules`."""
+    return str(run_benchmarks(setup.scale, only=("rules", "workers", "search", "goals")))

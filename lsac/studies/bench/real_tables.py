@@ -1,0 +1,115 @@
+"""The tables of `lsac bench` for the real rules, the workers and the searches."""
+
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from envs.errors import LsacError
+from envs.rules import make_game
+from lsac.output.progress import say
+from lsac.studies.bench import real, stock, workloads
+from lsac.studies.bench.timing import ROUNDS, Rows, Timing, medians, rate
+from lsac.studies.context import scaled
+from lsac.system.devices import core_count
+
+KERNEL_TABLES = 512  # more fall out of the processor's cache
+FEATURES = {"observations": "planes", "look-ahead features": "lookahead"}
+
+
+def _is_installed(rules: str) -> bool:
+    try:
+        return bool(make_game(rules, 1))
+    except LsacError as error:
+        say(f"Left out: {error}", quiet=False)
+        return False
+
+
+def _beside_the_first(works: Mapping[str, Callable[[], Timing]], rounds: int) -> Rows:
+    rates = {name: rate(timing, "steps") for name, timing in medians(works, rounds).items()}
+    yardstick = next(iter(rates.values()))
+    return [
+        {"what": name, "steps_per_s": round(own), "times_yardstick": own / yardstick}
+        for name, own in rates.items()
+    ]
+
+
+def rules(scale: float) -> dict[str, Rows]:
+    """Engines, each beside the yardstick above it, and records."""
+    works = {"stock RLCard": partial(stock.random_play, scaled(40, scale, 1))}
+    for name in filter(_is_installed, ("standard", "popular", "mcr")):
+        games = scaled(20_480, scale)
+        works[f"{name} with observations"] = partial(
+            workloads.engine, games, KERNEL_TABLES, rules=name
+        )
+    rows = _beside_the_first(works, ROUNDS)
+    if not _is_installed("riichi"):
+        return {"rules": rows}
+    matches = scaled(64, scale, 2)
+    works = {"bare riichienv": partial(real.bare_riichienv, 10 * matches)}
+    for name, features in FEATURES.items():
+        works[f"riichi with {name}"] = partial(
+            workloads.engine, matches, matches, features, rules="riichi"
+        )
+    rows += _beside_the_first(works, 3)
+    with tempfile.TemporaryDirectory() as folder:
+        real.write_matches(Path(folder), 2 * matches)
+        timings = {
+            name: real.replaying(Path(folder), features) for name, features in FEATURES.items()
+        }
+    records = [
+        {"what": f"read and replayed, with {name}", "decisions_per_s": round(rate(timing, "steps"))}
+        for name, timing in timings.items()
+    ]
+    return {"rules": rows, "records": records}
+
+
+def workers(scale: float) -> dict[str, Rows]:
+    """What more workers bring to a match, and how many one learner can keep busy."""
+    if not _is_installed("riichi"):
+        return {}
+    counts = sorted({1, min(2, core_count()), core_count()})
+    match = partial(workloads.match, "guide", "efficiency", scaled(200 * counts[-1], scale, 2))
+    rates = [rate(match("riichi", count)) for count in counts]
+    sizes = {"lsac-plus": 48, "suphx": 16}
+    waves = {name: real.one_wave(name, scaled(size, scale, 2)) for name, size in sizes.items()}
+    return {
+        "workers": [
+            {"workers": count, "matches_per_s": own, "times_one": own / rates[0]}
+            for count, own in zip(counts, rates, strict=True)
+        ],
+        "limit": [
+            {"agent": name, **wave, "workers_kept_busy": wave["playing"] / wave["learning"]}
+            for name, wave in waves.items()
+        ],
+    }
+
+
+def search(scale: float) -> Rows:
+    """The batched search beside the plain one, and the share of its time outside the model."""
+    works = {"one tree in plain Python": partial(real.plain_searching, scaled(20, scale, 1))}
+    for name in ("muzero", "mcts"):
+        works[f"{name}, batched"] = partial(
+            real.searching, f"pretrained:{name}", scaled(512 if name == "muzero" else 128, scale)
+        )
+    timings = medians(works, 3)
+    plain = rate(next(iter(timings.values())), "steps")
+    return [
+        {"what": name, "simulations_per_s": round(rate(timing, "steps"))}
+        | {
+            "times_plain": None if "mcts" in name else rate(timing, "steps") / plain,
+            "tree_share": timing.get("tree_share"),
+        }
+        for name, timing in timings.items()
+    ]
+
+
+def goals(scale: float) -> dict[str, Rows]:
+    """Mxplainer's search, in the guide's games."""
+    if not _is_installed("mcr"):
+        return {}
+    times = 1000 * np.array(real.goal_searches(scaled(20, scale, 1)))
+    median, most = np.percentile(times, [50, 95]).tolist()
+    return {"goals": [{"decisions": len(times), "median_ms": median, "95th_percentile_ms": most}]}

@@ -1,0 +1,82 @@
+"""The pieces of work that `lsac bench` times."""
+
+import re
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from agents.base import pick
+from envs.deals import Stream, deal_seeds
+from envs.features import ENCODERS
+from envs.rules import make_game
+from envs.tiles import NOBODY
+from lsac.arena.match import MatchSettings, play_match
+from lsac.play.workers import worker_pool
+from lsac.roster.loading import load_agent
+from lsac.studies.bench.timing import Timing, timed
+
+
+def engine(
+    games: int,
+    tables: int = 2048,
+    features: str = "planes",
+    threads: int = 1,
+    rules: str = "rlcard",
+) -> Timing:
+    """Random play, dealing and features included. Each thread plays `games`."""
+    encode = ENCODERS[features](rules).encode
+
+    def play(games: int) -> int:
+        game, steps = make_game(rules, tables), 0
+        for first in range(0, games, tables):
+            count = min(tables, games - first)
+            game.reset(np.arange(count), deal_seeds(Stream.SELECTION, 0, first, count))
+            while len(playing := np.flatnonzero(game.turn() != NOBODY)):
+                view = game.view(playing)
+                encode(view)
+                game.step(playing, pick(view.legal, view.luck))
+                steps += len(playing)
+        return steps
+
+    play(1)  # loads the compiled code
+    with timed(games=games * threads) as timing, ThreadPoolExecutor(threads) as pool:
+        timing["steps"] = sum(pool.map(play, [games] * threads))
+    return timing
+
+
+def match(agent: str, opponent: str, games: int, rules: str = "rlcard", workers: int = 1) -> Timing:
+    """A whole tournament, its interval included, once the code is loaded in every worker."""
+    first, second = (load_agent(name, rules).agent for name in (agent, opponent))
+    terms = MatchSettings(rules, games=games, stream=Stream.SELECTION)
+    with worker_pool(workers) as pool:
+        first.most_tables = 2  # so that every worker gets some of the first games
+        play_match(first, second, replace(terms, games=4 * workers), workers=pool)
+        del first.most_tables
+        with timed() as timing:
+            timing["games"] = play_match(first, second, terms, workers=pool).figures()["games"]
+    return timing
+
+
+def command(*arguments: str) -> float:
+    """Seconds for one of our commands, from a cold interpreter."""
+    with timed() as timing:
+        subprocess.run([sys.executable, "-m", "lsac", *arguments], check=True, capture_output=True)
+    return timing["seconds"]
+
+
+def with_peak_memory(work: Callable[[], Timing]) -> Timing:
+    """Do the work, and add the most memory that this process has held: MB, or None on Windows."""
+    timing, status = work(), Path("/proc/self/status")
+    peak = None
+    if status.exists():  # on Linux, getrusage would count the parent's memory as well
+        peak = int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1024
+    elif sys.platform == "darwin":
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024**2
+    return timing | {"peak_mb": peak}

@@ -1,0 +1,129 @@
+"""What all studies share: one way to train and one to play, and the cells of their tables."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from envs.errors import LsacError
+from envs.rules import DEFAULT_RULES
+from lsac.arena.match import Match, MatchSettings, play_match
+from lsac.arena.statistics import mean_interval
+from lsac.output.style import Picture
+from lsac.output.table import Difference, Estimate, Table
+from lsac.play.workers import INLINE, Workers
+from lsac.roster.loading import AgentLike, load_agent
+from lsac.runs.folder import Run
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import merge, nest, read_named
+from lsac.training.many import train_or_resume
+from lsac.training.request import Request
+
+Parts = dict[str, Table | Picture]  # of a page, by the names of their files
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Something to train: a shipped recipe, perhaps with changes."""
+
+    agent: str
+    seeds: int = 1
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    rules: str = DEFAULT_RULES
+    records: tuple[Path, ...] = ()
+
+
+def scaled(number: int, scale: float, least: int = 8) -> int:
+    """A budget shrunk for a trial."""
+    return max(least, math.ceil(number * scale))
+
+
+def check_scale(scale: float) -> None:
+    """Refuse a scale that makes no budget."""
+    if not 0 < scale <= 100:
+        raise LsacError(f"--scale must be above 0 and at most 100, not {scale}.")
+
+
+def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
+    """The request that trains one seed of an entry, with every number of games scaled."""
+    agent, rules, changes = entry.agent, entry.rules, dict(entry.settings)
+    recipe = parse(merge(read_named(agent, rules), nest(changes | {"rules": rules})))
+    for stage in recipe.stages if scale != 1 else ():
+        for key, value in vars(recipe.stage_settings[stage]).items():
+            if key.endswith("games") and value:
+                changes[f"{stage}.{key}"] = scaled(value, scale, 2)
+    return Request(
+        agent, None, rules, seed=seed, run=folder, records=entry.records, settings=changes
+    )
+
+
+def play(
+    agent: AgentLike, opponent: AgentLike, terms: MatchSettings, workers: Workers = INLINE
+) -> Match:
+    """A match on the CPU."""
+    first, second = (load_agent(spec, terms.rules).agent for spec in (agent, opponent))
+    return play_match(first, second, terms, workers=workers)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a study is run with. Training can be stopped, and goes on when it is asked for again."""
+
+    out: Path
+    runs: Path
+    data: Path | None = None
+    scale: float = 1.0
+    workers: Workers = INLINE
+
+    def records(self, *folders: str) -> tuple[Path, ...]:
+        """Folders of the outside records."""
+        assert self.data
+        return tuple(self.data / folder for folder in folders)
+
+    def trained(
+        self,
+        agent: str,
+        rules: str,
+        name: str = "",
+        settings: Mapping[str, Any] | None = None,
+        records: tuple[Path, ...] = (),
+    ) -> Run:
+        """A finished run of a shipped recipe, perhaps with changes and then under its own name."""
+        entry, folder = Entry(agent, 1, settings or {}, rules, records), self.runs / rules
+        return train_or_resume(request_for(entry, 0, folder / (name or agent), self.scale))
+
+    def match(self, agent: AgentLike, opponent: AgentLike, terms: MatchSettings) -> Match:
+        """A match whose length is scaled."""
+        games = scaled(terms.limit, self.scale, 4)
+        return play(agent, opponent, replace(terms, games=games), self.workers)
+
+
+def shipped(name: str) -> str:
+    """The weights that come with the package, whatever runs there may be."""
+    return f"pretrained:{name}"
+
+
+def minutes(run: Run) -> float:
+    """The processor time of all a run's stages."""
+    return float(run.metrics().groupby("stage")["cpu_seconds"].max().sum() / 60)
+
+
+def score_cell(match: Match, form: str = "+.2f") -> Estimate:
+    """The mean score of a seat in a game."""
+    figures = match.figures()
+    return Estimate(figures["mean_score"], figures["score_ci95"], form)
+
+
+def paired(first: Any, second: Any) -> Difference:
+    """The mean difference of two measurements of each deal, of those deals that both have."""
+    count = min(len(first), len(second))
+    gaps = first[:count] - second[:count]
+    return Difference(float(gaps.mean()), mean_interval(gaps))
+
+
+def verdict(gap: Difference, higher_is_better: bool = True) -> str:
+    """What an interval allows one to say."""
+    if gap.interval is None or gap.interval[0] <= 0 <= gap.interval[1]:
+        return "too close to call"
+    return "better" if (gap.value > 0) == higher_is_better else "worse"

@@ -1,0 +1,232 @@
+"""Our version of Tables 4 to 11, and the tables that the paper lacks."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from agents.learner import Learner
+from lsac.arena.statistics import Tally
+from lsac.output.table import Estimate, Share, Table
+from lsac.studies.paper.evidence import BASELINES, EXTRAS, PAPER, SEATS, SEVEN, Evidence, Protocol
+from lsac.studies.seeds import FIRST_STAGE, logged, on_both_engines
+
+HARD_GAMES = 4000
+PROTOCOL = (
+    "Share of the first decided games won, in staggered seats, by the first seed's weights. "
+    "Ours ends with its 95% interval."
+)
+
+
+def _rows(
+    evidence: Evidence,
+    label: str,
+    theirs: Sequence[float],
+    wins: list[np.ndarray],
+    end: Tally,
+    draws: float,
+) -> list[dict[str, Any]]:
+    """The paper's row and ours. `wins` has the decided games of each seating that is counted."""
+    marks = range(evidence.step, evidence.decided + 1, evidence.step)
+    ours: dict[str, Any] = {}
+    for mark in marks:
+        reached = all(len(seating) >= mark for seating in wins)
+        ours[str(mark)] = Share(float(np.mean([w[:mark] for w in wins]))) if reached else None
+    ours[str(marks[-1])] = end.share
+    paper = {str(mark): Share(share) for mark, share in zip(marks, theirs, strict=True)}
+    return [
+        {"agent": label, "source": "paper", **paper},
+        {"agent": label, "source": "ours", **ours, "decided": end.decided, "draws": Share(draws)},
+    ]
+
+
+def _by_seats(
+    evidence: Evidence, name: str, played: Protocol, theirs: dict[str, list[float]]
+) -> list[dict[str, Any]]:
+    rows = []
+    for index, seats in enumerate(SEATS):
+        wins, end = [played.wins(index)], played.tally.rotation(index)
+        rows += _rows(evidence, f"{name} ({seats})", theirs[seats], wins, end, played.draw_rate)
+    return rows
+
+
+def ablation(number: int, rival: str, evidence: Evidence) -> Table:
+    rows = []
+    for name in ("lsac", rival):
+        rows += _by_seats(
+            evidence, name, evidence.protocol(name, "random"), PAPER["against_random"][name]
+        )
+    return Table(f"Table {number}: lsac and {rival}, each against random", rows, PROTOCOL)
+
+
+def table7(evidence: Evidence) -> Table:
+    rows = []
+    for name, theirs in PAPER["against_random_all_seats"].items():
+        played = evidence.protocol(name, "random")
+        wins = [played.wins(0), played.wins(1)]
+        rows += _rows(evidence, name, theirs, wins, played.tally, played.draw_rate)
+    title = "Table 7: lsac, nfsp, dqn and dueling, each against random"
+    return Table(title, rows, f"{PROTOCOL} Both seatings together.")
+
+
+def head_to_head(number: int, rival: str, evidence: Evidence) -> Table:
+    played, theirs = evidence.protocol("lsac", rival), PAPER["lsac_against"][rival]
+    # The rival has seats 1-3 in the games in which lsac has 2-4.
+    mirrored = Protocol(
+        Tally(played.tally.lost[:, ::-1], played.tally.won[:, ::-1]), played.draw_rate
+    )
+    complements = {
+        a: [1 - share for share in theirs[b]] for a, b in zip(SEATS, SEATS[::-1], strict=True)
+    }
+    rows = _by_seats(evidence, "lsac", played, theirs) + _by_seats(
+        evidence, rival, mirrored, complements
+    )
+    note = (
+        f"{PROTOCOL} A {rival} row is the other side of lsac's games in the other seats, for the "
+        "paper too, which prints those two rows under the same seats as lsac's."
+    )
+    return Table(f"Table {number}: lsac against {rival}", rows, note)
+
+
+def parameter_count(evidence: Evidence, name: str) -> int:
+    learner = evidence.agent(name)
+    assert isinstance(learner, Learner)
+    return sum(parameter.numel() for parameter in learner.parameters())
+
+
+def _with_range(values: Sequence[float] | np.ndarray) -> Estimate:
+    return Estimate(float(np.mean(values)), (min(values), max(values)) if len(values) > 1 else None)
+
+
+def table11(evidence: Evidence) -> Table:
+    rows = [
+        {
+            "agent": name,
+            "parameters, paper": PAPER["parameters"].get(name),
+            "parameters, ours": parameter_count(evidence, name),
+            "training hours, paper": PAPER["training_hours"].get(name),
+            "training CPU minutes, ours": _with_range(evidence.study.cpu_minutes(name)),
+            "microseconds a decision": _with_range(evidence.decision_times[name][1]),
+        }
+        for name in SEVEN
+    ]
+    note = (
+        "Training is the processor time of one thread for all the games: mean and range over the "
+        "seeds, with other runs on the other cores. Decisions are timed in float32 on one "
+        "thread, in ten blocks of games against random: mean and range. We count trained "
+        "parameters only. The paper's figure for DQN is that of two networks, so it includes the "
+        "target network; its figure for NFSP is that of one of NFSP's two."
+    )
+    study = evidence.study
+    if apart := [name for name in SEVEN if study.made_by(name) != study.made_by("lsac")]:
+        note += (
+            f" The training times of {', '.join(apart)} are from another version or machine than "
+            "lsac's, and do not compare with it."
+        )
+    return Table("Table 11: parameters, training time and decision time", rows, note)
+
+
+def headline(evidence: Evidence) -> Table:
+    papers = {"random": PAPER["against_random_all_seats"]["lsac"][-1]}
+    papers |= {
+        n: float(np.mean([PAPER["lsac_against"][n][s][-1] for s in SEATS])) for n in BASELINES
+    }
+    rows = []
+    for rival, theirs in papers.items():
+        played = evidence.protocol("lsac", rival)
+        row = {"lsac against": rival, "paper": Share(theirs), "ours": played.tally.share}
+        above = "yes" if played.tally.ci95[0] > theirs else "no"
+        rows.append(
+            row | {"draws": Share(played.draw_rate), "interval above the paper's figure": above}
+        )
+    note = (
+        f"The last column of Tables 7 to 10, both seatings together: {evidence.decided:,} decided "
+        "games in each."
+    )
+    return Table("The headline matches", rows, note)
+
+
+def harder(evidence: Evidence) -> Table:
+    rows = []
+    for name in (*SEVEN, *EXTRAS, "random", "guide", "efficiency"):
+        row: dict[str, Any] = {"agent": name}
+        for opponent in ("guide", "efficiency"):
+            tally = evidence.games(name, opponent, HARD_GAMES)
+            row |= {
+                f"against {opponent}": tally.share,
+                f"draws, {opponent}": Share(tally.draw_rate),
+            }
+        rows.append(row)
+    note = (
+        f"Share of decided games with its 95% interval: {tally.games:,} games in staggered seats, "
+        "by the first seed's weights. `literal` is the paper's update and settings with none of "
+        "our departures."
+    )
+    return Table("Every agent against guide and efficiency", rows, note)
+
+
+def _logged_note(evidence: Evidence) -> str:
+    games = evidence.study.logs("lsac")[0]["scores"]["guide"]["games"]
+    return (
+        f"Share of decided games with its 95% interval: {games:,} games each, logged when the run "
+        "ended."
+    )
+
+
+def seeds(evidence: Evidence) -> Table:
+    rows = []
+    for name in (*SEVEN, "literal"):
+        for seed, log in enumerate(evidence.study.logs(name)):
+            row: dict[str, Any] = {"agent": name, "seed": seed}
+            for opponent in ("random", "guide", "efficiency"):
+                row[f"against {opponent}"] = logged(log, opponent)
+                row[f"draws, {opponent}"] = Share(log["scores"][opponent]["draw_rate"])
+            rows.append(row)
+    return Table("Each seed", rows, _logged_note(evidence))
+
+
+def stages(evidence: Evidence) -> Table:
+    rows = [
+        {
+            "agent": name,
+            "seed": seed,
+            "stage one against guide": logged(log, "guide, after stage one"),
+            "stage two against guide": logged(log, "guide"),
+            "stage two against stage one": logged(log, FIRST_STAGE),
+        }
+        for name in (*SEVEN, *EXTRAS)
+        for seed, log in enumerate(evidence.study.logs(name))
+        if FIRST_STAGE in log["scores"]
+    ]
+    note = (
+        f"{_logged_note(evidence)} The `-guided` rows are the baselines with lsac's two stages: "
+        "what they gain over `dqn`, `nfsp` and `dueling` is owed to the guide, and needs no LSTM."
+    )
+    return Table("What each stage gives, and the baselines with a guided stage", rows, note)
+
+
+def engines(evidence: Evidence) -> Table:
+    rows = []
+    for rival in ("random", *BASELINES, "guide"):
+        players = evidence.agent("lsac"), evidence.agent(rival)
+        rows.append({"lsac against": rival} | on_both_engines(*players, evidence.scale))
+    note = "The first deals of the headline matches, played again with `--engine rlcard`."
+    return Table("The twin and RLCard itself", rows, note)
+
+
+TABLES: dict[str, Callable[[Evidence], Table]] = {
+    "table4": partial(ablation, 4, "rl-lstm"),
+    "table5": partial(ablation, 5, "rl-cnn"),
+    "table6": partial(ablation, 6, "rl-zero"),
+    "table7": table7,
+    "table8": partial(head_to_head, 8, "nfsp"),
+    "table9": partial(head_to_head, 9, "dqn"),
+    "table10": partial(head_to_head, 10, "dueling"),
+    "table11": table11,
+    "headline": headline,
+    "harder": harder,
+    "seeds": seeds,
+    "stages": stages,
+    "engines": engines,
+}

@@ -1,0 +1,134 @@
+"""Accuracy on unseen top-lobby games, beside the papers'."""
+
+from typing import Any
+
+from lsac.arena.agreement import CALLS, measure_agreement
+from lsac.output.table import Share, Table
+from lsac.records.dataset import Dataset
+from lsac.records.selection import TRAINING
+from lsac.runs.folder import Run
+from lsac.studies.context import Parts, Setup, minutes
+
+TOP_LOBBY = ("tenhou/houou",)
+EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
+SECOND_ROUND = {"imitate.games": 3600, "imitate.actor_rate": 3e-3}  # of suphx, on all the data
+# Suphx's Table 3; the thesis' Table 6.2 and its section 7.7.
+PAPERS_DISCARDS = (
+    ("Suphx paper", 15_000_000, 0.767, None),
+    ("thesis, 86 planes", 2_135_331, 0.7044, 0.9703),
+    ("thesis, 68 planes", 2_135_331, 0.7034, 0.9694),
+    ("thesis, 56 planes", 2_135_331, 0.6948, 0.9398),
+    ("thesis, GRU", 2_135_331, 0.6814, None),
+)
+PAPERS_CALLS = {
+    "Suphx paper": {"riichi": 0.857, "chow": 0.950, "pong": 0.919, "kong": 0.940},
+    "thesis": {"riichi": 0.7585, "chow": 0.9062, "pong": 0.8832},
+}
+ENCODINGS = {
+    "gao-56": "Table 4.1",
+    "gao-56-one-hot": "Tsukiji's one-hot counts, which the thesis argues against",
+    "gao-56-dora": "the dora in place of their indicators: about 1 point worse there",
+    "gao-56-no-riichi": "no riichi planes: over 1 point worse there",
+    "gao-16": "no past situations",
+    "gao-68": "with rank and round: 0.9 points better there",
+    "gao-86": "and two more past situations: 1.0 points better there",
+}
+ENCODING_BUDGET = {
+    "imitate.games": 256,
+    "network.filters": 32,
+    "imitate.measurements": 1,
+    "imitate.measure_games": 2,
+}
+
+
+def _tested(setup: Setup, run: Run) -> dict[str, dict[str, Any]]:
+    paths = setup.records(*TOP_LOBBY)
+    return measure_agreement(paths, run, held_out=True, device="cpu", workers=setup.workers).figures
+
+
+def _discard_cells(found: dict[str, Any]) -> dict[str, Any]:
+    return {"top-1": Share(found["top1"], found["top1_ci95"]), "top-3": Share(found["top3"])}
+
+
+def accuracy(setup: Setup) -> Parts:
+    """Discards and calls."""
+    top, everything = setup.records(*TOP_LOBBY), setup.records(*EVERYTHING)
+    first = setup.trained("suphx", "riichi", records=top)
+    more = SECOND_ROUND | {"start": str(first.path)}
+    runs = {
+        "suphx, top lobby": (first, top),
+        "suphx, and then all data": (
+            setup.trained("suphx", "riichi", "suphx-all", more, everything),
+            everything,
+        ),
+        **{
+            f"{name}, all data": (setup.trained(name, "riichi", records=everything), everything)
+            for name in ("gao-cnn", "gao-gru")
+        },
+    }
+    discards, calls = [], []
+    for label, (run, paths) in runs.items():
+        found, data = _tested(setup, run), Dataset(paths, "riichi")
+        size = int(data.games["decisions"][data.numbers(TRAINING)].sum())
+        row = {"model": label, "decisions in the data": size} | _discard_cells(found["discard"])
+        discards.append(
+            row
+            | {
+                "decisions seen": int(run.metrics()["decisions"].max()),
+                "minutes on one core": minutes(run),
+            }
+        )
+        calls.append(
+            {"model": label}
+            | {
+                key: cell
+                for call in CALLS
+                for key, cell in (
+                    (call, Share(found[call]["top1"])),
+                    (f"{call} F1", found[call]["f1"]),
+                )
+            }
+        )
+    discards += [
+        {
+            "model": name,
+            "decisions in the data": size,
+            "top-1": Share(top1),
+            "top-3": top3 and Share(top3),
+        }
+        for name, size, top1, top3 in PAPERS_DISCARDS
+    ]
+    calls += [
+        {"model": name} | {call: Share(value) for call, value in row.items()}
+        for name, row in PAPERS_CALLS.items()
+    ]
+    counts = ", ".join(f"{one['decisions']:,} {name}" for name, one in found.items())
+    note = (
+        "On the held-out tenth of the top-lobby games, without forced moves; 95% intervals over "
+        "games. Our data sizes count decisions of all kinds, and the papers' only discards. The "
+        "papers tested on other games, and the thesis left out the rounds in which the player "
+        "lost more than 1,500 points. The second row goes on from the first, and its decisions "
+        "seen and minutes come on top."
+    )
+    return {
+        "discards": Table("Discards", discards, note),
+        "calls": Table(
+            "Calls", calls, f"Accuracy, and F1 of the call. Decisions tested: {counts}."
+        ),
+    }
+
+
+def encodings(setup: Setup) -> Parts:
+    """One small network on each layout of planes."""
+    rows = []
+    for features, what in ENCODINGS.items():
+        settings = ENCODING_BUDGET | {"features": features}
+        run = setup.trained("gao-cnn", "riichi", features, settings, setup.records(*TOP_LOBBY))
+        rows.append(
+            {"features": features, "what": what} | _discard_cells(_tested(setup, run)["discard"])
+        )
+    note = (
+        "Each is `gao-cnn` with 32 filters after 256 top-lobby games, one seed. So little "
+        "training says how quickly an encoding is learned, not how far it can go."
+    )
+    return {"planes": Table("Discards", rows, note)}

@@ -1,0 +1,3 @@
+"""The machine: files, devices and limits."""
+
+VERSION = "0.1.0"

@@ -1,0 +1,98 @@
+"""Work on other processes, and on a Ray that the test starts."""
+
+import os
+import signal
+from functools import partial
+
+import pytest
+from games import write_matches
+from runs import train_tiny
+
+import lsac
+from lsac.play.workers import worker_pool
+from lsac.records.checking import check
+
+
+def square_but_die_once(folder, number):
+    with (folder / "started").open("a") as log:
+        log.write(f"{number}\n")
+    if number == 3 and not (folder / "died").exists():
+        (folder / "died").touch()
+        os.kill(os.getpid(), signal.SIGTERM if os.name == "nt" else signal.SIGKILL)
+    return number**2
+
+
+def by_value(function):
+    """A worker cannot import a test's module."""
+    return type(function)(
+        function.__code__, {"os": os, "signal": signal, "__builtins__": __builtins__}
+    )
+
+
+def costs_one_repeat(workers, folder):
+    assert list(workers.map(partial(by_value(square_but_die_once), folder), range(8))) == [
+        n**2 for n in range(8)
+    ]
+    assert sorted(map(int, (folder / "started").read_text().split())) == [0, 1, 2, 3, 3, 4, 5, 6, 7]
+
+
+def figures(result):
+    return result.to_dict() | {"seconds": 0}
+
+
+def test_a_killed_worker_costs_only_a_repeat_of_its_job(tmp_path):
+    with worker_pool(2) as workers:
+        costs_one_repeat(workers, tmp_path)
+        with pytest.raises(ZeroDivisionError):
+            list(workers.map(lambda number: 1 / number, [1, 0, 2]))
+        assert list(workers.map(abs, [-1, -2])) == [1, 2]
+        assert vars(check([write_matches(tmp_path / "games")], workers)) == vars(
+            check([tmp_path / "games"])
+        )
+
+
+def test_a_job_that_always_kills_its_worker_is_given_up():
+    with worker_pool(2) as workers, pytest.raises(lsac.LsacError, match="ended its worker 4 times"):
+        list(workers.map(os._exit, [1]))
+
+
+def test_a_match_is_the_same_for_any_number_of_workers_even_with_a_users_agent(root):
+    match = partial(
+        lsac.evaluate,
+        "lsac-plus",
+        f"{root}/examples/own_agent.py:Neighbourly",
+        "standard",
+        decided=2200,
+    )
+    assert figures(match(workers=2)) == figures(match())
+
+
+@pytest.mark.slow
+def test_training_on_workers_learns_from_every_game():
+    alone, spread = (train_tiny("lsac-plus", f"run{count}", workers=count) for count in (1, 2))
+    assert spread.metrics()["games"].tolist() == alone.metrics()["games"].tolist()
+    assert spread.metrics()["decisions"][0] == alone.metrics()["decisions"][0]
+
+
+def test_ray_does_the_same_through_the_same_interface(tmp_path, monkeypatch):
+    monkeypatch.setenv("RAY_USAGE_STATS_ENABLED", "0")
+    monkeypatch.setenv(
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0"
+    )  # on any system, this means loopback
+    ray = pytest.importorskip("ray")
+    started = ray.init(
+        "local",
+        num_cpus=2,
+        include_dashboard=False,
+        _node_ip_address="127.0.0.1",
+        object_store_memory=10**8,
+    )
+    address = started.address_info["gcs_address"]
+    try:
+        assert address.startswith("127.0.0.1:")
+        with worker_pool(None, address) as workers:
+            costs_one_repeat(workers, tmp_path)
+        match = partial(lsac.evaluate, "guide", "random", "standard", games=4200)
+        assert figures(match(ray=address)) == figures(match())
+    finally:
+        ray.shutdown()

@@ -1,0 +1,101 @@
+"""The pages of the real rules, at a tiny size and on records of our own making."""
+
+import importlib
+import re
+import runpy
+import sys
+
+import pytest
+from games import write_matches
+
+import lsac
+from lsac.studies import STUDIES, reproduce, rules, search
+from lsac.studies.riichi import ladder
+from lsac.studies.riichi.jansou_player import JansouPlayer
+
+
+@pytest.fixture
+def written(cli, tmp_path):
+    def write(name, *flags):
+        assert cli("reproduce --scale 0.0001", name, *flags)[0] == 0
+        return (tmp_path / "results" / f"{name}.md").read_text(encoding="utf-8")
+
+    return write
+
+
+def test_the_list_has_each_study_with_its_cost_and_each_has_its_function_and_its_result(cli, root):
+    lines = cli("reproduce")[1].splitlines()
+    for name, study in STUDIES.items():
+        assert any(line.split()[:2] == [name, str(study.minutes)] for line in lines)
+        module, function = study.function.split(":")
+        assert callable(getattr(importlib.import_module(f"lsac.studies.{module}"), function))
+    pages = {path.relative_to(root / "results") for path in root.glob("results/**/*.[mt][dx]*")}
+    published = {path.with_suffix("").as_posix() for path in pages} - {"README"}
+    assert published == STUDIES.keys() - {"paper", "paper-retrained"}
+
+
+@pytest.mark.parametrize(
+    ("module", "page", "study"),
+    [
+        ("plus", "league", "lsac-plus/league"),
+        *((m, "strength", f"{m}/strength") for m in ("rules", "riichi", "search")),
+        ("explain", "steering", "explain/steering"),
+    ],
+)
+def test_a_command_of_release_1_runs_the_same_study(module, page, study, monkeypatch):
+    ran = []
+    monkeypatch.setattr(reproduce, "reproduce", lambda name, setup: ran.append((name, setup.scale)))
+    monkeypatch.setattr(sys, "argv", ["", "--scale", "0.5", page, "--data", "somewhere"])
+    with pytest.raises(SystemExit, match="0"):
+        runpy.run_module(f"lsac.reports.{module}", run_name="__main__")
+    assert ran == [(study, 0.5)]
+
+
+def test_the_twins_study_writes_its_text(cli, tmp_path):
+    assert cli("reproduce twin --scale 0.0001")[0] == 0
+    assert (tmp_path / "results/twin.txt").read_text().startswith("No difference in 8 games")
+
+
+def test_the_page_of_replayed_records_counts_each_folder(written, tmp_path, monkeypatch):
+    monkeypatch.setattr(rules, "FOLDERS", ("mine",))
+    write_matches(tmp_path / "data" / "mine")
+    assert "| mine | 12 | 0 | 12 |" in written("rules/records", "--data", "data")
+
+
+def test_a_group_that_needs_records_says_so_before_anything_runs(cli, tmp_path):
+    status, _, error = cli("reproduce twin riichi")
+    assert (status, "Add --data" in error, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_each_step_of_a_ladder_starts_from_the_first_and_gets_a_verdict(
+    written, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(ladder, "CHEAP_ADAPTED", (4, 4))
+    assert "too close to call" in written("riichi/cheap")
+    assert (
+        "cheap-guided" in (tmp_path / "runs/reports/standard/cheap-oracle/recipe.toml").read_text()
+    )
+
+
+@pytest.mark.slow
+def test_the_search_page_says_who_sees_all_tiles(written, monkeypatch):
+    monkeypatch.setattr(search, "ENGINE", {1: 4, 50: 4})
+    monkeypatch.setattr(search, "LEARNED", {1: 4, 50: 4})
+    assert "| mcts | yes |" in written("search/strength")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", ["fidelity", "steering"])
+def test_each_page_of_mxplainer_has_intervals(written, page):
+    assert re.search(r"% \(\d+\.\d-", written(f"explain/{page}"))
+
+
+@pytest.mark.slow
+def test_each_control_stands_below_its_agent(written):
+    page = written("lsac/controls")
+    assert page.index("| rl-zero | nothing |") < page.index("| rl-zero | the reward |")
+
+
+def test_jansous_agent_plays_whole_matches_at_our_tables():
+    result = lsac.evaluate(JansouPlayer(), "random", "riichi", games=4)
+    assert result.mean_rank < 2 and result.riichi_rate > 0 < result.call_rate

@@ -1,0 +1,156 @@
+"""Tests that test_devices.py runs in a process of their own, where torch has a simulated GPU."""
+
+from pathlib import Path
+
+import gymnasium
+import numpy as np
+import pytest
+import torch
+from runs import final_tensors, tiny_settings
+from simulated_gpu import GPU, used
+from tables import dealt
+
+import lsac
+from envs.game import ONLY
+from lsac.play import workers
+from lsac.roster.adaptation import adapted
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import merge, nest, read_named
+from lsac.runs.weights import build_learner
+from lsac.system import devices
+from lsac.training import driver
+from lsac.training.monitor import Monitor
+from lsac.training.request import Request
+from lsac.web.advice import Adviser
+
+TINY = {"games": 4, "tables": 2, "measurements": 1, "measure_games": 2}
+SEARCH = {f"{stage}.training_simulations": 2 for stage in ("guided", "selfplay")}
+SEARCH |= {f"{stage}.simulations": 2 for stage in ("guided", "selfplay")}
+LEARNERS = {
+    "lsac": {"network.hidden": 8},
+    "lsac-plus": {"network.memory": 4, "selfplay.snapshots": 1, "selfplay.entropy_target": 0.5},
+    "literal": {"network.hidden": 8, "network.layers": 1},
+    "rl-cnn": {},
+    "dueling-guided": {},
+    "nfsp-guided": {},
+    "muzero": SEARCH,
+    "mcts": SEARCH,
+}
+SLOW = ("literal", "rl-cnn", "muzero", "mcts")
+
+
+@pytest.fixture(autouse=True)
+def like_metal(monkeypatch):
+    monkeypatch.setitem(devices.BACKENDS, "gpu", devices.Backend(lambda: 1, takes_threads=False))
+    monkeypatch.setattr(Monitor, "draw_curves", lambda monitor: None)
+    assert devices.check_device("gpu") is None
+    used.operations, used.threads = 0, set()
+
+
+def our_threads():
+    """torch runs a backward pass on a thread of its own, while the caller waits."""
+    return {name for name in used.threads if not name.startswith("Dummy")}
+
+
+def train(agent, run, device, settings=None, **options):
+    settings = tiny_settings(**TINY) | {"precision": "float32"} | (settings or {})
+    return lsac.train(agent, run=run, settings=settings, device=device, quiet=True, **options)
+
+
+def learner_of(agent, rules, settings=None):
+    return build_learner(parse(merge(read_named(agent, rules), nest({"rules": rules} | settings))))
+
+
+def test_the_simulation_refuses_what_a_gpu_would():
+    there = torch.ones(2, 2).to(GPU)
+    for wrong in (lambda: there + torch.ones(2), there.numpy, there.double):
+        with pytest.raises((RuntimeError, TypeError)):
+            wrong()
+
+
+@pytest.mark.parametrize(
+    "agent", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in LEARNERS]
+)
+def test_a_learner_trains_and_plays_there_on_one_thread(agent):
+    run = train(agent, "run", "gpu", LEARNERS[agent])
+    assert used.operations > 1000 and our_threads() == {"MainThread"}
+    rules = read_named(agent).get("rules", "rlcard")
+    there, here = (lsac.load_agent(run, rules, device=name) for name in ("gpu", "cpu"))
+    game = dealt(1, 0, rules)
+    advice = [Adviser(one).advise(game.view(ONLY), game) for one in (there, here)]
+    assert there.device == GPU
+    assert advice[0]["value"] == pytest.approx(advice[1]["value"], abs=2e-3)
+    assert advice[0]["options"][0]["action"] == advice[1]["options"][0]["action"]
+
+
+def test_threads_that_share_the_device_train_the_same_weights_as_the_cpu(monkeypatch):
+    monkeypatch.setitem(devices.BACKENDS, "gpu", devices.Backend(lambda: 1, takes_threads=True))
+    settings = tiny_settings(**TINY) | {"precision": "float32"}
+    runs = [
+        driver.train(
+            Request("lsac-plus", run=name, settings=settings),
+            driver.Options(name.name, threads=2, quiet=True),
+        )
+        for name in map(Path, ("gpu", "cpu"))
+    ]
+    assert len(our_threads()) > 1
+    there, here = map(final_tensors, runs)
+    assert all(torch.allclose(there[name], here[name], atol=1e-3) for name in here)
+
+
+def test_a_checkpoint_goes_on_there():
+    run = train("lsac-plus", "run", "cpu")
+    (run.path / "selfplay.safetensors").unlink()
+    max((run.path / "checkpoints").glob("selfplay*")).unlink()
+    train("lsac-plus", "run", "gpu", resume=True)
+    assert used.operations > 100 and (run.path / "selfplay.safetensors").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("agent", ["suphx", "gao-gru"])
+def test_records_are_imitated_there(agent, tmp_path):
+    lsac.evaluate("guide", "guide", "riichi", games=6, save_games="games", quiet=True)
+    small = {"network.channels": 4, "network.blocks": 1}
+    if agent == "gao-gru":
+        small = {"network.filters": 4, "network.memory": 4, "network.dropout": 0.1}
+    small |= {"imitate.games": 1, "imitate.measurements": 1, "imitate.measure_games": 2}
+    small["imitate.measure_against"] = "random"
+    run = train(agent, "run", "gpu", small, records=["games"], stage="imitate")
+    assert used.operations > 1000 and run.metrics()["copy_loss"].dropna().iloc[-1] > 0
+
+
+def test_adaptation_takes_an_lstms_gradient_there():
+    learner = learner_of("lsac", "standard", {"network.hidden": 8}).to(GPU).eval()
+    guided = lsac.load_agent("pretrained:lsac-plus", "standard", device="cpu")
+    learner.rate = guided.rate  # so that some of its games are won, and there is a gradient
+    tuned = adapted(learner, dealt(1, 0, "standard").view(ONLY), 8)
+    before, after = (one.actor.lstm.weight_ih_l0.cpu() for one in (learner, tuned))
+    assert not torch.equal(before, after)
+
+
+def test_workers_get_a_copy_on_the_cpu():
+    there = lsac.load_agent("pretrained:lsac", device="gpu")
+    sent, view = workers._unpacked(workers._packed(there)), dealt(3, 0).view(np.arange(3))
+    assert (sent.device.type, there.device) == ("cpu", GPU)
+    assert np.allclose(*(one.rate(view, np.zeros((3, 0))) for one in (sent, there)), atol=1e-4)
+
+
+def test_the_cpu_is_used_by_the_teacher_the_yardstick_and_the_adapters_too(monkeypatch):
+    monkeypatch.setattr(devices, "WORTH_A_GPU", 0)
+    settings = {f"distil.{key}": value for key, value in TINY.items()}
+    settings |= {"distil.teacher": "lsac", "distil.measure_against": "dqn", "distil.fade_until": 0}
+    train("lsac-plus", "run", "cpu", settings, stage="distil")
+    gymnasium.make("lsac/Mahjong-v0", opponents="lsac", seat=3).reset(seed=0)
+    assert lsac.rlcard_agent("lsac")._agent.device.type == "cpu"
+    assert used.operations == 0
+    train("lsac-plus", "other", "auto", settings, stage="distil")
+    assert used.operations > 0
+
+
+def test_auto_takes_it_for_a_large_network_only():
+    chosen = {
+        agent: str(devices.choose_device("auto", learner_of(agent, "riichi", {})))
+        for agent in ("lsac", "lsac-plus", "dqn", "suphx", "gao-cnn")
+    }
+    assert [text[:3] for text in chosen.values()] == ["cpu", "cpu", "cpu", "gpu", "gpu"]
+    assert "too small" in chosen["lsac"]

@@ -82,7 +82,8 @@ def stored(agent: Networks, played: Rows, estimates: Estimates, for_actor: Rows)
     for_critic = {"return": estimates.returns}
     if agent.scorer:
         rows = played["lookahead"]
-        own = rows[rows[:, :, ACTION_AT] == played["action"][:, None] + 1][:, None]
+        place = (rows[:, :, ACTION_AT] == played["action"][:, None] + 1).argmax(axis=1)
+        own = rows[np.arange(len(rows)), place, None]
         for_critic["lookahead"] = own if agent.settings.action_scale == 1 else rows
     return {"actor": shared | for_actor, "critic": shared | for_critic}
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from tables import FIRST, kind, table_with
 
-from envs import rlcard_check, rlcard_twin
+from envs import rlcard_check
+from envs.rules import rlcard_twin
 from envs.rules.rlcard_judge import might_win, wins
 from envs.tiles import CHOW, GONG, PONG, STAND, count_kinds, parse_tiles
 

@@ -9,6 +9,7 @@ from lsac.cli import main
 
 ROOT = Path(__file__).parent.parent
 torch.set_num_threads(1)
+os.environ["LSAC_QUIET"] = "1"  # else stderr would depend on which test compiles first
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 
 

@@ -34,7 +34,9 @@ def controls(setup: Setup) -> Parts:
     note = (
         f"Share of decided games with its 95% interval, in {terms.limit:,} games on the test "
         "deals. Each row is the first seed, with the same budget. The controls are not tuned: "
-        "they keep all other settings of their agent. A critic without the look-ahead also learns "
-        "the guide's values in stage one."
+        "they keep all other settings of their agent. Without the reward in stage two, `lsac` "
+        "still starts with a critic that has learned from the rewards of stage one; `rl-zero` "
+        "has no such start. A critic without the look-ahead also learns the guide's values in "
+        "stage one."
     )
     return {"without": Table("One thing taken away", rows, note)}

@@ -4,7 +4,10 @@ from typing import Any
 
 from lsac.arena.match import MatchSettings
 from lsac.output.table import Table
-from lsac.studies.context import Entry, Parts, Setup, scaled
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import read_named
+from lsac.runs.weights import build_learner
+from lsac.studies.context import Entry, Parts, Setup, play, scaled
 from lsac.studies.paper.evidence import SCORE_GAMES, entries
 from lsac.studies.seeds import Study, logged
 
@@ -31,6 +34,9 @@ def controls(setup: Setup) -> Parts:
         {"agent": agent, "without": lacks} | {f"against {o}": logged(log, o) for o in OPPONENTS}
         for (agent, lacks), log in logs.items()
     ]
+    untrained = build_learner(parse(read_named("rl-zero"))).eval()
+    shares = {f"against {o}": play(untrained, o, terms).tally.share for o in OPPONENTS}
+    rows.append({"agent": "rl-zero", "without": "any training"} | shares)
     note = (
         f"Share of decided games with its 95% interval, in {terms.limit:,} games on the test "
         "deals. Each row is the first seed, with the same budget. The controls are not tuned: "

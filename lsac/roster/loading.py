@@ -33,7 +33,7 @@ class Loaded(NamedTuple):
     agent: Agent
     name: str
     source: str
-    placing: str = ""  # the device that `auto` chose for its network, and why
+    placing: str = ""  # where `auto` put its network and why, if there was a GPU to choose
 
 
 def shipped_weights(rules: str) -> dict[str, Path]:
@@ -121,7 +121,7 @@ def load_agent(
         learner.to(choice.device),
         name,
         f"{source}; {saved.stage} stage, {extent} games" + SEES_ALL * learner.sees_all,
-        str(choice) if choice.reason else "",
+        "" if choice.reason in ("", devices.NO_GPU) else str(choice),
     )
 
 

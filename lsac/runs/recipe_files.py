@@ -104,11 +104,11 @@ def layers_of(
         under = section_of(table, "under")
         for name in under.keys() - RULES.keys():
             raise unknown("rules in [under]", name, RULES)
-        is_a_file = parent is not None and checked("extends", parent, "").endswith(".toml")
-        above = path.parent / parent if is_a_file else None if parent is None else _named(parent)
+        if parent is not None:
+            is_a_file = checked("extends", parent, "").endswith(".toml")
+            parent = path.parent / parent if is_a_file else _named(parent)
     table.pop("under", None)
-    base = base if is_a_file else None
-    layers = layers_of(above, base, rules, (*within, path.resolve())) if above else []
+    layers = layers_of(parent, base, rules, (*within, path.resolve())) if parent else []
     with naming(path):
         rules = rules or _merged(layers).get("rules", DEFAULT_RULES)
         section_of(table, "network")

@@ -32,6 +32,7 @@ BACKENDS = {
     "cpu": Backend(lambda: 1, True),
 }
 CPU = torch.device("cpu")
+NO_GPU = "torch finds no GPU"
 
 
 class Choice(NamedTuple):
@@ -56,7 +57,7 @@ def choose_device(name: str, learner: Learner) -> Choice:
         return Choice(_named(name))
     gpus = [torch.device(kind) for kind in _present() if kind != "cpu"]
     if not gpus:
-        return Choice(CPU, "torch finds no GPU")
+        return Choice(CPU, NO_GPU)
     if operations(learner) < WORTH_A_GPU:
         return Choice(CPU, f"this network is too small to gain from {gpus[0]}")
     for gpu in gpus:

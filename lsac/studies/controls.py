@@ -30,7 +30,7 @@ def controls(setup: Setup) -> Parts:
     logs = {}
     for name, (agent, lacks, _) in CONTROLS.items():
         logs[agent, "nothing"], logs[agent, lacks] = paper.logs(agent)[0], study.logs(name)[0]
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"agent": agent, "without": lacks} | {f"against {o}": logged(log, o) for o in OPPONENTS}
         for (agent, lacks), log in logs.items()
     ]

@@ -108,3 +108,20 @@ def made_on_cpu(function):
 library = torch.library.Library("aten", "IMPL")
 for maker in (aten.empty.memory_format, aten.empty_strided.default, aten.arange.default):
     library.impl(maker, made_on_cpu(maker), "PrivateUse1")
+
+
+def copy_from(source, target, non_blocking=False):
+    """torch copies a list of indices to the device without asking the subclass."""
+    on_cpu(target).copy_(on_cpu(source))
+    return target
+
+
+library.impl("_copy_from", copy_from, "PrivateUse1")
+
+# A device made in Python cannot have a generator of its own, so it borrows one of the CPU's.
+cpu_generator, cpu_rand = torch.Generator, torch.rand
+
+
+def lend_generator(monkeypatch):
+    monkeypatch.setattr(torch, "Generator", lambda device=None: cpu_generator())
+    monkeypatch.setattr(torch, "rand", lambda *a, device=None, **k: cpu_rand(*a, **k).to(device))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import torch
 from runs import final_tensors, tiny_settings
-from simulated_gpu import GPU, used
+from simulated_gpu import GPU, lend_generator, used
 from tables import dealt
 
 import lsac
@@ -108,7 +108,8 @@ def test_a_checkpoint_goes_on_there():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("agent", ["suphx", "gao-gru"])
-def test_records_are_imitated_there(agent, tmp_path):
+def test_records_are_imitated_there(agent, monkeypatch):
+    lend_generator(monkeypatch)
     lsac.evaluate("guide", "guide", "riichi", games=6, save_games="games", quiet=True)
     small = {"network.channels": 4, "network.blocks": 1}
     if agent == "gao-gru":

@@ -205,24 +205,13 @@ class MuZero(Learner):
             after = now + ~last[now]
             shift = np.where(last[now], GAME_OVER, (seat[after] - seat[now]) % SEATS)
             value = from_seat(np.where(last[now, None], results[now], returns[after]), seat[now])
-            steps.append(
-                (
-                    alive,
-                    played["action"][now],
-                    shift,
-                    value,
-                    (policy[after] * ~last[now, None]).astype(np.float16),
-                )
-            )
+            following = (policy[after] * ~last[now, None]).astype(np.float16)
+            step = {"made": alive, "action": played["action"][now], "shift": shift}
+            steps.append(step | {"values": value, "policy": following})
             now, alive = after, alive & ~last[now]
-        names = "step_made", "step_action", "step_shift", "step_values", "step_policy"
-        return {
-            "world": rows
-            | {
-                n: np.stack(c, axis=1)
-                for n, c in zip(names, zip(*steps, strict=True), strict=False)
-            }
-        }
+        for name in steps[0] if steps else ():
+            rows[f"step_{name}"] = np.stack([step[name] for step in steps], axis=1)
+        return {"world": rows}
 
     def objectives(self) -> list[Objective]:
         settings = self.settings

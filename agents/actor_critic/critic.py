@@ -68,11 +68,14 @@ def lambda_returns(
     return returns
 
 
-def advantages(played: Rows, estimates: Estimates) -> Rows:
-    """For a policy gradient: the played action's advantage, and in `chance` its probability."""
+def with_advantages(agent: Networks, played: Rows) -> dict[str, Rows]:
+    """The rows for a policy gradient. `chance` is the played action's probability."""
+    policy = behaviour_policy(agent, played)
+    estimates = estimate(agent, played, policy)
     advantage = estimates.returns - estimates.expected
-    probability = played["policy"][np.arange(len(advantage)), played["action"]]
-    return {"chance": probability, "advantage": advantage / (advantage.std() + TINY)}
+    probability = policy[np.arange(len(policy)), played["action"]]
+    for_actor = {"chance": probability, "advantage": advantage / (advantage.std() + TINY)}
+    return stored(agent, played, estimates, for_actor)
 
 
 def stored(agent: Networks, played: Rows, estimates: Estimates, for_actor: Rows) -> dict[str, Rows]:

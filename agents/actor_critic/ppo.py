@@ -15,8 +15,7 @@ from agents.objective import Batch, Objective, Progress, Rows
 
 def prepare(agent: Networks, played: Rows) -> dict[str, Rows]:
     """The advantage is the lambda-return less the position's value."""
-    estimates = critic.estimate(agent, played, critic.behaviour_policy(agent, played))
-    return critic.stored(agent, played, estimates, critic.advantages(played, estimates))
+    return critic.with_advantages(agent, played)
 
 
 def actor_loss(

@@ -15,7 +15,9 @@ UPDATES = ("paper", "imitate", "all-actions", "clipped", "importance")
 class ActorCriticSettings(LearnerSettings):
     """The settings of one stage."""
 
-    update: str = setting("paper", "how the actor learns", choices=UPDATES)
+    update: str = setting(
+        "paper", "how the actor learns: paper is A2C, and clipped is PPO", choices=UPDATES
+    )
     batch: int = setting(128, "decisions in one update", low=1, usual="batch_size")
     actor_rate: float = setting(
         5e-4, "the actor's learning rate, alpha", usual="lr learning_rate actor_lr"

@@ -81,20 +81,26 @@ def one_wave(agent: str, tables: int) -> Timing:
     return {"games": tables, "playing": playing, "learning": learning}
 
 
-def _first_moves(agent: str, deals: range) -> tuple[MuZero, Game, np.ndarray, Leaves]:
-    """A searcher, some tables at their first move, their features, and the roots of its trees."""
-    learner, game = load_agent(agent, "popular").agent, make_game("popular", len(deals))
+def _searcher(name: str) -> MuZero:
+    learner = load_agent(name, "popular").agent
     assert isinstance(learner, MuZero)
+    return learner
+
+
+def _first_moves(learner: MuZero, deals: range) -> tuple[Game, np.ndarray, Leaves]:
+    """Some tables at their first move, their features, and the roots of the searcher's trees."""
+    game = make_game("popular", len(deals))
     tables = np.arange(len(deals))
     game.reset(tables, deal_seeds(Stream.SELECTION, 0, deals.start, len(deals)))
     features = learner.features_of(game.view(tables), game.hidden(tables))
-    return learner, game, features, learner.judge(features, game.view(tables).legal)
+    return game, features, learner.judge(features, game.view(tables).legal)
 
 
 @one_torch_thread()
 def searching(agent: str, tables: int) -> Timing:
     """50 simulations from a first move at each table, and the time that was not the model's."""
-    learner, game, features, root = _first_moves(agent, range(tables))
+    learner = _searcher(agent)
+    game, features, root = _first_moves(learner, range(tables))
     search = partial(learner.search_from, game, np.arange(tables), features, root)
     search(2)
     found = [search(50) for _ in range(5)]
@@ -107,9 +113,9 @@ def searching(agent: str, tables: int) -> Timing:
 @one_torch_thread()
 def plain_searching(trees: int) -> Timing:
     """The same with the reference: one tree at a time, in plain Python."""
-    seconds = 0.0
+    learner, seconds = _searcher("pretrained:muzero"), 0.0
     for tree in range(trees):
-        learner, _, features, root = _first_moves("pretrained:muzero", range(tree, tree + 1))
+        _, features, root = _first_moves(learner, range(tree, tree + 1))
         model = LearnedModel(
             learner.world, learner.world.root(learner.tensor(features).float()), 50
         )

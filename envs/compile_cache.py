@@ -22,7 +22,7 @@ HOME = Path(__file__).parent.parent  # the folder of our packages
 IMPORT = re.compile(rb"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
 STAMPED = re.compile(r"(.+)\.from_[0-9a-f]{12}")
 QUIET = "LSAC_QUIET"  # an environment variable, so that it reaches worker processes too
-NOTICE = "Compiling lsac's fast code. This takes up to a minute or two, once; it is then cached."
+NOTICE = "Compiling lsac's fast code. This takes about a minute, once; it is then cached."
 
 
 @cache

@@ -1,6 +1,7 @@
 """How this project calls Numba: cached on disk, and without the GIL."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 from numba import njit, types
@@ -8,8 +9,11 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from envs import compile_cache
+from envs.linking import link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Each is stated, because Numba would take a missing one from whichever function calls first.
+KERNEL = {"_nrt": False, "error_model": "numpy", "forceinline": True, "fastmath": False}
 
 
 def _jit(function: Function, **options: Any) -> Function:
@@ -25,23 +29,42 @@ def compiled(function: Function) -> Function:
     return _jit(function)
 
 
+def _kernel(function: Function, **changes: Any) -> Function:
+    """Python calls a cached copy. Compiled callers link the function into their own code."""
+    options = KERNEL | changes
+    for_python = _jit(function, **options)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return for_python(*arguments)
+
+    link(call, function, options)
+    return cast(Function, call)
+
+
 def kernel(function: Function) -> Function:
     """Compile a hot function that allocates nothing.
 
     Without Numba's runtime, passing a named tuple of arrays costs no reference counting,
     which would otherwise take longer than the rules themselves.
     """
-    return _jit(function, _nrt=False, error_model="numpy", forceinline=True)
+    return _kernel(function)
 
 
 def arithmetic(function: Function) -> Function:
     """A kernel of floating-point loops, in which a product and a sum may be one instruction."""
-    return _jit(function, _nrt=False, error_model="numpy", forceinline=True, fastmath={"contract"})
+    return _kernel(function, fastmath={"contract"})
 
 
 def subroutine(function: Function) -> Function:
     """A kernel that is too large, and has too many callers, to be copied into each of them."""
-    return _jit(function, _nrt=False, error_model="numpy")
+    return _kernel(function, forceinline=False)
+
+
+def also_compiled(function: Function) -> Function:
+    """A function of plain numbers, which Python runs as it is and compiled code may call too."""
+    link(function, function, KERNEL)
+    return function
 
 
 @intrinsic

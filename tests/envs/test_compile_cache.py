@@ -33,7 +33,7 @@ def middle():
 def package(root, tmp_path):
     folder = tmp_path / "envs"
     folder.mkdir()
-    for name in ("__init__.py", "compiled.py", "compile_cache.py"):
+    for name in ("__init__.py", "compiled.py", "compile_cache.py", "linking.py"):
         shutil.copy(root / "envs" / name, folder)
     for name, text in {
         "caller": CALLER,
@@ -61,3 +61,8 @@ def test_a_change_two_imports_away_is_compiled_and_an_unrelated_one_is_not(packa
     (package / "sizes.py").write_text("SIZE = 7")
     assert call(**{compile_cache.QUIET: "1"}) == ("8", "")
     assert len(list(package.glob("__pycache__/*.nb?"))) == files > 0  # the old ones have gone
+
+
+def test_a_function_that_only_compiled_code_calls_gets_no_machine_code_of_its_own(package):
+    assert call()[0] == "2"
+    assert [path.name.split(".")[0] for path in package.glob("__pycache__/*.nbi")] == ["caller"]

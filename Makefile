@@ -6,7 +6,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 
-.PHONY: demo test test-all lint install
+.PHONY: demo test test-all proof lint install
 
 # Trains both stages briefly, in a folder of its own, and plays a match.
 demo: install
@@ -15,10 +15,14 @@ demo: install
 	$(BIN)/python evaluate.py --agent runs/demo --vs dqn
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow"
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow and not proof"
 
 test-all: .venv/dev-installed
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not proof"
+
+# Our rules beside Tenhou's logs and three other libraries, at full size.
+proof: .venv/dev-installed
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m proof -rP
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from envs.compiled import compiled
+from envs.compiled import compiled, count_bits, kernel, lowest_bit
 from envs.errors import LsacError
 from envs.game import Game, View, as_indices
+from envs.lanes import CHUNK, nonzero_from
 
 
 class Agent(ABC):
@@ -109,17 +110,27 @@ def sample(weights: np.ndarray, luck: np.ndarray) -> np.ndarray:
     return actions
 
 
-@compiled
+@kernel
+def _pick(allowed: np.ndarray, luck: np.ndarray, actions: np.ndarray) -> None:
+    for row in range(len(allowed)):
+        count = 0
+        for first in range(0, allowed.shape[1], CHUNK):
+            count += count_bits(nonzero_from(allowed[row], first))
+        to_skip = int(luck[row] * count)
+        for first in range(0, allowed.shape[1], CHUNK):
+            bits = nonzero_from(allowed[row], first)
+            if to_skip < count_bits(bits):
+                for _ in range(to_skip):
+                    bits &= bits - 1
+                actions[row] = first + lowest_bit(bits)
+                break
+            to_skip -= count_bits(bits)
+
+
 def pick(allowed: np.ndarray, luck: np.ndarray) -> np.ndarray:
     """`sample` for equal weights, in whole numbers for speed. allowed: (n, actions) bool."""
     actions = np.zeros(len(allowed), np.int64)
-    places = np.zeros(allowed.shape[1] + 1, np.int64)
-    for row in range(len(allowed)):
-        count = np.uint64(0)
-        for action in range(allowed.shape[1]):
-            places[count] = action
-            count += np.uint64(allowed[row, action])
-        actions[row] = places[int(luck[row] * count)]
+    _pick(np.ascontiguousarray(allowed, np.bool_).view(np.int8), luck, actions)
     return actions
 
 

@@ -56,20 +56,27 @@ def luck(seed: np.uint64, step: int) -> float:
 
 
 @kernel
-def _shuffle(seeds: np.ndarray, walls: np.ndarray) -> None:
+def shuffle(seed: np.uint64, tiles: np.ndarray, wall: np.ndarray) -> None:
+    """Write the tiles into the wall in a random order. The two may be the same array."""
+    counter = scramble(seed)
+    for place in range(len(tiles)):  # Fisher-Yates, inside out
+        counter += GOLDEN
+        other = (scramble(counter) >> np.uint64(32)) * np.uint64(place + 1) >> np.uint64(32)
+        tile = tiles[place]
+        wall[place] = wall[other]
+        wall[other] = tile
+
+
+@kernel
+def _shuffle_each(seeds: np.ndarray, tiles: np.ndarray, walls: np.ndarray) -> None:
     for table in range(len(seeds)):
-        counter = scramble(seeds[table])
-        for place in range(walls.shape[1]):  # Fisher-Yates, inside out
-            counter += GOLDEN
-            other = (scramble(counter) >> np.uint64(32)) * np.uint64(place + 1) >> np.uint64(32)
-            walls[table, place] = walls[table, other]
-            walls[table, other] = place
+        shuffle(seeds[table], tiles, walls[table])
 
 
 def shuffled(seeds: np.ndarray, tiles: int) -> np.ndarray:
     """For each seed, the numbers below `tiles` in a random order: (tables, tiles) uint8."""
     walls = np.zeros((len(seeds), tiles), np.uint8)
-    _shuffle(seeds, walls)
+    _shuffle_each(seeds, np.arange(tiles, dtype=np.uint8), walls)
     return walls
 
 

@@ -14,7 +14,8 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from envs.compiled import compiled, kernel
+from envs.compiled import compiled, kernel, subroutine
+from envs.kind_sets import Layers, layers_of
 from envs.tiles import COPIES, FIRST_HONOUR, KINDS, MAX_HAND, NO_TILE, RANKS, SETS_TO_WIN
 
 GROUPS = 4  # three suits, then the honours
@@ -26,7 +27,8 @@ KIND_BITS = (1 << KINDS) - 1
 RANK_BITS = (1 << RANKS) - 1
 UNREACHABLE = 20
 FAR = 127 << KINDS
-SCRATCH_SHAPE = (2 * GROUPS + 2, GOALS)
+# The pattern with one tile of each of some ranks, by their bits.
+ROW_OF_RANKS = (np.arange(1 << RANKS)[:, None] >> np.arange(RANKS) & 1) @ PLACE_VALUES
 
 
 # Whether rules accept a pattern, (34,) counts, as so many sets beside a pair of that kind or -1.
@@ -107,20 +109,19 @@ def distance_table(accepts: Accepts | None) -> np.ndarray:
 
 
 @kernel
-def _row(hand: np.ndarray, group: int) -> int:
+def row_of(tiles: Layers, group: int) -> int:
+    """The table's row for one group of some tiles."""
     row = HONOUR_ROWS if group == GROUPS - 1 else 0
-    for rank in range(min(RANKS, KINDS - group * RANKS)):
-        row += hand[group * RANKS + rank] * PLACE_VALUES[rank]
+    for layer in tiles:
+        row += ROW_OF_RANKS[layer >> group * RANKS & RANK_BITS]
     return row
 
 
 @kernel
-def read_group(table: np.ndarray, hand: np.ndarray, group: int, entries: np.ndarray) -> None:
-    """Each goal's entry, (GOALS,), for one group of a hand by itself."""
-    row = _row(hand, group)
-    for goal in range(GOALS):
-        cell = np.int64(table[row, goal])
-        entries[goal] = cell >> RANKS << KINDS | (cell & RANK_BITS) << group * RANKS
+def group_entry(table: np.ndarray, row: int, group: int, goal: int) -> int:
+    """A goal's entry for one group by itself."""
+    cell = table[row, goal] * 1
+    return cell >> RANKS << KINDS | (cell & RANK_BITS) << group * RANKS
 
 
 @kernel
@@ -130,64 +131,34 @@ def nearer(first: int, second: int) -> int:
 
 
 @kernel
-def _share(left: np.ndarray, right: np.ndarray, goal: int) -> int:
-    """The entry for a goal that is shared, in the best ways, between two disjoint parts."""
+def _shared(table: np.ndarray, rows: tuple[int, int], first_group: int, goal: int) -> int:
+    """The entry for a goal that two groups share in the best ways."""
     best = FAR
     for part in range(0, goal + 1, 2 - goal % 2):  # there is at most one pair
-        best = nearer(best, left[part] + right[goal - part])
+        one = group_entry(table, rows[0], first_group, part)
+        best = nearer(best, one + group_entry(table, rows[1], first_group + 1, goal - part))
     return best
 
 
-@kernel
-def _merge(left: np.ndarray, right: np.ndarray, merged: np.ndarray, goals: int) -> None:
-    for goal in range(goals):
-        merged[goal] = _share(left, right, goal)
-
-
-@kernel
-def survey(table: np.ndarray, hand: np.ndarray, sets: int, scratch: np.ndarray) -> None:
-    """Prepare scratch, SCRATCH_SHAPE int64, for questions about hand, (34,), and up to `sets` sets.
-
-    Afterwards row `group` holds the entries of all the other groups together, so that a change
-    within one group costs one look-up.
-    """
-    own, halves = scratch[GROUPS : 2 * GROUPS], scratch[2 * GROUPS :]
-    for group in range(GROUPS):
-        read_group(table, hand, group, own[group])
-    for half in range(2):
-        _merge(own[2 * half], own[2 * half + 1], halves[half], 2 * sets + 2)
-    for group in range(GROUPS):
-        _merge(own[group ^ 1], halves[1 - group // 2], scratch[group], 2 * sets + 2)
-
-
-@kernel
-def entry_of(table: np.ndarray, hand: np.ndarray, kind: int, sets: int, scratch: np.ndarray) -> int:
-    """The entry for `sets` sets and a pair, of a hand surveyed before `kind`'s group changed."""
-    group = kind // RANKS
-    read_group(table, hand, group, scratch[GROUPS])
-    return _share(scratch[GROUPS], scratch[group], 2 * sets + 1)
-
-
-@kernel
-def count_among(entry: int, counts: np.ndarray) -> int:
-    """How many of the tiles in counts, (34,), an entry calls useful."""
-    total = 0
-    for kind in range(KINDS):
-        total += (entry >> kind & 1) * counts[kind]
-    return total
+@subroutine
+def entry_of(table: np.ndarray, tiles: Layers, sets: int) -> int:
+    """The entry of some tiles, for so many sets and a pair."""
+    low, high = (row_of(tiles, 0), row_of(tiles, 1)), (row_of(tiles, 2), row_of(tiles, 3))
+    best, goal = FAR, 2 * sets + 1
+    for part in range(goal + 1):
+        best = nearer(best, _shared(table, low, 0, part) + _shared(table, high, 2, goal - part))
+    return best
 
 
 @compiled
 def _distances(table: np.ndarray, hands: np.ndarray, melds: np.ndarray) -> np.ndarray:
-    scratch = np.empty(SCRATCH_SHAPE, np.int64)
     entries = np.empty(len(hands), np.int64)
     for row in range(len(hands)):
-        survey(table, hands[row], SETS_TO_WIN, scratch)
-        entries[row] = entry_of(table, hands[row], 0, SETS_TO_WIN - melds[row], scratch)
+        entries[row] = entry_of(table, layers_of(hands[row]), SETS_TO_WIN - melds[row])
     return entries
 
 
 def distances(hands: np.ndarray, melds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Distance, (n,), and useful kinds, (n, 34) bool, of hands, (n, 34) int8, beside melds."""
-    entries = _distances(distance_table(None), hands, melds)
+    entries = _distances(distance_table(None), np.ascontiguousarray(hands, np.int8), melds)
     return entries >> KINDS, (entries[:, None] >> np.arange(KINDS) & 1).astype(np.bool_)

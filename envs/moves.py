@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from envs.compiled import also_compiled
 from envs.details import NOT_DECLARED, OPEN_KONG, RUN, TRIPLET
 from envs.game import View
 from envs.tiles import (
@@ -35,6 +36,7 @@ CHOWS_IT, PONGS_IT, KONGS_IT, MAKES_KONG = RUN, TRIPLET, OPEN_KONG, 3
 IS_DEALT, DRAWS, THROWS, INDICATES = range(4, 8)
 # These have no tile. A seat STAKES its deposit once its declaring discard has not been won on.
 DECLARES, STAKES, WINS, ABORTS, STANDS = range(8, 13)
+NO_ACTION = -1
 PLAIN_ACTIONS = {
     PONGS_IT: PONG,
     KONGS_IT: GONG,
@@ -43,7 +45,21 @@ PLAIN_ACTIONS = {
     ABORTS: ABORT,
     STANDS: STAND,
 }
+# The same for compiled code, by the verb. Then each action's red twin, if it has one.
+_ACTION_OF_VERB = tuple(PLAIN_ACTIONS.get(verb, NO_ACTION) for verb in range(STANDS + 1))
+_WITH_RED = tuple(
+    RED_DISCARD + RED_TWINS.index(action) if action in RED_TWINS else action
+    for action in range(RED_DISCARD)
+)
 STARTING_POINTS, DEPOSIT = 25_000, 1000
+# mjai's words for the ways in which nobody wins, and all of them by the kernel's numbers.
+EMPTY_WALL, RIVER_MANGAN = "fanpai", "nagashimangan"
+NINE_ORPHANS, THREE_WINNERS = "kyushukyuhai", "sanchaho"
+FOUR_WINDS, FOUR_KONGS, FOUR_RIICHI = "sufonrenta", "sukaikan", "suchareach"
+DRAWN_BY = (
+    *("", EMPTY_WALL, RIVER_MANGAN, NINE_ORPHANS, THREE_WINNERS),
+    *(FOUR_WINDS, FOUR_KONGS, FOUR_RIICHI),
+)
 KINDS_OF: list[int] = KIND_OF.tolist()
 PLAINS: list[int] = PLAIN.tolist()
 
@@ -65,7 +81,8 @@ class Win(NamedTuple):
     payments: list[int]  # to each seat, with counters and deposits
     han: int
     fu: int
-    yaku: list[int]  # by Tenhou's numbers
+    base: int  # the base points, of which each payment is a multiple
+    yaku: dict[int, int]  # each one's han by Tenhou's number, with the three sorts of dora
 
 
 @dataclass
@@ -85,6 +102,7 @@ class Round:
     ready: list[bool] = field(default_factory=list)  # each seat, when the wall ran out
 
 
+@also_compiled
 def action_of(move: Move, offer: int) -> int:
     """The action that makes a move, where `offer` is the kind on offer.
 
@@ -96,16 +114,17 @@ def action_of(move: Move, offer: int) -> int:
     if verb == MAKES_KONG:
         return OWN_GONG + tile
     if verb == CHOWS_IT and not 0 <= offer - tile < len(CHOWS):
-        return NO_TILE
-    action = CHOWS[offer - tile] if verb == CHOWS_IT else PLAIN_ACTIONS[verb]
-    return RED_DISCARD + RED_TWINS.index(action) if flag and verb <= PONGS_IT else action
+        return NO_ACTION
+    action = CHOWS[offer - tile] if verb == CHOWS_IT else _ACTION_OF_VERB[verb]
+    return _WITH_RED[action] if flag and verb <= PONGS_IT else action
 
 
-def among_legal(action: int, legal: np.ndarray | bytes) -> int | None:
-    """The action, or its plain twin, if either is legal."""
+@also_compiled
+def among_legal(action: int, legal: np.ndarray) -> int:
+    """The action, or its plain twin, if either is legal. Else NO_ACTION."""
     if not 0 <= action < len(legal):
-        return None
-    return action if legal[action] else PLAINS[action] if legal[PLAINS[action]] else None
+        return NO_ACTION
+    return action if legal[action] else int(PLAIN[action]) if legal[PLAIN[action]] else NO_ACTION
 
 
 def move_of(view: View, row: int, action: int) -> Move:

@@ -1,5 +1,8 @@
 """The look-ahead features of the real rules: one row of small numbers for each legal action."""
 
+from functools import cache
+from typing import NamedTuple
+
 import numpy as np
 
 from envs.compiled import kernel
@@ -15,9 +18,10 @@ from envs.features.cells import (
     the_tile,
 )
 from envs.game import View
+from envs.kind_sets import FIRST_SUIT, Layers, count_in, layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates, valued_honours
-from envs.lookahead.risks import Risks, dora_in, risks_of
+from envs.lookahead.risks import NEIGHBOURS, Risks, dora_of, risks_of
 from envs.lookahead.route_distances import REACH
 from envs.rules import rules_of
 from envs.rules.rule_set import RuleSet
@@ -26,10 +30,8 @@ from envs.tiles import (
     CHOW,
     CHOW_LOWEST,
     CHOW_MIDDLE,
-    FIRST_HONOUR,
     GONG,
     KIND_OF,
-    KINDS,
     NO_TILE,
     OWN_GONG,
     PLAIN,
@@ -43,7 +45,7 @@ from envs.tiles import (
 )
 
 MOST_LEGAL = 16  # such as fourteen discards, riichi and an abortive draw
-MOST_WORTH = 24
+MOST_WORTH, MOST_UNCHANGED = 24, 6
 ACTION_KINDS = ("pong", "chow", "gong", "own_gong", "stand", "win", "riichi", "abort", "red")
 OF_AN_OPPONENT = {
     "melds": 2,
@@ -83,27 +85,55 @@ def groups_of(rules: RuleSet) -> Groups:
     return COMMON | {"routes": routes} | ({"riichi": RIICHI_COLUMNS} if rules.has_riichi else {})
 
 
+class _Opponent(NamedTuple):
+    """What the rows of one decision say about another seat. Groups have a byte each."""
+
+    melds: int
+    offers: int
+    declared: int
+    thrown: int  # tiles of each group
+    melded: int  # sets of each group
+    unchanged: int
+
+
+class _Decision(NamedTuple):
+    """What all the rows of one decision share."""
+
+    row: int
+    best: int  # the place of the most efficient action
+    unseen: Layers
+    valued: int
+    drawn: int  # the kind, or NO_TILE
+    melded: Layers  # the viewer's own
+
+
 @kernel
-def _study_opponents(view: View, row: int, study: np.ndarray) -> None:
-    """study: (4 seats, 3, 4 groups): tiles thrown, sets melded, and in [2, 0] unchanged turns."""
-    details = view.details[row]
-    study[:] = 0
+def _opponent(view: View, row: int, offset: int) -> _Opponent:
+    details, seat = view.details[row], (view.seat[row] + offset) % SEATS
+    thrown = melded = unchanged = 0
     for place in range(details.river_length):
-        seat = details.river_seats[place]
-        study[seat, 0, details.river[place] // RANKS] += 1
-        study[seat, 2, 0] = (study[seat, 2, 0] + 1) * (details.river_marks[place] & JUST_DRAWN)
-    for seat in range(SEATS):
-        for place in range(view.meld_count[row, seat]):
-            if details.meld_kinds[seat, place] != NO_TILE:
-                study[seat, 1, details.meld_kinds[seat, place] // RANKS] += 1
+        thrown += (details.river_seats[place] == seat) << 8 * (
+            np.uint8(details.river[place]) // RANKS
+        )
+    for place in range(details.river_length - 1, -1, -1):
+        if details.river_seats[place] == seat:
+            if not details.river_marks[place] & JUST_DRAWN or unchanged == MOST_UNCHANGED:
+                break
+            unchanged += 1
+    for place in range(view.meld_count[row, seat]):
+        if details.meld_kinds[seat, place] != NO_TILE:
+            melded += 1 << 8 * (details.meld_kinds[seat, place] // RANKS)
+    offers, declared = view.offer_from[row] == seat, details.riichi[seat] != NOT_DECLARED
+    return _Opponent(
+        view.meld_count[row, seat] * 1, offers * 1, declared * 1, thrown, melded, unchanged
+    )
 
 
 @kernel
 def _put_own(
-    view: View, ahead: Afterstates, place: int, best: int, tile: int, cells: np.ndarray
+    view: View, ahead: Afterstates, place: int, now: _Decision, tile: int, cells: np.ndarray
 ) -> None:
-    row, action = ahead.row[place], PLAIN[ahead.action[place]]
-    hand, unseen, drawn = ahead.hand[place], view.unseen[row], view.details[row].drawn
+    action, hand, best = PLAIN[ahead.action[place]], ahead.hand[place], now.best
     chow = action in (CHOW, CHOW_MIDDLE, CHOW_LOWEST)
     melding = action == PONG, chow, action == GONG, OWN_GONG <= action < RIICHI
     others = action == STAND, action == WIN, action == RIICHI, action == ABORT
@@ -111,119 +141,137 @@ def _put_own(
     put(cells, ACTION_AT + 1, (*melding, *others, ahead.action[place] >= RED_DISCARD))
     paired, _ = shared.put_hand(cells, HAND_AT, hand, ahead.meld_count[place] * 1, tile)
     own = ahead.distance[place] * 1, min(ahead.useful[place] * 1, 127), ahead.kinds[place]
-    most = ahead.distance[best] * 1, ahead.useful[best] * 1
-    shared.put_nearness(cells, DISTANCE_AT, unseen, own, most, paired, paired & ahead.waits[place])
-    cells[UNSEEN_AT] = view.wall_left[row]
-    put_around(cells, UNSEEN_AT + 1, unseen, tile)
-    first, of_group = tile // RANKS * RANKS, 0
-    for kind in range(first, min(first + RANKS, KINDS)):
-        of_group += hand[kind] + view.melds[row, view.seat[row], kind]
+    most, winning = (ahead.distance[best] * 1, ahead.useful[best] * 1), paired & ahead.waits[place]
+    shared.put_nearness(cells, DISTANCE_AT, now.unseen, own, most, paired, winning)
+    cells[UNSEEN_AT] = view.wall_left[now.row]
+    put_around(cells, UNSEEN_AT + 1, view.unseen[now.row], tile)
+    group = FIRST_SUIT << tile // RANKS * RANKS
     facts = (
         ahead.concealed[place] * 1,
-        valued_honours(view, row) >> tile & 1,
-        (drawn != NO_TILE and KIND_OF[drawn] == tile) * 1,
-        of_group,
+        now.valued >> tile & 1,
+        (now.drawn == tile) * 1,
+        count_in(group, layers_of(hand)) + count_in(group, now.melded),
         min(ahead.worth[place] * 1, MOST_WORTH),
         ahead.only_drawn[place] * 1,
     )
     put(cells, VALUE_AT, facts)
-    for route in range(ahead.route_distance.shape[1]):
-        distance, useful = ahead.route_distance[place, route], ahead.route_useful[place, route]
-        near = max(
-            0, REACH + 1 - distance + max(1, min(most[0], ahead.route_distance[best, 0] + 1))
-        )
-        lost = 0
-        if distance == ahead.route_distance[best, route]:
-            lost = ahead.route_useful[best, route] - useful
-        lost = max(-MOST_USEFUL_LOST, min(lost, MOST_USEFUL_LOST))
-        seen = (near > 0) * 1
-        put(cells, ROUTES_AT + PER_ROUTE * route, (near, min(useful, 127) * seen, lost * seen))
 
 
 @kernel
-def _put_opponents(
-    view: View, row: int, danger: np.ndarray, study: np.ndarray, tile: int, cells: np.ndarray
-) -> None:
-    for offset in range(1, SEATS):
-        seat = (view.seat[row] + offset) % SEATS
-        melds, risk = view.meld_count[row, seat] * 1, danger[offset - 1] * 1
-        facts = (
-            melds,
-            (view.offer_from[row] == seat) * 1,
-            (view.details[row].riichi[seat] != NOT_DECLARED) * 1,
-            risk,
-            risk * melds,
-            study[seat, 0, tile // RANKS],
-            study[seat, 1, tile // RANKS],
-            min(study[seat, 2, 0], 6),
-        )
-        put(cells, SEATS_AT + PER_OPPONENT * (offset - 1), facts)
+def _put_routes(ahead: Afterstates, place: int, best: int, cells: np.ndarray) -> None:
+    distances, useful = ahead.route_distance, ahead.route_useful
+    limit = REACH + 1 + max(1, min(ahead.distance[best] * 1, distances[best, 0] + 1))
+    for route in range(distances.shape[1]):
+        distance, own = distances[place, route], useful[place, route]
+        lost = (useful[best, route] - own) * (distance == distances[best, route])
+        lost, near = max(-MOST_USEFUL_LOST, min(lost, MOST_USEFUL_LOST)), max(0, limit - distance)
+        put(cells, PER_ROUTE * route, (near, min(own, 127) * (near > 0), lost * (near > 0)))
 
 
 @kernel
-def _risk(view: View, row: int, danger: np.ndarray) -> int:
+def _put_opponent(other: _Opponent, danger: int, tile: int, cells: np.ndarray) -> None:
+    shift = 8 * (tile // RANKS)
+    of_group = other.thrown >> shift & 0xFF, other.melded >> shift & 0xFF
+    risks = other.declared, danger, danger * other.melds
+    put(cells, 0, (other.melds, other.offers, *risks, *of_group, other.unchanged))
+
+
+@kernel
+def _risk(others: tuple[_Opponent, ...], danger: np.ndarray) -> int:
     """The danger against those in riichi."""
     risk = 0
-    for offset in range(1, SEATS):
-        declared = view.details[row].riichi[(view.seat[row] + offset) % SEATS] != NOT_DECLARED
-        risk += declared * danger[offset - 1]
+    for index in range(SEATS - 1):
+        risk += others[index].declared * danger[index]
     return risk
 
 
 @kernel
-def _put_riichi(
-    view: View, row: int, tile: int, own: tuple[int, int], best: tuple[int, int], cells: np.ndarray
-) -> None:
-    """own and best: the dora and the risk of this action, and the best that any has."""
-    details, seat = view.details[row], view.seat[row]
-    near = threats = rank = highest = 0
-    for shift in range(-2, 3):
-        if shift == 0 or (tile < FIRST_HONOUR and 0 <= tile % RANKS + shift < RANKS):
-            near += dora_in(view, row, tile + shift) * (3 - abs(shift))
+def _standing(view: View, row: int) -> tuple[int, int, int]:
+    """The viewer's rank, its lead in thousands, and the rounds left."""
+    details, seat, rank, highest = view.details[row], view.seat[row], 0, 0
     for other in range(SEATS):
         if other != seat:
-            threats += details.riichi[other] != NOT_DECLARED
             rank += (details.scores[other], -other) > (details.scores[seat], -seat * 1)
             highest = max(highest, details.scores[other])
     lead = max(-50, min((details.scores[seat] - highest) // 1000, 50))
-    left = max(0, (details.last_wind + 1 - details.wind) * SEATS - details.dealer - 1)
-    standing = (details.dealer == seat) * 1, (details.riichi[seat] != NOT_DECLARED) * 1
-    risks = threats, own[1], max(0, own[1] - best[1])
-    put(cells, 0, (own[0], best[0] - own[0], near, *standing, *risks, rank, lead, left))
+    return rank, lead, max(0, (details.last_wind + 1 - details.wind) * SEATS - details.dealer - 1)
 
 
 @kernel
-def _fill(
-    view: View, ahead: Afterstates, risks: Risks, study: np.ndarray, features: np.ndarray
+def _dora_near(dora: Layers, tile: int) -> int:
+    """Three for each dora that is the tile itself, two for each beside it, and one for the next."""
+    around = NEIGHBOURS[tile]
+    beside, further = 1 << around[2] | 1 << around[4], 1 << around[1] | 1 << around[5]
+    return 3 * count_in(1 << tile, dora) + 2 * count_in(beside, dora) + count_in(further, dora)
+
+
+@kernel
+def _put_riichi(
+    view: View,
+    ahead: Afterstates,
+    risks: Risks,
+    places: tuple[int, int],
+    others: tuple[_Opponent, ...],
+    rows: np.ndarray,
+    first_column: int,
 ) -> None:
+    """For all the afterstates of one decision, which are from the first place up to the second."""
+    (first, end), most_dora, least_risk = places, 0, 127
+    for place in range(first, end):
+        most_dora = max(most_dora, risks.dora[place])
+        if ahead.discard[place] != NO_TILE:
+            least_risk = min(least_risk, _risk(others, risks.danger[place]))
+    row = ahead.row[first]
+    details, seat, dora, standing = (
+        view.details[row],
+        view.seat[row],
+        dora_of(view, row),
+        _standing(view, row),
+    )
+    own = (details.dealer == seat) * 1, (details.riichi[seat] != NOT_DECLARED) * 1
+    threats = others[0].declared + others[1].declared + others[2].declared
+    for place in range(first, end):
+        count, risk = risks.dora[place] * 1, _risk(others, risks.danger[place])
+        of_dora = count, most_dora - count, _dora_near(dora, the_tile(view, ahead, place))
+        of_risk = threats, risk, max(0, risk - least_risk)
+        put(rows[place - first], first_column, (*of_dora, *own, *of_risk, *standing))
+
+
+@kernel
+def _fill(view: View, ahead: Afterstates, risks: Risks, features: np.ndarray) -> None:
     riichi_at = ROUTES_AT + PER_ROUTE * ahead.route_distance.shape[1]
     first = 0
     while first < len(ahead.row):
-        row, most_dora, least_risk = ahead.row[first], 0, 127
-        end, best = shared.span_of(ahead, first)
-        for place in range(first, end):
-            most_dora = max(most_dora, risks.dora[place])
-            if ahead.discard[place] != NO_TILE:
-                least_risk = min(least_risk, _risk(view, row, risks.danger[place]))
-        _study_opponents(view, row, study)
+        row, (end, best) = ahead.row[first], shared.span_of(ahead, first)
+        face, melded = view.details[row].drawn, layers_of(view.melds[row, view.seat[row]])
+        drawn = NO_TILE if face == NO_TILE else KIND_OF[face]
+        unseen, valued = layers_of(view.unseen[row]), valued_honours(view, row)
+        now = _Decision(row, best, unseen, valued, drawn, melded)
+        others = _opponent(view, row, 1), _opponent(view, row, 2), _opponent(view, row, 3)
         for place in range(first, end):
             cells, tile = features[row, place - first], the_tile(view, ahead, place)
-            _put_own(view, ahead, place, best, tile, cells)
-            _put_opponents(view, row, risks.danger[place], study, tile, cells)
-            if riichi_at < len(cells):
-                own = risks.dora[place] * 1, _risk(view, row, risks.danger[place])
-                _put_riichi(view, row, tile, own, (most_dora, least_risk), cells[riichi_at:])
+            _put_own(view, ahead, place, now, tile, cells)
+            _put_routes(ahead, place, best, cells[ROUTES_AT:])
+            for index in range(SEATS - 1):
+                danger = risks.danger[place, index] * 1
+                _put_opponent(others[index], danger, tile, cells[SEATS_AT + PER_OPPONENT * index :])
+        if riichi_at < features.shape[2]:
+            _put_riichi(view, ahead, risks, (first, end), others, features[row], riichi_at)
         first = end
 
 
 def fill_action_rows(view: View, ahead: Afterstates, features: np.ndarray) -> None:
     """Write the rows into zeros."""
-    _fill(view, ahead, risks_of(view, ahead), np.zeros((SEATS, 3, SEATS), np.int64), features)
+    _fill(view, ahead, risks_of(view, ahead), features)
+
+
+@cache
+def _columns(rules: RuleSet) -> int:
+    return starts(groups_of(rules))[-1]
 
 
 def action_rows(view: View) -> np.ndarray:
     """(n, 16, columns) int8: the legal actions in order, then rows of zeros."""
-    columns = starts(groups_of(rules_of(view)))[-1]
-    features = np.zeros((len(view.seat), MOST_LEGAL, columns), np.int8)
+    features = np.zeros((len(view.seat), MOST_LEGAL, _columns(rules_of(view))), np.int8)
     fill_action_rows(view, look_ahead(view), features)
     return features

@@ -6,17 +6,18 @@ hand, or the one declined. "The hand" is the hand after the action. Tiles are co
 
 import numpy as np
 
-from envs.compiled import kernel
-from envs.distance import count_among
+from envs.compiled import count_bits, kernel
 from envs.game import View
+from envs.kind_sets import HONOURS, Layers, count_in, layers_of, of_ranks
 from envs.lookahead.afterstates import Afterstates
-from envs.tiles import FIRST_HONOUR, KIND_OF, KINDS, NO_TILE, OWN_GONG, RANKS, RIICHI, kind_bits
+from envs.lookahead.risks import NEIGHBOURS, NO_KIND
+from envs.tiles import FIRST_HONOUR, KIND_OF, KINDS, NO_TILE, OWN_GONG, RANKS, RIICHI
 
 Groups = dict[str, dict[str, float]]
 
 REACH = 2  # ranks on either side of a tile that can share a run with it
 AROUND = range(-REACH, REACH + 1)
-HONOURS, EDGES = kind_bits("1234567z"), kind_bits("1289m1289p1289s")
+EDGES = of_ranks("1289")
 MOST_USEFUL_LOST = 16  # so that the large losses of hopeless actions do not drown the small ones
 ACTION_AT = 0  # this column holds the action plus one, or 0 in an unused row
 
@@ -38,6 +39,10 @@ DISTANCE: dict[str, float] = {
 PONGS: dict[str, float] = {"pongs": 3, "winning_pongs": 2, "honour_pongs": 1, "edge_pongs": 2}
 UNSEEN: dict[str, float] = {"wall": 40, **{f"unseen{offset:+}": 2 for offset in AROUND}}
 HELD_AT, PONGS_AT = len(HAND) - len(AROUND), len(DISTANCE)
+_RANKS = np.arange(KINDS)[:, None] % RANKS
+# The kinds around each one, from the nearer end of its suit inwards. An honour has only itself.
+INWARDS = np.where(_RANKS <= RANKS // 2, NEIGHBOURS[:, 1:-1], NEIGHBOURS[:, -2:0:-1])
+INWARDS[:, REACH] = range(KINDS)
 
 
 def starts(groups: Groups) -> list[int]:
@@ -77,12 +82,9 @@ def put(cells: np.ndarray, first: int, values: tuple[int, ...]) -> None:
 @kernel
 def put_around(cells: np.ndarray, first: int, counts: np.ndarray, tile: int) -> None:
     """The counts around a tile, read from the nearer end of its suit inwards."""
-    rank = tile % RANKS
-    direction = 1 if rank <= RANKS // 2 else -1
-    for offset in range(-REACH, REACH + 1):
-        shift = offset * direction
-        if offset == 0 or (tile < FIRST_HONOUR and 0 <= rank + shift < RANKS):
-            cells[first + REACH + offset] = counts[tile + shift]
+    for place in range(2 * REACH + 1):
+        kind = INWARDS[tile, place]
+        cells[first + place] = counts[min(kind, KINDS - 1)] * (kind != NO_KIND)
 
 
 @kernel
@@ -90,12 +92,9 @@ def put_hand(
     cells: np.ndarray, first: int, hand: np.ndarray, melds: int, tile: int
 ) -> tuple[int, int]:
     """The group HAND. Returns a bit for each kind held exactly twice, and at least twice."""
-    pairs = triplets = paired = claimable = 0
-    for kind in range(KINDS):
-        pairs += hand[kind] == 2
-        triplets += hand[kind] >= 3
-        paired |= (hand[kind] == 2) << kind
-        claimable |= (hand[kind] >= 2) << kind
+    _, claimable, thrice, _ = layers_of(hand)
+    paired = claimable & ~thrice
+    pairs, triplets = count_bits(paired), count_bits(thrice)
     honour = (tile >= FIRST_HONOUR) * 1
     from_edge = 0 if honour else min(tile % RANKS, RANKS - 1 - tile % RANKS)
     put(cells, first, (honour, from_edge, melds, pairs, triplets))
@@ -107,7 +106,7 @@ def put_hand(
 def put_nearness(
     cells: np.ndarray,
     first: int,
-    unseen: np.ndarray,
+    unseen: Layers,
     own: tuple[int, int, int],
     best: tuple[int, int],
     paired: int,
@@ -118,10 +117,10 @@ def put_nearness(
     distance, useful, kinds = own
     ready, steps_lost = (distance <= 1) * 1, distance - best[0]
     useful_lost = 0 if steps_lost else min(best[1] - useful, MOST_USEFUL_LOST)
-    honours, edges = count_among(kinds & HONOURS, unseen), count_among(kinds & EDGES, unseen)
+    honours, edges = count_in(kinds & HONOURS, unseen), count_in(kinds & EDGES, unseen)
     nearness = (distance, steps_lost, ready, useful, useful_lost, useful * ready)
-    put(cells, first, (*nearness, honours, edges, count_among(kinds & paired, unseen)))
+    put(cells, first, (*nearness, honours, edges, count_in(kinds & paired, unseen)))
     # Others keep few honours and edge tiles, so those are the likeliest to be thrown.
-    honours, edges = count_among(paired & HONOURS, unseen), count_among(paired & EDGES, unseen)
-    pongs = count_among(paired, unseen), count_among(winning, unseen)
+    honours, edges = count_in(paired & HONOURS, unseen), count_in(paired & EDGES, unseen)
+    pongs = count_in(paired, unseen), count_in(winning, unseen)
     put(cells, first + PONGS_AT, (*pongs, honours, edges))

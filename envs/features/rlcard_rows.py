@@ -10,6 +10,7 @@ from envs.compiled import kernel
 from envs.features import cells as shared
 from envs.features.cells import ACTION_AT, Groups, put, put_around, starts, the_tile
 from envs.game import View
+from envs.kind_sets import layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
 from envs.rules.rlcard_judge import can_accept
@@ -44,7 +45,7 @@ def _describe(view: View, ahead: Afterstates, place: int, best: int, cells: np.n
     own = distance, ahead.useful[place] * 1, kinds
     most = ahead.distance[best] * 1, ahead.useful[best] * 1
     winning = claimable if melds == SETS_TO_WIN - 1 else (kinds & paired) * (distance <= 1)
-    shared.put_nearness(cells, DISTANCE_AT, unseen, own, most, paired, winning)
+    shared.put_nearness(cells, DISTANCE_AT, layers_of(unseen), own, most, paired, winning)
 
     cells[UNSEEN_AT] = view.wall_left[row]
     put_around(cells, UNSEEN_AT + 1, unseen, tile)

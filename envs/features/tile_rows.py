@@ -7,9 +7,10 @@ from envs.details import JUST_DRAWN, NOT_DECLARED
 from envs.features.action_rows import MOST_LEGAL, fill_action_rows, groups_of
 from envs.features.cells import put, starts, the_tile
 from envs.game import View
+from envs.kind_sets import count_in, layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates, valued_honours
-from envs.lookahead.risks import danger_of, dora_in, safe_kinds
+from envs.lookahead.risks import danger_of, dora_of, safe_kinds
 from envs.rules import MJAI_RULES
 from envs.tiles import FIRST_HONOUR, FIVE, KIND_OF, KINDS, NO_TILE, RANKS, SEATS, WINDS
 
@@ -56,6 +57,7 @@ def _put_own(view: View, row: int, distance: int, tiles: np.ndarray) -> None:
         min(details.sticks * 1, 9),
     )
     table = (view.wall_left[row] * 1, *standing, min(details.scores[seat] // 1000, 99), distance)
+    dora = dora_of(view, row)
     for kind in range(KINDS):
         held, unseen = view.hand[row, kind], view.unseen[row, kind]
         red = kind < FIRST_HONOUR and kind % RANKS == FIVE and details.reds[kind // RANKS] > 0
@@ -71,7 +73,7 @@ def _put_own(view: View, row: int, distance: int, tiles: np.ndarray) -> None:
         )
         put(tiles[kind], 0, (*counts, red, kind == drawn, kind == view.offer[row]))
         signs = (
-            dora_in(view, row, kind),
+            count_in(1 << kind, dora),
             valued >> kind & 1,
             (kind == winds[0]) * 1,
             (kind == winds[1]) * 1,
@@ -103,10 +105,11 @@ def _put_seat(view: View, row: int, offset: int, tiles: np.ndarray) -> None:
     safe, lead = safe_kinds(view, row, seat), (details.scores[seat] - details.scores[own]) // 1000
     state = (details.riichi[seat] != NOT_DECLARED) * 1, view.meld_count[row, seat] * 1
     standing = (details.dealer == seat) * 1, max(-50, min(lead, 50))
+    unseen = layers_of(view.unseen[row])
     for kind in range(KINDS):
         risk = (
             safe >> kind & 1,
-            danger_of(view.unseen[row], safe, kind),
+            danger_of(unseen, safe, kind),
             view.melds[row, seat, kind] * 1,
         )
         put(tiles[kind], SEATS_AT + PER_SEAT * offset, (*risk, *state, *standing))

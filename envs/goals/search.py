@@ -19,7 +19,8 @@ from envs.goals.completions import (
     empty_completions,
     empty_walk,
 )
-from envs.rules.shared.fans import BOTZONE_NAMES, Fans, Packs, list_fans, packs_of, total_of
+from envs.rules.scoring.fans import Fans, list_fans, total_of
+from envs.rules.scoring.readings import SELF_DRAWN
 from envs.tiles import CHOWS, COPIES, GONG, KINDS, MAX_HAND, PONG, STAND, WINDS
 
 MOST_GOALS = 64
@@ -34,7 +35,7 @@ OF_THE_LAST_TILE = {
 }
 _BLOCKS = BLOCKS[:FIRST_PAIR].tolist()
 _SHAPES = [RUN if low != high else TRIPLET for low, _, high in _BLOCKS]
-_PACKS = packs_of(_SHAPES, [low for low, _, _ in _BLOCKS])
+_AS_MELDS = [bytes([shape, low]) for shape, (low, _, _) in zip(_SHAPES, _BLOCKS, strict=True)]
 # A table for bytes.translate: from a claim to its number of sources.
 _SOURCES = bytes(CHOWED if shape == RUN else PUNGED for shape in _SHAPES).ljust(256, bytes([DRAWN]))
 
@@ -103,35 +104,32 @@ def _start_of(hand: Hand) -> Start:
     )
 
 
-def _names(tiles: bytes, without: list[int]) -> tuple[str, ...]:
-    kinds = list(tiles)
-    for kind in without:
-        kinds.remove(kind)
-    return tuple([BOTZONE_NAMES[kind] for kind in kinds])
-
-
 @lru_cache(maxsize=2**15)  # a seat's next decision has mostly the same goals
-def _fans(packs: Packs, tiles: bytes, claims: bytes, last: int, winds: tuple[int, int]) -> Fans:
+def _fans(melds: bytes, tiles: bytes, claims: bytes, last: int, winds: tuple[int, int]) -> Fans:
     """Of a hand whose sets `claims` will be melded, whichever tile comes last."""
-    names = _names(tiles, [last, *[kind for block in claims for kind in _BLOCKS[block]]])
-    fans = list_fans(packs + tuple([_PACKS[block] for block in claims]), names, last, winds, False)
+    kinds = bytearray(tiles)
+    for block in claims:
+        melds += _AS_MELDS[block]
+        for kind in _BLOCKS[block]:
+            kinds.remove(kind)
+    fans = list_fans(bytes(kinds), melds, last, winds)
     return tuple([fan for fan in fans if fan[0] not in OF_THE_LAST_TILE])
 
 
 def _readings(
-    packs: Packs, winds: tuple[int, int], tiles: bytes, missing: bytes, claims: bytes, last: int
+    melds: bytes, winds: tuple[int, int], tiles: bytes, missing: bytes, claims: bytes, last: int
 ) -> Iterator[tuple[Fans, Sequence[int]]]:
     """A hand's fans if it claims what it can, and then if it only draws; each with its sources."""
     if len(missing) == 1:
         # Departure: the winning tile may come from any seat, whatever it completes.
         for source in (PUNGED, DRAWN):
-            names = _names(tiles, [*missing])
-            yield list_fans(packs, names, missing[0], winds, source == DRAWN), [source]
+            how = SELF_DRAWN * (source == DRAWN)
+            yield list_fans(tiles, melds, missing[0], winds, how), [source]
         return
     blocks = claims.replace(bytes([NO_CLAIM]), b"")
-    yield _fans(packs, tiles, blocks, last, winds), claims.translate(_SOURCES)
+    yield _fans(melds, tiles, blocks, last, winds), claims.translate(_SOURCES)
     if blocks:
-        yield _fans(packs, tiles, b"", last, winds), [DRAWN] * len(missing)
+        yield _fans(melds, tiles, b"", last, winds), [DRAWN] * len(missing)
 
 
 def _in_turn(found: Completions, rows: int) -> list[int]:
@@ -148,7 +146,7 @@ def _in_turn(found: Completions, rows: int) -> list[int]:
 def _goals_of(hand: Hand, forms: np.ndarray, distances: range) -> Iterator[tuple[int, bytes, Goal]]:
     """Each goal of some forms, nearest first, with its family and its tiles."""
     start, walk, found = _start_of(hand), empty_walk(), empty_completions(MOST_COMPLETIONS)
-    packs = packs_of([shape for shape, _ in hand.melds], [kind for _, kind in hand.melds])
+    melds = bytes(number for meld in hand.melds for number in meld)
     size, known = MAX_HAND - 3 * len(hand.melds), set[bytes]()
     short = size - int(hand.tiles.sum())
     for distance in distances:
@@ -159,7 +157,7 @@ def _goals_of(hand: Hand, forms: np.ndarray, distances: range) -> Iterator[tuple
             missing, claims = (
                 part[row, :distance].tobytes() for part in (found.missing, found.claims)
             )
-            for fans, sources in _readings(packs, hand.winds, tiles, missing, claims, last):
+            for fans, sources in _readings(melds, hand.winds, tiles, missing, claims, last):
                 if total_of(fans) >= ENOUGH:
                     known.add(tiles)
                     spare = tuple(found.spare[row, : distance - short].tobytes())

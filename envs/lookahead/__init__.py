@@ -10,10 +10,10 @@ from envs.compiled import copy_bytes, kernel, lowest_bit
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN, TRIPLET
 from envs.distance import KIND_BITS, Accepts, distance_table, nearer
 from envs.game import View
+from envs.kind_sets import NO_TILES, Layers, count_in, layers_of
 from envs.lookahead.afterstates import Afterstates, empty_afterstates, valued_honours
-from envs.lookahead.forms import Layers, count_in, layers_of
+from envs.lookahead.discards import DISTANCE, LAST_LANE, NO_DISCARD, entry_in, put_entry
 from envs.lookahead.route_distances import (
-    NO_DISCARD,
     ONE_STEP,
     REACH,
     Hand,
@@ -27,10 +27,9 @@ from envs.lookahead.waits import price_waits
 from envs.rules import rules_of
 from envs.rules.rlcard_kernel import claim_tiles
 from envs.rules.routes import ALWAYS, IF_CONCEALED_OR_ALLOWED, NEVER
+from envs.rules.shared.claims import meld_of
 from envs.tiles import (
     ABORT,
-    CHOW,
-    CHOW_MIDDLE,
     COPIES,
     GONG,
     KINDS,
@@ -73,8 +72,7 @@ def _meld(hand: Hand, melds: int, action: int, offer: int) -> int:
             return melds
     else:
         hand.tiles[offer] += 1
-        shape = TRIPLET if action == PONG else OPEN_KONG if action == GONG else RUN
-        lowest = offer - (action == CHOW_MIDDLE) - 2 * (action == CHOW)
+        shape, lowest = meld_of(action, offer)
     for index in range(COPIES if shape >= OPEN_KONG else 3):
         hand.tiles[lowest + index * (shape == RUN)] -= 1
     hand.melds[melds, 0], hand.melds[melds, 1] = shape, lowest
@@ -83,15 +81,16 @@ def _meld(hand: Hand, melds: int, action: int, offer: int) -> int:
 
 @kernel
 def _quickest(
-    plans: Plans, entries: np.ndarray, unseen: Layers, concealed: bool, open_simples: bool
+    plans: Plans, hand: Hand, lane: int, unseen: Layers, concealed: bool, open_simples: bool
 ) -> int:
     """The entry of the nearest routes that may win. One whose tiles are gone is a step further."""
-    best = entries[0] + (REACH + 1) * ONE_STEP
-    for route, wins in enumerate(plans.wins):
+    best = entry_in(hand.entries[0], lane) + (REACH + 1) * ONE_STEP
+    for route in range(plans.routes):
+        wins, entries = plans.wins[route], hand.entries[route]
         allowed = concealed or wins == ALWAYS or (wins == IF_CONCEALED_OR_ALLOWED and open_simples)
-        entry = entries[route]
-        if allowed and wins != NEVER and entry >> KINDS <= best >> KINDS:
-            best = nearer(best, entry + ONE_STEP * (count_in(entry, unseen) == 0))
+        if allowed and wins != NEVER and entries[DISTANCE, lane] <= best >> KINDS:
+            entry = entry_in(entries, lane)
+            best = nearer(best, entry + ONE_STEP * (entry & unseen[0] == 0))
     return best
 
 
@@ -104,17 +103,12 @@ def _is_short(tiles: np.ndarray, melds: int) -> bool:
 
 
 @kernel
-def _claim_as_rlcard(table: np.ndarray, hand: Hand, melds: int, action: int, offer: int) -> int:
-    """Take a claim's tiles, and find the distances. Returns a bit for each kind that may follow."""
+def _claim_as_rlcard(hand: Hand, melds: int, action: int, offer: int) -> int:
+    """Take a claim's tiles. Returns a bit for each kind that may follow."""
     for kind in claim_tiles(action, offer):
         if kind != NO_TILE:
             hand.tiles[kind] -= 1
-    if melds == SETS_TO_WIN:  # the fourth meld wins at once, pair or no pair
-        hand.entries[NO_DISCARD, 0] = 0
-        return 0
-    discards = layers_of(hand.tiles)[0]
-    find_ordinary(table, hand, melds, discards)
-    return discards
+    return layers_of(hand.tiles)[0] * (melds < SETS_TO_WIN)
 
 
 @kernel
@@ -140,9 +134,10 @@ def _record(
     choices = discards or 1 << NO_DISCARD
     while choices:
         kind, choices = lowest_bit(choices), choices & choices - 1
-        entry = hand.entries[kind, 0]
-        if plans is not None:
-            entry = _quickest(plans, hand.entries[kind], unseen, concealed, open_simples)
+        if plans is None:
+            entry = entry_in(hand.entries[0], hand.lanes[kind])
+        else:
+            entry = _quickest(plans, hand, hand.lanes[kind], unseen, concealed, open_simples)
         useful = count_in(entry, unseen)
         if chosen == NO_TILE or (entry >> KINDS, -useful) < (best >> KINDS, -most):
             chosen, best, most = kind, entry, useful
@@ -157,50 +152,55 @@ def _record(
     if plans is None:
         out.distance[place] += SHORT_HAND * _is_short(out.hand[place], melds)
         return
-    ceiling = (hand.entries[chosen, 0] >> KINDS) + REACH + 2
-    for route, entry in enumerate(hand.entries[chosen]):
-        out.route_distance[place, route] = min(entry >> KINDS, ceiling)
-        if entry >> KINDS < ceiling:
-            out.route_useful[place, route] = count_in(entry, unseen)
-        if entry >> KINDS == 1 and out.action[place] != WIN and out.action[place] != ABORT:
-            out.waits[place] |= entry & KIND_BITS
+    lane = hand.lanes[chosen]
+    ceiling = hand.entries[0, DISTANCE, lane] + REACH + 2
+    for route in range(plans.routes):
+        distance = hand.entries[route, DISTANCE, lane]
+        out.route_distance[place, route] = min(distance, ceiling)
+        if distance < ceiling:
+            kinds = entry_in(hand.entries[route], lane) & KIND_BITS
+            out.route_useful[place, route] = count_in(kinds, unseen)
+            if distance == 1 and out.action[place] != WIN and out.action[place] != ABORT:
+                out.waits[place] |= kinds
 
 
 @kernel
 def _fill(table: np.ndarray, plans: Plans | None, view: View, hand: Hand, out: Afterstates) -> None:
     studied = -1  # the row whose own hand `hand.entries` describes
-    layers, held = (0, 0, 0, 0), 0
+    unseen, valued, held, melds = NO_TILES, 0, 0, 0
     for place, row in enumerate(out.row):
         action, offer = PLAIN[out.action[place]], view.offer[row] * 1
-        unseen, valued = view.unseen[row], valued_honours(view, row)
         if place == 0 or row != out.row[place - 1]:
-            layers, held = layers_of(unseen), layers_of(view.hand[row])[0] * (offer == NO_TILE)
+            unseen, valued = layers_of(view.unseen[row]), valued_honours(view, row)
+            held = layers_of(view.hand[row])[0] * (offer == NO_TILE)
         melding = PONG <= action < RIICHI and action != STAND and action != WIN
-        melds = _load(view, row, hand)
-        if not melding:
-            discards = 1 << action if action < KINDS else held * (action == RIICHI)
-            if studied != row:
-                studied = row
-                if plans is None:
-                    find_ordinary(table, hand, melds, held)
-                else:
-                    find_distances(table, plans, hand, melds, unseen, valued, held)
-        elif plans is None:
-            melds, studied = melds + 1, -1
-            discards = _claim_as_rlcard(table, hand, melds, action, offer)
-            out.wins[place] = hand.entries[NO_DISCARD, 0] >> KINDS == 0
-        else:
-            melds, studied, discards = _meld(hand, melds, action, offer), -1, 0
+        if studied != row:
+            melds = _load(view, row, hand)
+        to_study = held
+        discards = 1 << action if action < KINDS else held * (action == RIICHI)
+        if melding and plans is None:
+            melds += 1
+            discards = to_study = _claim_as_rlcard(hand, melds, action, offer)
+        elif melding:
+            melds, to_study = _meld(hand, melds, action, offer), 0
             if action != GONG and action < OWN_GONG:  # throwing the claimed kind would undo it
-                discards = layers_of(hand.tiles)[0] & ~(1 << offer) or 1 << offer
-            find_distances(table, plans, hand, melds, unseen, valued, discards)
-        _record(plans, view, hand, melds, layers, discards, out, place)
+                discards = to_study = layers_of(hand.tiles)[0] & ~(1 << offer) or 1 << offer
+        if melding or studied != row:
+            studied = -1 if melding else row
+            if plans is None:
+                find_ordinary(table, hand, melds, to_study)
+                if melding and melds == SETS_TO_WIN:  # the fourth meld wins, pair or no pair
+                    put_entry(hand.entries[0], LAST_LANE, 0)
+                out.wins[place] = melding and hand.entries[0, DISTANCE, LAST_LANE] == 0
+            else:
+                find_distances(table, plans, hand, melds, unseen, valued, to_study)
+        _record(plans, view, hand, melds, unseen, discards, out, place)
 
 
 def look_ahead(view: View, accepts: Accepts | None = None) -> Afterstates:
     """The afterstates of all legal actions. For `accepts`, see `distance_table`."""
     rules = rules_of(view)
     plans, out = plans_of(rules), empty_afterstates(view, len(rules.routes))
-    _fill(distance_table(accepts), plans, view, new_hand(plans), out)
+    _fill(distance_table(accepts), plans, view, new_hand(), out)
     price_waits(rules, view, out)
     return out

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiled import kernel, lowest_bit
 from envs.game import View
-from envs.tiles import KINDS, SEATS, SETS_TO_WIN, WIN, WINDS, kind_bits
-
-DRAGONS = kind_bits("567z")
+from envs.kind_sets import DRAGONS
+from envs.lanes import CHUNK, nonzero_from
+from envs.tiles import KINDS, SEATS, SETS_TO_WIN, WIN, WINDS
 
 
 class Afterstates(NamedTuple):
@@ -35,10 +35,22 @@ class Afterstates(NamedTuple):
     route_useful: np.ndarray  # (m, routes) int16
 
 
+@kernel
+def _list_legal(legal: np.ndarray, rows: np.ndarray, actions: np.ndarray) -> None:
+    place = 0
+    for row in range(len(legal)):
+        for first in range(0, legal.shape[1], CHUNK):
+            allowed = nonzero_from(legal[row], first)
+            while allowed:
+                rows[place], actions[place] = row, first + lowest_bit(allowed)
+                place, allowed = place + 1, allowed & allowed - 1
+
+
 def empty_afterstates(view: View, routes: int) -> Afterstates:
     """A row for each legal action of a view, for the look-ahead to fill."""
-    row, action = np.divmod(np.flatnonzero(view.legal), view.legal.shape[1])
-    count = len(row)
+    count = np.count_nonzero(view.legal)
+    row, action = np.empty((2, count), np.int64)
+    _list_legal(np.ascontiguousarray(view.legal).view(np.int8), row, action)
     wide = ("kinds", "waits")
     narrow = ("discard", "meld_count", "concealed", "distance", "useful", "only_drawn", "worth")
     return Afterstates(

@@ -4,11 +4,11 @@ import numpy as np
 
 from envs.compiled import count_bits, kernel, subroutine
 from envs.details import RUN
-from envs.distance import FAR, GROUPS, nearer, read_group
+from envs.distance import FAR, GROUPS, group_entry, nearer, row_of
+from envs.kind_sets import DRAGONS, WIND_KINDS, Layers
 from envs.rules.routes import DISTINCT_PAIRS, KNITTED, PAIRS, PONGS
-from envs.tiles import FIRST_HONOUR, FIRST_WIND, KINDS, MAX_HAND, RANKS, SETS_TO_WIN
+from envs.tiles import FIRST_WIND, KINDS, MAX_HAND, RANKS, SETS_TO_WIN
 
-Layers = tuple[int, int, int, int]  # a bit for each kind held at least once, twice, and so on
 PAIR_GOAL, SET_GOAL = 1, 2
 TYPES = 5  # three suits, dragons, winds
 
@@ -29,18 +29,16 @@ def _pairs(pairs: int, singles: int) -> int:
 
 
 @kernel
-def _honour_goal(hand: np.ndarray, first: int, end: int, size: int) -> int:
-    best = FAR
-    for kind in range(first, end):
-        missing = max(0, size - hand[kind])
-        best = nearer(best, missing << KINDS | (missing > 0) << kind)
-    return best
+def _honour_goal(tiles: Layers, kinds: int, size: int) -> int:
+    """The entry for so many tiles of any one of some kinds."""
+    for held in range(size, 0, -1):
+        if tiles[held - 1] & kinds:
+            return size - held << KINDS | (tiles[held - 1] & kinds) * (held < size)
+    return size << KINDS | kinds
 
 
 @subroutine
-def five_types_entry(
-    table: np.ndarray, hand: np.ndarray, melds: np.ndarray, count: int, entries: np.ndarray
-) -> int:
+def five_types_entry(table: np.ndarray, tiles: Layers, melds: np.ndarray, count: int) -> int:
     """A set or the pair of each type."""
     melded = 0
     for place in range(count):
@@ -52,50 +50,15 @@ def five_types_entry(
         if melded >> group & 1:
             continue
         if group < GROUPS - 1:
-            read_group(table, hand, group, entries)
-            as_set, as_pair = entries[SET_GOAL], entries[PAIR_GOAL]
+            row = row_of(tiles, group)
+            as_set = group_entry(table, row, group, SET_GOAL)
+            as_pair = group_entry(table, row, group, PAIR_GOAL)
         else:
-            first, end = (FIRST_HONOUR, FIRST_WIND) if group == GROUPS - 1 else (FIRST_WIND, KINDS)
-            as_set, as_pair = _honour_goal(hand, first, end, 3), _honour_goal(hand, first, end, 2)
+            kinds = DRAGONS if group == GROUPS - 1 else WIND_KINDS
+            as_set, as_pair = _honour_goal(tiles, kinds, 3), _honour_goal(tiles, kinds, 2)
         with_pair = nearer(with_pair + as_set, without_pair + as_pair)
         without_pair += as_set
     return with_pair
-
-
-@kernel
-def layers_of(hand: np.ndarray) -> Layers:
-    """Of counts, (34,)."""
-    once = twice = thrice = all_four = 0
-    for kind in range(KINDS):
-        once |= (hand[kind] >= 1) << kind
-        twice |= (hand[kind] >= 2) << kind
-        thrice |= (hand[kind] >= 3) << kind
-        all_four |= (hand[kind] >= 4) << kind
-    return once, twice, thrice, all_four
-
-
-@kernel
-def without(layers: Layers, kind: int) -> Layers:
-    """With one tile fewer."""
-    once, twice, thrice, all_four = layers
-    bit = 1 << kind
-    return (
-        once & (twice | ~bit),
-        twice & (thrice | ~bit),
-        thrice & (all_four | ~bit),
-        all_four & ~bit,
-    )
-
-
-@kernel
-def count_in(entry: int, layers: Layers) -> int:
-    """How many of some tiles an entry calls useful."""
-    return (
-        count_bits(entry & layers[0])
-        + count_bits(entry & layers[1])
-        + count_bits(entry & layers[2])
-        + count_bits(entry & layers[3])
-    )
 
 
 @kernel

@@ -5,34 +5,34 @@ from typing import NamedTuple
 import numpy as np
 
 from envs.compiled import kernel
-from envs.details import IS_RED, NOT_DECLARED, RUN, TRIPLET
+from envs.details import IS_RED, NOT_DECLARED
 from envs.game import View
+from envs.kind_sets import DORA_AFTER, NO_TILES, Layers, count_in, layers_of, merged, of_ranks, plus
 from envs.lookahead.afterstates import Afterstates
 from envs.tiles import (
     FIRST_HONOUR,
-    FIVE,
+    KINDS,
     NO_TILE,
     RANKS,
     RED_DISCARD,
     SEATS,
     STAND,
-    SUITS,
-    TILE_NAMES,
-    WIN,
 )
 
 # How often a ready hand waits on a tile in each way, in half percent, if no tile rules it out.
 TWO_SIDED, ONE_SIDED, TWO_PAIRS, TWO_PAIRS_OF_HONOURS, SINGLE = 9, 3, 2, 5, 1
-
-
-def _after(name: str) -> str:
-    rank, suit = int(name[0]), name[1]
-    if suit != "z":
-        return f"{rank % RANKS + 1}{suit}"
-    return f"{rank % 4 + 1 if rank <= 4 else (rank - 4) % 3 + 5}z"
-
-
-DORA_AFTER = np.array([TILE_NAMES.index(_after(name)) for name in TILE_NAMES])
+NO_KIND, FIVES = KINDS, of_ranks("5")
+# For each kind, those from three ranks below it to three above, or NO_KIND.
+NEIGHBOURS = np.array(
+    [
+        [
+            kind + offset if kind < FIRST_HONOUR and 0 <= kind % RANKS + offset < RANKS else NO_KIND
+            for offset in range(-3, 4)
+        ]
+        for kind in range(KINDS)
+    ],
+    np.uint8,
+)
 
 
 class Risks(NamedTuple):
@@ -45,90 +45,95 @@ class Risks(NamedTuple):
 @kernel
 def safe_kinds(view: View, row: int, seat: int) -> int:
     """A bit for each kind that a seat has thrown, or let pass since its hand last changed."""
-    details, safe, passing = view.details[row], 0, True
-    declared = details.riichi[seat]
+    details, safe = view.details[row], 0
+    length, declared = details.river_length * 1, details.riichi[seat] * 1
     # The tile on offer has not been let pass yet, but will have been if the viewer claims it.
-    for place in range(details.river_length - 1, -1, -1):
-        own = details.river_seats[place] == seat
-        if own or passing or NOT_DECLARED < declared <= place:
-            safe |= 1 << details.river[place]
-        passing = passing and not own
+    since = length
+    while since and details.river_seats[since - 1] != seat:
+        since -= 1
+    since = since if declared == NOT_DECLARED else min(since, declared)
+    for place in range(length):
+        counts = (details.river_seats[place] == seat) | (place >= since)
+        safe |= counts << details.river[place]
     return safe
 
 
 @kernel
-def _both_unseen(unseen: np.ndarray, first: int, second: int) -> int:
-    """In quarters."""
-    return min(unseen[first], 2) * min(unseen[second], 2)
+def _beside(unseen: Layers, tile: int, offset: int) -> int:
+    """The unseen copies, up to two, of the kind so many ranks from a tile."""
+    kind = NEIGHBOURS[tile, 3 + offset]
+    return (unseen[0] >> kind & 1) + (unseen[1] >> kind & 1)
 
 
 @kernel
-def danger_of(unseen: np.ndarray, safe: int, tile: int) -> int:
+def danger_of(unseen: Layers, safe: int, tile: int) -> int:
     """Adds up the possible waits. A two-sided one is not possible if its other end is safe."""
-    if safe >> tile & 1:
-        return 0
     pairs = TWO_PAIRS if tile < FIRST_HONOUR else TWO_PAIRS_OF_HONOURS
-    quarters, rank = 4 * (SINGLE * (unseen[tile] >= 1) + pairs * (unseen[tile] >= 2)), tile % RANKS
-    if tile < FIRST_HONOUR:
-        if 0 < rank < RANKS - 1:
-            quarters += ONE_SIDED * _both_unseen(unseen, tile - 1, tile + 1)
-        for side in (-1, 1):
-            if 0 <= rank + 3 * side < RANKS:
-                weight = TWO_SIDED * (not safe >> tile + 3 * side & 1)
-            else:
-                weight = ONE_SIDED * (0 <= rank + 2 * side < RANKS)
-            if weight:
-                quarters += weight * _both_unseen(unseen, tile + side, tile + 2 * side)
-    return (quarters + 3) // 4
+    quarters = 4 * (SINGLE * (unseen[0] >> tile & 1) + pairs * (unseen[1] >> tile & 1))
+    quarters += ONE_SIDED * _beside(unseen, tile, -1) * _beside(unseen, tile, 1)
+    for side in (-1, 1):
+        other_end = NEIGHBOURS[tile, 3 + 3 * side]
+        weight = ONE_SIDED if other_end == NO_KIND else TWO_SIDED * (1 - (safe >> other_end & 1))
+        quarters += weight * _beside(unseen, tile, side) * _beside(unseen, tile, 2 * side)
+    return (quarters + 3) // 4 * (1 - (safe >> tile & 1))
 
 
 @kernel
-def dora_in(view: View, row: int, kind: int) -> int:
-    """How many indicators point to a kind."""
-    count = 0
+def dora_of(view: View, row: int) -> Layers:
+    """The kinds to which the indicators point, each as many times as they do."""
+    dora = NO_TILES
     for indicator in view.details[row].indicators:
-        count += indicator != NO_TILE and DORA_AFTER[indicator] == kind
+        if indicator != NO_TILE:
+            dora = plus(dora, 1 << DORA_AFTER[indicator])
+    return dora
+
+
+@kernel
+def _dora_held(view: View, row: int, dora: Layers) -> int:
+    details, seat = view.details[row], view.seat[row]
+    tiles = merged(layers_of(view.hand[row]), layers_of(view.melds[row, seat]))
+    count = details.melded_reds[seat] + details.reds[0] + details.reds[1] + details.reds[2]
+    for layer in dora:
+        count += count_in(layer, tiles)
     return count
 
 
 @kernel
-def _dora_after(view: View, ahead: Afterstates, place: int) -> int:
+def _dora_after(view: View, ahead: Afterstates, place: int, dora: Layers, count: int) -> int:
+    """count: those that the viewer has now."""
     row, action = ahead.row[place], ahead.action[place]
-    details, count = view.details[row], 0
-    count += dora_in(view, row, view.offer[row]) * (action == WIN)
-    for indicator in details.indicators:
-        if indicator != NO_TILE:
-            dora = DORA_AFTER[indicator]
-            count += ahead.hand[place, dora]
-            for index in range(ahead.meld_count[place]):
-                shape, lowest = ahead.melds[place, index, 0], ahead.melds[place, index, 1]
-                if shape == RUN:
-                    count += lowest <= dora < lowest + 3
-                elif lowest == dora:
-                    count += 3 + (shape != TRIPLET)
-    for suit in range(SUITS):
-        five = suit * RANKS + FIVE
-        last_five = ahead.discard[place] == five and ahead.hand[place, five] == 0
-        count += details.reds[suit] and not last_five and action != RED_DISCARD + suit
-    if view.offer[row] != NO_TILE and action != STAND:
+    details, offer, discard = view.details[row], view.offer[row], ahead.discard[place]
+    if offer != NO_TILE and action != STAND:
+        count += count_in(1 << offer, dora)
         count += details.river_marks[details.river_length - 1] & IS_RED != 0
-    return count + details.melded_reds[view.seat[row]]
+    if discard == NO_TILE:
+        return count
+    if FIVES >> discard & 1 and details.reds[discard // RANKS]:
+        count -= ahead.hand[place, discard] == 0 or action == RED_DISCARD + discard // RANKS
+    return count - count_in(1 << discard, dora)
 
 
 @kernel
-def _fill(view: View, ahead: Afterstates, safe: np.ndarray, out: Risks) -> None:
+def _fill(view: View, ahead: Afterstates, out: Risks) -> None:
+    unseen, dora, held, safe = NO_TILES, NO_TILES, 0, (0, 0, 0)
     for place, row in enumerate(ahead.row):
         if place == 0 or row != ahead.row[place - 1]:
-            for other in range(SEATS - 1):
-                safe[other] = safe_kinds(view, row, (view.seat[row] + other + 1) % SEATS)
+            unseen, dora, seat = layers_of(view.unseen[row]), dora_of(view, row), view.seat[row]
+            held = _dora_held(view, row, dora)
+            safe = (
+                safe_kinds(view, row, (seat + 1) % SEATS),
+                safe_kinds(view, row, (seat + 2) % SEATS),
+                safe_kinds(view, row, (seat + 3) % SEATS),
+            )
         tile = ahead.discard[place] * 1
-        for other in range((SEATS - 1) * (tile != NO_TILE)):
-            out.danger[place, other] = danger_of(view.unseen[row], safe[other], tile)
-        out.dora[place] = _dora_after(view, ahead, place)
+        if tile != NO_TILE:
+            for other in range(SEATS - 1):
+                out.danger[place, other] = danger_of(unseen, safe[other], tile)
+        out.dora[place] = _dora_after(view, ahead, place, dora, held)
 
 
 def risks_of(view: View, ahead: Afterstates) -> Risks:
     """The risks of all legal actions."""
     out = Risks(np.zeros((len(ahead.row), SEATS - 1), np.int8), np.zeros(len(ahead.row), np.int8))
-    _fill(view, ahead, np.zeros(SEATS - 1, np.int64), out)
+    _fill(view, ahead, out)
     return out

@@ -1,34 +1,72 @@
 """For one hand, the entry of every route after each discard, and after none."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, lowest_bit, subroutine
+from envs.compiled import count_bits, kernel, lowest_bit
 from envs.details import RUN
-from envs.distance import FAR, GOALS, KIND_BITS, SCRATCH_SHAPE, entry_of, nearer, survey
-from envs.lookahead.forms import Layers, five_types_entry, form_entry, layers_of, without
-from envs.rules.routes import FIVE_TYPES, MOST_FIXED, VALUED
+from envs.distance import GROUPS, KIND_BITS, RANK_BITS, nearer, row_of
+from envs.kind_sets import Layers, count_in, layers_of, merged, without
+from envs.lanes import LANES, in_any, least, load, spread, store
+from envs.lookahead.discards import (
+    DISCARDS,
+    DISTANCE,
+    FAR_STEPS,
+    LAST_LANE,
+    choose_discards,
+    entry_in,
+    find_distance,
+    find_useful,
+    put_entry,
+)
+from envs.lookahead.forms import five_types_entry, form_entry
+from envs.rules.routes import FIVE_TYPES, MOST_FIXED, VALUED, Plan
 from envs.rules.rule_set import RuleSet
-from envs.tiles import KINDS, SETS_TO_WIN
+from envs.tiles import COPIES, KINDS, RANKS, SETS_TO_WIN
 
-NO_DISCARD = KINDS
 REACH = 2  # a plan more than this many steps behind the ordinary hand is not followed
 ONE_STEP = 1 << KINDS
 HOPELESS = 99
+MOST_PLANS, MOST_ROUTES = 128, 16
+
+Plans = Any  # one PLANS record
+Hand = Any  # one HAND record
+# A rule set's plans, in the order of their routes.
+PLANS = np.dtype(
+    [
+        ("routes", np.int64),  # how many
+        ("first_plan", np.uint8, MOST_ROUTES + 1),
+        ("wins", np.uint8, MOST_ROUTES),
+        ("route", np.uint8, MOST_PLANS),
+        ("form", np.uint8, MOST_PLANS),
+        ("fixed_count", np.uint8, MOST_PLANS),
+        ("fixed", np.uint8, (MOST_PLANS, MOST_FIXED, 2)),
+        ("allowed", np.int64, MOST_PLANS),
+        ("needs", np.int64, (MOST_PLANS, 3)),  # the layers of the fixed sets, or the nine singles
+        ("free", np.int64, MOST_PLANS),  # the number of other sets
+    ],
+    align=True,
+)
+# The hand being studied, and room for working.
+HAND = np.dtype(
+    [
+        *((name, DISCARDS[name]) for name in DISCARDS.names or ()),
+        ("tiles", np.int8, KINDS),
+        ("melds", np.int64, (SETS_TO_WIN, 2)),  # shape and lowest kind
+        ("entries", np.int16, (MOST_ROUTES, GROUPS + 1, LANES)),  # the answer, for each route
+        ("melded", np.int64),  # a bit for each kind in the melds
+        ("bounds", np.int64, MOST_PLANS),
+    ],
+    align=True,
+)
 
 
-class Plans(NamedTuple):
-    """A rule set's plans as arrays, in the order of their routes."""
-
-    first_plan: np.ndarray  # (routes + 1,)
-    wins: np.ndarray  # (routes,)
-    form: np.ndarray  # (plans,)
-    fixed_count: np.ndarray  # (plans,)
-    fixed: np.ndarray  # (plans, 3, 2)
-    allowed: np.ndarray  # (plans,)
-    singles: np.ndarray  # (plans,)
+def _layers_needed(plan: Plan) -> list[int]:
+    kinds = [low + step * (shape == RUN) for shape, low in plan.fixed for step in range(3)]
+    layers = [sum(1 << k for k in set(kinds) if kinds.count(k) > layer) for layer in range(3)]
+    return [layers[0] | plan.singles, *layers[1:]]
 
 
 @cache
@@ -37,45 +75,27 @@ def plans_of(rules: RuleSet) -> Plans | None:
     if not (routes := rules.routes):
         return None
     plans = [plan for route in routes for plan in route.plans]
-    columns = (
-        np.cumsum([0, *(len(route.plans) for route in routes)]),
-        [route.wins for route in routes],
-        [plan.form for plan in plans],
-        [len(plan.fixed) for plan in plans],
-        [[*plan.fixed, *[(0, 0)] * MOST_FIXED][:MOST_FIXED] for plan in plans],
-        [plan.allowed for plan in plans],
-        [plan.singles for plan in plans],
-    )
-    return Plans(*(np.array(column, np.int64) for column in columns))
+    columns: dict[str, Any] = {
+        "first_plan": np.cumsum([0, *(len(route.plans) for route in routes)]),
+        "wins": [route.wins for route in routes],
+        "route": [number for number, route in enumerate(routes) for _ in route.plans],
+        "form": [plan.form for plan in plans],
+        "fixed_count": [len(plan.fixed) for plan in plans],
+        "fixed": [[*plan.fixed, *[(0, 0)] * MOST_FIXED][:MOST_FIXED] for plan in plans],
+        "allowed": [plan.allowed for plan in plans],
+        "needs": [_layers_needed(plan) for plan in plans],
+        "free": [SETS_TO_WIN - len(p.fixed) - MOST_FIXED * bool(p.singles) for p in plans],
+    }
+    record = np.zeros(1, PLANS)[0]
+    record["routes"] = len(routes)
+    for name, column in columns.items():
+        record[name][: len(column)] = column
+    return record
 
 
-class Hand(NamedTuple):
-    """The hand being studied, and room for working."""
-
-    tiles: np.ndarray  # (34,) int8
-    melds: np.ndarray  # (4, 2) int64: shape and lowest kind
-    entries: np.ndarray  # (35, routes) int64: the answer, by the kind discarded
-    rest: np.ndarray  # (34,) int8: the tiles that a plan's fixed sets leave
-    studied: np.ndarray  # (35,) int8: the last rest that was studied, and its number of sets
-    rest_entries: np.ndarray  # (35,) int64: what was found, by the kind discarded
-    bounds: np.ndarray  # (plans,) int64
-    scratch: np.ndarray
-    goals: np.ndarray
-
-
-def new_hand(plans: Plans | None) -> Hand:
+def new_hand() -> Hand:
     """Room for one hand at a time."""
-    return Hand(
-        tiles=np.zeros(KINDS, np.int8),
-        melds=np.zeros((SETS_TO_WIN, 2), np.int64),
-        entries=np.zeros((KINDS + 1, len(plans.wins) if plans else 1), np.int64),
-        rest=np.zeros(KINDS, np.int8),
-        studied=np.zeros(KINDS + 1, np.int8),
-        rest_entries=np.zeros(KINDS + 1, np.int64),
-        bounds=np.zeros(len(plans.form) if plans else 0, np.int64),
-        scratch=np.zeros(SCRATCH_SHAPE, np.int64),
-        goals=np.zeros(GOALS, np.int64),
-    )
+    return np.zeros(1, HAND)[0]
 
 
 @kernel
@@ -84,13 +104,15 @@ def _set_bits(shape: int, lowest: int) -> int:
 
 
 @kernel
-def _lay_out(
-    plans: Plans, plan: int, hand: Hand, melds: int, unseen: np.ndarray
-) -> tuple[int, int, int]:
-    """Take a plan's fixed tiles out of `rest`. Returns the missing tiles' entry, a bit for each
-    kind that the fixed sets use, and the number of sets still free: negative if it cannot be."""
-    fixed, made, singles = plans.fixed[plan], 0, plans.singles[plan]
-    free = SETS_TO_WIN - plans.fixed_count[plan] - MOST_FIXED * (singles != 0)
+def _needs(plans: Plans, plan: int, hand: Hand, melds: int) -> tuple[Layers, int]:
+    """The tiles of a plan's fixed sets that are not melded, and the number of sets still free.
+
+    That is negative if the melds do not fit the plan.
+    """
+    needs = plans.needs[plan, 0], plans.needs[plan, 1], plans.needs[plan, 2], 0
+    if hand.melded & needs[0] == 0:  # no meld can be one of the fixed sets
+        return needs, -HOPELESS if hand.melded & ~plans.allowed[plan] else plans.free[plan] - melds
+    fixed, made, free = plans.fixed[plan], 0, plans.free[plan]
     for place in range(melds):
         shape, lowest = hand.melds[place, 0], hand.melds[place, 1]
         for index in range(plans.fixed_count[plan]):
@@ -100,149 +122,153 @@ def _lay_out(
                 break
         else:
             free -= HOPELESS if _set_bits(shape, lowest) & ~plans.allowed[plan] else 1
-    if free < 0:
-        return 0, 0, free
-    rest, used, missing = hand.rest, singles, 0
-    copy_bytes(rest, hand.tiles, KINDS)
-    for index in range(plans.fixed_count[plan]):
-        if not made >> index & 1:
-            shape, lowest = fixed[index, 0], fixed[index, 1]
-            used |= _set_bits(shape, lowest)
-            for step in range(3):
-                kind = lowest + step * (shape == RUN)
-                rest[kind] -= 1
-                if rest[kind] < 0:
-                    missing = missing + ONE_STEP | 1 << kind
-                    free -= HOPELESS * (-rest[kind] > unseen[kind])
-    for kind in range(KINDS * (singles != 0)):
-        rest[kind] -= singles >> kind & 1
-        if rest[kind] < 0:
-            missing = missing + ONE_STEP | 1 << kind
-            free -= HOPELESS * (unseen[kind] == 0)
-    return missing, used, free
+    while made:
+        index, made = lowest_bit(made), made & made - 1
+        for step in range(3):
+            needs = without(needs, fixed[index, 1] * 1 + step * (fixed[index, 0] == RUN))
+    return needs, free
 
 
 @kernel
-def _bound(plans: Plans, plan: int, hand: Hand, melds: int, unseen: np.ndarray) -> int:
-    """The plan is at least this far."""
-    missing, _, free = _lay_out(plans, plan, hand, melds, unseen)
-    if free < 0:
+def _excess(first: Layers, second: Layers) -> int:
+    """By how many tiles the first exceed the second, and in which kinds, as an entry."""
+    entry = 0
+    for layer in range(COPIES):
+        over = first[layer] & ~second[layer]
+        entry = entry + count_bits(over) * ONE_STEP | over
+    return entry
+
+
+@kernel
+def _bound(
+    plans: Plans, plan: int, hand: Hand, melds: int, tiles: Layers, within_reach: Layers
+) -> int:
+    """The plan is at least this far. `within_reach` is the hand with all unseen tiles."""
+    needs, free = _needs(plans, plan, hand, melds)
+    if free < 0 or _excess(needs, within_reach):
         return HOPELESS
     lacking = 0
     if plans.allowed[plan] != KIND_BITS:
-        lacking = 3 * free + 2
-        for kind in range(KINDS):
-            lacking -= hand.tiles[kind] * (plans.allowed[plan] >> kind & 1)
-    return (missing >> KINDS) + max(lacking, 0)
+        lacking = 3 * free + 2 - count_in(plans.allowed[plan], tiles)
+    return (_excess(needs, tiles) >> KINDS) + max(lacking, 0)
 
 
 @kernel
-def _study_rest(table: np.ndarray, hand: Hand, free: int, discards: int) -> None:
-    rest = hand.rest
-    copy_bytes(hand.studied, rest, KINDS)
-    hand.studied[KINDS] = free
-    survey(table, rest, free, hand.scratch)
-    hand.rest_entries[NO_DISCARD] = entry_of(table, rest, 0, free, hand.scratch)
-    discards &= layers_of(rest)[0]
-    while discards:
-        kind, discards = lowest_bit(discards), discards & discards - 1
-        rest[kind] -= 1
-        hand.rest_entries[kind] = entry_of(table, rest, kind, free, hand.scratch)
-        rest[kind] += 1
+def _rows_of(tiles: Layers) -> tuple[int, int, int, int]:
+    return row_of(tiles, 0), row_of(tiles, 1), row_of(tiles, 2), row_of(tiles, 3)
 
 
 @kernel
 def find_ordinary(table: np.ndarray, hand: Hand, melds: int, discards: int) -> None:
     """`find_distances` for four sets and a pair alone."""
-    copy_bytes(hand.rest, hand.tiles, KINDS)
-    _study_rest(table, hand, SETS_TO_WIN - melds, discards)
-    for kind in range(KINDS + 1):
-        hand.entries[kind, 0] = hand.rest_entries[kind]
+    choose_discards(hand, discards)
+    find_distance(table, hand, _rows_of(layers_of(hand.tiles)), discards, SETS_TO_WIN - melds)
+    find_useful(hand, SETS_TO_WIN - melds)
+    for row in range(GROUPS + 1):
+        store(hand.entries[0, row], load(hand.found[row]))
 
 
-@subroutine
+@kernel
 def _follow_sets(
-    table: np.ndarray,
-    plans: Plans,
-    plan: int,
-    route: int,
-    hand: Hand,
-    melds: int,
-    unseen: np.ndarray,
-    discards: int,
+    table: np.ndarray, plans: Plans, plan: int, hand: Hand, melds: int, tiles: Layers, discards: int
 ) -> None:
-    missing, used, free = _lay_out(plans, plan, hand, melds, unseen)
-    rest, allowed = hand.rest, plans.allowed[plan]
-    changed = 0
-    for kind in range(KINDS):
-        rest[kind] = max(rest[kind], 0) * (allowed >> kind & 1)
-        changed |= rest[kind] ^ hand.studied[kind]
-    # Plans that find none of their tiles in the hand, as most pongs of honours do, leave the same.
-    if changed or plan == 0 or hand.studied[KINDS] != free:
-        _study_rest(table, hand, free, discards)
-    keep, steps, kinds = ~KIND_BITS | allowed, missing & ~KIND_BITS, missing & KIND_BITS
-    whole = (hand.rest_entries[NO_DISCARD] & keep) + steps | kinds
-    hand.entries[NO_DISCARD, route] = nearer(hand.entries[NO_DISCARD, route], whole)
-    while discards:
-        kind, discards = lowest_bit(discards), discards & discards - 1
-        spare = (hand.rest_entries[kind] & keep) + steps | kinds
-        needed = whole + ONE_STEP | 1 << kind if used >> kind & 1 else whole
-        entry = spare if rest[kind] else needed
-        hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
+    """Bring its route's entries up to date with a plan of fixed sets and allowed kinds."""
+    entries = hand.entries[plans.route[plan]]
+    (needs, free), allowed = _needs(plans, plan, hand, melds), plans.allowed[plan]
+    # Layers add up, so these stand for what the fixed sets leave, though they are not in order.
+    rest = (
+        tiles[0] & ~needs[0] & allowed,
+        tiles[1] & ~needs[1] & allowed,
+        tiles[2] & ~needs[2] & allowed,
+        tiles[3] & allowed,
+    )
+    spare, missing = (rest[0] | rest[1] | rest[2] | rest[3]) & discards, _excess(needs, tiles)
+    distance = find_distance(table, hand, _rows_of(rest), spare, free)
+    # A discard that the fixed sets need is one more step, and is then useful itself.
+    needed, ranks = needs[0] & ~spare, hand.ranks
+    lost = spread(0)
+    for group in range(GROUPS):
+        lost |= load(ranks[group]) & (needed >> group * RANKS)
+    distance = distance + (missing >> KINDS) - (lost != 0)
+    before = load(entries[DISTANCE])
+    nearest = least(distance, before)
+    if not in_any(distance == nearest):
+        return
+    find_useful(hand, free)
+    store(entries[DISTANCE], nearest)
+    for group in range(GROUPS):
+        first = group * RANKS
+        useful = load(hand.found[group]) & (allowed >> first) | load(ranks[group]) & (
+            needed >> first
+        )
+        useful |= (missing & KIND_BITS) >> first & RANK_BITS
+        kept = load(entries[group]) & (before == nearest)
+        store(entries[group], kept | useful & (distance == nearest))
 
 
 @kernel
 def _form_entry(
-    table: np.ndarray, plans: Plans, plan: int, hand: Hand, melds: int, layers: Layers
+    table: np.ndarray, plans: Plans, plan: int, hand: Hand, melds: int, tiles: Layers
 ) -> int:
     if plans.form[plan] == FIVE_TYPES:
-        return five_types_entry(table, hand.tiles, hand.melds, melds, hand.goals)
-    return form_entry(plans.form[plan], plans.allowed[plan], layers, hand.melds, melds)
+        return five_types_entry(table, tiles, hand.melds, melds)
+    return form_entry(plans.form[plan], plans.allowed[plan], tiles, hand.melds, melds)
 
 
 @kernel
 def _follow_form(
-    table: np.ndarray, plans: Plans, plan: int, route: int, hand: Hand, melds: int, discards: int
+    table: np.ndarray, plans: Plans, plan: int, hand: Hand, melds: int, tiles: Layers, discards: int
 ) -> None:
-    layers = layers_of(hand.tiles)
-    whole = _form_entry(table, plans, plan, hand, melds, layers)
-    if whole >> KINDS > (hand.entries[NO_DISCARD, 0] >> KINDS) + REACH:
+    """The same for a form that has a formula."""
+    entries = hand.entries[plans.route[plan]]
+    whole = _form_entry(table, plans, plan, hand, melds, tiles)
+    if whole >> KINDS > hand.entries[0, DISTANCE, LAST_LANE] + REACH:
         return
-    hand.entries[NO_DISCARD, route] = nearer(hand.entries[NO_DISCARD, route], whole)
+    put_entry(entries, LAST_LANE, nearer(entry_in(entries, LAST_LANE), whole))
+    lane = 0
     while discards:
-        kind, discards = lowest_bit(discards), discards & discards - 1
-        hand.tiles[kind] -= 1
-        entry = _form_entry(table, plans, plan, hand, melds, without(layers, kind))
-        hand.tiles[kind] += 1
-        hand.entries[kind, route] = nearer(hand.entries[kind, route], entry)
+        entry = _form_entry(table, plans, plan, hand, melds, without(tiles, lowest_bit(discards)))
+        put_entry(entries, lane, nearer(entry_in(entries, lane), entry))
+        lane, discards = lane + 1, discards & discards - 1
 
 
-@subroutine
+@kernel
 def find_distances(
     table: np.ndarray,
     plans: Plans,
     hand: Hand,
     melds: int,
-    unseen: np.ndarray,
+    unseen: Layers,
     valued: int,
     discards: int,
 ) -> None:
     """Fill `hand.entries`. `valued` and `discards` have a bit for each kind: the honours whose
-    pong scores, and the discards to study. A route that is out of reach stays FAR."""
-    hand.entries[:] = FAR
-    _follow_sets(table, plans, 0, 0, hand, melds, unseen, discards)
-    reach = (hand.entries[NO_DISCARD, 0] >> KINDS) + REACH
-    for route in range(1, len(plans.wins)):
-        least = HOPELESS
-        for plan in range(plans.first_plan[route], plans.first_plan[route + 1]):
+    pong scores, and the discards to study. A route that is out of reach is FAR."""
+    tiles, reach = layers_of(hand.tiles), 0
+    within_reach = merged(tiles, unseen)
+    choose_discards(hand, discards)
+    hand.melded = 0
+    for place in range(melds):
+        hand.melded |= _set_bits(hand.melds[place, 0], hand.melds[place, 1])
+    for route in range(plans.routes):  # the first is the ordinary hand
+        first, end, least_bound = (
+            plans.first_plan[route] * 1,
+            plans.first_plan[route + 1] * 1,
+            HOPELESS,
+        )
+        entries = hand.entries[route]
+        for row in range(GROUPS + 1):
+            store(entries[row], spread(FAR_STEPS * (row == DISTANCE)))
+        for plan in range(first, end):
             hand.bounds[plan] = HOPELESS
             if plans.form[plan] > VALUED:
-                _follow_form(table, plans, plan, route, hand, melds, discards)
+                _follow_form(table, plans, plan, hand, melds, tiles, discards)
             elif plans.form[plan] != VALUED or valued >> plans.fixed[plan, 0, 1] & 1:
-                hand.bounds[plan] = _bound(plans, plan, hand, melds, unseen)
-                least = min(least, hand.bounds[plan])
+                hand.bounds[plan] = _bound(plans, plan, hand, melds, tiles, within_reach)
+                least_bound = min(least_bound, hand.bounds[plan])
         # The bound leaves out the free sets, so plans a step behind the least may still be best.
-        for bound in range(least, min(least + 1, reach) + 1):
-            for plan in range(plans.first_plan[route], plans.first_plan[route + 1]):
-                if bound == hand.bounds[plan] <= hand.entries[NO_DISCARD, route] >> KINDS:
-                    _follow_sets(table, plans, plan, route, hand, melds, unseen, discards)
+        for bound in range(least_bound, min(least_bound + 1, reach) + 1):
+            for plan in range(first, end):
+                if bound == hand.bounds[plan] <= entries[DISTANCE, LAST_LANE]:
+                    _follow_sets(table, plans, plan, hand, melds, tiles, discards)
+        reach = hand.entries[0, DISTANCE, LAST_LANE] + REACH

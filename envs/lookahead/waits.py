@@ -1,92 +1,106 @@
-"""Ready hands, put to the rules' own judge: which waits may win, and for how much."""
-
-from functools import lru_cache
+"""Ready hands, put to the rules' own scoring: which waits may win, and for how much."""
 
 import numpy as np
 
-from envs.details import CONCEALED_KONG
+from envs.compiled import copy_bytes, kernel, lowest_bit
 from envs.game import View
 from envs.lookahead.afterstates import Afterstates
-from envs.rules.riichi.hands import judge_hand
 from envs.rules.rule_set import RuleSet
-from envs.rules.shared.fans import list_fans, names_of, packs_of, total_of
-from envs.tiles import SEATS
+from envs.rules.scoring.fans import FANS_SHAPE, count_fans
+from envs.rules.scoring.han import score_of
+from envs.rules.scoring.readings import LAST_COPY, SELF_DRAWN, Hand, melds_of
+from envs.tiles import KINDS, NO_TILE, SEATS
 
 NO_WIN = -1
 DRAWN_PER_CLAIMED = 3  # a wait that only wins self-drawn is worth about a third of another
 SPOILT_USEFUL = 2  # what a ready hand that may not win is taken to have, one step further off
-REMEMBERED = 2**15  # a ready hand usually stays the same for several turns
+Fans = tuple[int, np.ndarray]  # the least that may win, and room for counting
 
-# Both pricers take a hand's counts and its melds as bytes, a wait, and the winds of seat and round.
-# They give its worth on a discard and self-drawn, each perhaps NO_WIN.
+# Both pricers give a hand's worth on a discard and self-drawn, each perhaps NO_WIN.
 
 
-@lru_cache(REMEMBERED)
-def _in_fans(
-    hand: bytes, melds: bytes, tile: int, winds: tuple[int, int], last_copy: bool, least: int
-) -> tuple[int, int]:
-    tiles = packs_of(melds[::2], melds[1::2]), names_of(np.frombuffer(hand, np.int8))
-    if (fans := total_of(list_fans(*tiles, tile, winds, False, last_copy))) >= least:
+@kernel
+def _in_fans(hand: Hand, least: int, room: np.ndarray) -> tuple[int, int]:
+    fans = count_fans(hand, room)
+    if fans >= least:
         return fans, fans
-    fans = total_of(list_fans(*tiles, tile, winds, True, last_copy))
+    tiles, melds, last, seat_wind, round_wind, how = hand
+    fans = count_fans(Hand(tiles, melds, last, seat_wind, round_wind, how | SELF_DRAWN), room)
     return NO_WIN, fans if fans >= least else NO_WIN
 
 
-@lru_cache(REMEMBERED)
-def _in_han(
-    hand: bytes, melds: bytes, tile: int, winds: tuple[int, int], open_simples: bool
-) -> tuple[int, int]:
-    han, _ = judge_hand(hand, melds, tile, winds, open_simples)
-    if all(shape == CONCEALED_KONG for shape in melds[::2]):
-        return han, han  # riichi gives it a yaku if it has none
-    return han or NO_WIN, han or NO_WIN
+@kernel
+def _in_han(hand: Hand, is_concealed: bool, open_simples: bool) -> tuple[int, int]:
+    # Version 1 of the features counts the double yakuman twice, though Tenhou does not pay so.
+    han = score_of(hand, open_simples, True).han
+    if han == 0 and not is_concealed:  # riichi would give a concealed hand a yaku
+        return NO_WIN, NO_WIN
+    return han, han
+
+
+@kernel
+def _is_furiten(view: View, out: Afterstates, place: int) -> bool:
+    """A Riichi hand that waits on one of its own discards may only win self-drawn."""
+    row, discard = out.row[place], out.discard[place]
+    details, thrown = view.details[row], (discard != NO_TILE) << max(discard, 0)
+    for index in range(details.river_length):
+        thrown |= (details.river_seats[index] == view.seat[row]) << details.river[index]
+    return thrown & out.waits[place] != 0
+
+
+@kernel
+def _price(
+    view: View, out: Afterstates, place: int, tiles: np.ndarray, han: bool | None, fans: Fans | None
+) -> None:
+    row = out.row[place]
+    details, unseen = view.details[row], view.unseen[row]
+    melds = melds_of(out.melds[place, :, 0], out.melds[place, :, 1], out.meld_count[place] * 1)
+    winds = (view.seat[row] - details.dealer) % SEATS, details.wind * 1
+    blocked = han is not None and _is_furiten(view, out, place)
+    waits, kinds, claimed, drawn, total = out.waits[place], 0, 0, 0, 0
+    while waits:
+        tile, waits = lowest_bit(waits), waits & waits - 1
+        if not unseen[tile]:
+            continue
+        copy_bytes(tiles, out.hand[place], KINDS)
+        tiles[tile] += 1
+        hand = Hand(tiles, melds, tile, winds[0], winds[1], LAST_COPY * (unseen[tile] == 1))
+        on_discard = self_drawn = NO_WIN
+        if han is not None:
+            on_discard, self_drawn = _in_han(hand, out.concealed[place] != 0, details.open_simples)
+        if fans is not None:
+            on_discard, self_drawn = _in_fans(hand, fans[0], fans[1])
+        if self_drawn != NO_WIN:
+            kinds |= 1 << tile
+            total += self_drawn * unseen[tile]
+            if on_discard == NO_WIN or blocked:
+                drawn += unseen[tile]
+            else:
+                claimed += unseen[tile]
+    if kinds:
+        out.distance[place], out.kinds[place], out.only_drawn[place] = 1, kinds, drawn
+        out.useful[place] = claimed - -drawn // DRAWN_PER_CLAIMED
+        out.worth[place] = round(total / (claimed + drawn))
+    elif out.distance[place] == 1:
+        out.distance[place], out.useful[place] = 2, SPOILT_USEFUL
+
+
+@kernel
+def _price_all(
+    view: View, out: Afterstates, tiles: np.ndarray, han: bool | None, fans: Fans | None
+) -> None:
+    """One of `han` and `fans` is None, and Numba then leaves that scoring out."""
+    for place in range(len(out.row)):
+        if out.waits[place]:
+            _price(view, out, place, tiles, han, fans)
 
 
 def price_waits(rules: RuleSet, view: View, out: Afterstates) -> None:
     """Correct the distance and the useful tiles of ready hands, and set their worth."""
-    if not (rules.has_riichi or rules.counts_fans):
-        return
-    least = rules.kernel.least_worth if rules.kernel else 0
-    places = np.flatnonzero(out.waits)
-    rows = out.row[places]
-    seats, details = view.seat[rows], view.details[rows]
-    winds = zip(
-        ((seats - details["dealer"]) % SEATS).tolist(), details["wind"].tolist(), strict=True
-    )
-    # Furiten: a Riichi hand that waits on one of its own discards may only win self-drawn.
-    own = np.where(details["river_seats"] == seats[:, None], 1 << details["river"].astype(int), 0)
-    thrown = np.bitwise_or.reduce(own, axis=1) | 1 << out.discard[places].astype(int)
-    furiten = (thrown & out.waits[places] != 0) & rules.has_riichi
-    for place, unseen, two_winds, blocked, simples in zip(
-        places.tolist(),
-        view.unseen[rows].tolist(),
-        winds,
-        furiten.tolist(),
-        details["open_simples"].tolist(),
-        strict=True,
-    ):
-        hand, melds = out.hand[place].tobytes(), out.melds[place, : out.meld_count[place]].tobytes()
-        waits, kinds, claimed, drawn, total = int(out.waits[place]), 0, 0, 0, 0
-        while waits:
-            tile = waits.bit_length() - 1
-            waits ^= 1 << tile
-            if not unseen[tile]:
-                continue
-            if rules.has_riichi:
-                on_discard, self_drawn = _in_han(hand, melds, tile, two_winds, simples)
-            else:
-                last_copy = unseen[tile] == 1 and not hand[tile]
-                on_discard, self_drawn = _in_fans(hand, melds, tile, two_winds, last_copy, least)
-            if self_drawn != NO_WIN:
-                kinds |= 1 << tile
-                total += self_drawn * unseen[tile]
-                if on_discard == NO_WIN or blocked:
-                    drawn += unseen[tile]
-                else:
-                    claimed += unseen[tile]
-        if kinds:
-            out.distance[place], out.kinds[place], out.only_drawn[place] = 1, kinds, drawn
-            out.useful[place] = claimed - -drawn // DRAWN_PER_CLAIMED
-            out.worth[place] = round(total / (claimed + drawn))
-        elif out.distance[place] == 1:
-            out.distance[place], out.useful[place] = 2, SPOILT_USEFUL
+    tiles = np.empty(KINDS, np.int8)
+    if rules.has_riichi:
+        _price_all(view, out, tiles, True, None)
+    elif rules.kernel and rules.counts_fans:
+        _price_all(
+            view, out, tiles, None, (rules.kernel.least_worth, np.zeros(FANS_SHAPE, np.int8))
+        )

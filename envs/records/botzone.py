@@ -18,9 +18,13 @@ from envs.moves import (
 )
 from envs.records.record import CUT_OFF, Record, RecordError, names_of, points_of, seat_of, whole
 from envs.rules import BOTZONE_RULES
-from envs.rules.shared.fans import BOTZONE_NAMES
 from envs.tiles import FIRST_HONOUR, NO_TILE, RANKS, SEATS
 
+# Botzone's names for the tiles, in our order of kinds.
+BOTZONE_NAMES = (
+    *(f"{suit}{rank}" for suit in "TWB" for rank in range(1, RANKS + 1)),
+    *("J2", "J1", "J3", "F1", "F3", "F4", "F2"),
+)
 KINDS = {name: kind for kind, name in enumerate(BOTZONE_NAMES)}
 # The words of both formats. Those of the first line are followed by a tile.
 VERBS = {

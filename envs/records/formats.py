@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import Any
@@ -13,7 +13,7 @@ from envs.records import botzone, mjai, saved, tenhou_json, tenhou_writing, tenh
 from envs.records.record import CUT_OFF, Record, RecordError
 from envs.text import readings, unicode_form
 
-HEAD = 4096
+HEAD, BLOCK = 4096, 2**16
 UNKNOWN = "it is in none of the known formats: Tenhou XML or JSON, mjai, Botzone, or lsac's own"
 # The Riichi formats that can be written: each one's writer and suffix.
 WRITERS: dict[str, tuple[Callable[[Record], str], str]] = {
@@ -28,16 +28,34 @@ def _lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return {key.lower(): value for key, value in pairs}
 
 
-DECODER = json.JSONDecoder(object_pairs_hook=_lower_keys)
+DECODER, LOWERING_DECODER = json.JSONDecoder(), json.JSONDecoder(object_pairs_hook=_lower_keys)
+CAPITAL_IN_KEY = re.compile(r'[A-Z][^"A-Z]*"\s*:')
 GAP = re.compile(r"[\s\ufeff]*")
+
+
+def _by_lines(text: str, decoder: json.JSONDecoder) -> Generator[Any, None, int]:
+    """As far as each line is one object, many are decoded at once. Returns how far that is."""
+    place = 0
+    while end := text.rfind("\n", place, place + BLOCK) + 1:
+        block = text[place : end - 1]
+        try:
+            values = decoder.decode("[" + block.replace("}\n{", "},{") + "]")
+        except (ValueError, RecursionError):
+            break
+        if len(values) != block.count("\n") + 1:
+            break
+        yield from values
+        place = end
+    return place
 
 
 def json_values(text: str) -> Iterator[Any]:
     """The JSON values that follow one another in a text, with their keys in lower case."""
-    place = 0
+    decoder = LOWERING_DECODER if CAPITAL_IN_KEY.search(text) else DECODER
+    place = yield from _by_lines(text, decoder)
     while (place := GAP.match(text, place).end()) < len(text):  # type: ignore[union-attr]
         try:
-            value, place = DECODER.raw_decode(text, place)
+            value, place = decoder.raw_decode(text, place)
         except RecursionError:
             raise RecordError("its JSON is nested too deeply") from None
         except json.JSONDecodeError as error:
@@ -46,14 +64,21 @@ def json_values(text: str) -> Iterator[Any]:
         yield value
 
 
+def _flattened(values: Iterator[Any]) -> Iterator[Any]:
+    for value in values:
+        if isinstance(value, list):
+            yield from value
+        else:
+            yield value
+
+
 def _from_json(values: Iterator[Any]) -> Iterator[Record]:
     for value in values:
         sample = value[0] if isinstance(value, list) and value else value
         if not isinstance(sample, dict):
             raise RecordError(UNKNOWN)
         if "type" in sample:
-            parts = (part if isinstance(part, list) else [part] for part in chain([value], values))
-            yield from mjai.read(chain.from_iterable(parts))
+            yield from mjai.read(_flattened(chain([value], values)))
         elif "output" in sample:
             yield botzone.read_log(value)
         elif sample is not value:

@@ -13,10 +13,12 @@ from envs.moves import (
     IS_DEALT,
     KONGS_IT,
     MAKES_KONG,
+    NINE_ORPHANS,
     PONGS_IT,
     STAKES,
     STANDS,
     STARTING_POINTS,
+    THREE_WINNERS,
     THROWS,
     WINS,
     Move,
@@ -41,10 +43,12 @@ from envs.records.riichi_shared import (
     meld_move,
     own_faces,
     pay,
+    payments_of,
+    standing_after,
+    why_drawn,
 )
 from envs.rules import MJAI_RULES
-from envs.rules.riichi import settlement
-from envs.rules.riichi.hands import MJAI_NAMES
+from envs.rules.riichi.walls import MJAI_NAMES
 from envs.tiles import NO_TILE, SEATS
 
 Event = dict[str, Any]
@@ -53,10 +57,22 @@ FACES = {name.lower(): face for face, name in enumerate(MJAI_NAMES)} | {HIDDEN: 
 CLAIMS = {CHOWS_IT: "chi", PONGS_IT: "pon", KONGS_IT: "daiminkan"}
 BARE = {"reach": DECLARES, "reach_accepted": STAKES, "hora": WINS}
 EAST_ONLY = 4  # as `kyoku_first`
+HIDDEN_MOVES = {(verb, seat, NO_TILE, 0) for verb in (IS_DEALT, DRAWS) for seat in range(SEATS)}
+# Nearly all events are draws and discards in the usual spelling, and those are looked up.
+USUAL_FACES = {name: face for face, name in enumerate(MJAI_NAMES)}
+USUAL_MOVES: dict[tuple[Any, ...], Move] = {
+    (kind, seat, name, flag): (verb, seat, face, int(bool(flag)))
+    for kind, verb, flags in (("tsumo", DRAWS, [None]), ("dahai", THROWS, [None, False, True]))
+    for seat in range(SEATS)
+    for name, face in USUAL_FACES.items()
+    for flag in flags
+}
 
 
 def face_of(name: Any) -> int:
     """The face that has a name, or NO_TILE for `?`."""
+    if isinstance(name, str) and name in USUAL_FACES:
+        return USUAL_FACES[name]
     if str(name).lower() not in FACES:
         raise RecordError(f"it has the unknown tile {name!r:.20}")
     return FACES[name.lower()]
@@ -126,14 +142,15 @@ class EventReader:
         before = self.record.rounds[-1] if self.record.rounds else None
         scores, sticks = [STARTING_POINTS] * SEATS, 0  # the first mjai server gives neither
         if before and before.change:
-            scores, sticks = settlement.standing_after(before)
+            scores, sticks = standing_after(before)
         wind = [*WIND_NAMES].index(event["bakaze"].upper())
         number = wind * SEATS + whole(event["kyoku"], "kyoku", 1, SEATS) - 1
         scores = points_of(event.get("scores") or scores)
         start = riichi_round(number, event.get("honba", 0), event.get("kyotaku", sticks), scores)
         start.dealer = seat_of(event.get("oya", start.dealer))
         for seat, hand in enumerate(event["tehais"]):
-            start.moves += [(IS_DEALT, seat_of(seat), face_of(name), 0) for name in hand]
+            seat_of(seat)
+            start.moves += [(IS_DEALT, seat, face_of(name), 0) for name in hand]
         start.moves.append((INDICATES, 0, _shown(event["dora_marker"]), 0))
         return start
 
@@ -143,9 +160,9 @@ class EventReader:
             played.under = played.under or [_shown(name) for name in under]
         else:  # servers word the reason differently or not at all, and the moves tell it
             aborts = last_mover(played)[0] == DRAWS
-            three = event.get("reason") == settlement.THREE_WINNERS
-            reason = settlement.THREE_WINNERS if three else settlement.why_drawn(played)
-            end_in_draw(played, settlement.NINE_ORPHANS if aborts else reason)
+            three = event.get("reason") == THREE_WINNERS
+            reason = THREE_WINNERS if three else why_drawn(played)
+            end_in_draw(played, NINE_ORPHANS if aborts else reason)
         if event.get("deltas") is None and event.get("scores"):
             pay(played, [0] * SEATS)
             played.change = [
@@ -157,23 +174,33 @@ class EventReader:
 
 def read(events: Iterable[Event]) -> Iterator[Record]:
     """The games in a stream of events."""
-    game: list[Event] = []
-    for event in events:
-        if game and type_of(event) == "start_game":
-            yield _game(game)
-            game = []
-        game.append(event)
-    yield _game(game)
-
-
-def _game(events: list[Event]) -> Record:
-    listener = EventReader(events[0])
-    for event in events:
+    listener: EventReader | None = None
+    event: Event = {}
+    moves: list[Move] | None = None  # of the present round
+    for following in events:
+        last, event = event, following
+        try:
+            actor = event["actor"]
+            usual = USUAL_MOVES[event["type"], actor, event["pai"], event.get("tsumogiri")]
+        except (KeyError, TypeError):
+            usual = None
+        if usual and moves is not None and type(actor) is int:
+            moves.append(usual)
+            continue
+        if listener is None or type_of(event) == "start_game":
+            if listener:
+                yield _finished(listener.record, last)
+            listener = EventReader(event)
         listener.hear(event)
-    record = listener.record
-    if record.rounds and record.rounds[-1].change is None and type_of(event) != "end_game":
+        moves = listener.record.rounds[-1].moves if listener.record.rounds else None
+    if listener:
+        yield _finished(listener.record, event)
+
+
+def _finished(record: Record, last: Event) -> Record:
+    if record.rounds and record.rounds[-1].change is None and type_of(last) != "end_game":
         raise RecordError(CUT_OFF)
-    if NO_TILE in {m[2] for one in record.rounds for m in one.moves if m[0] in (IS_DEALT, DRAWS)}:
+    if any(not HIDDEN_MOVES.isdisjoint(played.moves) for played in record.rounds):
         raise RecordError("it shows the tiles of one player only")
     red_fives = has_red_fives(record.rounds, record.options.red_fives)
     record.options = record.options._replace(red_fives=red_fives)
@@ -215,7 +242,7 @@ class EventWriter:
         verb, seat, tile, flag = move
         if verb in (INDICATES, STANDS, ABORTS):
             dora = {"type": "dora", "dora_marker": MJAI_NAMES[tile]}
-            abort = {"type": "ryukyoku", "actor": seat, "reason": settlement.NINE_ORPHANS}
+            abort = {"type": "ryukyoku", "actor": seat, "reason": NINE_ORPHANS}
             return dora if verb == INDICATES else abort if verb == ABORTS else {"type": "none"}
         if verb in (DRAWS, THROWS):
             self.mover, self.face = seat, tile
@@ -268,7 +295,7 @@ class EventWriter:
     def _results(self) -> list[Event]:
         played = self.round
         if not played.wins:
-            deltas = settlement.payments_of(played)
+            deltas = payments_of(played)
             return [{"type": "ryukyoku", "reason": played.drawn_by, "deltas": deltas}]
         return [
             self.event_of((WINS, win.seat, NO_TILE, 0))

@@ -2,16 +2,27 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from envs.game import Game, View, take_rows
 from envs.moves import Round
 from envs.records.record import Record, RecordError
-from envs.records.script import Answer, Listed, Script, Told, own_walls, riichi_wall
-from envs.rules import RULES, make_game
+from envs.records.script import (
+    ANSWERED,
+    ENDED,
+    SCRIPT,
+    Answers,
+    answers_of,
+    write_listed,
+    write_told,
+)
+from envs.records.walls import own_walls, riichi_wall
+from envs.rules import make_game
+from envs.rules.following import as_array
 from envs.rules.kernel_game import KernelGame
+from envs.rules.riichi.game import RiichiGame, start_of
 from envs.tiles import NOBODY
 
 TABLES = 128
@@ -45,90 +56,87 @@ Watcher = Callable[[Decisions], None]
 
 
 class _Batch:
-    """Records of one rule set, a table each."""
+    """Records of one rule set, a table each. Python sees a table only between its rounds."""
 
     def __init__(self, records: list[Record]) -> None:
         self.records, self.results = records, [Replayed(record) for record in records]
-        self.game = cast(Any, make_game(records[0].rules, len(records)))
-        self.scripts: dict[int, Script] = {}
-        self.numbers = [-1] * len(records)
-        self.is_riichi = RULES[records[0].rules].has_riichi
-        for table, record in enumerate(records):
-            if self.is_riichi:
-                self.game.whole_matches = False
-                self.game.clear(table, record.options)
+        self.game = make_game(records[0].rules, len(records))
+        self.scripts = np.zeros(len(records), SCRIPT)
+        self.numbers, self.is_playing = [-1] * len(records), np.ones(len(records), np.bool_)
+        for table in range(len(records)):
             self._next_round(table)
 
     def play(self, watch: Watcher | None) -> list[Replayed]:
-        while self.scripts:
-            tables = np.fromiter(self.scripts, np.int64)
-            view, answers = self.game.view(tables), []
-            for table, seat, legal in zip(
-                tables.tolist(), self.game.turn()[tables].tolist(), view.legal, strict=True
-            ):
-                answers.append(self._answer(table, seat, legal))
-            going = np.array([answer is not None for answer in answers])
-            if not going.any():
+        game, nothing = self.game, np.zeros((len(self.records), 0), np.bool_)
+        while len(tables := np.flatnonzero(self.is_playing)):
+            turn = game.turn()[tables]
+            if len(over := tables[turn == NOBODY]):
+                self._end_rounds(
+                    over, answers_of(self.scripts, over, turn[turn == NOBODY], nothing)
+                )
                 continue
-            actions, known, _ = np.array([a for a in answers if a is not None], np.int64).T
-            if watch:
-                seen = view if going.all() else take_rows(view, going)
-                watch(Decisions(self.game, self.records, tables[going], seen, actions, known != 0))
-            self.game.step(tables[going], actions)
+            view = game.view(tables)
+            answers = answers_of(self.scripts, tables, turn, view.legal)
+            if answers.verdict.any():
+                self._end_rounds(tables, answers)
+                going = answers.verdict == ANSWERED
+                tables, view = tables[going], take_rows(view, going)
+                answers = Answers(*(column[going] for column in answers))
+            if watch and len(tables):
+                watch(Decisions(game, self.records, tables, view, answers.action, answers.known))
+            if isinstance(game, RiichiGame):
+                game.boards["throws_drawn"][tables] = answers.just_drawn
+            game.step(tables, answers.action)
         return self.results
 
-    def _answer(self, table: int, seat: int, legal: np.ndarray) -> Answer | None:
-        """None if the table's round is over, exactly or not."""
-        script, told = self.scripts[table], self.records[table].rounds[self.numbers[table]]
-        try:
-            # A record may break off within a round. It is then replayed as far as it goes.
-            if seat != NOBODY and not (told.change is None and script.is_used_up()):
-                answer = script.answer(seat, legal)
-                if self.is_riichi:
-                    self.game.tables[table].throws_drawn = answer.just_drawn
-                return answer
-            if not script.is_used_up():
-                raise RecordError("the round is over before the record is")
-            self._compare(table, told)
-        except RecordError as error:
-            self.results[table].faults.append((self.numbers[table], str(error)))
-        self._next_round(table)
-        return None
+    def _end_rounds(self, tables: np.ndarray, answers: Answers) -> None:
+        """At the tables whose scripts gave no action. Their rounds are over, exactly or not."""
+        for row in np.flatnonzero(answers.verdict != ANSWERED).tolist():
+            table = int(tables[row])
+            fault = self._compare(table) if answers.verdict[row] == ENDED else answers.fault(row)
+            if fault:
+                self.results[table].faults.append((self.numbers[table], fault))
+            self._next_round(table)
 
-    def _compare(self, table: int, told: Round) -> None:
-        if told.change is None:
-            played = told
-        elif self.is_riichi:
-            played = self.game.tables[table].round
-        else:
+    def _compare(self, table: int) -> str:
+        """Keep a round if it is exact, or else say how it differs."""
+        played = told = self.records[table].rounds[self.numbers[table]]
+        if told.change is not None and isinstance(self.game, RiichiGame):
+            played = self.game.present_round(table)
+        elif told.change is not None:
             played = replace(told, change=self.game.outcome().payoffs[table].astype(int).tolist())
         if played.change != told.change:
-            raise RecordError(f"the scores change by {played.change}, not by {told.change}")
+            return f"the scores change by {played.change}, not by {told.change}"
         self.results[table].rounds.append(played)
+        return ""
 
     def _next_round(self, table: int) -> None:
         record = self.records[table]
         while self.numbers[table] + 1 < len(record.rounds):
             self.numbers[table] += 1
             try:
-                self.scripts[table] = self._deal(table, record, record.rounds[self.numbers[table]])
-                return
+                return self._deal(table, record, record.rounds[self.numbers[table]])
             except RecordError as error:
                 self.results[table].faults.append((self.numbers[table], str(error)))
-        self.scripts.pop(table, None)
+        self.is_playing[table] = False
 
-    def _deal(self, table: int, record: Record, told: Round) -> Script:
-        tables = np.array([table])
-        if self.is_riichi:
-            self.game.deal(table, told, riichi_wall(told, record.options.red_fives))
-            self.game.catch_up(tables)
-            return Told(told.moves, all_claims_told=False)
-        walls = np.array([record.wall or own_walls(told)], np.int8)
-        if isinstance(self.game, KernelGame):
-            self.game.deal(tables, walls, np.array([told.wind]))
+    def _deal(self, table: int, record: Record, told: Round) -> None:
+        game, tables, moves = self.game, np.array([table]), as_array(told.moves)
+        script, is_riichi = self.scripts[table], isinstance(game, RiichiGame)
+        if isinstance(game, RiichiGame):
+            wall = riichi_wall(told, moves, record.options.red_fives)
+            game.start(tables, start_of(told, record.options, self.numbers[table]), 0, wall[None])
+        elif isinstance(game, KernelGame):
+            walls = np.array([record.wall or own_walls(told)], np.int8)
+            game.deal(tables, walls, np.array([told.wind]))
         else:
-            self.game.reset(tables, np.zeros(1, np.uint64), walls)
-        return Listed(record.actions) if record.wall else Told(told.moves, all_claims_told=True)
+            game.reset(tables, np.zeros(1, np.uint64), np.array([record.wall], np.int8))
+        # A record may break off within a round. It is then replayed as far as it goes.
+        script["breaks_off"] = told.change is None
+        if record.wall:
+            write_listed(script, record.actions)
+        else:
+            write_told(script, moves, not is_riichi)
 
 
 def replay(records: Iterable[Record], watch: Watcher | None = None) -> Iterator[Replayed]:

@@ -2,26 +2,37 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from operator import itemgetter
+from typing import Any
 
+from envs.kind_sets import ORPHANS
 from envs.moves import (
     ABORTS,
     CHOWS_IT,
     DEPOSIT,
     DRAWS,
+    EMPTY_WALL,
+    FOUR_KONGS,
+    FOUR_RIICHI,
+    FOUR_WINDS,
     INDICATES,
     IS_DEALT,
     KINDS_OF,
     KONGS_IT,
     MAKES_KONG,
+    NINE_ORPHANS,
     PONGS_IT,
+    RIVER_MANGAN,
     STAKES,
+    THREE_WINNERS,
     THROWS,
     WINS,
     Move,
     Round,
 )
 from envs.records.record import RecordError
-from envs.rules.riichi.settlement import NINE_ORPHANS, THREE_WINNERS
+from envs.rules.riichi.match import leader_of
+from envs.rules.riichi.walls import LIVE_WALL
 from envs.tiles import COPIES, FIRST_HONOUR, NO_TILE, RANKS, RED, SEATS
 
 
@@ -57,12 +68,13 @@ def own_faces(move: Move, offer: int, added: bool = False) -> list[int]:
 
 def has_red_fives(rounds: Sequence[Round], stated: bool) -> bool:
     """Whether a game has red fives. What its tiles show goes before what its header states."""
-    shown = [
-        Counter(m[2] for m in one.moves if m[0] in (IS_DEALT, DRAWS, INDICATES)) for one in rounds
-    ]
-    if any(face >= RED for faces in shown for face in faces):
-        return True
-    return stated and all(faces[five] < COPIES for faces in shown for five in KINDS_OF[RED:])
+    has_four_plain = False
+    for played in rounds:
+        shown = Counter(m[2] for m in played.moves if m[0] in (IS_DEALT, DRAWS, INDICATES))
+        if max(shown, default=0) >= RED:
+            return True
+        has_four_plain |= any(shown[five] >= COPIES for five in KINDS_OF[RED:])
+    return stated and not has_four_plain
 
 
 def last_mover(played: Round) -> tuple[int, int]:
@@ -71,6 +83,30 @@ def last_mover(played: Round) -> tuple[int, int]:
         if verb in (DRAWS, THROWS, MAKES_KONG):
             return verb, seat
     raise RecordError("it has a round that ends before anybody has drawn")
+
+
+def why_drawn(played: Round) -> str:
+    """Why a round that nobody won has ended. Three winners on one tile need not be written."""
+    told = [move for move in played.moves if move[0] != IS_DEALT]
+    verbs = Counter(map(itemgetter(0), told))
+    kong_makers = [seat for verb, seat, _, _ in told if KONGS_IT <= verb <= MAKES_KONG]
+    thrown = [(seat, KINDS_OF[face]) for verb, seat, face, _ in told if verb == THROWS]
+    if verbs[ABORTS] or verbs[WINS]:
+        return NINE_ORPHANS if verbs[ABORTS] else THREE_WINNERS
+    if verbs[STAKES] == SEATS:
+        return FOUR_RIICHI
+    if len(kong_makers) == SEATS and len(set(kong_makers)) > 1:
+        return FOUR_KONGS
+    if verbs[DRAWS] < LIVE_WALL:
+        same = len(thrown) == SEATS and len({kind for _, kind in thrown}) == 1
+        return FOUR_WINDS if same else THREE_WINNERS
+    thrower, spoilt = 0, {seat for seat, kind in thrown if not ORPHANS >> kind & 1}
+    for verb, seat, _, _ in told * (len(spoilt) < SEATS):
+        if verb == THROWS:
+            thrower = seat
+        elif verb <= KONGS_IT:
+            spoilt.add(thrower)
+    return EMPTY_WALL if len(spoilt) == SEATS else RIVER_MANGAN
 
 
 def end_in_draw(played: Round, reason: str) -> None:
@@ -88,3 +124,39 @@ def pay(played: Round, payments: Sequence[int]) -> None:
         staked = {seat for verb, seat, _, _ in played.moves if verb == STAKES}
         played.change = [-DEPOSIT * (seat in staked) for seat in range(SEATS)]
     played.change = [sum(pair) for pair in zip(played.change, payments, strict=True)]
+
+
+def payments_of(played: Round) -> list[int]:
+    """A finished round's change without the deposits that were staked in it."""
+    assert played.change is not None
+    staked = {seat for verb, seat, _, _ in played.moves if verb == STAKES}
+    return [change + DEPOSIT * (seat in staked) for seat, change in enumerate(played.change)]
+
+
+def standing_after(played: Round) -> tuple[list[int], int]:
+    """The scores and the deposits on the table after a finished round."""
+    assert played.change is not None
+    scores = [score + change for score, change in zip(played.scores, played.change, strict=True)]
+    return scores, played.sticks - sum(played.change) // DEPOSIT
+
+
+def final_scores(played: Round) -> list[int]:
+    """The scores after a match's last round. The leader takes the deposits that are left."""
+    scores, sticks = standing_after(played)
+    scores[leader_of(scores)] += sticks * DEPOSIT
+    return scores
+
+
+def summary_of(played: Round) -> tuple[Any, ...]:
+    """A finished round as a ROUND record."""
+    verbs = {
+        (verb, seat) for verb, seat, _, _ in played.moves if verb <= KONGS_IT or verb == STAKES
+    }
+    seats = (
+        {win.seat for win in played.wins},
+        {win.source for win in played.wins if win.source != win.seat},
+        {seat for verb, seat in verbs if verb != STAKES},
+        {seat for verb, seat in verbs if verb == STAKES},
+    )
+    start = played.dealer, played.wind, played.honba, played.sticks, played.scores
+    return True, *start, played.change, *([seat in some for seat in range(SEATS)] for some in seats)

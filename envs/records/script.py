@@ -1,165 +1,145 @@
-"""A recorded round as an engine needs it: a wall, and an answer to each of its questions."""
+"""A recorded round as an engine needs it: an answer to each of the engine's questions.
+
+A script has one *turn* for each move that a seat made of its own accord, with the claims that the
+others made on it. A seat that is asked about a tile, and has no claim there, stands.
+"""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
-from envs.errors import LsacError
+import numpy as np
+
+from envs.compiled import kernel
 from envs.moves import (
     ABORTS,
     CHOWS_IT,
     DECLARES,
     DRAWS,
-    INDICATES,
-    IS_DEALT,
-    KINDS_OF,
     KONGS_IT,
     MAKES_KONG,
+    NO_ACTION,
     STANDS,
     THROWS,
     WINS,
-    Move,
-    Round,
     action_of,
     among_legal,
 )
-from envs.records.record import RecordError
-from envs.rules.following import FIRST_DRAW, LIVE_WALL
-from envs.rules.riichi.hands import number_tiles
-from envs.rules.riichi.table import DEALT, FIRST_INDICATOR
-from envs.rules.shared.kernel import OWN_WALL
-from envs.tiles import ACTION_NAMES, COPIES, KINDS, MAX_HAND, NO_TILE, SEATS, STAND, TILES
+from envs.tiles import ACTION_NAMES, KIND_OF, NO_TILE, NOBODY, SEATS, STAND
 
-MOST_KONGS = 4
-
-
-def _hands(moves: Sequence[Move]) -> list[list[int]]:
-    hands = [[f for verb, to, f, _ in moves if verb == IS_DEALT and to == s] for s in range(SEATS)]
-    if any(len(hand) != MAX_HAND - 1 for hand in hands):
-        raise RecordError("it deals a hand that has not 13 tiles")
-    return hands
-
-
-def riichi_wall(played: Round, red_fives: bool) -> list[int]:
-    """A wall, for riichienv, that gives the tiles which a round shows."""
-    wall, after_kong = [NO_TILE] * TILES, False
-    draws, replacements, indicators = (list[int]() for _ in range(3))
-    for seat, hand in enumerate(_hands(played.moves)):
-        for place, face in zip(DEALT[(seat - played.dealer) % SEATS], hand, strict=True):
-            wall[place] = face
-    for verb, _, face, _ in played.moves:
-        if verb == DRAWS:
-            (replacements if after_kong else draws).append(face)
-        elif verb == INDICATES:
-            indicators.append(face)
-        after_kong = verb in (KONGS_IT, MAKES_KONG) or (after_kong and verb != DRAWS)
-    if (
-        len(draws) > LIVE_WALL
-        or max(len(replacements) + 1, len(indicators), len(played.under)) > MOST_KONGS + 1
-    ):
-        raise RecordError("it draws more tiles than a wall has")
-    wall[FIRST_DRAW : FIRST_DRAW + len(draws)] = draws
-    for faces, first, step in (
-        (replacements, TILES - 1, 1),
-        (indicators, FIRST_INDICATOR, 2),
-        (played.under, FIRST_INDICATOR - 1, 2),
-    ):
-        for index, face in enumerate(faces):
-            wall[first - step * index] = face
-    try:
-        return number_tiles(wall, red_fives)
-    except LsacError as error:
-        raise RecordError(str(error)) from error
-
-
-def own_walls(played: Round) -> list[int]:
-    """The four walls of a Chinese round, one after another."""
-    walls = _hands(played.moves)
-    for verb, seat, kind, _ in played.moves:
-        walls[seat] += [kind] * (verb == DRAWS)
-    shown = [kind for wall in walls for kind in wall]
-    if any(len(wall) > OWN_WALL for wall in walls) or max(map(shown.count, shown)) > COPIES:
-        raise RecordError("it draws more tiles than a wall has")
-    rest = (kind for kind in range(KINDS) for _ in range(COPIES - shown.count(kind)))
-    return [
-        kind
-        for wall in walls
-        for kind in (*wall, *(next(rest) for _ in range(OWN_WALL - len(wall))))
+Script = Any  # one SCRIPT record
+MOST_TURNS = 1024  # far more than a round has, so a script that is cut off here is never used up
+NO_CLAIM = -2
+SCRIPT = np.dtype(
+    [
+        ("length", np.int16),
+        ("next", np.int16),
+        ("lists_all", np.bool_),  # each answer to a tile on offer is a turn too
+        ("breaks_off", np.bool_),  # the record ends within the round
+        ("seats", np.int8, MOST_TURNS),
+        ("actions", np.int8, MOST_TURNS),
+        ("just_drawn", np.int8, MOST_TURNS),  # of two equal tiles, it threw the one just drawn
+        ("claims", np.int8, (MOST_TURNS, SEATS)),  # NO_CLAIM once it has been made
+        ("hides_wishes", np.int8, MOST_TURNS),  # a claim has beaten any that others wanted
     ]
+)
+# What a script says to a question: an action, or that the round is over as it should be, or not.
+ANSWERED, ENDED, ENDED_EARLY, NOT_LEGAL, NOT_ASKED, NOT_TOLD = range(6)
+FAULTS = {
+    ENDED_EARLY: "the round is over before the record is",
+    NOT_LEGAL: "seat {seat} may not play '{action}' where the record does",
+    NOT_ASKED: "seat {seat} may not make the claim that it does in the record",
+    NOT_TOLD: "seat {seat} is to act, but the record does not say how",
+}
 
 
-class Answer(NamedTuple):
-    """What a seat did."""
+class Answers(NamedTuple):
+    """One row for each table that was asked."""
 
-    action: int
-    known: bool = True  # false where a better claim has hidden what it wanted
-    just_drawn: bool = True  # of two equal tiles, it threw the one that it had just drawn
+    verdict: np.ndarray
+    seat: np.ndarray  # that answers, or is at fault
+    action: np.ndarray
+    known: np.ndarray  # false for a pass that only stands in for an unrecorded wish
+    just_drawn: np.ndarray
 
-
-class Script(Protocol):
-    """A round's decisions. A question that the record cannot answer raises a RecordError."""
-
-    def answer(self, seat: int, legal: Any) -> Answer:
-        """For the seat that is to act, with its legal mask."""
-
-    def is_used_up(self) -> bool:
-        """Whether every move has been played."""
+    def fault(self, row: int) -> str:
+        """Why the record of a row that was neither ANSWERED nor ENDED cannot go on."""
+        words = FAULTS[self.verdict[row]]
+        return words.format(seat=self.seat[row], action=ACTION_NAMES[self.action[row]])
 
 
-def _legal(action: int, seat: int, legal: Any) -> int:
+def write_listed(script: Script, actions: Sequence[tuple[int, int]]) -> None:
+    """For a game that lists every decision, as its seat and action."""
+    listed = np.array(actions[:MOST_TURNS], np.int8).reshape(-1, 2)
+    script["length"], script["next"], script["lists_all"] = len(listed), 0, True
+    script["seats"][: len(listed)], script["actions"][: len(listed)] = listed.T
+    script["claims"] = NO_CLAIM
+
+
+@kernel
+def write_told(script: Script, moves: np.ndarray, all_claims_told: bool) -> None:
+    """For a round of moves, (n, 4), which may leave out the claims that were beaten."""
+    turn, offer, offered = -1, NO_TILE, False
+    for row in moves:
+        verb, seat, tile, flag = move = row[0] * 1, row[1] * 1, row[2] * 1, row[3] * 1
+        if offered and (verb <= KONGS_IT or verb in (WINS, STANDS)):
+            script.claims[turn, seat] = action_of(move, offer)
+            # A seat that wanted to claim would have beaten a chow, but maybe not a pong or a win.
+            script.hides_wishes[turn] |= verb > CHOWS_IT and not all_claims_told
+        elif (
+            verb <= MAKES_KONG or verb in (THROWS, DECLARES, WINS, ABORTS)
+        ) and turn + 1 < MOST_TURNS:
+            turn, offer = turn + 1, KIND_OF[max(tile, 0)]
+            script.seats[turn] = NOBODY if verb <= KONGS_IT else seat  # no tile is there to claim
+            script.actions[turn], script.just_drawn[turn] = action_of(move, NO_TILE), flag
+            script.claims[turn], script.hides_wishes[turn] = NO_CLAIM, False
+        offered = verb in (THROWS, MAKES_KONG) or (offered and verb != DRAWS)
+    script.length, script.next, script.lists_all = turn + 1, 0, False
+
+
+@kernel
+def _claimant(script: Script) -> int:
+    """A seat whose claim on the last turn has not been asked for, or NOBODY."""
+    for seat in range(SEATS * (script.next > 0)):
+        if script.claims[script.next - 1, seat] != NO_CLAIM:
+            return seat
+    return NOBODY
+
+
+@kernel
+def _answer(script: Script, seat: int, legal: np.ndarray, out: Answers, row: int) -> int:
+    turn, claimant = script.next * 1, _claimant(script)
+    is_used_up = turn == script.length and claimant == NOBODY
+    if seat == NOBODY or (is_used_up and script.breaks_off):
+        return ENDED if is_used_up else ENDED_EARLY
+    if legal[STAND] and not script.lists_all:
+        action = script.claims[turn - 1, seat] * 1
+        script.claims[turn - 1, seat] = NO_CLAIM
+        if action == NO_CLAIM:
+            action, out.known[row] = STAND, not script.hides_wishes[turn - 1]
+    elif claimant != NOBODY:
+        out.seat[row] = claimant
+        return NOT_ASKED
+    elif turn == script.length or script.seats[turn] != seat:
+        return NOT_TOLD
+    else:
+        action, out.just_drawn[row] = script.actions[turn] * 1, script.just_drawn[turn]
+        script.next += 1
     chosen = among_legal(action, legal)
-    if chosen is None:
-        raise RecordError(
-            f"seat {seat} may not play '{ACTION_NAMES[action]}' where the record does"
-        )
-    return chosen
+    out.action[row] = action if chosen == NO_ACTION else chosen
+    return NOT_LEGAL if chosen == NO_ACTION else ANSWERED
 
 
-class Listed:
-    """For a game that lists every decision."""
-
-    def __init__(self, actions: Sequence[tuple[int, int]]) -> None:
-        self.left = list(reversed(actions))
-
-    def answer(self, seat: int, legal: Any) -> Answer:
-        if not self.left or self.left[-1][0] != seat:
-            raise RecordError(f"seat {seat} is to act, but the record does not say how")
-        return Answer(_legal(self.left.pop()[1], seat, legal))
-
-    def is_used_up(self) -> bool:
-        return not self.left
+@kernel
+def _answer_all(scripts: np.ndarray, tables: np.ndarray, legal: np.ndarray, out: Answers) -> None:
+    for row, table in enumerate(tables):
+        out.verdict[row] = _answer(scripts[table], out.seat[row], legal[row], out, row)
 
 
-class Told:
-    """For a round of moves, which leave out the claims that were not made."""
-
-    def __init__(self, moves: Sequence[Move], all_claims_told: bool) -> None:
-        self.all_claims_told = all_claims_told
-        self.turns: list[tuple[Move, dict[int, Move]]] = []  # own moves, each with its claims
-        offered = False
-        for move in moves:
-            verb = move[0]
-            if offered and (verb <= KONGS_IT or verb in (WINS, STANDS)):
-                self.turns[-1][1][move[1]] = move
-            elif verb <= MAKES_KONG or verb in (THROWS, DECLARES, WINS, ABORTS):
-                self.turns.append((move, {}))
-            offered = verb in (THROWS, MAKES_KONG) or (offered and verb != DRAWS)
-        self.turns.reverse()
-        self.offer, self.claims, self.best = NO_TILE, dict[int, Move](), -1
-
-    def answer(self, seat: int, legal: Any) -> Answer:
-        if legal[STAND]:
-            if seat in self.claims:
-                return Answer(_legal(action_of(self.claims.pop(seat), self.offer), seat, legal))
-            # Had it wanted to claim, it would have beaten a chow, but maybe not a pong or a win.
-            return Answer(STAND, self.all_claims_told or self.best <= CHOWS_IT)
-        for other in self.claims:
-            raise RecordError(f"seat {other} may not make the claim that it does in the record")
-        if not self.turns or self.turns[-1][0][1] != seat or self.turns[-1][0][0] <= KONGS_IT:
-            raise RecordError(f"seat {seat} is to act, but the record does not say how")
-        move, self.claims = self.turns.pop()
-        self.offer = KINDS_OF[move[2]]
-        self.best = max((c[0] for c in self.claims.values()), default=-1)
-        return Answer(_legal(action_of(move, NO_TILE), seat, legal), True, bool(move[3]))
-
-    def is_used_up(self) -> bool:
-        return not (self.turns or self.claims)
+def answers_of(
+    scripts: np.ndarray, tables: np.ndarray, seats: np.ndarray, legal: np.ndarray
+) -> Answers:
+    """For the seat that is to act at each of `tables`, or NOBODY, with its legal mask."""
+    verdict, action = np.zeros((2, len(tables)), np.int64)
+    out = Answers(verdict, seats.astype(np.int64), action, *np.ones((2, len(tables)), np.bool_))
+    _answer_all(scripts, tables, legal, out)
+    return out

@@ -10,11 +10,11 @@ from envs.details import CONCEALED_KONG, MOST_DISCARDS, OPEN_KONG, RUN, TRIPLET
 from envs.errors import LsacError, require_whole, unknown
 from envs.game import ONLY, View
 from envs.moves import DRAWS, IS_DEALT, MAKES_KONG, THROWS, Move
-from envs.records.position import DEALT, asked_view
+from envs.records.position import asked_view
 from envs.rules import RULES
-from envs.rules.board import blank_board, view_of
+from envs.rules.board import DEALT_TILES, blank_board, view_of
 from envs.rules.following import follow
-from envs.rules.shared.kernel import OWN_WALL
+from envs.rules.shared.description import OWN_WALL
 from envs.tiles import (
     COPIES,
     FIRST_HONOUR,
@@ -95,7 +95,7 @@ def snapshot_view(snapshot: Snapshot) -> View:
     thrown = [(w, k) for turn in zip_longest(*rivers) for w, k in enumerate(turn) if k is not None]
     shown = [kind for _, kind in thrown] + [kind for _, _, kinds in melds for kind in kinds]
     _check_tiles(rules, hand + offer + shown)
-    size = DEALT - 3 * sum(who == seat for who, _, _ in melds)
+    size = DEALT_TILES - 3 * sum(who == seat for who, _, _ in melds)
     if len(offer) > 1 or (offer and thrower == seat):
         raise LsacError("the offer is one tile, which another seat has thrown.")
     if len(hand) not in ((size,) if offer else (size, size + 1)):
@@ -103,7 +103,7 @@ def snapshot_view(snapshot: Snapshot) -> View:
         raise LsacError(f"beside its melds, this hand must have {sizes} tiles, not {len(hand)}.")
     own_turn, kongs = len(hand) > size, sum(shape >= OPEN_KONG for _, shape, _ in melds)
     drawn = own_turn and not snapshot.claimed
-    full = kernels[rules].kinds * COPIES - SEATS * DEALT
+    full = kernels[rules].kinds * COPIES - SEATS * DEALT_TILES
     implied = full - len(thrown) - len(offer) - kongs - own_turn
     if implied < 0:
         raise LsacError("this position has more discards than a wall has tiles.")
@@ -115,8 +115,8 @@ def snapshot_view(snapshot: Snapshot) -> View:
     moves += [(IS_DEALT, seat, kind, 0) for kind in hand[: len(hand) - drawn]]
     moves += [(DRAWS, seat, hand[-1], 0)] if drawn else _thrown(thrower, offer[0]) if offer else []
     boards = blank_board(RULES[rules].number)
-    follow(boards, ONLY.repeat(len(moves)), moves, kernels[rules].kongs_face_down)
     board = boards[0]
+    follow(board, moves, kernels[rules].kongs_face_down)
     board["wind"], board["wall_left"], board["replacing"] = snapshot.wind, left, False
     if not offer:
         board["active"], board["offer"] = seat, NO_TILE

@@ -13,10 +13,17 @@ from envs.moves import (
     DECLARES,
     DEPOSIT,
     DRAWS,
+    EMPTY_WALL,
+    FOUR_KONGS,
+    FOUR_RIICHI,
+    FOUR_WINDS,
     INDICATES,
     IS_DEALT,
     MAKES_KONG,
+    NINE_ORPHANS,
+    RIVER_MANGAN,
     STAKES,
+    THREE_WINNERS,
     THROWS,
     WINS,
     Move,
@@ -33,8 +40,7 @@ from envs.records.record import (
 )
 from envs.records.riichi_shared import end_in_draw, has_red_fives, meld_move, pay
 from envs.rules import MJAI_RULES
-from envs.rules.riichi import settlement
-from envs.rules.riichi.hands import RED_FACES, RED_IDS
+from envs.rules.riichi.walls import RED_FACES, RED_IDS
 from envs.tiles import COPIES, FROM_TENHOU, NO_TILE, RANKS, SEATS
 
 FACES = {
@@ -49,13 +55,13 @@ HEAD, PER_SEAT = 4, 3  # a round's fields: four, then each seat's deal, takes an
 MOST_TURNS = 40  # of one seat
 WON = "和了"
 DRAWN_BY = {
-    "流局": settlement.EMPTY_WALL,
-    "九種九牌": settlement.NINE_ORPHANS,
-    "三家和了": settlement.THREE_WINNERS,
-    "四風連打": settlement.FOUR_WINDS,
-    "四家立直": settlement.FOUR_RIICHI,
-    "四槓散了": settlement.FOUR_KONGS,
-    "流し満貫": settlement.RIVER_MANGAN,
+    "流局": EMPTY_WALL,
+    "九種九牌": NINE_ORPHANS,
+    "三家和了": THREE_WINNERS,
+    "四風連打": FOUR_WINDS,
+    "四家立直": FOUR_RIICHI,
+    "四槓散了": FOUR_KONGS,
+    "流し満貫": RIVER_MANGAN,
 }
 MAHJONG_SOUL = re.compile("の間|之间|之間|大会戦|友人戦|room|friendly|tournament", re.IGNORECASE)
 
@@ -167,7 +173,7 @@ def _round(fields: list[Any]) -> Round:
     played.moves += [(INDICATES, 0, FACES[code], 0) for code in fields[2]]
     played.under = [FACES[code] for code in fields[3]]
     name, *result = [*fields[HEAD + PER_SEAT * SEATS :], []][0] or [""]
-    won = len(result) > 1 or DRAWN_BY.get(name) == settlement.THREE_WINNERS
+    won = len(result) > 1 or DRAWN_BY.get(name) == THREE_WINNERS
     played.moves += _with_stakes(moves, won)
     if len(result) > 1:
         _add_wins(played, [points_of(payments) for payments in result[::2]])

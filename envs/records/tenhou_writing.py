@@ -1,19 +1,16 @@
 """Writes games, whose rounds an engine has played, in Tenhou's two formats."""
 
 import json
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
-from envs.lookahead.risks import DORA_AFTER
 from envs.moves import (
     CHOWS_IT,
     DECLARES,
     DRAWS,
     INDICATES,
     IS_DEALT,
-    KINDS_OF,
     KONGS_IT,
     MAKES_KONG,
     PONGS_IT,
@@ -26,41 +23,34 @@ from envs.moves import (
 )
 from envs.records import tenhou_json, tenhou_xml
 from envs.records.record import Record
-from envs.records.riichi_shared import own_faces
+from envs.records.riichi_shared import final_scores, own_faces, payments_of
 from envs.records.tenhou_xml import DISCARD_TAGS, DRAW_TAGS, HUNDRED, IS_ADDED, IS_CHOW, IS_PONG
-from envs.rules.riichi.hands import PLAIN_FACES, RED_FACES, library, number_tiles
-from envs.rules.riichi.settlement import TARGET, final_scores, payments_of
-from envs.tiles import COPIES, RANKS, RED, SEATS
+from envs.rules.riichi.match import TARGET
+from envs.rules.riichi.walls import PLAIN_FACES, RED_FACES
+from envs.rules.scoring.han import YAKUMAN_POINTS, owed
+from envs.rules.scoring.yaku import DORA, YAKUMAN
+from envs.tiles import COPIES, RANKS, SEATS
 
 CODES = {face: code for code, face in tenhou_json.FACES.items()}
-LIMITS = {13: "役満", 11: "三倍満", 8: "倍満", 6: "跳満", 5: "満貫"}  # by the least han
-# By Tenhou's numbers: the han of each yaku in a concealed hand, and those that lose one if open.
-HAN = [*[1] * 21, *[2] * 11, 3, 3, 6, 5]
-LESS_IF_OPEN = (23, 24, 25, 33, 34, 35)
-DORA, UNDER_DORA, RED_DORA = 52, 53, 54
+LIMITS = {2000: "満貫", 3000: "跳満", 4000: "倍満", 6000: "三倍満", 8000: "役満"}  # by base points
 PLACE_POINTS = (40, 10, -10, -20)  # Tenhou's, with the winner's bonus
 
 
-def _score(played: Round, win: Win) -> Any:
-    is_dealer, self_drawn = win.seat == played.dealer, win.seat == win.source
-    return library().calculate_score(win.han, win.fu, is_dealer, self_drawn, 0)
+def _owed(played: Round, win: Win) -> list[int]:
+    """What each seat owes for the hand alone."""
+    return [owed(win.base, win.seat, win.source, payer, played.dealer) for payer in range(SEATS)]
 
 
-def _limit(played: Round, win: Win) -> int:
-    """The least han of the hand's limit, or 0 if it is below them all."""
-    at_limit = _score(played, win).total >= (12_000 if win.seat == played.dealer else 8000)
-    return next((han for han in LIMITS if win.han >= han), min(LIMITS) * at_limit)
+def _limit(win: Win) -> int:
+    """Which of the limits a hand has reached, from 1, or 0 if it is below them all."""
+    return sum(win.base >= base for base in LIMITS)
 
 
 def _json_win(played: Round, win: Win) -> list[Any]:
-    score, limit = _score(played, win), _limit(played, win)
-    if win.seat != win.source:
-        points = f"{score.pay_ron}点"
-    elif win.seat == played.dealer:
-        points = f"{score.pay_tsumo_ko}点∀"
-    else:
-        points = f"{score.pay_tsumo_ko}-{score.pay_tsumo_oya}点"
-    worth = LIMITS[limit] if limit else f"{win.fu}符{win.han}飜"
+    payments = sorted({*_owed(played, win)} - {0})
+    each = "∀" * (win.seat == win.source == played.dealer)
+    worth = LIMITS.get(min(win.base, YAKUMAN_POINTS), f"{win.fu}符{win.han}飜")
+    points = f"{'-'.join(map(str, payments))}点{each}"
     return [win.payments, [win.seat, win.source, win.seat, worth + points]]
 
 
@@ -152,13 +142,21 @@ def _meld_code(verb: int, claimed: int, own: list[int], source: int) -> int:
     return claimed << 8 | source
 
 
+def _numbered(faces: list[int], numbering: tuple[int, ...]) -> list[int]:
+    """A different one of Tenhou's tiles for each of some faces."""
+    free: dict[int, list[int]] = {}
+    for tile, face in enumerate(numbering):
+        free.setdefault(face, []).append(tile)
+    return [free[face].pop() for face in faces]
+
+
 class _XmlRound:
     """The XML tells equal tiles apart, so this follows each one."""
 
     def __init__(self, played: Round, options: Options) -> None:
         self.round, self.faces = played, RED_FACES if options.red_fives else PLAIN_FACES
         shown = [move[2] for move in played.moves if move[0] in (IS_DEALT, DRAWS, INDICATES)]
-        self.fresh = iter(number_tiles([*shown, *played.under], options.red_fives))
+        self.fresh = iter(_numbered([*shown, *played.under], self.faces))
         self.hands: list[list[int]] = [[] for _ in range(SEATS)]
         self.melds: list[dict[int, list[int]]] = [{} for _ in range(SEATS)]  # by their codes
         self.indicators: list[int] = []
@@ -237,24 +235,14 @@ class _XmlRound:
 
     def _win(self, win: Win, under: list[int], closing: dict[str, Any]) -> str:
         hand, melds = sorted({*self.hands[win.seat], self.tile}), self.melds[win.seat]
-        faces = [self.faces[tile] for tiles in (hand, *melds.values()) for tile in tiles]
-        kinds, is_open = Counter(KINDS_OF[face] for face in faces), any(code & 3 for code in melds)
-        han = {
-            DORA: sum(kinds[DORA_AFTER[PLAIN_FACES[tile]]] for tile in self.indicators),
-            UNDER_DORA: sum(kinds[DORA_AFTER[PLAIN_FACES[tile]]] for tile in under),
-            RED_DORA: sum(face >= RED for face in faces),
-        } | {
-            number: worth - (is_open and number in LESS_IF_OPEN) for number, worth in enumerate(HAN)
-        }
-        yakuman = [number for number in win.yaku if number not in han]
-        yaku = [] if yakuman else [part for number in win.yaku for part in (number, han[number])]
-        limit = [0, *sorted(LIMITS)].index(_limit(self.round, win))
+        yakuman = [number for number, han in win.yaku.items() if han == YAKUMAN and number < DORA]
+        yaku = [] if yakuman else [part for pair in win.yaku.items() for part in pair]
         return _tag(
             "AGARI",
             hai=hand,
             m=list(melds),
             machi=self.tile,
-            ten=[win.fu, _score(self.round, win).total, limit],
+            ten=[win.fu, sum(_owed(self.round, win)), _limit(win)],
             yaku=yaku,
             yakuman=yakuman,
             doraHai=self.indicators,

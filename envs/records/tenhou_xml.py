@@ -6,9 +6,15 @@ from xml.parsers import expat
 from envs.moves import (
     DECLARES,
     DRAWS,
+    FOUR_KONGS,
+    FOUR_RIICHI,
+    FOUR_WINDS,
     INDICATES,
     IS_DEALT,
+    NINE_ORPHANS,
+    RIVER_MANGAN,
     STAKES,
+    THREE_WINNERS,
     THROWS,
     WINS,
     Options,
@@ -26,8 +32,7 @@ from envs.records.record import (
 )
 from envs.records.riichi_shared import end_in_draw, meld_move, pay
 from envs.rules import MJAI_RULES
-from envs.rules.riichi import settlement
-from envs.rules.riichi.hands import PLAIN_FACES, RED_FACES
+from envs.rules.riichi.walls import PLAIN_FACES, RED_FACES
 from envs.tiles import COPIES, NO_TILE, RANKS, SEATS, TILES
 
 # The bits of a game's type.
@@ -37,12 +42,12 @@ IS_CHOW, IS_PONG, IS_ADDED, IS_NORTH = 4, 8, 16, 32
 DRAW_TAGS, DISCARD_TAGS = "TUVW", "DEFG"
 HUNDRED = 100
 DRAWN_BY = {
-    "yao9": settlement.NINE_ORPHANS,
-    "ron3": settlement.THREE_WINNERS,
-    "kaze4": settlement.FOUR_WINDS,
-    "reach4": settlement.FOUR_RIICHI,
-    "kan4": settlement.FOUR_KONGS,
-    "nm": settlement.RIVER_MANGAN,
+    "yao9": NINE_ORPHANS,
+    "ron3": THREE_WINNERS,
+    "kaze4": FOUR_WINDS,
+    "reach4": FOUR_RIICHI,
+    "kan4": FOUR_KONGS,
+    "nm": RIVER_MANGAN,
 }
 TILE_TAGS = {
     f"{letter}{tile}": (verb, seat, tile)

@@ -1,6 +1,6 @@
 """The tiles of one table under any real rules, the moves that shift them, and a seat's view.
 
-Nothing here knows what is legal. The shared kernel, the Riichi engine and the bots all keep their
+Nothing here knows what is legal. The shared kernel, the Riichi kernel and the bots all keep their
 tables with these moves, so a position has one view however it was reached. A bot does not know
 the other hands: it passes NO_TILE for their tiles, and their counts mean nothing.
 """
@@ -27,10 +27,12 @@ from envs.details import (
 )
 from envs.distance import GROUPS
 from envs.game import View, empty_view
+from envs.moves import DEPOSIT
 from envs.tiles import (
     COPIES,
     KIND_OF,
     KINDS,
+    MAX_HAND,
     NO_TILE,
     NOBODY,
     RANKS,
@@ -44,6 +46,7 @@ from envs.tiles import (
 
 Board = Any  # one BOARD record
 DETAIL_BYTES = DETAILS.itemsize
+DEALT_TILES = MAX_HAND - 1
 
 # It begins with the details, so that a view copies them in one go.
 BOARD = np.dtype(
@@ -67,33 +70,50 @@ BOARD = np.dtype(
         ("last_draw", np.int8),  # the face, until its seat has moved
         ("active", np.int8),  # the seat that drew, claimed or threw last
         ("offer", np.int8),  # the kind that other seats may claim, or NO_TILE
+        ("offer_is_red", np.bool_),
         ("robbing", np.bool_),  # the offer is a kong's tile
         ("replacing", np.bool_),  # the active seat has made a kong since the last discard
         ("turn", np.int8),
         ("legal", np.int8, RIICHI_ACTIONS),  # not zero where legal
-        ("wall", np.int8, TILES),
-        # The rest is the shared kernel's.
+        ("thrown", np.int64, SEATS),  # a bit for each kind that a seat has discarded
+        # And for each that has gone by since its last discard, or since it declared riichi.
+        ("passed", np.int64, SEATS),
+        ("kongs", np.int8, SEATS),
+        # A bot does not know the rest.
+        ("wall", np.int8, TILES),  # faces
         ("next_tile", np.int16, SEATS),  # in each seat's own wall; a common wall uses the first
         ("last_tile", np.int16),
-        ("to_judge", np.int8),  # a bit for each seat whose hand the fan calculator must see
-        ("worth", np.int16, SEATS),  # of each seat's win on this tile, or 0 if it has none
-        ("best_claim", np.int8),
+        ("best_claim", np.int8),  # of the answers so far to the tile on offer
         ("claimant", np.int8),
+        ("worth", np.int16, SEATS),  # of each seat's win on this tile, or 0 if it has none
+        ("counted", np.int8, KINDS),  # room for the tiles of a hand that is being scored
         ("winner", np.int8),
-        ("payoffs", np.int16, SEATS),
+        ("payoffs", np.int32, SEATS),
+        # These are Riichi's. Each of the first three has a bit for each seat.
+        ("winners", np.int8),  # those that claim the tile on offer to win
+        ("one_shot", np.int8),  # those that would win within a turn of their riichi
+        ("double_riichi", np.int8),
+        ("liable", np.int8, SEATS),  # who pays for a seat's dragons or winds, or NOBODY
+        ("throws_drawn", np.bool_),  # of two equal tiles; only a record may say otherwise
+        ("red_fives", np.bool_),
+        ("mahjong_soul", np.bool_),
+        ("goes_on", np.bool_),  # the next round is dealt as soon as this one ends
+        ("logged", np.int16),  # the rounds that were played at this table before this one
+        ("seed", np.uint64),  # of the walls of the rounds to come
     ],
     align=True,
 )
+BOARD_BYTES = BOARD.itemsize
 
 
 def blank_board(rules_number: int) -> np.ndarray:
     """(1,) BOARD: a table before the deal, at which nobody is to act."""
     board = np.zeros(1, BOARD)
     board["rules"], board["face_down"] = rules_number, COPIES
-    board["riichi"], board["own_gains"] = NOT_DECLARED, -1
+    board["riichi"], board["own_gains"], board["throws_drawn"] = NOT_DECLARED, -1, True
     for name in ("indicators", "river", "last_draw", "offer"):
         board[name] = NO_TILE
-    for name in ("river_seats", "turn", "winner"):
+    for name in ("river_seats", "turn", "winner", "liable"):
         board[name] = NOBODY
     return board
 
@@ -150,10 +170,33 @@ def give(board: Board, seat: int, face: int) -> None:
 
 
 @kernel
+def take_back(board: Board, seat: int) -> None:
+    """Empty a seat's hand, and forget how it came by its tiles."""
+    for kind in range(KINDS):
+        _change_hand(board, seat, kind, -board.hands[seat, kind])
+    board.hand_reds[seat] = 0
+    board.own_gains[seat] = -1
+
+
+@kernel
+def _let_pass(board: Board) -> None:
+    if board.offer != NO_TILE:
+        for seat in range(SEATS):
+            board.passed[seat] |= 1 << board.offer
+
+
+@kernel
+def is_locked(board: Board, seat: int) -> bool:
+    """Whether a seat has made its declaring discard, so that its hand can no longer change."""
+    return NOT_DECLARED < board.riichi[seat] < board.river_length
+
+
+@kernel
 def draw(board: Board, seat: int, face: int) -> None:
     """A seat takes a tile from the wall."""
     give(board, seat, face)
     _gain(board, seat, KIND_OF[face])
+    _let_pass(board)
     board.wall_left -= 1
     board.active, board.last_draw, board.offer, board.robbing = seat, face, NO_TILE, False
 
@@ -165,11 +208,14 @@ def throw(board: Board, seat: int, face: int, just_drawn: bool) -> None:
     _change_hand(board, seat, kind, -1)
     if face >= RED:
         board.hand_reds[seat, face - RED] = 0
+    board.thrown[seat] |= 1 << kind
+    board.passed[seat] *= is_locked(board, seat)
     board.discards[kind] += 1
     board.face_down[kind] -= 1
     board.river[place], board.river_seats[place] = kind, seat
     board.river_marks[place] = JUST_DRAWN * just_drawn + IS_RED * (face >= RED)
     board.river_length += 1
+    board.offer_is_red = face >= RED
     board.active, board.last_draw, board.offer, board.replacing = seat, NO_TILE, kind, False
     _note(board, seat, kind)
 
@@ -182,6 +228,7 @@ def _add_meld(board: Board, seat: int, shape: int, lowest: int, shown: int) -> N
     board.true_kinds[seat, place], board.meld_kinds[seat, place] = lowest, shown
     board.active, board.last_draw, board.offer = seat, NO_TILE, NO_TILE
     board.replacing = shape >= OPEN_KONG
+    board.kongs[seat] += board.replacing
     _note(board, seat, KINDS + shape)
 
 
@@ -189,6 +236,7 @@ def _add_meld(board: Board, seat: int, shape: int, lowest: int, shown: int) -> N
 def claim(board: Board, seat: int, shape: int, lowest: int, red: bool) -> None:
     """A seat melds the last discard. `red`: a red five leaves its hand."""
     offer, place = board.offer * 1, board.river_length - 1
+    _let_pass(board)
     _add_meld(board, seat, shape, lowest, lowest)
     board.discards[offer] -= 1
     board.face_down[offer] += 1
@@ -200,7 +248,7 @@ def claim(board: Board, seat: int, shape: int, lowest: int, red: bool) -> None:
         board.face_down[kind] -= 1
         _change_hand(board, seat, kind, -1)
     board.river_marks[place] |= CLAIMED
-    board.melded_reds[seat] += board.river_marks[place] & IS_RED != 0
+    board.melded_reds[seat] += board.offer_is_red
     _give_up_red(board, seat, lowest, red)
 
 
@@ -211,6 +259,8 @@ def own_kong(board: Board, seat: int, kind: int, red: bool, face_down: bool) -> 
     count = 1 if place >= 0 else COPIES
     if place >= 0:
         board.meld_shapes[seat, place] = OPEN_KONG
+        board.kongs[seat] += 1
+        board.offer_is_red = red
         board.last_draw, board.offer, board.robbing, board.replacing = NO_TILE, kind, True, True
         _note(board, seat, KINDS + OPEN_KONG)
     else:
@@ -228,6 +278,13 @@ def declare_riichi(board: Board, seat: int) -> None:
     """A seat announces that its next discard declares riichi."""
     board.riichi[seat] = board.river_length
     _note(board, seat, KINDS + COPIES)
+
+
+@kernel
+def stake(board: Board, seat: int) -> None:
+    """A seat lays down the deposit for its riichi."""
+    board.scores[seat] -= DEPOSIT
+    board.sticks += 1
 
 
 @kernel

@@ -5,7 +5,7 @@ import numpy as np
 from envs.game import IllegalActionError, View, as_indices
 from envs.rules.board import blank_board, view_of
 from envs.rules.rule_set import RuleSet
-from envs.rules.shared.kernel import ALL_FINE, first_illegal
+from envs.rules.shared.claims import ALL_FINE, first_illegal
 
 
 class BoardGame:

@@ -8,9 +8,11 @@ from envs.deals import make_walls, shuffled
 from envs.game import COMING, Hidden, Outcome, coming_from, outcome_of
 from envs.rules.board_game import BoardGame
 from envs.rules.rule_set import RuleSet
-from envs.rules.shared import fans, kernel
-from envs.rules.shared.description import FAN_CALCULATOR
-from envs.tiles import NO_TILE, SEATS, TILES
+from envs.rules.scoring.fans import Fans, listed
+from envs.rules.shared import kernel
+from envs.rules.shared.description import OWN_WALL
+from envs.rules.shared.shapes import fans_at
+from envs.tiles import NO_TILE, NOBODY, SEATS, TILES
 
 
 class KernelGame(BoardGame):
@@ -21,8 +23,7 @@ class KernelGame(BoardGame):
         assert rules.kernel
         self.description = rules.kernel
         self.blank["face_down"][:, self.description.kinds :] = 0
-        if self.description.judge == FAN_CALCULATOR:
-            fans.calculator()
+        self.room = kernel.room_for(self.description)
 
     def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
         winds = shuffled(~seeds, SEATS)[:, 0] * self.description.round_winds
@@ -31,12 +32,11 @@ class KernelGame(BoardGame):
     def deal(self, tables: np.ndarray, walls: np.ndarray, winds: np.ndarray) -> None:
         """Start rounds from checked walls, each with the given wind of the round."""
         winds = winds.astype(np.int64)
-        kernel.deal(self.description, self.boards, self.blank, tables, walls, winds)
-        self._count_fans()
+        kernel.deal(self.description, self.boards, self.blank, tables, walls, winds, self.room)
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
-        kernel.step(self.description, self.boards, tables, self.checked(tables, actions))
-        self._count_fans()
+        actions = self.checked(tables, actions)
+        kernel.step(self.description, self.boards, tables, actions, self.room)
 
     def hidden(self, tables: np.ndarray) -> Hidden:
         hands, walls, firsts = (
@@ -47,15 +47,15 @@ class KernelGame(BoardGame):
         seats = (self.boards["active"][tables, None] + 1 + np.arange(COMING)) % SEATS
         places = np.take_along_axis(firsts, seats, axis=1) + np.arange(COMING) // SEATS
         kinds = np.take_along_axis(walls, places % TILES, axis=1)
-        return Hidden(hands, np.where(places < (seats + 1) * kernel.OWN_WALL, kinds, NO_TILE))
+        return Hidden(hands, np.where(places < (seats + 1) * OWN_WALL, kinds, NO_TILE))
 
     def outcome(self) -> Outcome:
         return outcome_of(self.boards["winner"], self.boards["turn"], self.boards["payoffs"])
 
-    def _count_fans(self) -> None:
-        if self.description.judge != FAN_CALCULATOR:
-            return
-        while len(waiting := np.flatnonzero(self.boards["to_judge"])):
-            for table in waiting:
-                fans.count_waiting(self.boards[table])
-            kernel.resume(self.description, self.boards, waiting)
+    def winning_fans(self, table: int) -> Fans:
+        """Those of a table's winner. There are none in a draw, or under rules without fans."""
+        board = self.boards[table]
+        if self.room is None or board["winner"] == NOBODY:
+            return ()
+        fans_at(board, int(board["winner"]), self.room)
+        return listed(self.room)

@@ -7,10 +7,9 @@ from envs.game import Game, View
 from envs.moves import DEPOSIT, KINDS_OF, Round
 from envs.rules import make_game, rules_of
 from envs.rules.kernel_game import KernelGame
-from envs.rules.riichi.game import RiichiGame
-from envs.rules.riichi.hands import number_tiles
-from envs.rules.riichi.table import DEALT, FIRST_INDICATOR
-from envs.rules.shared.kernel import OWN_WALL
+from envs.rules.riichi.game import RiichiGame, start_of
+from envs.rules.riichi.walls import DEALT, FIRST_INDICATOR, completed
+from envs.rules.shared.description import OWN_WALL
 from envs.tiles import COPIES, KINDS, MAX_HAND, NO_TILE, RED, SEATS, TILES
 
 
@@ -57,10 +56,7 @@ def redealt(view: View, seeds: np.ndarray) -> Game:
         if own.count(indicator) == COPIES - 1 and indicator in KINDS_OF[RED:]
         else indicator,
     )
-    game.whole_matches = False
-    for table, wall in enumerate(
-        _shuffled_around(np.array(number_tiles(faces.tolist(), True)), kept, seeds)
-    ):
-        game.deal(table, start, wall.tolist())
-    game.catch_up(tables)
+    game.start(
+        tables, start_of(start), seeds, _shuffled_around(completed(faces, True), kept, seeds)
+    )
     return game

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from envs.details import RUN, TRIPLET
 from envs.distance import KIND_BITS, RANK_BITS
-from envs.rules.shared.shapes import HONOURS, KNITS, ORPHANS
+from envs.kind_sets import HONOURS, KNITS, ORPHANS, of_ranks
 from envs.tiles import FIRST_HONOUR, KINDS, RANKS, kind_bits
 
 # The forms of plans. VALUED is SETS with a pong that counts only if it is a dragon or own wind.
@@ -70,13 +70,9 @@ def _within(*kinds: int) -> tuple[Plan, ...]:
     return tuple(Plan(allowed=allowed) for allowed in kinds)
 
 
-def _ranks(digits: str) -> int:
-    return kind_bits(f"{digits}m{digits}p{digits}s")
-
-
 ONE_SUIT = _within(*(RANK_BITS << first for first in FIRSTS))
 HALF_FLUSH = _within(*(RANK_BITS << first | HONOURS for first in FIRSTS))
-SIMPLES = _within(_ranks("2345678"))
+SIMPLES = _within(of_ranks("2345678"))
 VALUE_PONG = tuple(Plan(VALUED, ((TRIPLET, kind),)) for kind in range(FIRST_HONOUR, KINDS))
 TWO_DRAGONS = tuple(
     Plan(fixed=((TRIPLET, FIRST_HONOUR + one), (TRIPLET, FIRST_HONOUR + (one + 1) % 3)))
@@ -104,7 +100,9 @@ MCR_ROUTES = (
     Route("all types", 6, (Plan(FIVE_TYPES),)),
     Route("all pungs", 6, (Plan(PONGS),)),
     Route("two dragons", 6, TWO_DRAGONS),
-    Route("few ranks", 12, _within(_ranks("1234"), _ranks("6789"), kind_bits("1234589p245689s5z"))),
+    Route(
+        "few ranks", 12, _within(of_ranks("1234"), of_ranks("6789"), kind_bits("1234589p245689s5z"))
+    ),
     Route("seven pairs", 24, (Plan(PAIRS),)),
     Route(
         "irregular",

@@ -18,11 +18,10 @@ from envs.moves import (
     Move,
     Round,
 )
-from envs.records.botzone import deal_of, kind_of, move_for
+from envs.records.botzone import BOTZONE_NAMES, deal_of, kind_of, move_for
 from envs.records.formats import json_values
 from envs.records.position import chinese_view
 from envs.records.record import RecordError, seat_of, whole
-from envs.rules.shared.fans import BOTZONE_NAMES, calculator
 from envs.tiles import MAX_HAND, NO_TILE, SEATS
 from lsac.bots.seat import Seat
 
@@ -36,7 +35,6 @@ class BotzoneBot:
     """Takes a whole history, as JSON or as lines after their count, or one request at a time."""
 
     def __init__(self, agent: Agent, keep_running: bool = False) -> None:
-        calculator()
         self.agent, self.keep_running = agent, keep_running
         self.seat, self.round, self.player = 0, Round(), Seat(agent)
         self.if_claimed = Seat(agent)  # with the memory that it has if its claim goes through

@@ -9,7 +9,6 @@ from envs.records.formats import json_values
 from envs.records.mjai import Event, EventReader, EventWriter, line_of, move_in, type_of
 from envs.records.position import riichi_view
 from envs.records.record import RecordError, seat_of
-from envs.rules.riichi.hands import library
 from envs.tiles import NO_TILE
 from lsac.bots.seat import Seat
 
@@ -21,7 +20,6 @@ class MjaiBot:
     """One reply for each line, which holds an event or a list of them."""
 
     def __init__(self, agent: Agent, seat: int | None = None) -> None:
-        library()
         self.agent, self.given_seat = agent, seat
         self._start({})
 

@@ -7,7 +7,6 @@ from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style
 from envs.errors import LsacError, require_whole, unknown
 from envs.records.snapshot import Snapshot, snapshot_view
-from envs.rules.shared.fans import calculator
 from envs.tiles import SEATS
 from lsac.explain import RULES
 from lsac.explain.hand import Explanation, explain_view
@@ -32,7 +31,6 @@ def _wind(text: str, flag: str) -> int:
 def hand(
     tiles: list[str], melds: list[str], seen: str, seat: str, wind: str, goals: int, profile: str
 ) -> Explanation:
-    calculator()
     require_whole("--goals", goals, 1)
     own = _wind(seat, "--seat")
     snapshot = Snapshot(

@@ -17,9 +17,9 @@ from filelock import FileLock
 from envs.game import ROUND, View, empty_view
 from envs.records.record import Record
 from envs.records.replay import Decisions
+from envs.records.riichi_shared import summary_of
 from envs.records.sources import files_in
 from envs.rules import RULES
-from envs.rules.riichi.game import summary_of
 from envs.tiles import SEATS
 from lsac.output.progress import say
 from lsac.play.workers import INLINE, Workers

@@ -44,7 +44,7 @@ class Recorder:
                 self.rules, [self.names[place] for place in seating[table].tolist()], []
             )
             if isinstance(game, RiichiGame):
-                record.rounds = game.rounds[table]
+                record.rounds = game.rounds_of(table)
                 texts.append(mjai.write(record))
             else:
                 record.rounds = [Round(wind=int(winds[table]), change=payoffs[table].tolist())]

@@ -44,8 +44,7 @@ def adapted(learner: Learner, view: View, deals: int, rate: float = RATE) -> Lea
         steps.append((tables[own], take_rows(seen, own), actions[own]))
 
     runner.advance(keep)
-    outcome = runner.game.outcome()
-    points = (outcome.rounds["change"][:, 0] if outcome.rounds.size else outcome.payoffs)[:, seat]
+    points = runner.game.outcome().payoffs[:, seat]
     tables, views, actions = zip(*steps, strict=True)
     seen, tuned = learner.narrowed(join_views(list(views))), copy_of(learner)
     if not len(seen.seat) or not points.std():

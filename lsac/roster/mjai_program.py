@@ -14,7 +14,7 @@ import numpy as np
 from agents.base import TableAgent
 from envs.errors import LsacError
 from envs.game import Game, View
-from envs.moves import ABORTS, STANDS, Round, action_of, among_legal
+from envs.moves import ABORTS, NO_ACTION, STANDS, Options, action_of, among_legal
 from envs.records.formats import MALFORMED, json_values
 from envs.records.mjai import Event, EventWriter, line_of, move_in, start_game, type_of
 from envs.rules import RULES
@@ -107,12 +107,16 @@ class _Guest:
         self.pipe: _Pipe | None = None
         self.writers: list[EventWriter] = []
 
-    def tell(self, rounds: list[Round], start: Event) -> str:
+    def tell(self, game: RiichiGame, table: int) -> str:
         """Send the news. Returns the reply to the last event that can ask for one."""
         if not self.writers:
-            self._start(start)
+            names = [f"seat {seat}" for seat in range(SEATS)]
+            self._start(start_game(names, Options()) | {"id": self.seat})
         assert self.pipe
-        self.writers += [EventWriter(one, self.seat) for one in rounds[len(self.writers) :]]
+        rounds = game.rounds_of(table, max(0, len(self.writers) - 1))
+        if self.writers:
+            self.writers[-1].round = rounds.pop(0)
+        self.writers += [EventWriter(one, self.seat) for one in rounds]
         events = [event for writer in self.writers for event in writer.news()]
         replies = zip(events, self.pipe.ask(events), strict=True)
         return ["", *(reply for event, reply in replies if event["type"] != "dora")][-1]
@@ -155,10 +159,9 @@ class MjaiProgram(TableAgent):
         actions = []
         for row, (table, seat) in enumerate(zip(tables.tolist(), view.seat.tolist(), strict=True)):
             guest = self.guests.setdefault((table, seat), _Guest(self.command, seat))
-            start = start_game([f"seat {n}" for n in range(SEATS)], game.tables[table].options)
-            reply = guest.tell(game.rounds[table], start | {"id": seat})
+            reply = guest.tell(game, table)
             action = _action_in(reply, seat, int(view.offer[row]), view.legal[row])
-            if action is None:
+            if action == NO_ACTION:
                 legal = ", ".join(ACTION_NAMES[one] for one in np.flatnonzero(view.legal[row]))
                 raise LsacError(
                     f"{shlex.join(guest.command)} replied {reply.strip()!r:.200} in seat {seat}, "
@@ -171,15 +174,15 @@ class MjaiProgram(TableAgent):
         assert isinstance(game, RiichiGame)
         for (table, _), guest in self.guests.items():
             if guest.writers:
-                guest.tell(game.rounds[table], {})
+                guest.tell(game, table)
                 guest.end()
 
 
-def _action_in(reply: str, seat: int, offer: int, legal: np.ndarray) -> int | None:
+def _action_in(reply: str, seat: int, offer: int, legal: np.ndarray) -> int:
     try:
         event = {"actor": seat} | next(json_values(reply))
         bare = {"none": STANDS, "ryukyoku": ABORTS}.get(type_of(event))
         move = move_in(event) if bare is None else (bare, seat, NO_TILE, 0)
-        return among_legal(action_of(move, offer), legal) if move else None
+        return among_legal(action_of(move, offer), legal) if move else NO_ACTION
     except (*MALFORMED, StopIteration):
-        return None
+        return NO_ACTION

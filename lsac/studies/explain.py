@@ -11,8 +11,7 @@ from agents.seven_pairs import ORDER
 from envs.deals import Stream, deal_seeds
 from envs.rules import BOTZONE_RULES
 from envs.rules.kernel_game import KernelGame
-from envs.rules.shared.fans import fans_at
-from envs.tiles import NOBODY, SEATS, TILE_NAMES
+from envs.tiles import SEATS, TILE_NAMES
 from lsac.arena.match import MatchSettings
 from lsac.arena.statistics import wilson
 from lsac.explain import RULES
@@ -74,11 +73,8 @@ def fidelity(setup: Setup) -> Parts:
 def _won_with(style: Style, deals: range) -> list[bool]:
     game = KernelGame(BOTZONE_RULES, len(deals))
     seeds = deal_seeds(Stream.TEST, 0, deals.start, len(deals))
-    outcome = Runner(game, [Mxplainer(style)]).play(seeds, np.zeros((len(deals), SEATS), np.int8))
-    return [
-        seat != NOBODY and any(name == FAN for name, _, _ in fans_at(board, seat))
-        for board, seat in zip(game.boards, outcome.winner.tolist(), strict=True)
-    ]
+    Runner(game, [Mxplainer(style)]).play(seeds, np.zeros((len(deals), SEATS), np.int8))
+    return [any(fan[0] == FAN for fan in game.winning_fans(table)) for table in range(len(deals))]
 
 
 def steering(setup: Setup) -> Parts:

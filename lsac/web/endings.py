@@ -1,24 +1,30 @@
 """How a round ended, for the page: the winners' hands are the only ones that are shown."""
 
 from envs.game import Game
-from envs.rules import RULES
+from envs.moves import (
+    EMPTY_WALL,
+    FOUR_KONGS,
+    FOUR_RIICHI,
+    FOUR_WINDS,
+    NINE_ORPHANS,
+    RIVER_MANGAN,
+    THREE_WINNERS,
+)
 from envs.rules.kernel_game import KernelGame
-from envs.rules.riichi import settlement
 from envs.rules.riichi.game import RiichiGame
-from envs.rules.riichi.hands import library
-from envs.rules.shared.fans import fans_at
+from envs.rules.scoring import yaku
 from envs.tiles import NO_TILE, NOBODY, TILE_NAMES
 from lsac.web.scene import Json, open_hand
 
 WALL_RAN_OUT = "The wall has run out"
 DRAWS = {
-    settlement.EMPTY_WALL: WALL_RAN_OUT,
-    settlement.RIVER_MANGAN: "A river of terminals and honours",
-    settlement.NINE_ORPHANS: "Abandoned: nine terminals and honours",
-    settlement.FOUR_WINDS: "Abandoned: four winds",
-    settlement.FOUR_RIICHI: "Abandoned: four riichi",
-    settlement.FOUR_KONGS: "Abandoned: four kongs",
-    settlement.THREE_WINNERS: "Abandoned: three winners",
+    EMPTY_WALL: WALL_RAN_OUT,
+    RIVER_MANGAN: "A river of terminals and honours",
+    NINE_ORPHANS: "Abandoned: nine terminals and honours",
+    FOUR_WINDS: "Abandoned: four winds",
+    FOUR_RIICHI: "Abandoned: four riichi",
+    FOUR_KONGS: "Abandoned: four kongs",
+    THREE_WINNERS: "Abandoned: three winners",
 }
 
 
@@ -34,17 +40,19 @@ def _win(game: Game, seat: int, source: int, notes: list[str]) -> Json:
     }
 
 
-def ending_of(game: Game, rules: str) -> Json:
+def ending_of(game: Game) -> Json:
     """At a game's first table, whose round is over."""
     if isinstance(game, RiichiGame):
-        played, yaku = game.rounds[0][-1], library().get_all_yaku()
-        names = {one.tenhou_id: one.name_en for one in reversed(yaku)}  # of two, the first
+        played = game.present_round(0)
         wins = [
             _win(
                 game,
                 win.seat,
                 win.source,
-                [*(names[y] for y in win.yaku), f"{win.han} han, {win.fu} fu"],
+                [
+                    *(yaku.NAMES[number] for number, han in win.yaku.items() if han),
+                    f"{win.han} han, {win.fu} fu",
+                ],
             )
             for win in played.wins
         ]
@@ -56,6 +64,5 @@ def ending_of(game: Game, rules: str) -> Json:
     if not isinstance(game, KernelGame):
         return {"wins": [_win(game, seat, seat, [])], "change": change, "drawn": None}
     source = int(game.boards["active"][0])
-    fans = fans_at(game.boards[0], seat) if RULES[rules].counts_fans else ()
-    notes = [f"{name} {points * times}" for name, points, times in fans]
+    notes = [f"{name} {points * times}" for name, points, times in game.winning_fans(0)]
     return {"wins": [_win(game, seat, source, notes)], "change": change, "drawn": None}

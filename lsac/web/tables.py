@@ -65,8 +65,7 @@ class LiveGame:
         """To the next round of a match."""
         if self.record or not self.state["ending"] or not isinstance(self.game, RiichiGame):
             raise LsacError("there is no next round now.")
-        self.game.go_on(0)
-        self.game.catch_up(ONLY)
+        self.game.go_on(ONLY)
         self._advance()
 
     def leave(self) -> None:
@@ -104,11 +103,11 @@ class LiveGame:
             self.state["seed"] = self.seed
 
     def _ending(self) -> Json:
-        game, ending = self.game, ending_of(self.game, self.rules)
+        game, ending = self.game, ending_of(self.game)
         if isinstance(game, RiichiGame):
-            if game.next_start(0):
+            if game.has_next_round(0):
                 return ending | {"totals": None}
-            game.go_on(0)
+            game.go_on(ONLY)
         (self.record,) = self.notes.texts(game, self.seeds, np.arange(SEATS)[None])
         self.leave()
         return ending | {"totals": game.outcome().payoffs[0].astype(int).tolist()}

@@ -94,8 +94,6 @@ def test_a_read_only_wheel_trains_and_plays_and_names_each_missing_extra(root, t
     assert (result["agent_source"][:8], result["vs_source"][:7]) == ("your run", "shipped")
     lines = {
         "web": "serve",
-        "mcr": "explain hand 123456789m55p23s7z",
-        "riichi": "evaluate --agent random --vs random --rules riichi",
         "ray": "evaluate --agent random --vs random --ray auto",
         "tensorboard": "train --tensorboard --run other",
     }

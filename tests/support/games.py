@@ -21,7 +21,7 @@ def guided_matches(count=12):
     for tables, view, actions in played_by(PriorityGuide(), game):
         for row, table in enumerate(tables):
             decisions[table].append((view, row, actions[row]))
-    return [Record("riichi", NAMES, rounds) for rounds in game.rounds], decisions
+    return [Record("riichi", NAMES, game.rounds_of(table)) for table in range(count)], decisions
 
 
 def write_matches(folder, count=12):

@@ -5,6 +5,7 @@ import numpy as np
 from agents.base import pick
 from envs.deals import Stream, deal_seeds
 from envs.game import View, empty_view, join_views
+from envs.moves import DRAWN_BY
 from envs.rules import RULES, make_game
 from envs.tiles import ACTION_NAMES, KINDS, RLCARD_ACTIONS, STAND, count_kinds, parse_tiles
 
@@ -108,3 +109,11 @@ def play(game, *names):
 
 def same(first, second):
     return all(np.array_equal(a, b) for a, b in zip(first, second, strict=True))
+
+
+def ended_as(game, played):
+    """Ends the round at the first table of a Riichi game with the result of a `Round`."""
+    log = game.state.logs[0, 0]
+    log["played"], log["change"], game.boards["turn"][0] = True, played.change, -1
+    log["drawn_by"], log["ready"] = DRAWN_BY.index(played.drawn_by), played.ready or False
+    log["won"][[win.seat for win in played.wins]] = True

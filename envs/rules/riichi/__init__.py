@@ -1,1 +1,1 @@
-"""Riichi on riichienv: rounds, their settlement, and whole matches."""
+"""Riichi by Tenhou's rules, in compiled code: rounds, their settlement, and whole matches."""

@@ -1,168 +1,126 @@
-"""Whole matches of Riichi behind the Game protocol."""
+"""Riichi's kernel behind the Game protocol. A game is a whole match, or else a single round."""
 
 from typing import Any
 
 import numpy as np
 
-from envs.deals import GOLDEN, make_walls, shuffled
-from envs.game import ROUND, Ending, Hidden, Outcome, coming_from
-from envs.moves import KONGS_IT, STAKES, STARTING_POINTS, Move, Options, Round
+from envs.deals import make_walls
+from envs.distance import distance_table
+from envs.errors import LsacError
+from envs.game import ROUND, Hidden, Outcome, coming_from, outcome_of
+from envs.moves import NO_ACTION, STARTING_POINTS, Options, Round
 from envs.rules.board_game import BoardGame
-from envs.rules.following import (
-    FIRST_DRAW,
-    LIVE_WALL,
-    THEIR_ACTIONS,
-    follow,
-    set_riichi_table,
-    set_turns,
-)
-from envs.rules.riichi.hands import PLAIN_FACES, RED_IDS, library, number_tiles
-from envs.rules.riichi.settlement import final_scores, next_round
-from envs.rules.riichi.table import Table
+from envs.rules.riichi import match, unseen
+from envs.rules.riichi.log import LOG, round_in
+from envs.rules.riichi.match import START, Tables
+from envs.rules.riichi.walls import with_red_fives
 from envs.rules.rule_set import RuleSet
-from envs.tiles import NOBODY, RED, SEATS, TILES
+from envs.tiles import KIND_OF, NOBODY, SEATS
 
-KINDS_BY_TILE = np.array(PLAIN_FACES)
-MOST_ROUNDS = 100  # a match that a dealer could prolong for ever ends here
+MORE_LOGS = 8  # rounds, for each table, whenever one runs out of room
+FIRST_ROUND, LIVE_OPTIONS = Round(scores=[STARTING_POINTS] * SEATS), Options()
 
 
-def summary_of(played: Round) -> tuple[Any, ...]:
-    """A finished round as a ROUND record."""
-    verbs = {
-        (verb, seat) for verb, seat, _, _ in played.moves if verb <= KONGS_IT or verb == STAKES
-    }
-    seats = (
-        {win.seat for win in played.wins},
-        {win.source for win in played.wins if win.source != win.seat},
-        {seat for verb, seat in verbs if verb != STAKES},
-        {seat for verb, seat in verbs if verb == STAKES},
-    )
-    start = played.dealer, played.wind, played.honba, played.sticks, played.scores
-    return True, *start, played.change, *([seat in some for seat in range(SEATS)] for some in seats)
+def start_of(
+    standing: Round = FIRST_ROUND,
+    options: Options = LIVE_OPTIONS,
+    number: int = 0,
+    goes_on: bool = False,
+) -> np.ndarray:
+    """(1,) START: a round after `number` others. With `goes_on`, the rest of its match follows."""
+    counters = standing.dealer, standing.wind, standing.honba, standing.sticks
+    rules = options.last_wind, options.red_fives, options.open_simples, options.mahjong_soul
+    return np.array([(*counters, standing.scores, number, *rules, goes_on, 0)], START)
 
 
 class RiichiGame(BoardGame):
-    """riichienv decides what is legal and what is paid. The boards follow it, for the views."""
+    """Besides the protocol, it starts at any standing, and tells its rounds move by move."""
 
     def __init__(self, rules: RuleSet, size: int) -> None:
-        library()
         super().__init__(rules, size)
-        self.tables = [Table(Options()) for _ in range(size)]
-        self.rounds: list[list[Round]] = [[] for _ in range(size)]  # the present one is the last
-        self.seeds = np.zeros(size, np.uint64)
-        self.whole_matches = True  # else a table stops after each round, until `go_on` or `deal`
-        self._followed = [0] * size  # how many of the round's moves its board has made
-        self._summaries = np.zeros((size, 1), ROUND)
-        self._payoffs = np.zeros((size, SEATS), np.float32)
+        logs = np.zeros((size, 2), LOG)
+        self.state = Tables(self.boards, logs, self.blank, np.zeros(1, START), distance_table(None))
+        self.whole_matches = True  # else `reset` starts tables that wait for `go_on` after a round
 
     def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
         """A given wall is the first round's. In it, the first five of each suit is the red one."""
-        given = None if walls is None else make_walls(seeds, walls).tolist()
-        self.seeds[tables] = seeds
-        for row, table in enumerate(tables.tolist()):
-            self.clear(table, Options())
-            start = Round(scores=[STARTING_POINTS] * SEATS)
-            self.deal(table, start, _with_reds(given[row]) if given else self._wall(table, start))
-        self.catch_up(tables)
+        faces = None if walls is None else with_red_fives(make_walls(seeds, walls))
+        self.start(tables, start_of(goes_on=self.whole_matches), seeds, faces)
 
-    def clear(self, table: int, options: Options) -> None:
-        """Forget a table's match, so that the next round dealt is the first of another."""
-        if self.tables[table].options != options:
-            self.tables[table] = Table(options)
-        self.rounds[table], self._summaries[table], self._payoffs[table] = [], 0, 0
+    def start(
+        self, tables: np.ndarray, starts: np.ndarray, seeds: Any = 0, walls: Any = None
+    ) -> None:
+        """Deal from START records, one for all or one each, and from seeds or walls of faces.
 
-    def deal(self, table: int, start: Round, wall: list[int]) -> None:
-        """Start a round. The table can be viewed after `catch_up`."""
-        engine = self.tables[table]
-        engine.start(start, wall)
-        self.boards[table], self._followed[table] = self.blank[0], 0
-        set_riichi_table(self.boards[table], start, len(self.rounds[table]), engine.options)
-        self.boards["wall"][table] = KINDS_BY_TILE[wall]
-        self.rounds[table].append(engine.round)
+        The payoffs of a game are what each seat has gained since its start.
+        """
+        starts = np.broadcast_to(starts, len(tables)).copy()
+        starts["seed"] = seeds
+        faces = np.empty((len(tables), 0)) if walls is None else walls
+        match.begin(self.state, tables, starts, np.ascontiguousarray(faces, np.int8))
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
-        for table, action in zip(
-            tables.tolist(), self.checked(tables, actions).tolist(), strict=True
-        ):
-            engine = self.tables[table]
-            engine.play(action)
-            if engine.seat == NOBODY:
-                self._end_round(table)
-        self.catch_up(tables)
+        self._step(tables, self.checked(tables, actions))
 
-    def catch_up(self, tables: np.ndarray) -> None:
-        """Bring the boards to where riichienv is."""
-        moves: list[Move] = []
-        counts, seats, masks = [], [], []
-        for table in tables.tolist():
-            engine = self.tables[table]
-            fresh = engine.round.moves[self._followed[table] :]
-            self._followed[table] += len(fresh)
-            moves += fresh
-            counts.append(len(fresh))
-            seats.append(engine.seat)
-            masks.append(engine.mask)
-        follow(self.boards, tables.repeat(counts), moves)
-        allowed = np.frombuffer(b"".join(masks), np.int8).reshape(-1, THEIR_ACTIONS)
-        set_turns(self.boards, tables, np.array(seats, np.int64), allowed)
+    def has_next_round(self, table: int) -> bool:
+        """At a table that has stopped after a round: whether its match would go on."""
+        return match.has_next_round(self.state, table)
+
+    def go_on(self, tables: np.ndarray) -> None:
+        """At tables that have stopped after a round: deal the next, or settle the match."""
+        if (self.boards["turn"][tables] != NOBODY).any():
+            raise LsacError("a table can go on to its next round only when this one is over.")
+        self._step(tables, np.full(len(tables), NO_ACTION))
 
     def hidden(self, tables: np.ndarray) -> Hidden:
-        left = self.boards["wall_left"][tables]
-        # Each kong's replacement has shortened the wall at its far end.
-        first = FIRST_DRAW + LIVE_WALL - left - [self.tables[t].kongs for t in tables.tolist()]
-        coming = coming_from(
-            self.boards["wall"][tables], first + self.boards["robbing"][tables], left
-        )
+        walls, firsts = self.boards["wall"][tables], self.boards["next_tile"][tables, 0]
+        coming = coming_from(KIND_OF[walls], firsts, self.boards["wall_left"][tables])
         return Hidden(self.boards["hands"][tables], coming)
 
     def outcome(self) -> Outcome:
-        """The payoffs are the points gained over the match, and the winner is its leader."""
-        over = (self.boards["turn"] == NOBODY) & self._summaries["played"][:, 0]
-        winner = np.where(over, self._payoffs.argmax(axis=1), NOBODY).astype(np.int8)
-        ending = np.where(over, Ending.WIN, Ending.PLAYING).astype(np.int8)
-        return Outcome(winner, self._payoffs.copy(), ending, self._summaries.copy())
-
-    def copy(self, sources: np.ndarray, targets: np.ndarray) -> None:
-        super().copy(sources, targets)
-        for array in (self.seeds, self._summaries, self._payoffs):
-            array[targets] = array[sources]
-        copies = [(self.tables[t].clone(), self.rounds[t][:-1], self._followed[t]) for t in sources]
-        for table, (engine, earlier, followed) in zip(targets, copies, strict=True):
-            self.tables[table], self._followed[table] = engine, followed
-            self.rounds[table] = [*earlier, engine.round]
-
-    def _wall(self, table: int, start: Round) -> list[int]:
-        """It depends on the seed and on which round it is, so that replays of a deal share it."""
-        number = np.array([start.honba << 8 | start.wind * SEATS + start.dealer], np.uint64)
-        return shuffled(self.seeds[table] + number * GOLDEN * GOLDEN, TILES)[0].tolist()
-
-    def _end_round(self, table: int) -> None:
-        played, number = self.tables[table].round, len(self.rounds[table])
-        if number > self._summaries.shape[1]:
-            self._summaries = np.hstack([self._summaries, np.zeros((self.size, number), ROUND)])
-        self._summaries[table, number - 1] = summary_of(played)
-        if self.whole_matches:
-            self.go_on(table)
-
-    def next_start(self, table: int) -> Round | None:
-        """After a round: how the next begins, or None if the match is over."""
-        engine = self.tables[table]
-        return (
-            next_round(engine.round, engine.options)
-            if len(self.rounds[table]) < MOST_ROUNDS
-            else None
+        """A match's winner is its leader. A single round's is its first winner, if it has one."""
+        boards, logs = self.boards, self.state.logs
+        most = int(boards["logged"].max(initial=0)) + 1
+        heads = logs.view((np.uint8, LOG.itemsize))[:, :most, : ROUND.itemsize]
+        is_played = (logs["played"][:, :most] != 0) & (np.arange(most) <= boards["logged"][:, None])
+        rounds = (heads * is_played[:, :, None]).view(ROUND)[:, :, 0]
+        return outcome_of(boards["winner"], boards["turn"], boards["payoffs"])._replace(
+            rounds=rounds
         )
 
-    def go_on(self, table: int) -> None:
-        """After a round: deal the next, or settle the match."""
-        if start := self.next_start(table):
-            self.deal(table, start, self._wall(table, start))
+    def copy(self, sources: np.ndarray, targets: np.ndarray) -> None:
+        if np.isin(sources, targets).any():  # one at a time would overwrite a source too early
+            self.state.logs[targets] = self.state.logs[sources]
+            super().copy(sources, targets)
         else:
-            final = final_scores(self.tables[table].round)
-            self._payoffs[table] = np.subtract(final, STARTING_POINTS)
+            match.copy_tables(self.state, sources, targets)
 
+    def redeal(self, tables: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+        """Deal anew all that the seat to act cannot see, and the walls of the rounds to come.
 
-def _with_reds(kinds: list[int]) -> list[int]:
-    for suit, tile in enumerate(RED_IDS):
-        kinds[kinds.index(PLAIN_FACES[tile])] = RED + suit
-    return number_tiles(kinds, red_fives=True)
+        The moves that `rounds_of` tells are then no longer a possible record. Returns whether
+        each table was dealt anew. One is not if its tiles make no ready hand for a seat in riichi.
+        """
+        if (self.boards["turn"][tables] == NOBODY).any():
+            raise LsacError("a table can be dealt anew only while a seat is to act.")
+        room, done = np.zeros(unseen.ROOM_SHAPE, np.int8), np.zeros(len(tables), np.bool_)
+        unseen.redeal_tables(self.state, tables, seeds, room, self.blank.copy(), done)
+        return done
+
+    def rounds_of(self, table: int, first: int = 0) -> list[Round]:
+        """A table's rounds from the `first` on, the present one included."""
+        last = self.boards["logged"][table]
+        return [round_in(log) for log in self.state.logs[table, first : last + 1]]
+
+    def present_round(self, table: int) -> Round:
+        """The round that is being played at a table, or the last one."""
+        return round_in(self.state.logs[table, self.boards["logged"][table]])
+
+    def _step(self, tables: np.ndarray, actions: np.ndarray) -> None:
+        logs = self.state.logs
+        if match.step(self.state, tables, actions) == logs.shape[1]:
+            wider = np.zeros((self.size, logs.shape[1] + MORE_LOGS), LOG)
+            wider.view((np.void, LOG.itemsize))[:, : logs.shape[1]] = logs.view(
+                (np.void, LOG.itemsize)
+            )
+            self.state = self.state._replace(logs=wider)

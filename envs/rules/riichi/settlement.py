@@ -1,161 +1,129 @@
-"""The end of a round, and how a match goes on from it, by Tenhou's rules."""
+"""The end of a round: who pays whom. It is written into the round's log."""
 
-from collections import Counter
-from collections.abc import Sequence
-from operator import itemgetter
-from typing import Any
+import numpy as np
 
-from envs.moves import (
-    ABORTS,
-    DEPOSIT,
-    DRAWS,
-    IS_DEALT,
-    KINDS_OF,
-    KONGS_IT,
-    MAKES_KONG,
-    STAKES,
-    THROWS,
-    WINS,
-    Options,
-    Round,
-    Win,
+from envs.compiled import kernel, subroutine
+from envs.details import CLAIMED, MOST_INDICATORS
+from envs.kind_sets import DORA_AFTER, ORPHANS, layers_of
+from envs.moves import DEPOSIT
+from envs.rules.board import Board, is_locked
+from envs.rules.riichi.legal import (
+    EMPTY_WALL,
+    RIVER_MANGAN,
+    is_concealed,
+    score_at,
+    waits_of,
 )
-from envs.rules.following import LIVE_WALL
-from envs.rules.riichi.hands import (
-    ALL_SIMPLES,
-    DORA,
-    RED_DORA,
-    RED_IDS,
-    UNDER_DORA,
-    library,
-    payments_for,
-    tile_named,
+from envs.rules.riichi.log import Log
+from envs.rules.riichi.walls import FIRST_INDICATOR
+from envs.rules.scoring.han import (
+    ALL_YAKUMAN,
+    MANGAN,
+    YAKUMAN_POINTS,
+    Score,
+    base_points,
+    owed,
+    owed_for_counters,
 )
-from envs.rules.shared.shapes import ORPHANS
-from envs.tiles import SEATS
+from envs.rules.scoring.yaku import BIG_FOUR_WINDS
+from envs.rules.shared.claims import give_turn
+from envs.tiles import KIND_OF, NO_TILE, NOBODY, SEATS, SUITS
 
-TARGET = 30_000  # a match goes on into the next wind until somebody has this
-# mjai's words for the ways in which nobody wins.
-EMPTY_WALL, RIVER_MANGAN = "fanpai", "nagashimangan"
-NINE_ORPHANS, FOUR_WINDS, FOUR_RIICHI = "kyushukyuhai", "sufonrenta", "suchareach"
-FOUR_KONGS, THREE_WINNERS = "sukaikan", "sanchaho"
+READY_POINTS = 3000  # that those who are not ready pay, together, when the wall runs out
 
 
-def _is_open(env: Any, seat: int) -> bool:
-    return any(meld.opened for meld in env.melds[seat])
+@kernel
+def _copies(board: Board, seat: int, kind: int) -> int:
+    """In a winner's hand and melds."""
+    return board.hands[seat, kind] + board.melds[seat, kind] + (kind == board.offer)
 
 
-def only_open_simples(env: Any, seat: int, win: Any) -> bool:
-    """Whether a seat's win has no yaku but all simples in an open hand."""
-    trial = env.clone()
-    trial.step({seat: win})
-    yaku = set(trial.win_results[seat].yaku) - {DORA, RED_DORA, UNDER_DORA}
-    return yaku == {ALL_SIMPLES} and _is_open(env, seat)
+@kernel
+def _count_dora(board: Board, log: Log, seat: int) -> int:
+    plain = under = 0
+    for place in range(MOST_INDICATORS):
+        if board.indicators[place] != NO_TILE:
+            plain += _copies(board, seat, DORA_AFTER[board.indicators[place]])
+            if is_locked(board, seat):
+                face = log.under[place] = board.wall[FIRST_INDICATOR - 2 * place - 1]
+                under += _copies(board, seat, DORA_AFTER[KIND_OF[face]])
+                log.under_count = place + 1
+    red = board.melded_reds[seat] + (board.offer != NO_TILE and board.offer_is_red)
+    for suit in range(SUITS):
+        red += board.hand_reds[seat, suit]
+    log.dora[seat, 0], log.dora[seat, 1], log.dora[seat, 2] = plain, under, red
+    return plain + under + red
 
 
-def _win(env: Any, options: Options, seat: int, source: int) -> Win:
-    """riichienv's verdict, without the han that the options do not allow, and not yet paid."""
-    result = env.win_results[seat]
-    han, barred = result.han, set()
-    if not options.open_simples and ALL_SIMPLES in result.yaku and _is_open(env, seat):
-        han, barred = han - 1, {ALL_SIMPLES}
-    if not options.red_fives and RED_DORA in result.yaku:
-        tiles = {*env.hands[seat], *(tile for meld in env.melds[seat] for tile in meld.tiles)}
-        tiles |= {*env.last_discard[1:]} if seat != source else set()
-        han, barred = han - len(tiles & {*RED_IDS}), barred | {RED_DORA}
-    yaku = [one.tenhou_id for one in result.yaku_list() if one.id not in barred]
-    return Win(seat, source, [], han, result.fu, yaku)
+@kernel
+def _liable_points(board: Board, seat: int, score: Score, base: int) -> int:
+    """The part of a win's base points for which a seat is liable: it gave the last of the dragons
+    or winds. On Tenhou that is all of them, and on Mahjong Soul only those of that yakuman."""
+    if board.liable[seat] == NOBODY:
+        return 0
+    return YAKUMAN_POINTS * (1 + (score.yaku >> BIG_FOUR_WINDS & 1)) if board.mahjong_soul else base
 
 
-def why_drawn(played: Round) -> str:
-    """Why a round that nobody won has ended. Three winners on one tile need not be written."""
-    told = [move for move in played.moves if move[0] != IS_DEALT]
-    verbs = Counter(map(itemgetter(0), told))
-    kong_makers = [seat for verb, seat, _, _ in told if KONGS_IT <= verb <= MAKES_KONG]
-    thrown = [(seat, KINDS_OF[face]) for verb, seat, face, _ in told if verb == THROWS]
-    if verbs[ABORTS] or verbs[WINS]:
-        return NINE_ORPHANS if verbs[ABORTS] else THREE_WINNERS
-    if verbs[STAKES] == SEATS:
-        return FOUR_RIICHI
-    if len(kong_makers) == SEATS and len(set(kong_makers)) > 1:
-        return FOUR_KONGS
-    if verbs[DRAWS] < LIVE_WALL:
-        same = len(thrown) == SEATS and len({kind for _, kind in thrown}) == 1
-        return FOUR_WINDS if same else THREE_WINNERS
-    thrower, spoilt = 0, {seat for seat, kind in thrown if not ORPHANS >> kind & 1}
-    for verb, seat, _, _ in told * (len(spoilt) < SEATS):
-        if verb == THROWS:
-            thrower = seat
-        elif verb <= KONGS_IT:
-            spoilt.add(thrower)
-    return EMPTY_WALL if len(spoilt) == SEATS else RIVER_MANGAN
+@kernel
+def _pay_win(board: Board, log: Log, seat: int, is_first: bool) -> None:
+    """Of several winners, the first after the discarder has the counters and the deposits."""
+    score, dora = score_at(board, seat), _count_dora(board, log, seat)
+    base, source, dealer = base_points(score, dora), board.active * 1, board.dealer * 1
+    log.yaku[seat], log.fu[seat], log.base[seat] = score.yaku, score.fu, base
+    log.han[seat] = score.han + dora * (score.yaku & ALL_YAKUMAN == 0)
+    log.won[seat], log.dealt_in[source], log.source = True, source != seat, source
+    liable, part = board.liable[seat] * 1, _liable_points(board, seat, score, base)
+    honba, payments = board.honba * is_first, log.payments[seat]
+    for payer in range(SEATS):
+        # A liable seat pays as if it had dealt in, and shares that with one that really did.
+        shared = owed(part, seat, liable, payer, dealer) if part else 0
+        if source != seat:
+            shared = (shared + owed(part, seat, source, payer, dealer)) // 2
+        counters = owed_for_counters(honba, seat, liable if part else source, payer)
+        payment = owed(base - part, seat, source, payer, dealer) + shared + counters
+        payments[payer] -= payment
+        payments[seat] += payment
+    payments[seat] += DEPOSIT * board.sticks * is_first
+    for other in range(SEATS):
+        log.change[other] += payments[other]
 
 
-def payments_of(played: Round) -> list[int]:
-    """A finished round's change without the deposits that were staked in it."""
-    assert played.change is not None
-    staked = {seat for verb, seat, _, _ in played.moves if verb == STAKES}
-    return [change + DEPOSIT * (seat in staked) for seat, change in enumerate(played.change)]
-
-
-def settle(played: Round, env: Any, options: Options, faces: Sequence[int]) -> None:
-    """Write into a round how it ended at riichienv's finished table."""
-    played.change = [
-        after - before for after, before in zip(env.scores(), played.scores, strict=True)
-    ]
-    winners = [seat for verb, seat, *_ in played.moves[-SEATS:] if verb == WINS]
-    if not env.win_results:
-        played.drawn_by = why_drawn(played)
-        if played.drawn_by in (EMPTY_WALL, RIVER_MANGAN):
-            hands = map(library().HandEvaluator, env.hands, env.melds)
-            played.ready = [hand.is_tenpai() for hand in hands]
-        return
-    source = next(
-        seat for verb, seat, *_ in played.moves[::-1] if verb in (DRAWS, THROWS, MAKES_KONG)
-    )
-    wins = [_win(env, options, seat, source) for seat in winners]
-    for win in wins:  # take back what riichienv has paid for han that the options do not allow
-        paid, due = (
-            payments_for(han, win.fu, win.seat, source, played.dealer, 0)
-            for han in (env.win_results[win.seat].han, win.han)
+@kernel
+def _pay_at_empty_wall(distances: np.ndarray, board: Board, log: Log) -> None:
+    """A river of terminals and honours, none of them claimed, is paid in place of being ready."""
+    spoilt = ready = 0
+    for place in range(board.river_length):
+        spoilt |= (board.river_marks[place] & CLAIMED != 0) << board.river_seats[place]
+    for seat in range(SEATS):
+        log.ready[seat] = (
+            waits_of(distances, layers_of(board.hands[seat]), board.meld_count[seat] * 1) != 0
         )
-        played.change = [now - a + b for now, a, b in zip(played.change, paid, due, strict=True)]
-    if any(env.riichi_declared[seat] for seat in winners):
-        played.under = [faces[tile_named(name)] for name in env._get_ura_markers()]
-    rest = payments_of(played)
-    for win in wins[:0:-1]:  # the first winner has the counters and the deposits
-        payments = [rest[win.seat] * ((s == win.seat) - (s == source)) for s in range(SEATS)]
-        played.wins.insert(0, win._replace(payments=payments))
-        rest = [left - paid for left, paid in zip(rest, payments, strict=True)]
-    played.wins.insert(0, wins[0]._replace(payments=rest))
+        ready += log.ready[seat]
+        if board.thrown[seat] & ~ORPHANS == 0 and not spoilt >> seat & 1:
+            log.drawn_by = RIVER_MANGAN
+            for payer in range(SEATS):
+                payment = owed(MANGAN, seat, seat, payer, board.dealer * 1)
+                log.change[payer] -= payment
+                log.change[seat] += payment
+    if log.drawn_by == EMPTY_WALL and 0 < ready < SEATS:
+        for seat in range(SEATS):
+            log.change[seat] += READY_POINTS // (ready if log.ready[seat] else ready - SEATS)
 
 
-def standing_after(played: Round) -> tuple[list[int], int]:
-    """The scores and the deposits on the table after a finished round."""
-    assert played.change is not None
-    scores = [score + change for score, change in zip(played.scores, played.change, strict=True)]
-    return scores, played.sticks - sum(played.change) // DEPOSIT
-
-
-def next_round(played: Round, options: Options) -> Round | None:
-    """How the next round starts, or None if the match is over."""
-    (scores, sticks), dealer = standing_after(played), played.dealer
-    aborted = not played.wins and not played.ready
-    stays = aborted or any(win.seat == dealer for win in played.wins)
-    stays = stays or bool(played.ready and played.ready[dealer])
-    number = played.wind * SEATS + dealer
-    last = (options.last_wind + 1) * SEATS - 1
-    decided = number >= last and max(scores) >= TARGET and not aborted
-    if min(scores) < 0 or (decided and (not stays or scores.index(max(scores)) == dealer)):
-        return None
-    if number == last + SEATS and not stays:
-        return None
-    wind, dealer = divmod(number + (not stays), SEATS)
-    return Round(dealer, wind, (played.honba + 1) * (stays or not played.wins), sticks, scores)
-
-
-def final_scores(played: Round) -> list[int]:
-    """The scores after a match's last round. The leader takes the deposits that are left."""
-    scores, sticks = standing_after(played)
-    scores[scores.index(max(scores))] += sticks * DEPOSIT
-    return scores
+@subroutine
+def settle(distances: np.ndarray, board: Board, log: Log, drawn_by: int) -> None:
+    """End a round: as `drawn_by` says, or with the board's `winners` if that is GOES_ON."""
+    log.played, log.drawn_by = True, drawn_by
+    for seat in range(SEATS):
+        log.change[seat] = board.scores[seat] - log.scores[seat]  # less any deposit
+        log.riichi[seat], log.called[seat] = log.change[seat] < 0, not is_concealed(board, seat)
+    if drawn_by == EMPTY_WALL:
+        _pay_at_empty_wall(distances, board, log)
+    for step in range(SEATS * (not drawn_by)):
+        seat = (board.active + step) % SEATS
+        if board.winners >> seat & 1:
+            _pay_win(board, log, seat, board.winner == NOBODY)
+            board.winner = seat if board.winner == NOBODY else board.winner
+    for seat in range(SEATS):
+        board.payoffs[seat] = log.change[seat]
+    give_turn(board, NOBODY)

@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+from envs.tiles import SEATS, TILES
+
 # Who says what a complete hand is worth.
 FLAT, MULTIPLIERS, FAN_CALCULATOR = range(3)
 # Table A1 of the tree-search paper. A hand that fits several rows has the highest.
 ORDINARY_POINTS, ALL_PONGS_POINTS, ONE_SUIT_POINTS, SEVEN_PAIRS_POINTS = 6, 8, 12, 12
+OWN_WALL = TILES // SEATS
 
 
 class Description(NamedTuple):

@@ -4,11 +4,13 @@ import random
 import time
 from collections.abc import Iterator
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import torch
 
+from agents.learner import Learner
 from agents.mxplainer.player import position_in
 from agents.search.models import LearnedModel
 from agents.search.muzero import MuZero
@@ -19,7 +21,6 @@ from envs.features import ENCODERS
 from envs.game import Game, View
 from envs.records.record import Record
 from envs.rules import make_game
-from envs.rules.riichi.hands import library
 from envs.tiles import SEATS, TILES
 from lsac.arena.match import MatchSettings, play_match
 from lsac.play.rollout import Runner
@@ -31,12 +32,14 @@ from lsac.runs.recipe_files import merge, read_named
 from lsac.runs.weights import build_learner
 from lsac.studies.bench.plain_search import plain_search
 from lsac.studies.bench.timing import Timing, timed
+from lsac.system.devices import core_count, torch_pool
 from lsac.training.trainer import Trainer
 
 
 def bare_riichienv(rounds: int) -> Timing:
     """Random play as riichienv's own examples do it, without its log or any features."""
-    env, rng = library().RiichiEnv("4p-red-single", skip_mjai_logging=True), random.Random(0)
+    riichienv = import_module("riichienv._riichienv")  # without its package's slower wrappers
+    env, rng = riichienv.RiichiEnv("4p-red-single", skip_mjai_logging=True), random.Random(0)
     walls, steps = shuffled(deal_seeds(Stream.SELECTION, 0, 0, rounds), TILES).tolist(), 0
     started = time.perf_counter()
     for wall in walls:
@@ -79,6 +82,23 @@ def one_wave(agent: str, tables: int) -> Timing:
     playing = sum(spent[phase] for phase in ("engine", "acting", "recording", "targets"))
     learning = max(seconds for phase, seconds in spent.items() if phase.startswith("learning"))
     return {"games": tables, "playing": playing, "learning": learning}
+
+
+def self_play(games: int) -> Timing:
+    """The second stage of `lsac-plus` under Riichi on all cores, from the shipped weights."""
+    settings = {"games": games, "measurements": 1, "measure_games": 2}
+    recipe = parse(
+        merge(read_named("lsac-plus", "riichi"), {"rules": "riichi", "selfplay": settings})
+    )
+    learner = load_agent("pretrained:lsac-plus", "riichi").agent
+    assert isinstance(learner, Learner)
+    trainer = Trainer(recipe, "selfplay", learner)
+    with one_torch_thread(), torch_pool(core_count()) as pool:
+        trainer.dry_run()  # loads the compiled code
+        with timed(games=games) as timing:
+            while not trainer.tracker.finished:
+                trainer.wave(pool)
+    return timing
 
 
 def _searcher(name: str) -> MuZero:

@@ -46,8 +46,8 @@ def _tile(face: int) -> Any:
 class _Seat:
     """One of its agents, in one round."""
 
-    def __init__(self, played: Round, seat: int, seed: int) -> None:
-        self.round, self.seat = played, seat
+    def __init__(self, played: Round, number: int, seat: int, seed: int) -> None:
+        self.round, self.number, self.seat = played, number, seat
         self.agent = _module("game.agents").SmartEfficiencyAgent(seed)
         dealt = [move for move in played.moves if move[0] == IS_DEALT]
         hand = tuple(_tile(face) for _, to, face, _ in dealt if to == seat)
@@ -139,9 +139,10 @@ class JansouPlayer(TableAgent):
         assert isinstance(game, RiichiGame)
         actions = []
         for row, place in enumerate(zip(tables.tolist(), view.seat.tolist(), strict=True)):
-            played = game.rounds[place[0]][-1]
-            if place not in self.seats or self.seats[place].round is not played:
-                self.seats[place] = _Seat(played, place[1], int(view.luck[row] * 2**53))
+            played, number = game.present_round(place[0]), int(view.details["round"][row])
+            if place not in self.seats or self.seats[place].number != number:
+                self.seats[place] = _Seat(played, number, place[1], int(view.luck[row] * 2**53))
+            self.seats[place].round = played
             actions.append(self.seats[place].act(take_rows(view, slice(row, row + 1))))
         return np.array(actions)
 

@@ -8,7 +8,7 @@ from envs.goals.blocks import BLOCKS, FIRST_PAIR
 from envs.goals.ceiling import ENOUGH, ceiling
 from envs.goals.names import FAN_NAMES
 from envs.goals.search import CHOWED, DRAWN, OF_THE_LAST_TILE, PUNGED, Hand, find_goals
-from envs.rules.shared.fans import list_fans, names_of, packs_of, total_of
+from envs.rules.scoring.fans import list_fans, total_of
 from envs.tiles import WINDS, count_kinds, parse_tiles
 
 
@@ -21,6 +21,11 @@ def hand_of(text, melds=(), dead=""):
         for place in range(3 + (shape >= OPEN_KONG))
     ]
     return Hand(tiles, melds, 4 - tiles - count_kinds(shown + parse_tiles(dead)), (0, 1))
+
+
+def fans_of(counts, melds, last, winds):
+    kinds = bytes(np.arange(34).repeat(counts).tolist())
+    return list_fans(kinds, bytes(int(part) for meld in melds for part in meld), int(last), winds)
 
 
 def lasting(fans):
@@ -40,10 +45,10 @@ def test_the_ceiling_is_never_below_the_calculator():
         if count_kinds([*BLOCKS[sets].ravel(), pair, pair]).max() > 4:
             continue
         lows = BLOCKS[sets[:claimed], 0]
-        packs = packs_of(np.where(lows == BLOCKS[sets[:claimed], 1], TRIPLET, RUN), lows)
+        melds = zip(np.where(lows == BLOCKS[sets[:claimed], 1], TRIPLET, RUN), lows, strict=True)
         held = count_kinds([*BLOCKS[sets[claimed:]].ravel(), pair])
         winds = tuple(rng.integers(4, size=2).tolist())
-        fans = lasting(list_fans(packs, names_of(held), pair, winds, False))
+        fans = lasting(fans_of(held + count_kinds([pair]), melds, pair, winds))
         assert {name for name, *_ in fans} <= {*FAN_NAMES}
         points = total_of([fan for fan in fans if fan[0] != "Tile Hog"])
         most, _ = ceiling(sets, pair, claimed, (WINDS[winds[0]], WINDS[winds[1]]))
@@ -77,7 +82,7 @@ def splits_otherwise(held, pair, sets):
 )
 def test_no_goal_within_two_tiles_is_missed(text, melds):
     hand = hand_of(text, melds)
-    packs, size = packs_of(*zip(*hand.melds, strict=True)) if melds else (), 14 - 3 * len(melds)
+    size = 14 - 3 * len(melds)
     assert hand.tiles.sum() == size - 1
     goals = [goal for goal in find_goals(hand, most=300) if len(goal.missing) <= 2]
     found = {(tuple(kind for kind, _ in goal.missing), goal.spare) for goal in goals}
@@ -88,9 +93,7 @@ def test_no_goal_within_two_tiles_is_missed(text, melds):
                 continue
             tiles = hand.tiles + count_kinds(missing) - count_kinds([spare])
             worths = (
-                total_of(
-                    lasting(list_fans(packs, names_of(tiles - count_kinds([k])), k, (0, 1), 0))
-                )
+                total_of(lasting(fans_of(tiles, hand.melds, k, (0, 1))))
                 for k in np.flatnonzero(tiles).tolist()
             )
             if max(worths) >= ENOUGH:

@@ -1,17 +1,21 @@
-"""What we add to riichienv: matches, red fives as actions, and the options that it lacks."""
+"""The rules of Riichi one by one. The tests in proofs/ compare them all with other sources."""
 
 import numpy as np
 import pytest
-from games import guided_matches
-from tables import FIRST, play
+from games import guided_matches, replayed
+from tables import FIRST, dealt, ended_as, play, played_by, random_steps, same, seeds
 
-from envs.moves import DRAWS, INDICATES, IS_DEALT, Options, Round, Win
-from envs.records.replay import replay
-from envs.records.script import riichi_wall
-from envs.records.sources import files_in, pieces_of, read_piece
+from agents.guide import PriorityGuide
+from envs.distance import distances
+from envs.errors import LsacError
+from envs.game import Ending
+from envs.moves import DRAWS, EMPTY_WALL, FOUR_WINDS, INDICATES, IS_DEALT, Options, Round, Win
+from envs.records.riichi_shared import final_scores
+from envs.records.walls import riichi_wall
 from envs.rules import make_game
-from envs.rules.riichi.settlement import final_scores, next_round
-from envs.tiles import RED, parse_tiles
+from envs.rules.following import as_array
+from envs.rules.riichi.game import start_of
+from envs.tiles import KIND_OF, RED, parse_tiles
 
 IDLE = ("147m147p147s1234z", "19m19p19s1234567z", "147m147p147s1234z")
 
@@ -31,10 +35,8 @@ def table(hands, draws, **options):
         *((DRAWS, 0, face, 0) for face in faces(draws)),
     ]
     game = make_game("riichi", 1)
-    game.whole_matches = False
-    game.clear(0, Options(**options))
-    game.deal(0, told, riichi_wall(told, options.get("red_fives", True)))
-    game.catch_up(FIRST)
+    wall = riichi_wall(told, as_array(told.moves), options.get("red_fives", True))
+    game.start(FIRST, start_of(told, Options(**options)), walls=wall[None])
     return game
 
 
@@ -73,8 +75,9 @@ def test_without_red_fives_the_fourth_five_is_not_paid_for(red_fives, hand, poin
 
 
 def ended(dealer, wind, scores, winner=None, ready=(), honba=0):
-    wins = [] if winner is None else [Win(winner, winner, [], 1, 30, [])]
-    return Round(dealer, wind, honba, 0, scores, change=[0] * 4, wins=wins, ready=list(ready))
+    wins = [] if winner is None else [Win(winner, winner, [], 1, 30, 240, {})]
+    drawn_by = "" if wins else EMPTY_WALL if ready else FOUR_WINDS
+    return Round(dealer, wind, honba, 0, scores, [], [], [0] * 4, wins, drawn_by, list(ready))
 
 
 EVEN, AHEAD = [25_000] * 4, [20_000, 20_000, 25_000, 35_000]
@@ -96,20 +99,122 @@ EVEN, AHEAD = [25_000] * 4, [20_000, 20_000, 25_000, 35_000]
     ],
 )
 def test_a_match_goes_on_by_tenhous_rules(played, following):
-    start = next_round(played, Options())
+    game = make_game("riichi", 1)
+    game.start(FIRST, start_of(played))
+    ended_as(game, played)
+    game.go_on(FIRST)
+    start = game.present_round(0) if game.turn()[0] >= 0 else None
     assert (start and (start.dealer, start.wind, start.honba)) == following
-
-
-def test_matches_go_on_and_end_as_real_ones_did(shared_data):
-    files = files_in([shared_data / "tenhou" / "houou"])[:60]
-    for game in replay(record for file in files for record in read_piece(next(pieces_of(file)))):
-        for played, real in zip(game.rounds, [*game.rounds[1:], None], strict=True):
-            start = next_round(played, game.record.options)
-            assert start == (
-                real and Round(real.dealer, real.wind, real.honba, real.sticks, real.scores)
-            )
 
 
 def test_a_match_keeps_its_hundred_thousand_points():
     for record in guided_matches()[0]:
         assert sum(final_scores(record.rounds[-1])) == 100_000
+
+
+def test_a_second_added_kong_is_robbed_before_the_first_ones_indicator_is_turned(root):
+    (game,) = replayed((root / "tests/envs/rules/double_kakan_dora.mjson").read_bytes())
+    assert game.rounds[0].change == [0, 3900, -3900, 0]
+    assert [move[0] for move in game.rounds[0].moves].count(INDICATES) == 1
+
+
+@pytest.mark.parametrize("mahjong_soul", [False, True])
+def test_only_on_mahjong_soul_do_thirteen_orphans_rob_a_concealed_kong(mahjong_soul):
+    hands = ["111m258p258s2358m", "99m19p19s1234567z", "23m345p345s456s88p", "2468m2467p2367s7z"]
+    game = table(hands, "1m", mahjong_soul=mahjong_soul)
+    seat, actions = play(game, "gong 1m")
+    assert (seat, "win" in actions) == ((1, True) if mahjong_soul else (0, False))
+    if mahjong_soul:
+        assert play(game, "stand")[0] == 0  # seat 2 waits on it too, but is not asked
+    assert (game.view(FIRST).details["indicators"] >= 0).sum() == 2
+
+
+def test_a_game_may_be_one_round_from_any_standing():
+    game, tables = make_game("riichi", 30), np.arange(30)
+    standing = Round(dealer=2, wind=1, honba=3, sticks=1, scores=[40_000, 900, 28_100, 30_000])
+    game.start(tables, start_of(standing, number=7), seeds(30))
+    details = game.view(tables).details
+    assert (game.turn() == 2).all() and (details["round"] == 7).all()
+    assert details["scores"].tolist() == [standing.scores] * 30
+    for _, view, _ in played_by(PriorityGuide(), game):
+        assert not view.legal[view.seat == 1, 75].any()  # 900 points pay for no riichi
+    outcome = game.outcome()
+    assert outcome.rounds.shape == (30, 1)
+    assert np.array_equal(outcome.payoffs, outcome.rounds["change"][:, 0])
+    assert np.array_equal(outcome.ending == Ending.WIN, outcome.rounds["won"][:, 0].any(axis=1))
+    assert {*outcome.ending.tolist()} == {Ending.WIN, Ending.DRAW}
+
+
+def test_a_match_resumed_at_one_of_its_rounds_ends_as_it_did():
+    (record, *_), game = guided_matches()[0], make_game("riichi", 1)
+    game.start(FIRST, start_of(record.rounds[2], number=2, goes_on=True), seeds(1))
+    list(played_by(PriorityGuide(), game))
+    assert game.rounds_of(0) == record.rounds[2:]
+    gains = np.subtract(final_scores(record.rounds[-1]), record.rounds[2].scores)
+    assert game.outcome().payoffs[0].tolist() == gains.tolist()
+
+
+def test_a_copy_has_the_earlier_rounds_too():
+    game = dealt(2, 0, "riichi")
+    for _ in zip(range(400), random_steps(game), strict=False):
+        pass
+    first, second = game.rounds_of(0), game.rounds_of(1)
+    game.copy(np.array([0, 1]), np.array([1, 0]))
+    assert len(first) > 2 and (game.rounds_of(0), game.rounds_of(1)) == (second, first)
+    game.copy(np.array([0]), np.array([1]))
+    assert game.rounds_of(1) == second
+
+
+def middles_of_rounds():
+    """A game with 40 tables at a time, and 40 more to copy them to."""
+    game, tables = make_game("riichi", 80), np.arange(40)
+    game.reset(tables, seeds(40))
+    for step in range(300):
+        view = game.view(tables)
+        game.step(tables, PriorityGuide().act(view, None))
+        if step % 20 == 19 and (game.turn()[tables] >= 0).all():
+            game.copy(tables, tables + 40)
+            yield game, tables, tables + 40
+
+
+def all_tiles(board):
+    in_wall = board["wall"][board["next_tile"][0] : board["last_tile"] + 1]
+    reds = (in_wall >= RED).sum() + board["hand_reds"].sum()
+    return (np.bincount(KIND_OF[in_wall], minlength=34) + board["hands"].sum(axis=0)).tolist(), reds
+
+
+def test_a_table_dealt_anew_looks_the_same_to_its_seat_and_keeps_a_riichi_ready():
+    declared = 0
+    for game, tables, copies in middles_of_rounds():
+        assert game.redeal(copies, seeds(40, 1)).all()
+        assert same(game.view(tables), game.view(copies))
+        before, after = game.boards[tables], game.boards[copies]
+        assert [*map(all_tiles, before)] == [*map(all_tiles, after)]
+        assert np.array_equal(before["hands"].sum(axis=2), after["hands"].sum(axis=2))
+        is_other = np.arange(4) != before["turn"][:, None]
+        assert (before["hands"] != after["hands"]).any(axis=2)[is_other].mean() > 0.99
+        in_riichi = is_other & (after["riichi"] >= 0)
+        assert (distances(after["hands"][in_riichi], after["meld_count"][in_riichi])[0] == 1).all()
+        declared += in_riichi.sum()
+    assert declared > 50
+    list(played_by(PriorityGuide(), game))
+    assert (game.outcome().payoffs.sum(axis=1) == 0).all()
+
+
+def test_a_new_deal_depends_on_its_seed_and_on_nothing_that_was_hidden():
+    for game, _, copies in middles_of_rounds():
+        game.redeal(copies, seeds(40, 1))
+        direct = game.boards[copies].tobytes()
+        game.redeal(copies, seeds(40, 2))
+        assert game.boards[copies].tobytes() != direct
+        game.redeal(copies, seeds(40, 1))
+        assert game.boards[copies].tobytes() == direct
+
+
+def test_only_a_finished_round_goes_on_and_only_a_live_one_is_dealt_anew():
+    game = dealt(1, 0, "riichi")
+    with pytest.raises(LsacError, match="only when this one is over"):
+        game.go_on(FIRST)
+    list(random_steps(game))
+    with pytest.raises(LsacError, match="only while a seat is to act"):
+        game.redeal(FIRST, seeds(1))

@@ -13,8 +13,8 @@ from tables import dealt, played_by
 import lsac
 from envs.moves import move_of
 from envs.records import mjai
+from envs.records.botzone import BOTZONE_NAMES as NAMES
 from envs.records.formats import MALFORMED
-from envs.rules.shared.fans import BOTZONE_NAMES as NAMES
 from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PONG, STAND, WIN
 from lsac.bots.botzone import KEEP_RUNNING, BotzoneBot
 from lsac.bots.mjai import MjaiBot

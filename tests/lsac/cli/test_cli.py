@@ -149,14 +149,19 @@ def test_a_riichi_match_reports_ranks_and_rates(cli):
     assert {"stable_rank", "call_rate", "riichi_rate", "mean_score"} <= report.keys()
 
 
-@pytest.mark.parametrize(("rules", "module"), [("mcr", "MahjongGB"), ("riichi", "riichienv")])
-def test_without_an_extra_its_rules_name_the_install_command(rules, module):
-    line = f"evaluate --agent random --vs random --games 2 --rules {rules}"
+@pytest.mark.parametrize("rules", ["mcr", "riichi"])
+def test_the_real_rules_need_no_other_library(rules):
+    line = f"evaluate --agent guide --vs random --games 2 --rules {rules} --json"
     code = (
-        f"import sys; sys.modules['{module}'] = None; import lsac.cli; "
-        f"lsac.cli.main({line.split()})"
+        "import sys; sys.modules.update(dict.fromkeys(['MahjongGB', 'riichienv', 'jansou'])); "
+        f"import lsac.cli; lsac.cli.main({line.split()})"
     )
-    assert f'pip install -e ".[{rules}]"' in python("-c", code).stderr
+    assert json.loads(python("-c", code).stdout)["games"] == 2
+
+
+def test_without_an_extra_the_message_names_the_install_command():
+    code = "import sys; sys.modules['fastapi'] = None; import lsac.cli; lsac.cli.main(['serve'])"
+    assert 'pip install -e ".[web]"' in python("-c", code).stderr
 
 
 def test_all_shipped_weights_stay_under_20_mb():

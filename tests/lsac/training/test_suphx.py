@@ -182,7 +182,7 @@ def test_the_worth_of_a_win_is_foreseen_exactly_without_riichi():
         if not played.under and view.wall_left[0]
     ]
     exact = [
-        scores_after_win(view).tolist() == np.add(played.scores, played.change).tolist()
+        scores_after_win(view)[0].tolist() == np.add(played.scores, played.change).tolist()
         for view, played in plain
     ]
     assert (

@@ -1,0 +1,159 @@
+"""Tables of Riichi: starting them, playing them from round to round, and copying them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from envs.compiled import also_compiled, copy_bytes, kernel, subroutine
+from envs.moves import DEPOSIT, NO_ACTION
+from envs.rules.board import BOARD_BYTES, Board
+from envs.rules.riichi.legal import RIVER_MANGAN
+from envs.rules.riichi.log import HEAD_BYTES, LOG, Log
+from envs.rules.riichi.turns import deal, play
+from envs.rules.riichi.walls import shuffle_wall
+from envs.tiles import NOBODY, SEATS, TILES
+
+TARGET = 30_000  # a match goes on into the next wind until somebody has this
+MOST_ROUNDS = 100  # a match that a dealer could prolong for ever ends here
+LOG_BYTES, BLANK_HEAD = LOG.itemsize, np.zeros(HEAD_BYTES, np.int8)
+
+Start = Any  # one START record
+# How a round begins: the standing, the options of the match, and how the table is to go on.
+START = np.dtype(
+    [
+        *((name, np.int16) for name in ("dealer", "wind", "honba", "sticks")),
+        ("scores", np.int32, SEATS),
+        ("round", np.int16),  # how many were played before it
+        ("last_wind", np.int8),
+        *((name, np.bool_) for name in ("red_fives", "open_simples", "mahjong_soul", "goes_on")),
+        ("seed", np.uint64),
+    ],
+    align=True,
+)
+
+
+class Tables(NamedTuple):
+    """All the state of a batch of tables."""
+
+    boards: np.ndarray  # (tables,) BOARD
+    logs: np.ndarray  # (tables, rounds) LOG. Each table must have room for one more round
+    blank: np.ndarray  # (1,) BOARD
+    start: np.ndarray  # (1,) START: room for the next round's
+    distances: np.ndarray  # the table of envs/distance.py
+
+
+@subroutine
+def _begin(state: Tables, table: int, start: Start, logged: int, wall: np.ndarray) -> None:
+    """Deal a round. Unless `wall` has its tiles, the wall comes from the start's seed."""
+    copy_bytes(state.boards[table:], state.blank, BOARD_BYTES)
+    copy_bytes(state.logs[table, logged:], BLANK_HEAD, HEAD_BYTES)
+    board, log = state.boards[table], state.logs[table, logged]
+    board.dealer = log.dealer = start.dealer
+    board.wind = log.wind = start.wind
+    board.honba = log.honba = start.honba
+    board.sticks = log.sticks = start.sticks
+    for seat in range(SEATS):
+        board.scores[seat] = log.scores[seat] = start.scores[seat]
+    board.round, board.logged, board.seed = start.round, logged, start.seed
+    board.last_wind, board.goes_on = start.last_wind, start.goes_on
+    board.red_fives, board.open_simples = start.red_fives, start.open_simples
+    board.mahjong_soul = start.mahjong_soul
+    if len(wall):
+        copy_bytes(board.wall, wall, TILES)
+    else:
+        number = start.wind * SEATS + start.dealer
+        shuffle_wall(start.seed, number, start.honba * 1, start.red_fives, board.wall)
+    deal(state.distances, board, log)
+
+
+@also_compiled
+def leader_of(scores: Any) -> int:
+    """Of equal scores, the seat nearer the first dealer is ahead."""
+    leader = 0
+    for seat in range(1, SEATS):
+        leader = seat if scores[seat] > scores[leader] else leader
+    return leader
+
+
+@kernel
+def _standing_after(board: Board, log: Log, start: Start) -> bool:
+    """Write how the next round would start. Returns whether there is one."""
+    dealer, aborted = board.dealer * 1, log.drawn_by > RIVER_MANGAN
+    stays = aborted or log.won[dealer] != 0 or log.ready[dealer] != 0
+    paid_out, is_bankrupt = 0, False
+    for seat in range(SEATS):
+        start.scores[seat] = log.scores[seat] + log.change[seat]
+        paid_out += log.change[seat]
+        is_bankrupt = is_bankrupt or start.scores[seat] < 0
+    number, last = board.wind * SEATS + dealer, (board.last_wind + 1) * SEATS - 1
+    start.wind, start.dealer = divmod(number + (not stays), SEATS)
+    start.honba = (log.honba + 1) * (stays or log.drawn_by != 0)
+    start.sticks, start.round = log.sticks - paid_out // DEPOSIT, board.round + 1
+    start.last_wind, start.goes_on, start.seed = board.last_wind, board.goes_on, board.seed
+    start.red_fives, start.open_simples = board.red_fives, board.open_simples
+    start.mahjong_soul = board.mahjong_soul
+    leader = leader_of(start.scores)
+    is_decided = number >= last and start.scores[leader] >= TARGET and not aborted
+    if is_bankrupt or (is_decided and (not stays or leader == dealer)):
+        return False
+    return (stays or number < last + SEATS) and board.logged + 1 < MOST_ROUNDS
+
+
+@kernel
+def has_next_round(state: Tables, table: int) -> bool:
+    """At a table whose round is over. The next one's start is then in `state.start`."""
+    board = state.boards[table]
+    return _standing_after(board, state.logs[table, board.logged], state.start[0])
+
+
+@subroutine
+def _go_on(state: Tables, table: int) -> None:
+    """After a round: deal the next, or end the match. Its leader takes the deposits left over."""
+    board, start = state.boards[table], state.start[0]
+    if has_next_round(state, table):
+        _begin(state, table, start, board.logged + 1, board.wall[:0])
+        return
+    board.winner = leader_of(start.scores)
+    start.scores[board.winner] += DEPOSIT * start.sticks
+    for seat in range(SEATS):
+        board.payoffs[seat] = start.scores[seat] - state.logs[table, 0].scores[seat]
+
+
+@kernel
+def begin(state: Tables, tables: np.ndarray, starts: np.ndarray, walls: np.ndarray) -> None:
+    """Start games. walls: (n, 136) faces, or (n, 0) to shuffle them from the starts' seeds."""
+    for row, table in enumerate(tables):
+        _begin(state, table, starts[row], 0, walls[row])
+
+
+@kernel
+def step(state: Tables, tables: np.ndarray, actions: np.ndarray) -> int:
+    """Play one legal action at each of `tables`, or go on from a finished round for NO_ACTION.
+
+    Returns the most rounds that any of them now has in its log.
+    """
+    most = 0
+    for row, table in enumerate(tables):
+        board, action = state.boards[table], actions[row]
+        if action != NO_ACTION:
+            play(state.distances, board, state.logs[table, board.logged], action)
+        if board.turn == NOBODY and (board.goes_on or action == NO_ACTION):
+            _go_on(state, table)
+        most = max(most, board.logged + 1)
+    return most
+
+
+@kernel
+def copy_table(state: Tables, source: int, target: int) -> None:
+    """Make one table an independent copy of another."""
+    copy_bytes(state.boards[target:], state.boards[source:], BOARD_BYTES)
+    rounds = state.boards[source].logged + 1
+    copy_bytes(state.logs[target], state.logs[source], rounds * LOG_BYTES)
+
+
+@kernel
+def copy_tables(state: Tables, sources: np.ndarray, targets: np.ndarray) -> None:
+    """`copy_table` for each pair in turn."""
+    for row, source in enumerate(sources):
+        if source != targets[row]:
+            copy_table(state, source, targets[row])

@@ -1,0 +1,1 @@
+"""What a complete hand is worth: han and fu under Riichi, and Chinese Official fans."""

@@ -149,8 +149,9 @@ class Learner(nn.Module, Agent):
     def run(self, network: nn.Module, features: Tensor, turn: Tensor | None = None) -> Tensor:
         """A network's outputs in float32. One with a memory needs whole games and their `turn`."""
         extra = (turn,) if memory_size(network) else ()
+        inputs = features if getattr(network, "reads_bytes", False) else features.to(self.dtype)
         with self.precision():
-            return network(features.to(self.dtype), *extra).float()
+            return network(inputs, *extra).float()
 
     @torch.no_grad()
     @one_torch_thread()
@@ -158,16 +159,19 @@ class Learner(nn.Module, Agent):
         self, network: nn.Module, features: np.ndarray, memory: np.ndarray | None = None
     ) -> np.ndarray:
         """A network's outputs for one decision at each of many tables. Updates `memory`."""
-        inputs = self.tensor(features)
         if memory is not None and memory_size(network):
             recurrent: Any = network
             with self.precision():
-                outputs, state = recurrent.step(inputs.to(self.dtype), self.tensor(memory))
+                outputs, state = recurrent.step(
+                    self.tensor(features).to(self.dtype), self.tensor(memory)
+                )
             memory[:] = state.float().cpu().numpy()
+            outputs = outputs.float()
         else:
-            parts = inputs.split(CHUNK)
-            outputs = torch.cat([self.run(network, _padded(part))[: len(part)] for part in parts])
-        values = outputs.float().cpu().numpy()
+            parts = [features[first : first + CHUNK] for first in range(0, len(features), CHUNK)]
+            own = [self.run(network, self.tensor(_padded(one))) for one in parts or [features]]
+            outputs = torch.cat(own) if own[1:] else own[0]
+        values = outputs.cpu().numpy()[: len(features)]
         if not np.isfinite(values).all():
             raise DivergedError(f"an output of {type(network).__name__}")
         return values
@@ -193,12 +197,12 @@ class Learner(nn.Module, Agent):
         return torch.autocast(self.device.type, torch.bfloat16, cache_enabled=False)
 
 
-def _padded(features: Tensor) -> Tensor:
+def _padded(features: np.ndarray) -> np.ndarray:
     """Rows rounded up to a multiple of 16: oneDNN compiles and keeps a kernel for each shape."""
     missing = -len(features) % 16
     if not missing or len(features) == 1:  # a bot's single row is one shape, and should be quick
         return features
-    return torch.cat([features, features.new_zeros(missing, *features.shape[1:])])
+    return np.concatenate([features, np.zeros((missing, *features.shape[1:]), features.dtype)])
 
 
 def memory_size(network: nn.Module) -> int:

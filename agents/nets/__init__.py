@@ -3,4 +3,5 @@
 A constructor with a parameter `encoder` is also given the Encoder of its features.
 
 A network that remembers earlier turns also has `memory_size` and `step`: see `Tilewise`.
+One with `reads_bytes = True` is given its features as int8, and not as floating-point numbers.
 """

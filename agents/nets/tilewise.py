@@ -5,6 +5,7 @@ from collections.abc import Collection
 import torch
 from torch import Tensor, nn
 
+from agents.nets import fast_tilewise
 from agents.nets.recurrence import over_games
 from envs.errors import LsacError, unknown
 from envs.features import Encoder
@@ -39,6 +40,7 @@ class Tilewise(nn.Module):
     """
 
     scale: Tensor
+    reads_bytes = True
 
     def __init__(
         self,
@@ -72,6 +74,10 @@ class Tilewise(nn.Module):
 
     def forward(self, features: Tensor, turn: Tensor | None = None) -> Tensor:
         """With a memory, the rows are whole games one after another, and `turn` counts in each."""
+        is_small = self.lstm is None and self.mix.in_features <= fast_tilewise.WIDEST
+        if is_small and features.is_cpu and features.dtype == torch.int8:
+            return fast_tilewise.outputs_of(self, features)
+        features = features.to(self.scale.dtype)
         rows, summary = self._read(features)
         if self.lstm is not None:
             summary = torch.cat([summary, over_games(self.lstm, summary, turn)], dim=1)

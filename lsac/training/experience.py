@@ -90,6 +90,15 @@ class Demonstrator(TableAgent):
         return actions
 
 
+def _scattered(parts: list[np.ndarray], places: list[np.ndarray]) -> np.ndarray:
+    """One array with each part's rows at their places. Joining them first would copy them twice."""
+    dtype = np.result_type(*{part.dtype for part in parts})
+    whole = np.empty((sum(map(len, parts)), *parts[0].shape[1:]), dtype)
+    for part, own in zip(parts, places, strict=True):
+        whole[own] = part
+    return whole
+
+
 @dataclass
 class Collector:
     """Plays a part of a wave, and collects its experience."""
@@ -148,7 +157,8 @@ class Collector:
     def _in_order(self, parts: dict[str, list[np.ndarray]], outcome: Outcome) -> Rows:
         together = SEATS if self.player.learns_from_tables else 1
         order = np.argsort(np.concatenate(parts["owner"]) // together, kind="stable")
-        played = {name: np.concatenate(columns)[order] for name, columns in parts.items()}
+        places = np.split(np.argsort(order), np.cumsum([*map(len, parts["owner"])])[:-1])
+        played = {name: _scattered(columns, places) for name, columns in parts.items()}
         owner, number = played.pop("owner"), played.pop("round")
         (table, seat), run = np.divmod(owner, SEATS), owner // together
         played["turn"] = np.arange(len(run)) - np.searchsorted(run, run)

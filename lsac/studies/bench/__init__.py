@@ -1,14 +1,16 @@
 """`lsac bench`: each speed beside stock RLCard's, measured in the same run. Keep other work off."""
 
+import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from envs.errors import unknown
+from envs.rules import RULES
 from lsac.output.progress import say
 from lsac.output.table import Table
-from lsac.studies.bench import real_tables, stock, workloads
+from lsac.studies.bench import real, real_tables, stock, workloads
 from lsac.studies.bench.moves import moves
 from lsac.studies.bench.timing import ROUNDS, Rows, Timing, medians, rate
 from lsac.studies.bench.training import SAMPLE, alone, one_training, training
@@ -18,8 +20,7 @@ from lsac.system.devices import check_device, core_count
 
 TITLES = {
     "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
-    "rules": "The real rules: random play on one core (medians of alternating rounds)",
-    "records": "Records on one core",
+    "rules": "The real rules on one core: random play, and records (medians of alternating rounds)",
     "workers": "Riichi matches over local workers",
     "limit": "Seconds of one core for a wave of Riichi self-play",
     "search": "Tree search on one core, 50 simulations a move",
@@ -29,6 +30,8 @@ TITLES = {
     "phases": "Seconds by phase (learning overlaps the rest, so they add up to more)",
     "moves": "One move at a time, on an idle machine and with every core busy",
     "scaling": "Ten times the games",
+    "riichi": "Riichi: self-play of lsac-plus, and matches, each at two sizes",
+    "compile": "A first match, with nothing compiled yet",
     "start": "Start-up, with the compiled code cached",
 }
 
@@ -108,6 +111,35 @@ def _scaling(scale: float) -> Rows:
     return rows
 
 
+def _riichi(scale: float) -> Rows:
+    sizes: dict[str, Callable[[float], Timing]] = {
+        "self-play of lsac-plus": lambda size: alone(real.self_play, scaled(384, size, 2)),
+        "efficiency against guide": lambda size: alone(
+            workloads.match, "efficiency", "guide", scaled(1000, size, 2), "riichi"
+        ),
+    }
+    timings = [(name, work(times * scale)) for name, work in sizes.items() for times in (1, 10)]
+    return [
+        {
+            "what": name,
+            "matches": one["games"],
+            "matches_per_s": rate(one),
+            "peak_mb": one["peak_mb"],
+        }
+        for name, one in timings
+    ]
+
+
+def _compile(scale: float) -> Rows:
+    rows = []
+    for rules in list(RULES)[: scaled(len(RULES), scale, 1)]:
+        line = f"evaluate --agent pretrained:lsac-plus --vs guide --games 2 --rules {rules}"
+        with tempfile.TemporaryDirectory() as folder:
+            first, again = (workloads.command(*line.split(), cache=folder) for _ in range(2))
+        rows.append({"rules": rules, "seconds": first, "seconds_once_cached": again})
+    return rows
+
+
 def _start() -> Rows:
     commands = ["--help", "evaluate --agent guide --vs random --games 2"]
     commands += ["evaluate --agent pretrained:lsac-plus --vs guide --games 2"]
@@ -131,6 +163,8 @@ def run_benchmarks(
         "moves": lambda: {"moves": moves(scale)},
         "engine": lambda: {"engine": _engine(scale), "tables": _tables(scale)},
         "rules": partial(real_tables.rules, scale),
+        "riichi": lambda: {"riichi": _riichi(scale)},
+        "compile": lambda: {"compile": _compile(scale)},
         "workers": partial(real_tables.workers, scale),
         "search": lambda: {"search": real_tables.search(scale)},
         "goals": partial(real_tables.goals, scale),
@@ -160,4 +194,8 @@ def main_job(setup: Setup) -> str:
 
 def real_rules(setup: Setup) -> str:
     """The study `bench-rules`."""
-    return str(run_benchmarks(setup.scale, only=("rules", "workers", "search", "goals")))
+    return str(
+        run_benchmarks(
+            setup.scale, only=("rules", "riichi", "compile", "workers", "search", "goals")
+        )
+    )

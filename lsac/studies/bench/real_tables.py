@@ -3,15 +3,14 @@
 import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
-from envs.errors import LsacError
-from envs.rules import make_game
 from lsac.output.progress import say
 from lsac.studies.bench import real, stock, workloads
-from lsac.studies.bench.timing import ROUNDS, Rows, Timing, medians, rate
+from lsac.studies.bench.timing import Rows, Timing, medians, rate
 from lsac.studies.context import scaled
 from lsac.system.devices import core_count
 
@@ -19,16 +18,8 @@ KERNEL_TABLES = 512  # more fall out of the processor's cache
 FEATURES = {"observations": "planes", "look-ahead features": "lookahead"}
 
 
-def _is_installed(rules: str) -> bool:
-    try:
-        return bool(make_game(rules, 1))
-    except LsacError as error:
-        say(f"Left out: {error}", quiet=False)
-        return False
-
-
-def _beside_the_first(works: Mapping[str, Callable[[], Timing]], rounds: int) -> Rows:
-    rates = {name: rate(timing, "steps") for name, timing in medians(works, rounds).items()}
+def _beside_the_first(works: Mapping[str, Callable[[], Timing]]) -> Rows:
+    rates = {name: rate(timing, "steps") for name, timing in medians(works).items()}
     yardstick = next(iter(rates.values()))
     return [
         {"what": name, "steps_per_s": round(own), "times_yardstick": own / yardstick}
@@ -39,39 +30,40 @@ def _beside_the_first(works: Mapping[str, Callable[[], Timing]], rounds: int) ->
 def rules(scale: float) -> dict[str, Rows]:
     """Engines, each beside the yardstick above it, and records."""
     works = {"stock RLCard": partial(stock.random_play, scaled(40, scale, 1))}
-    for name in filter(_is_installed, ("standard", "popular", "mcr")):
+    for name in ("standard", "popular", "mcr"):
         games = scaled(20_480, scale)
         works[f"{name} with observations"] = partial(
             workloads.engine, games, KERNEL_TABLES, rules=name
         )
-    rows = _beside_the_first(works, ROUNDS)
-    if not _is_installed("riichi"):
-        return {"rules": rows}
-    matches = scaled(64, scale, 2)
-    works = {"bare riichienv": partial(real.bare_riichienv, 10 * matches)}
-    for name, features in FEATURES.items():
-        works[f"riichi with {name}"] = partial(
-            workloads.engine, matches, matches, features, rules="riichi"
-        )
-    rows += _beside_the_first(works, 3)
-    with tempfile.TemporaryDirectory() as folder:
-        real.write_matches(Path(folder), 2 * matches)
-        timings = {
-            name: real.replaying(Path(folder), features) for name, features in FEATURES.items()
-        }
-    records = [
-        {"what": f"read and replayed, with {name}", "decisions_per_s": round(rate(timing, "steps"))}
-        for name, timing in timings.items()
-    ]
-    return {"rules": rows, "records": records}
+    rows = _beside_the_first(works)
+    matches = scaled(1024, scale, 2)
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        real.write_matches(folder, matches // 4)
+        works = {"bare riichienv": partial(real.bare_riichienv, matches)}
+        for name, features in FEATURES.items():
+            tables = min(matches, KERNEL_TABLES)
+            works[f"riichi with {name}"] = partial(
+                workloads.engine, matches, tables, features, rules="riichi"
+            )
+        for name, features in FEATURES.items():
+            works[f"records read and replayed, with {name}"] = partial(
+                real.replaying, folder, features
+            )
+        if not find_spec("riichienv"):
+            say("Left out: Riichi's yardstick. For that, run: pip install riichienv", quiet=False)
+            del works["bare riichienv"]
+            return {
+                "rules": rows
+                + [row | {"times_yardstick": None} for row in _beside_the_first(works)]
+            }
+        return {"rules": rows + _beside_the_first(works)}
 
 
 def workers(scale: float) -> dict[str, Rows]:
     """What more workers bring to a match, and how many one learner can keep busy."""
-    if not _is_installed("riichi"):
-        return {}
     counts = sorted({1, min(2, core_count()), core_count()})
-    match = partial(workloads.match, "guide", "efficiency", scaled(200 * counts[-1], scale, 2))
+    match = partial(workloads.match, "guide", "efficiency", scaled(4000 * counts[-1], scale, 2))
     rates = [rate(match("riichi", count)) for count in counts]
     sizes = {"lsac-plus": 48, "suphx": 16}
     waves = {name: real.one_wave(name, scaled(size, scale, 2)) for name, size in sizes.items()}
@@ -108,8 +100,6 @@ def search(scale: float) -> Rows:
 
 def goals(scale: float) -> dict[str, Rows]:
     """Mxplainer's search, in the guide's games."""
-    if not _is_installed("mcr"):
-        return {}
     times = 1000 * np.array(real.goal_searches(scaled(20, scale, 1)))
     median, most = np.percentile(times, [50, 95]).tolist()
     return {"goals": [{"decisions": len(times), "median_ms": median, "95th_percentile_ms": most}]}

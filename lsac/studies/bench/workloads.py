@@ -1,5 +1,6 @@
 """The pieces of work that `lsac bench` times."""
 
+import os
 import re
 import subprocess
 import sys
@@ -62,10 +63,16 @@ def match(agent: str, opponent: str, games: int, rules: str = "rlcard", workers:
     return timing
 
 
-def command(*arguments: str) -> float:
-    """Seconds for one of our commands, from a cold interpreter."""
+def command(*arguments: str, cache: str = "") -> float:
+    """Seconds for one of our commands, from a cold interpreter. cache: of the compiled code."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache} if cache else None
     with timed() as timing:
-        subprocess.run([sys.executable, "-m", "lsac", *arguments], check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-m", "lsac", *arguments],
+            check=True,
+            capture_output=True,
+            env=environment,
+        )
     return timing["seconds"]
 
 

@@ -88,6 +88,8 @@ def _replace(distances: np.ndarray, board: Board, log: Log, is_concealed: bool) 
     """Go on after a kong that was not robbed. A concealed kong's indicator is turned at once. An
     open one's waits for the discard, or until the next kong has got this far."""
     board.one_shot = 0
+    if is_concealed:  # its tile makes nobody furiten, even where thirteen orphans might rob it
+        board.offer = NO_TILE
     _turn_indicators(board, log, count_kongs(board) + is_concealed)
     _draw_next(distances, board, log, board.active * 1)
 

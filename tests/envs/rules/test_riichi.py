@@ -120,13 +120,14 @@ def test_a_second_added_kong_is_robbed_before_the_first_ones_indicator_is_turned
 
 @pytest.mark.parametrize("mahjong_soul", [False, True])
 def test_only_on_mahjong_soul_do_thirteen_orphans_rob_a_concealed_kong(mahjong_soul):
-    hands = ["111m258p258s2358m", "99m19p19s1234567z", "23m345p345s456s88p", "2468m2467p2367s7z"]
+    hands = ["111m258p258s2458m", "99m19p19s1234567z", "23m345p345s456s88p", "2678m2467p2367s7z"]
     game = table(hands, "1m", mahjong_soul=mahjong_soul)
     seat, actions = play(game, "gong 1m")
     assert (seat, "win" in actions) == ((1, True) if mahjong_soul else (0, False))
     if mahjong_soul:
         assert play(game, "stand")[0] == 0  # seat 2 waits on it too, but is not asked
     assert (game.view(FIRST).details["indicators"] >= 0).sum() == 2
+    assert play(game, "4m") == (2, {"win", "stand"})  # and the kong has not made it furiten
 
 
 def test_a_game_may_be_one_round_from_any_standing():

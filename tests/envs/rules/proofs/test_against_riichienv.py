@@ -104,20 +104,30 @@ def wall_of_good_hands(rng):
     return [rest.pop() if face is None else face for face in wall]
 
 
-def wall_for_liability(rng):
-    """One seat is dealt pairs of all dragons or winds, and the others the rest of them."""
-    own, others = rng.choice([("556677z234s88p19m", "567z"), ("11223344z88p1s19m", "1234z")])
-    (first, *rest), wall = rng.sample(DEALT.tolist(), 4), [NO_TILE] * 136
-    places = first + rng.sample([place for hand in rest for place in hand], len(others) - 1)
-    for place, kind in zip(places, parse_tiles(own + others), strict=True):
-        wall[place] = kind
-    free = [place for place, face in enumerate(wall) if face == NO_TILE]
+def wall_with(places, kinds, rng):
+    wall = np.full(136, NO_TILE)
+    wall[places] = kinds
+    free = np.flatnonzero(wall == NO_TILE).tolist()
     wall = completed(wall, red_fives=True)
     wall[free] = wall[rng.sample(free, len(free))]
     return wall
 
 
-WALLS = (*[clustered_wall] * 2, *[wall_of_good_hands] * 4, wall_for_liability)
+def wall_for_liability(rng):
+    """One seat is dealt pairs of all dragons or winds, and the others the rest of them."""
+    own, others = rng.choice([("556677z234s88p19m", "567z"), ("11223344z88p1s19m", "1234z")])
+    first, *rest = rng.sample(DEALT.tolist(), 4)
+    places = first + rng.sample([place for hand in rest for place in hand], len(others) - 1)
+    return wall_with(places, parse_tiles(own + others), rng)
+
+
+def wall_for_kongs(rng):
+    """The dealer has four triplets, and its first draw and the replacements are their fourths."""
+    *kinds, pair = rng.sample([kind for kind in range(34) if kind % 9 != 4], 5)
+    return wall_with([*DEALT[0], 52, 135, 134, 133], [*kinds * 3, pair, *kinds], rng)
+
+
+WALLS = (*[clustered_wall] * 2, *[wall_of_good_hands] * 5, wall_for_liability, wall_for_kongs)
 
 
 def standing_at(board):

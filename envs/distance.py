@@ -15,7 +15,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from envs.compiled import compiled, kernel, subroutine
-from envs.kind_sets import Layers, layers_of
+from envs.kind_sets import RANK_BITS, Layers, layers_of
 from envs.tiles import COPIES, FIRST_HONOUR, KINDS, MAX_HAND, NO_TILE, RANKS, SETS_TO_WIN
 
 GROUPS = 4  # three suits, then the honours
@@ -24,7 +24,6 @@ BASE = COPIES + 1
 PLACE_VALUES = BASE ** np.arange(RANKS)
 HONOUR_ROWS = BASE**RANKS  # the honours' patterns follow the suits' in one table
 KIND_BITS = (1 << KINDS) - 1
-RANK_BITS = (1 << RANKS) - 1
 UNREACHABLE = 20
 FAR = 127 << KINDS
 # The pattern with one tile of each of some ranks, by their bits.

@@ -25,7 +25,7 @@ def _after(name: str) -> str:
     return f"{rank % 4 + 1 if rank <= 4 else (rank - 4) % 3 + 5}z"
 
 
-FIRST_SUIT, SUITED = (1 << RANKS) - 1, of_ranks("123456789")
+RANK_BITS, SUITED = (1 << RANKS) - 1, of_ranks("123456789")
 DRAGONS, WIND_KINDS = kind_bits("567z"), kind_bits("1234z")
 HONOURS, TERMINALS = DRAGONS | WIND_KINDS, of_ranks("19")
 ORPHANS = TERMINALS | HONOURS
@@ -42,7 +42,7 @@ _above = compared(KINDS, ">")
 @kernel
 def by_suit(kinds: int) -> tuple[int, int, int]:
     """Each suit's part of a set, as a bit for each rank."""
-    return kinds & FIRST_SUIT, kinds >> RANKS & FIRST_SUIT, kinds >> 2 * RANKS & FIRST_SUIT
+    return kinds & RANK_BITS, kinds >> RANKS & RANK_BITS, kinds >> 2 * RANKS & RANK_BITS
 
 
 @kernel

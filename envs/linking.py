@@ -21,8 +21,15 @@ DEEPEST = 3000  # Python's frames. Numba needs about forty for each call within 
 
 
 class _Unoptimised(JITCodeLibrary):
-    """Code that is only ever linked into other code. If a later Numba renames these two steps,
-    it takes them as usual, and compiling is slower but still right."""
+    """Code that is only ever linked into other code. If a later Numba renames the two private
+    steps below, it takes them as usual, and compiling is slower but still right."""
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:  # what Numba does not force to be inlined never is
+            is_ours = not function.is_declaration and not function.linkage
+            if is_ours and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         pass
@@ -42,12 +49,7 @@ def link(called: Callable[..., Any], function: Callable[..., Any], options: dict
         contexts = cpu_target.typing_context, cpu_target.target_context
         library = _Unoptimised(contexts[1].codegen(), function.__qualname__)
         sys.setrecursionlimit(max(sys.getrecursionlimit(), DEEPEST))
-        result = compiler.compile_extra(
-            *contexts, function, argument_types, None, flags, {}, library
-        )
-        if not flags.forceinline:
-            library.get_function(result.fndesc.llvm_func_name).add_function_attribute("noinline")
-        return result
+        return compiler.compile_extra(*contexts, function, argument_types, None, flags, {}, library)
 
     @type_callable(called)
     def signature_of(context: Any) -> Any:

@@ -18,7 +18,7 @@ from envs.features.cells import (
     the_tile,
 )
 from envs.game import View
-from envs.kind_sets import FIRST_SUIT, Layers, count_in, layers_of
+from envs.kind_sets import RANK_BITS, Layers, count_in, layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates, valued_honours
 from envs.lookahead.risks import NEIGHBOURS, Risks, dora_of, risks_of
@@ -145,7 +145,7 @@ def _put_own(
     shared.put_nearness(cells, DISTANCE_AT, now.unseen, own, most, paired, winning)
     cells[UNSEEN_AT] = view.wall_left[now.row]
     put_around(cells, UNSEEN_AT + 1, view.unseen[now.row], tile)
-    group = FIRST_SUIT << tile // RANKS * RANKS
+    group = RANK_BITS << tile // RANKS * RANKS
     facts = (
         ahead.concealed[place] * 1,
         now.valued >> tile & 1,

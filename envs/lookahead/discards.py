@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from envs.compiled import kernel, lowest_bit
-from envs.distance import FAR, GOALS, GROUPS, KIND_BITS, PLACE_VALUES, RANK_BITS
+from envs.distance import FAR, GOALS, GROUPS, KIND_BITS, PLACE_VALUES
+from envs.kind_sets import RANK_BITS
 from envs.lanes import LANES, Lanes, least, load, spread, store
 from envs.tiles import KINDS, RANKS
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from envs.compiled import count_bits, kernel, lowest_bit
 from envs.details import RUN
-from envs.distance import GROUPS, KIND_BITS, RANK_BITS, nearer, row_of
-from envs.kind_sets import Layers, count_in, layers_of, merged, without
+from envs.distance import GROUPS, KIND_BITS, nearer, row_of
+from envs.kind_sets import RANK_BITS, Layers, count_in, layers_of, merged, without
 from envs.lanes import LANES, in_any, least, load, spread, store
 from envs.lookahead.discards import (
     DISCARDS,

@@ -36,6 +36,6 @@ STUDIES = {
     "explain/fidelity": Listing("explain:fidelity", 15, "Mxplainer's fits"),
     "explain/steering": Listing("explain:steering", 10, "A fan's weight, multiplied"),
     "bench": Listing("bench:main_job", 7, "Speed and memory of the main job"),
-    "bench-rules": Listing("bench:real_rules", 5, "Speed under the real rules"),
+    "bench-rules": Listing("bench:real_rules", 13, "Speed under the real rules"),
     "twin": Listing("rules:twin", 10, "Our engine beside RLCard, step by step"),
 }

@@ -3,7 +3,7 @@
 The names, and the verdicts where rule books differ, are those of PyMahjongGB, which Botzone uses.
 """
 
-from enum import IntEnum
+from collections import namedtuple
 from typing import Any, cast
 
 import numpy as np
@@ -78,7 +78,7 @@ FAN_POINTS = np.array([points for points, names in _BY_POINTS.items() for _ in n
 FANS = len(FAN_NAMES)
 # Each fan's number, such as Fan.SELF_DRAWN for "Self-Drawn".
 _IN_CAPITALS = [name.upper().replace(" ", "_").replace("-", "_") for name in FAN_NAMES]
-Fan = cast(Any, IntEnum)("Fan", _IN_CAPITALS, start=0)
+Fan = cast(Any, namedtuple)("FanNumbers", _IN_CAPITALS)(*range(FANS))
 # A row for each fan and one that it rules out.
 RULED_OUT = np.array(
     [

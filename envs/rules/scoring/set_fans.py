@@ -31,8 +31,8 @@ from envs.tiles import RANKS
 
 FIVES, UP_TO_FOURS = of_ranks("5"), of_ranks("1234")
 # The four fans of two chows. Where not all of them may count, the later ones give way.
-PURE_DOUBLE, MIXED_DOUBLE = int(Fan.PURE_DOUBLE_CHOW), int(Fan.MIXED_DOUBLE_CHOW)
-SHORT_STRAIGHT, TWO_TERMINAL = int(Fan.SHORT_STRAIGHT), int(Fan.TWO_TERMINAL_CHOWS)
+PURE_DOUBLE, MIXED_DOUBLE = Fan.PURE_DOUBLE_CHOW, Fan.MIXED_DOUBLE_CHOW
+SHORT_STRAIGHT, TWO_TERMINAL = Fan.SHORT_STRAIGHT, Fan.TWO_TERMINAL_CHOWS
 # Two different chows make one of these fans if the lower is of these kinds, and so far below.
 RELATIONS = (
     (MIXED_DOUBLE, SUITED, RANKS),

@@ -8,7 +8,7 @@ import numpy as np
 
 from envs.compiled import also_compiled, copy_bytes, kernel, lowest_bit
 from envs.details import OPEN_KONG, RUN, TRIPLET
-from envs.kind_sets import FIRST_SUIT
+from envs.kind_sets import RANK_BITS
 from envs.rules.board import Board
 from envs.tiles import (
     CHOW,
@@ -60,7 +60,7 @@ def melds_on_offer(board: Board, seat: int) -> int:
     claims = (count >= 2) << PONG | (count == COPIES - 1) << GONG
     if seat == (board.active + 1) % SEATS and tile < FIRST_HONOUR:
         rank = tile % RANKS
-        near = (board.held[seat] >> tile - rank & FIRST_SUIT) << 2 >> rank  # from two ranks below
+        near = (board.held[seat] >> tile - rank & RANK_BITS) << 2 >> rank  # from two ranks below
         claims |= (near & 0b11 == 0b11) << CHOW
         claims |= (near & 0b1010 == 0b1010) << CHOW_MIDDLE
         claims |= (near & 0b11000 == 0b11000) << CHOW_LOWEST

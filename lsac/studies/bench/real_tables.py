@@ -39,7 +39,7 @@ def rules(scale: float) -> dict[str, Rows]:
     matches = scaled(1024, scale, 2)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        real.write_matches(folder, matches // 4)
+        real.write_matches(folder, scaled(256, scale, 2))
         works = {"bare riichienv": partial(real.bare_riichienv, matches)}
         for name, features in FEATURES.items():
             tables = min(matches, KERNEL_TABLES)

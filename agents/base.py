@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from envs.compiled import compiled, count_bits, kernel, lowest_bit
+from envs.compiled import compiled, count_bits, kernel, lowest_bit, without_lowest
 from envs.errors import LsacError
 from envs.game import Game, View, as_indices
 from envs.lanes import CHUNK, nonzero_from
@@ -121,7 +121,7 @@ def _pick(allowed: np.ndarray, luck: np.ndarray, actions: np.ndarray) -> None:
             bits = nonzero_from(allowed[row], first)
             if to_skip < count_bits(bits):
                 for _ in range(to_skip):
-                    bits &= bits - 1
+                    bits = without_lowest(bits)
                 actions[row] = first + lowest_bit(bits)
                 break
             to_skip -= count_bits(bits)

@@ -79,21 +79,20 @@ def _copy_bytes(typing_context: Any, target: Any, source: Any, count: Any) -> An
     return types.void(target, source, types.int64), generate
 
 
-@intrinsic
-def _count_bits(typing_context: Any, bits: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.ctpop(values[0])
+def _of_bits(generate: Callable[[Any, Any], Any]) -> Any:
+    """A function of a whole number's 64 bits, from a builder and that number."""
 
-    return types.int64(types.int64), generate
+    @intrinsic
+    def function(typing_context: Any, bits: Any) -> Any:
+        return types.int64(types.int64), lambda _, builder, __, values: generate(builder, values[0])
+
+    return function
 
 
-count_bits: Any = _count_bits  # how many bits of a whole number are set, inside compiled code
+# These work only inside compiled code. The last two make a loop over the bits that are set.
+count_bits = _of_bits(lambda builder, bits: builder.ctpop(bits))
+lowest_bit = _of_bits(lambda builder, bits: builder.cttz(bits, cgutils.false_bit))  # its place
+without_lowest = _of_bits(lambda builder, bits: builder.and_(bits, builder.sub(bits, bits.type(1))))
 # copy_bytes(target, source, count) is C's memcpy, for contiguous arrays inside compiled code.
 # A loop over so few bytes is not vectorised, because the arrays might overlap.
 copy_bytes: Any = _copy_bytes
-
-
-@kernel
-def lowest_bit(bits: int) -> int:
-    """The place of the lowest bit that is set. Looping with this saves a branch for each kind."""
-    return count_bits((bits & -bits) - 1)

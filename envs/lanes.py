@@ -21,7 +21,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from envs.compiled import kernel
 
-LANES, CHUNK = 16, 32
+LANES, CHUNK, HALF_CHUNK = 16, 64, 32
+CACHE_LINE = 64  # bytes
 Lanes = Any  # they exist only inside compiled code
 FUSED = ("contract",)  # a product and a sum may be one instruction
 
@@ -183,16 +184,31 @@ load: Any = _load  # load(row) reads (LANES,) int16, contiguous, or a record's f
 store: Any = _store  # store(row, lanes) writes one
 total: Any = _total  # total(lanes) is the sum of float32
 in_any: Any = _in_any  # in_any(lanes) says whether any whole number is not 0
-_differ = compared(CHUNK, "!=")
+_differ = compared(HALF_CHUNK, "!=")
+
+
+@kernel
+def _nonzero_in_half(row: np.ndarray, first: int) -> int:
+    start = min(first, len(row) - HALF_CHUNK)
+    return _differ(row[start:], 0) >> first - start
 
 
 @kernel
 def nonzero_from(row: np.ndarray, first: int) -> int:
     """A bit for each of CHUNK numbers from `first` on that is not 0, as far as the row goes."""
-    if len(row) < CHUNK:
+    if len(row) < HALF_CHUNK:
         bits = 0
         for place in range(first, len(row)):
             bits |= (row[place] != 0) << place - first
         return bits
-    start = min(first, len(row) - CHUNK)
-    return _differ(row[start:], 0) >> first - start
+    if first + HALF_CHUNK >= len(row):
+        return _nonzero_in_half(row, first)
+    return _nonzero_in_half(row, first) | _nonzero_in_half(row, first + HALF_CHUNK) << HALF_CHUNK
+
+
+def aligned_zeros(count: int, dtype: np.dtype) -> np.ndarray:
+    """Records that begin at a line of the cache. Lanes that straddle two lines are slower."""
+    size = count * dtype.itemsize
+    spare = np.zeros(size + CACHE_LINE, np.uint8)
+    first = -spare.__array_interface__["data"][0] % CACHE_LINE
+    return spare[first : first + size].view(dtype)

@@ -22,7 +22,8 @@ class EntropyBonus(nn.Module):
         settings = self.settings
         if not (settings.entropy or settings.entropy_target):
             return {}
-        entropy = cross_entropy(log_probabilities.exp(), log_probabilities)
+        # The same as `exp` here, which is many times slower on the masked actions.
+        entropy = cross_entropy(log_probabilities.softmax(dim=1), log_probabilities)
         if not settings.entropy_target:
             return {"entropy": -settings.entropy * entropy}
         shortfall = settings.entropy_target - entropy.detach()

@@ -17,9 +17,9 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from envs.compiled import kernel, lowest_bit
+from envs.compiled import kernel, lowest_bit, without_lowest
 from envs.features.cells import ACTION_AT
-from envs.lanes import CHUNK, Lanes, at_least, load, nonzero_from, store, total
+from envs.lanes import CHUNK, Lanes, aligned_zeros, at_least, load, nonzero_from, store, total
 
 WIDEST = 128  # beyond so many hidden units, the weights leave the cache and torch is as fast
 
@@ -54,7 +54,7 @@ def _plus_layer(start: Lanes, inputs: np.ndarray, weights: np.ndarray, first_row
     for first in range(0, len(inputs), CHUNK):
         places = nonzero_from(inputs, first)
         while places:
-            place, places = np.uint64(first + lowest_bit(places)), places & places - 1
+            place, places = np.uint64(first + lowest_bit(places)), without_lowest(places)
             start += load(weights[np.uint64(first_row) + place].units) * inputs[place]
     return start
 
@@ -71,7 +71,7 @@ def _add_outer(gradients: np.ndarray, first_row: int, inputs: np.ndarray, outer:
     for first in range(0, len(inputs), CHUNK):
         places = nonzero_from(inputs, first)
         while places:
-            place, places = first + lowest_bit(places), places & places - 1
+            place, places = first + lowest_bit(places), without_lowest(places)
             _add(gradients, first_row + place, outer * inputs[np.uint64(place)])
 
 
@@ -175,24 +175,21 @@ def _has_any(row: np.ndarray) -> bool:
 
 @cache
 def _row_type(hidden: int) -> np.dtype:
+    """From this type, compiled code knows the number of hidden units."""
     return np.dtype([("units", np.float32, (hidden,))])
-
-
-def _rows_of(matrix: np.ndarray) -> np.ndarray:
-    """As records, from whose type compiled code knows the number of hidden units."""
-    return matrix.view(_row_type(matrix.shape[1]))[:, 0]
 
 
 def _run(features: np.ndarray, parts: list[np.ndarray], outputs: int) -> tuple[Tensor, Any]:
     """The outputs, and the first arguments for `_backward`. parts: those of the weights."""
     at, slots = Layout(*accumulate(map(len, parts[:-1]))), features.shape[1]
-    weights = np.empty((at.mix_back + len(parts[-1]), parts[0].shape[1]), np.float32)
-    np.concatenate(parts, out=weights)
-    units = _rows_of(np.zeros((2 * slots + 3, weights.shape[1]), np.float32))
+    row_type = _row_type(parts[0].shape[1])
+    weights = aligned_zeros(at.mix_back + len(parts[-1]), row_type)
+    np.concatenate(parts, out=weights["units"])
+    units = aligned_zeros(2 * slots + 3, row_type)
     best = np.zeros(at.context_back - at.heads - 1, np.int64)
     arguments = (
         features,
-        _rows_of(weights),
+        weights,
         at,
         Room(units[:slots], units[slots:-3], units[-3:], best),
     )
@@ -219,7 +216,7 @@ class _WithGradient(torch.autograd.Function):
     @staticmethod
     def backward(ctx: Any, *gradients: Any) -> Any:
         given, (features, weights, at, room) = gradients[0].contiguous().numpy(), ctx.arguments
-        found = np.zeros_like(weights)
+        found = aligned_zeros(len(weights), weights.dtype)
         outputs = np.empty(given.shape[1], np.float32)
         _backward(features, weights, at, room, outputs, given, found)
         parts = torch.from_numpy(found["units"]).tensor_split(at)

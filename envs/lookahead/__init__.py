@@ -6,7 +6,7 @@ for its quirks, which keeps the main job's first start short.
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, lowest_bit
+from envs.compiled import copy_bytes, kernel, lowest_bit, without_lowest
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN, TRIPLET
 from envs.distance import KIND_BITS, Accepts, distance_table, nearer
 from envs.game import View
@@ -133,7 +133,7 @@ def _record(
     chosen, best, most = NO_TILE, 0, 0
     choices = discards or 1 << NO_DISCARD
     while choices:
-        kind, choices = lowest_bit(choices), choices & choices - 1
+        kind, choices = lowest_bit(choices), without_lowest(choices)
         if plans is None:
             entry = entry_in(hand.entries[0], hand.lanes[kind])
         else:

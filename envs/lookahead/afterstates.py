@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit
+from envs.compiled import kernel, lowest_bit, without_lowest
 from envs.game import View
 from envs.kind_sets import DRAGONS
 from envs.lanes import CHUNK, nonzero_from
@@ -43,7 +43,7 @@ def _list_legal(legal: np.ndarray, rows: np.ndarray, actions: np.ndarray) -> Non
             allowed = nonzero_from(legal[row], first)
             while allowed:
                 rows[place], actions[place] = row, first + lowest_bit(allowed)
-                place, allowed = place + 1, allowed & allowed - 1
+                place, allowed = place + 1, without_lowest(allowed)
 
 
 def empty_afterstates(view: View, routes: int) -> Afterstates:

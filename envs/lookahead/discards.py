@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit
+from envs.compiled import kernel, lowest_bit, without_lowest
 from envs.distance import FAR, GOALS, GROUPS, KIND_BITS, PLACE_VALUES
 from envs.kind_sets import RANK_BITS
 from envs.lanes import LANES, Lanes, least, load, spread, store
@@ -45,7 +45,7 @@ def choose_discards(room: Discards, kinds: int) -> None:
         room.loaded[group] = NOTHING
     lane, room.lanes[NO_DISCARD] = 0, LAST_LANE
     while kinds:
-        kind, kinds = lowest_bit(kinds), kinds & kinds - 1
+        kind, kinds = lowest_bit(kinds), without_lowest(kinds)
         room.lanes[kind], room.ranks[GROUP_OF[kind], lane] = lane, 1 << RANK_OF[kind]
         lane += 1
 
@@ -56,7 +56,7 @@ def _load_group(table: np.ndarray, room: Discards, group: int, row: int, spare: 
     for goal in range(GOALS):
         store(cells[goal], spread(table[np.uint64(row), goal]))
     while ranks:
-        rank, ranks = lowest_bit(ranks), ranks & ranks - 1
+        rank, ranks = lowest_bit(ranks), without_lowest(ranks)
         lane, smaller = room.lanes[group * RANKS + rank], table[np.uint64(row - PLACE_VALUES[rank])]
         for goal in range(GOALS):
             cells[goal, lane] = smaller[goal]

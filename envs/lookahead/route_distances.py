@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel, lowest_bit
+from envs.compiled import count_bits, kernel, lowest_bit, without_lowest
 from envs.details import RUN
 from envs.distance import GROUPS, KIND_BITS, nearer, row_of
 from envs.kind_sets import RANK_BITS, Layers, count_in, layers_of, merged, without
-from envs.lanes import LANES, in_any, least, load, spread, store
+from envs.lanes import LANES, aligned_zeros, in_any, least, load, spread, store
 from envs.lookahead.discards import (
     DISCARDS,
     DISTANCE,
@@ -52,10 +52,10 @@ PLANS = np.dtype(
 # The hand being studied, and room for working.
 HAND = np.dtype(
     [
+        ("entries", np.int16, (MOST_ROUTES, GROUPS + 1, LANES)),  # the answer, for each route
         *((name, DISCARDS[name]) for name in DISCARDS.names or ()),
         ("tiles", np.int8, KINDS),
         ("melds", np.int64, (SETS_TO_WIN, 2)),  # shape and lowest kind
-        ("entries", np.int16, (MOST_ROUTES, GROUPS + 1, LANES)),  # the answer, for each route
         ("melded", np.int64),  # a bit for each kind in the melds
         ("bounds", np.int64, MOST_PLANS),
     ],
@@ -95,7 +95,7 @@ def plans_of(rules: RuleSet) -> Plans | None:
 
 def new_hand() -> Hand:
     """Room for one hand at a time."""
-    return np.zeros(1, HAND)[0]
+    return aligned_zeros(1, HAND)[0]
 
 
 @kernel
@@ -123,7 +123,7 @@ def _needs(plans: Plans, plan: int, hand: Hand, melds: int) -> tuple[Layers, int
         else:
             free -= HOPELESS if _set_bits(shape, lowest) & ~plans.allowed[plan] else 1
     while made:
-        index, made = lowest_bit(made), made & made - 1
+        index, made = lowest_bit(made), without_lowest(made)
         for step in range(3):
             needs = without(needs, fixed[index, 1] * 1 + step * (fixed[index, 0] == RUN))
     return needs, free
@@ -229,7 +229,7 @@ def _follow_form(
     while discards:
         entry = _form_entry(table, plans, plan, hand, melds, without(tiles, lowest_bit(discards)))
         put_entry(entries, lane, nearer(entry_in(entries, lane), entry))
-        lane, discards = lane + 1, discards & discards - 1
+        lane, discards = lane + 1, without_lowest(discards)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, lowest_bit
+from envs.compiled import copy_bytes, kernel, lowest_bit, without_lowest
 from envs.game import View
 from envs.lookahead.afterstates import Afterstates
 from envs.rules.rule_set import RuleSet
@@ -59,7 +59,7 @@ def _price(
     blocked = han is not None and _is_furiten(view, out, place)
     waits, kinds, claimed, drawn, total = out.waits[place], 0, 0, 0, 0
     while waits:
-        tile, waits = lowest_bit(waits), waits & waits - 1
+        tile, waits = lowest_bit(waits), without_lowest(waits)
         if not unseen[tile]:
             continue
         copy_bytes(tiles, out.hand[place], KINDS)

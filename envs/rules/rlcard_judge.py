@@ -5,7 +5,7 @@ A suit is packed into one integer, four bits for the count of each rank, so noth
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiled import kernel, without_lowest
 from envs.tiles import FIRST_HONOUR, KINDS, NO_TILE, RANKS, SETS_TO_WIN
 
 # The kinds at which a run may start: ranks 1 to 7 of each suit.
@@ -74,7 +74,7 @@ def might_win(held: int, paired: int, size: int, melds: int) -> bool:
     starts = held & held >> 1 & held >> 2 & RUN_STARTS
     strays = held & ~(paired | starts | starts << 1 | starts << 2)  # in no pair and no run
     for _ in range(spare):
-        strays &= strays - 1
+        strays = without_lowest(strays)
     return melds >= SETS_TO_WIN or (spare >= 0 and strays == 0)
 
 

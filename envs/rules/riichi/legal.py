@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from envs.compiled import copy_bytes, count_bits, kernel, lowest_bit, subroutine
+from envs.compiled import copy_bytes, count_bits, kernel, lowest_bit, subroutine, without_lowest
 from envs.details import CONCEALED_KONG, NOT_DECLARED, RUN
 from envs.distance import KIND_BITS, entry_of
 from envs.kind_sets import ORPHANS, SUITED, WIND_KINDS, Layers, layers_of, without
@@ -156,7 +156,7 @@ def _leaves_a_discard(board: Board, seat: int, chow: int) -> bool:
     )
     while swaps:
         left -= board.hands[seat, lowest_bit(swaps)]
-        swaps &= swaps - 1
+        swaps = without_lowest(swaps)
     return left > 0
 
 
@@ -197,7 +197,7 @@ def _kong_keeps_waits(distances: np.ndarray, board: Board, seat: int, kind: int)
 def _allow_declaring_discards(distances: np.ndarray, board: Board, seat: int) -> None:
     tiles, kinds = layers_of(board.hands[seat]), board.held[seat]
     while kinds:
-        kind, kinds = lowest_bit(kinds), kinds & kinds - 1
+        kind, kinds = lowest_bit(kinds), without_lowest(kinds)
         board.legal[kind] = (
             waits_of(distances, without(tiles, kind), board.meld_count[seat] * 1) != 0
         )
@@ -210,7 +210,7 @@ def _allow_after_claim(board: Board, seat: int) -> None:
     copy_bytes(board.legal, board.hands[seat], KINDS)
     while swaps:
         board.legal[lowest_bit(swaps)] = False
-        swaps &= swaps - 1
+        swaps = without_lowest(swaps)
 
 
 @kernel
@@ -226,7 +226,7 @@ def _allow_after_draw(distances: np.ndarray, board: Board, seat: int) -> None:
     copy_bytes(legal, board.hands[seat], KINDS)
     while kongs:
         legal[OWN_GONG + lowest_bit(kongs)] = True
-        kongs &= kongs - 1
+        kongs = without_lowest(kongs)
     if board.scores[seat] >= DEPOSIT and board.wall_left >= SEATS and is_concealed(board, seat):
         legal[RIICHI] = _can_be_ready(
             distances, layers_of(board.hands[seat]), board.meld_count[seat] * 1

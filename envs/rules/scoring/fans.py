@@ -5,7 +5,15 @@ Each reading gets every fan that fits it. Then those that a dearer one rules out
 
 import numpy as np
 
-from envs.compiled import compiled, copy_bytes, count_bits, kernel, lowest_bit, subroutine
+from envs.compiled import (
+    compiled,
+    copy_bytes,
+    count_bits,
+    kernel,
+    lowest_bit,
+    subroutine,
+    without_lowest,
+)
 from envs.kind_sets import (
     DRAGONS,
     GREENS,
@@ -188,7 +196,7 @@ def _other_waits(tiles: Layers, last: int) -> bool:
         return True  # seven pairs
     others = (before[0] | (before[0] << 1 | before[0] >> 1) & SUITED) & ~(1 << last)
     while others:
-        kind, others = lowest_bit(others), others & others - 1
+        kind, others = lowest_bit(others), without_lowest(others)
         if before[3] >> kind & 1:
             if _takes_a_fifth(before, kind):
                 return True
@@ -206,7 +214,7 @@ def _takes_a_fifth(tiles: Layers, kind: int) -> bool:
         partners = 0b111 << lowest & ~(1 << kind)
         if RUN_STARTS >> lowest & 1 and tiles[0] & partners == partners:
             rest = without(
-                without(tiles, lowest_bit(partners)), lowest_bit(partners & partners - 1)
+                without(tiles, lowest_bit(partners)), lowest_bit(without_lowest(partners))
             )
             if next_split(rest, NO_SPLIT).pair != NO_TILE:
                 return True
@@ -230,7 +238,7 @@ def count_fans(hand: Hand, room: np.ndarray) -> int:
         best = _weigh(read(hand, tiles, NO_SPLIT, 0), False, False, best, room)
     rest = knit = _knit_in(own[0])
     while rest:
-        own, rest = without(own, lowest_bit(rest)), rest & rest - 1
+        own, rest = without(own, lowest_bit(rest)), without_lowest(rest)
     split = next_split(own, NO_SPLIT)
     while split.pair != NO_TILE:
         waits = waits_in(split, hand.last)

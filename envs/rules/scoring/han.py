@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import also_compiled, count_bits, kernel, lowest_bit, subroutine
+from envs.compiled import also_compiled, count_bits, kernel, lowest_bit, subroutine, without_lowest
 from envs.kind_sets import DRAGONS, ORPHANS, layers_of
 from envs.rules.scoring.patterns import happened, wind_bit
 from envs.rules.scoring.readings import (
@@ -68,7 +68,7 @@ def _fu(hand: Reading, yaku: int) -> int:
         fu += 2 * (hand.pair & valued != 0)
     triplets = hand.triplets
     while triplets:
-        kind, triplets = lowest_bit(triplets), triplets & triplets - 1
+        kind, triplets = lowest_bit(triplets), without_lowest(triplets)
         doublings = (hand.concealed_triplets >> kind & 1) + (ORPHANS >> kind & 1)
         fu += 2 << doublings + 2 * (hand.kongs >> kind & 1)
     return max(LEAST_OPEN_FU, (fu + 9) // 10 * 10)
@@ -84,7 +84,7 @@ def _score(hand: Reading, open_simples: bool, double_yakuman: bool) -> Score:
     han = YAKUMAN * count_bits(yaku & MAY_BE_DOUBLE) * double_yakuman
     while rest:
         han += HAN[hand.is_concealed * 1, lowest_bit(rest)]
-        rest &= rest - 1
+        rest = without_lowest(rest)
     return Score(yaku, han, fu)
 
 
@@ -101,7 +101,7 @@ def score_of(hand: Hand, open_simples: bool, double_yakuman: bool) -> Score:
     while True:  # a complete hand without a split is seven pairs or thirteen orphans
         waits = SINGLE if split.pair == NO_TILE else waits_in(split, hand.last)
         while waits:
-            wait, waits = waits & -waits, waits & waits - 1
+            wait, waits = waits & -waits, without_lowest(waits)
             score = _score(read(hand, tiles, split, wait), open_simples, double_yakuman)
             if _rank(score) > _rank(best):
                 best = score

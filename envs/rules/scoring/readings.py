@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit, subroutine
+from envs.compiled import kernel, lowest_bit, subroutine, without_lowest
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN
 from envs.kind_sets import NO_TILES, Layers, layers_of, merged, of_ranks, plus, without
 from envs.tiles import NO_TILE
@@ -108,7 +108,7 @@ def next_split(tiles: Layers, after: Split) -> Split:
     """Goes through the splits of some tiles: start with NO_SPLIT, and stop when it comes back."""
     pairs = tiles[1] & -1 << max(after.pair, 0)
     while pairs:
-        pair, pairs = lowest_bit(pairs), pairs & pairs - 1
+        pair, pairs = lowest_bit(pairs), without_lowest(pairs)
         rest = without(without(tiles, pair), pair)
         # Each choice among the possible triplets, from all of them down to none.
         triplets, going = rest[2], True

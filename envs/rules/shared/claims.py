@@ -6,7 +6,7 @@ answer. A set of actions is a whole number with a bit for each; it holds only cl
 
 import numpy as np
 
-from envs.compiled import also_compiled, copy_bytes, kernel, lowest_bit
+from envs.compiled import also_compiled, copy_bytes, kernel, lowest_bit, without_lowest
 from envs.details import OPEN_KONG, RUN, TRIPLET
 from envs.kind_sets import RANK_BITS
 from envs.rules.board import Board
@@ -74,7 +74,7 @@ def ask_about(board: Board, seat: int, claims: int) -> None:
     board.legal[STAND] = True
     while claims:
         board.legal[lowest_bit(claims)] = True
-        claims &= claims - 1
+        claims = without_lowest(claims)
 
 
 @kernel

@@ -24,7 +24,17 @@ TREES = {
     for path in (ROOT / package).rglob("*.py")
 }
 # Slow to import, optional, or not on every system.
-PUT_OFF = {"torch", "numba", "pandas", "matplotlib", "pettingzoo", "rlcard", "fastapi", "resource"}
+PUT_OFF = {
+    "torch",
+    "numba",
+    "pandas",
+    "scipy",
+    "matplotlib",
+    "pettingzoo",
+    "rlcard",
+    "fastapi",
+    "resource",
+}
 
 
 @pytest.fixture(scope="module")

@@ -12,8 +12,8 @@ from agents.base import Agent, best_legal, split_luck
 from envs.records.record import Record
 from envs.records.replay import Decisions
 from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PLAIN, PONG, RIICHI, SEATS, WIN
-from lsac.arena.statistics import clustered_interval
-from lsac.output.table import Share, Table
+from lsac.arena.statistics import TOO_FEW, clustered_interval
+from lsac.output.table import ANY_SHARE, Share, Table
 from lsac.play.rollout import repeatable_arithmetic
 from lsac.play.workers import INLINE, Workers
 from lsac.records.reading import Reading, rules_in
@@ -139,6 +139,8 @@ class Agreement:
         )
         table = Table("", rows).text() if rows else "There is no free decision."
         note = "Forced moves are not counted. 95% intervals over games."
+        if any(one["decisions"] and one["top1_ci95"] == ANY_SHARE for one in self.figures.values()):
+            note += f" {TOO_FEW} games with such a decision."
         return f"{head}, {about['rules']} rules\n{table}\n{note}\n{self.reading}"
 
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from envs.errors import LsacError
 from envs.rules import RULES
 from lsac.arena.match import Match, MatchSettings, play_match
-from lsac.arena.statistics import Tally
+from lsac.arena.statistics import FEWEST, TOO_FEW, Tally, student_95
 from lsac.output.progress import progress_bar
 from lsac.output.table import Estimate, Share, Table
 from lsac.play.workers import INLINE, Workers
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 ELO = 400 / math.log(10)
 PRIOR = 0.5  # made-up wins for each side of a pairing, so that a clean sweep has a finite rating
-RESAMPLES = 400
+RESAMPLES = 1000
 
 
 def fit_ratings(wins: np.ndarray) -> np.ndarray:
@@ -66,7 +67,7 @@ class League:
         import pandas as pd
 
         frame = pd.DataFrame(self.ratings).set_index("agent")
-        frame[["ci_low", "ci_high"]] = frame.pop("ci95").tolist()
+        frame[["ci_low", "ci_high"]] = [ends or (math.nan,) * 2 for ends in frame.pop("ci95")]
         return frame
 
     def __str__(self) -> str:
@@ -93,6 +94,8 @@ def rating_table(league: League) -> Table:
         f"{league.seed}. Ratings are on Elo's scale with mean 0, and their 95% intervals come "
         "from resampling the deals."
     )
+    if league.ratings[0]["ci95"] is None:
+        note += f" {TOO_FEW} deals."
     return Table("Ratings", rows, note)
 
 
@@ -143,13 +146,13 @@ def play_league(
             )
             bar.update()
     tallies = {pair: one.tally for pair, one in matches.items()}
-    values, intervals = _rate(tallies, len(names), terms.seed)
+    values, intervals = rate_league(tallies, len(names), terms.seed)
     ratings = [
         {
             "agent": names[index],
             "source": entrants[index].source,
             "rating": float(values[index]),
-            "ci95": tuple(intervals[index].tolist()),
+            "ci95": tuple(intervals[index].tolist()) if len(match.scores) >= FEWEST else None,
             "draw_rate": float(
                 np.mean([t.draw_rate for pair, t in tallies.items() if pair[0] == index])
             ),
@@ -165,7 +168,7 @@ def play_league(
     )
 
 
-def _rate(
+def rate_league(
     tallies: dict[tuple[int, int], Tally], size: int, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Ratings, (n,), and intervals, (n, 2), by the Bayesian bootstrap over deals.
@@ -184,4 +187,7 @@ def _rate(
             by_deal @ rng.standard_exponential(by_deal.shape[1], np.float32) + made_up
         )
     ratings = fit_ratings(wins)
-    return ratings[0], np.percentile(ratings[1:], (2.5, 97.5), axis=0).T
+    # Resampling few deals spreads too little, so this takes wider percentiles (Hesterberg, 2015).
+    deals = max(by_deal.shape[1], FEWEST)
+    tail = NormalDist().cdf(-math.sqrt((deals + 1) / (deals - 1)) * student_95(deals - 1))
+    return ratings[0], np.quantile(ratings[1:], (tail, 1 - tail), axis=0).T

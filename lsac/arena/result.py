@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from lsac.arena.match import SEATINGS, MatchSettings, play_match
 from lsac.arena.standings import RATES
+from lsac.arena.statistics import TOO_FEW
 from lsac.output.progress import progress_bar
-from lsac.output.table import Estimate, cell_text, format_share
+from lsac.output.table import ANY_SHARE, Estimate, cell_text, format_share
 from lsac.play.workers import INLINE, Workers
 from lsac.records.recorder import MatchRecorder
 from lsac.roster.loading import Loaded
@@ -93,6 +94,8 @@ class Result:
             f"95% intervals over deals. {self.rules} rules, {self.engine} engine, "
             f"{self.seating} seats, seed {self.seed}, {self.seconds:.1f} s.",
         ]
+        if self.ci95 == ANY_SHARE or self.score_ci95 is None:
+            lines.append(f"{TOO_FEW} deals with a decided game, whose scores are not all alike.")
         return "\n".join(lines + ([f"Warning: {self.stopped}"] if self.stopped else []))
 
     def _ranks(self) -> dict[str, str]:

@@ -18,6 +18,7 @@ LATEX_ESCAPES = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "|": r"\textbar{}",
     "[": "{[}",
 }
+ANY_SHARE = 0.0, 1.0  # stands for the interval of a share that has too few games for one
 
 
 class Share(NamedTuple):
@@ -38,9 +39,9 @@ def format_share(share: float | None, interval: tuple[float, float] | None = Non
     """Such as `53.1% (51.0-55.2)`, in plain ASCII."""
     if share is None:
         return "none decided"
-    return f"{share:.1%}" + (
-        f" ({100 * interval[0]:.1f}-{100 * interval[1]:.1f})" if interval else ""
-    )
+    if not interval or tuple(interval) == ANY_SHARE:
+        return f"{share:.1%}"
+    return f"{share:.1%} ({100 * interval[0]:.1f}-{100 * interval[1]:.1f})"
 
 
 class Estimate(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lsac.arena.statistics import mean_difference, share_difference
+from lsac.arena.statistics import mean_difference, share_difference, tally_difference
 from lsac.output.table import Difference, Estimate, Share, Table, points
 from lsac.studies.paper.evidence import BASELINES, PAPER, Evidence
 from lsac.studies.paper.tables import HARD_GAMES, parameter_count
@@ -48,13 +48,13 @@ def _row(
 
 def _strength(evidence: Evidence) -> Iterator[Row]:
     against_random = {
-        name: evidence.protocol(name, "random").tally.share
-        for name in ("lsac", *INGREDIENTS, *BASELINES)
+        name: evidence.protocol(name, "random").tally for name in ("lsac", *INGREDIENTS, *BASELINES)
     }
     lsac, study = against_random["lsac"], evidence.study
-    yield _row("Table 7", "lsac beats random", "points above 50%", share_difference(lsac, EVEN))
+    gap = share_difference(lsac.share, EVEN)
+    yield _row("Table 7", "lsac beats random", "points above 50%", gap)
     for rival, (where, ingredient) in INGREDIENTS.items():
-        gap = share_difference(lsac, against_random[rival])
+        gap = tally_difference(lsac, against_random[rival])
         yield _row(
             where, f"{ingredient} raises the win rate", f"points above {rival}, against random", gap
         )
@@ -66,11 +66,11 @@ def _strength(evidence: Evidence) -> Iterator[Row]:
             gap,
         )
     for rival in BASELINES:
-        gap = share_difference(lsac, against_random[rival])
+        gap = tally_difference(lsac, against_random[rival])
         yield _row(
             "Table 7", f"lsac does better than {rival} against random", f"points above {rival}", gap
         )
-    gap = share_difference(EVEN, against_random["nfsp"])
+    gap = share_difference(EVEN, against_random["nfsp"].share)
     yield _row("Table 7", "nfsp loses to random", "points below 50%", gap)
     for index, rival in enumerate(BASELINES):
         gap = share_difference(evidence.protocol("lsac", rival).tally.share, EVEN)

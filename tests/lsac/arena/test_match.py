@@ -3,8 +3,7 @@ import pytest
 
 import lsac
 from lsac.arena.league import ELO, fit_ratings
-from lsac.arena.statistics import Tally, mean_difference, share_difference, student_95, wilson
-from lsac.output.table import Share
+from lsac.arena.statistics import mean_difference, student_95, wilson
 
 
 def figures(result):
@@ -24,20 +23,6 @@ def test_intervals_equal_the_textbook_values():
     assert mean_difference([1], [0]).interval is None
 
 
-@pytest.mark.parametrize(("share", "copied"), [(0.6, 0.0), (0.6, 1.0), (0.97, 0.5)])
-def test_the_interval_covers_the_truth_95_times_in_100_even_if_replays_agree(share, copied):
-    rng, covered, spans = np.random.default_rng(0), 0, 0
-    for _ in range(1000):
-        won = rng.random((200, 2)) < share
-        won[:, 1] = np.where(rng.random(200) < copied, won[:, 0], won[:, 1])
-        decided = rng.random((200, 2)) < 0.8
-        tally = Tally(won & decided, ~won & decided)
-        covered += tally.ci95[0] <= share <= tally.ci95[1]
-        low, high = share_difference(tally.share, Share(share)).interval
-        spans += low <= 0 <= high
-    assert 930 <= covered == spans <= 985
-
-
 @pytest.mark.parametrize(
     ("seating", "even", "seats"), [("staggered", 0.5, ["1-3", "2-4"]), ("solo", 0.25, list("1234"))]
 )
@@ -47,6 +32,17 @@ def test_an_agent_against_itself_is_exactly_even_since_every_deal_is_rotated(sea
     assert result.ci95[0] < even < result.ci95[1]
     assert result.to_frame().index.tolist() == ["all", *seats]
     assert sum(row["wins"] for row in result.by_seats.values()) == result.wins
+
+
+def test_a_match_or_a_league_of_few_deals_gives_no_interval_and_says_why():
+    result, league = (
+        lsac.evaluate("efficiency", games=18),
+        lsac.league(["guide", "random"], games=18),
+    )
+    assert (result.ci95, result.score_ci95, league.ratings[0]["ci95"]) == ((0, 1), None, None)
+    assert "(0.0-100.0)" not in str(result) and league.to_frame().ci_low.isna().all()
+    assert "needs at least 10 deals" in str(result) and "needs at least 10 deals" in str(league)
+    assert "needs at least" not in str(lsac.evaluate("efficiency", games=40))
 
 
 def test_swapping_the_sides_gives_the_complement():

@@ -13,6 +13,7 @@ USER_MODULE = "lsac_user_"  # begins the module name of each file of a user
 PROGRAM = "mjai:"  # begins the name of an outside program
 PLAYERS = {
     "random": "agents.random_play:RandomAgent",
+    "always-claims": "agents.random_play:AlwaysClaims",
     "guide": "agents.guide:PriorityGuide",
     "efficiency": "agents.efficiency:EfficiencyGuide",
     "seven-pairs": "agents.seven_pairs:SevenPairs",

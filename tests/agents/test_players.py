@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from tables import NO_MEMORY, kind, view_of
+from tables import NO_MEMORY, kind, positions, view_of
 
 import lsac
 from agents.base import best_legal, pick, sample, split_luck
 from agents.efficiency import EfficiencyGuide
 from agents.guide import PriorityGuide
-from envs.tiles import CHOW, GONG, PONG, STAND
+from agents.random_play import AlwaysClaims
+from envs.tiles import CHOW, CHOWS, GONG, PLAIN, PONG, STAND, WIN
 
 EVENLY = (np.arange(1000) + 0.5) / 1000
 
@@ -88,3 +89,12 @@ def test_luck_is_spent_in_proportion():
 def test_split_luck_gives_two_unrelated_numbers():
     first, second = split_luck(np.random.default_rng(0).random(10_000))
     assert abs(second[first < 0.1].mean() - 0.5) < 0.03
+
+
+@pytest.mark.parametrize("rules", ["rlcard", "riichi"])
+def test_always_claims_takes_each_pong_and_chow_and_throws_any_tile(rules):
+    view = positions(5, rules=rules)
+    actions = PLAIN[AlwaysClaims().act(view, None)]
+    may_claim = view.legal[:, [PONG, CHOW]].any(axis=1)
+    assert may_claim.sum() > 20 and np.isin(actions[may_claim], (PONG, *CHOWS, WIN)).all()
+    assert {*range(34)} <= {*actions.tolist()}

@@ -109,8 +109,12 @@ class DQN(Learner):
     def loss(self, target: nn.Module, batch: Batch, progress: Progress) -> dict[str, Tensor]:
         """The squared TD error, and the pull towards the guide."""
         settings = self.settings
-        values = self.q_values(self.run(self.q, batch["features"]), batch["legal"])
-        terms = guide_terms(self.settings, values / settings.value_gap, batch, progress)
+        outputs = self.run(self.q, batch["features"])
+        # A dueling head's value cancels out of a softmax, but not its rounding errors. Adam would
+        # blow those up into full steps, so imitation reads only the actions' own outputs.
+        logits = outputs[:, : self.actions] / settings.value_gap
+        terms = guide_terms(self.settings, logits, batch, progress)
+        values = self.q_values(outputs, batch["legal"])
         if settings.td_weight or not terms:
             with torch.no_grad():
                 features, legal = batch["next_features"].to(self.dtype), batch["next_legal"]

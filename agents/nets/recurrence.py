@@ -1,5 +1,6 @@
-"""Runs a recurrent layer over a batch whose rows are whole games, one after another."""
+"""Runs a recurrent layer across a seat's turns: over whole games to learn, or one turn to play."""
 
+import torch
 from torch import Tensor, nn
 
 
@@ -9,3 +10,10 @@ def over_games(layer: nn.Module, inputs: Tensor, turn: Tensor | None) -> Tensor:
     game = (turn == 0).cumsum(0) - 1
     padded = inputs.new_zeros(int(game[-1]) + 1, int(turn.max()) + 1, inputs.shape[1])
     return layer(padded.index_put((game, turn), inputs))[0][game, turn]
+
+
+def one_turn(lstm: nn.LSTM, inputs: Tensor, memory: Tensor) -> tuple[Tensor, Tensor]:
+    """An LSTM's output at one turn of many tables, and the new memory: hidden state, then cell."""
+    hidden, cell = (part.contiguous() for part in memory.to(inputs.dtype)[None].chunk(2, dim=2))
+    outputs, state = lstm(inputs[:, None], (hidden, cell))
+    return outputs[:, 0], torch.cat(state, dim=2)[0]

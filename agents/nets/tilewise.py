@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from agents.nets import fast_tilewise
-from agents.nets.recurrence import over_games
+from agents.nets.recurrence import one_turn, over_games
 from envs.errors import LsacError, unknown
 from envs.features import Encoder
 from envs.features.cells import ACTION_AT, Groups, starts
@@ -87,12 +87,8 @@ class Tilewise(nn.Module):
         """One turn at each of many tables: the outputs, and the new memory."""
         assert self.lstm is not None
         rows, summary = self._read(features)
-        hidden, cell = (
-            part.contiguous() for part in memory.to(summary.dtype)[None].chunk(2, dim=2)
-        )
-        recalled, state = self.lstm(summary[:, None], (hidden, cell))
-        summary = torch.cat([summary, recalled[:, 0]], dim=1)
-        return self._write(features, rows, summary), torch.cat(state, dim=2)[0]
+        recalled, memory = one_turn(self.lstm, summary, memory)
+        return self._write(features, rows, torch.cat([summary, recalled], dim=1)), memory
 
     def _read(self, features: Tensor) -> tuple[Tensor, Tensor]:
         rows = nn.functional.linear(

@@ -11,6 +11,7 @@ from agents.actor_critic.networks import Networks
 from agents.objective import Objective, Rows
 
 UPDATES: dict[str, ModuleType] = {
+    "paper-guided": a2c,
     "paper": a2c,
     "imitate": guided,
     "all-actions": all_actions,

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from agents.learner import LearnerSettings
 from agents.settings import TINY, setting
 
-UPDATES = ("paper", "imitate", "all-actions", "clipped", "importance")
+UPDATES = ("paper-guided", "paper", "imitate", "all-actions", "clipped", "importance")
+CRITIC_TARGETS = ("next-action", "best-action", "returns")
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,11 @@ class ActorCriticSettings(LearnerSettings):
 
     update: str = setting(
         "paper", "how the actor learns: paper is A2C, and clipped is PPO", choices=UPDATES
+    )
+    critic_target: str = setting(
+        "next-action",
+        "paper: its equation 6, its equation 10, or its Table 2",
+        choices=CRITIC_TARGETS,
     )
     batch: int = setting(128, "decisions in one update", low=1, usual="batch_size")
     actor_rate: float = setting(

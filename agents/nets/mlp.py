@@ -37,19 +37,33 @@ class NormalisedLinear(nn.Module):
 
 
 class MLP(nn.Module):
-    """With the defaults and RLCard's planes, this has RLCard's 60,550 parameters."""
+    """With the defaults and RLCard's planes, this has RLCard's 60,550 parameters.
+
+    Q-learning diverges with `batch_norm`: docs/baselines.md says why. `output_gain` scales the
+    first weights of the last layer. At 1, untrained Q-values differ by as much as a reward.
+    """
 
     def __init__(
-        self, shape: tuple[int, ...], outputs: int, *, hidden: int = 64, layers: int = 2
+        self,
+        shape: tuple[int, ...],
+        outputs: int,
+        *,
+        hidden: int = 64,
+        layers: int = 2,
+        output_gain: float = 1.0,
+        batch_norm: bool = True,
     ) -> None:
         super().__init__()
-        stack: list[nn.Module] = [nn.Flatten(), NormalisedLinear(math.prod(shape), hidden)]
+        first = NormalisedLinear if batch_norm else nn.Linear
+        stack: list[nn.Module] = [nn.Flatten(), first(math.prod(shape), hidden)]
         for width in [*[hidden] * (layers - 1), outputs]:
             stack += [nn.Tanh(), nn.Linear(hidden, width)]
         self.layers = nn.Sequential(*stack)
         for module in self.modules():
             if isinstance(module, nn.Linear):
                 nn.init.xavier_uniform_(module.weight)
+        for parameter in stack[-1].parameters():
+            parameter.data *= output_gain
 
     def forward(self, features: Tensor) -> Tensor:
         return self.layers(features)

@@ -25,11 +25,17 @@ QUICK_Q = {"batch": 32, "train_every": 8, "rate": 3e-3, "target_every": 10}
 QUICK_Q |= {"epsilon_start": 1.0, "epsilon_end": 0.0, "epsilon_steps": 1500}
 QUICK_AC = {"batch": 32, "actor_rate": 3e-3, "critic_rate": 3e-3, "reuse": 3, "critic_reuse": 3}
 QUICK_AC |= {"sample_actions": True, "capacity": 500}
+QUICK_PAPER = QUICK_AC | {"actor_rate": 1e-3}
 LEARNERS = {
     "dqn": ("dqn", QUICK_Q),
     "dueling": ("dueling", QUICK_Q),
     "nfsp": ("nfsp", QUICK_Q | {"anticipation": 0.7, "average_batch": 32, "average_reuse": 4}),
-    "paper": ("literal", QUICK_AC | {"actor_rate": 1e-3}),
+    "paper, Table 2": ("literal", QUICK_PAPER),
+    "paper, equation 6": ("literal", QUICK_PAPER | {"critic_target": "next-action"}),
+    "paper, of actions": (
+        "literal",
+        QUICK_PAPER | {"critic_target": "next-action", "action_scale": 1},
+    ),
     "all-actions": ("lsac", QUICK_AC),
     "no replay": ("rl-lstm", QUICK_AC | {"batch": 8}),
     "clipped": ("lsac", QUICK_AC | {"update": "clipped", "entropy": 0.01}),
@@ -89,10 +95,14 @@ def test_a_learner_learns_a_tiny_task_from_a_delayed_reward(case):
     assert np.mean(rewards[-3:]) > 1  # random play gets 0
 
 
-@pytest.mark.parametrize("agent", ["lsac", "rl-cnn", "dqn", "dueling", "nfsp", "lsac-plus"])
+@pytest.mark.parametrize(
+    "agent", ["lsac", "rl-cnn", "dqn", "dueling", "nfsp", "lsac-plus", "literal"]
+)
 def test_a_learner_learns_from_its_guide(agent):
     sizes = {"games": 600 if agent in ("lsac", "rl-cnn") else 300, "tables": 32, "measurements": 1}
     settings = {f"guided.{key}": value for key, value in sizes.items()}
+    if agent == "literal":  # five layers of LSTM need thousands of games
+        settings |= {"network.kind": "mlp", "guided.actor_rate": 3e-3}
     recipe = recipe_of(agent, settings | {"guided.measure_games": 2, "guided.rate_end": 1})
     trainer = Trainer(recipe, "guided", build_learner(recipe))
     view = positions(10)
@@ -181,8 +191,9 @@ def test_the_folded_layer_equals_batch_norm_and_linear():
         assert torch.allclose(folded.train(training)(inputs), expected, atol=1e-4)
 
 
-def test_a_memory_gives_the_same_turn_by_turn_as_over_whole_games():
-    learner = build_learner(recipe_of("lsac-plus", {"network.memory": 8}))
+@pytest.mark.parametrize("agent", ["lsac-plus", "lsac"])
+def test_a_memory_gives_the_same_turn_by_turn_as_over_whole_games(agent):
+    learner = build_learner(recipe_of(agent, {"network.memory": 8}))
     features = learner.encoder.encode(take_rows(positions(1), slice(0, 8)))
     turn = np.array([0, 1, 2, 0, 1, 2, 3, 4])
     memory, stepped = np.zeros((1, learner.memory_size), np.float32), []
@@ -192,3 +203,15 @@ def test_a_memory_gives_the_same_turn_by_turn_as_over_whole_games():
     whole = learner.infer_games(learner.actor, {"features": features, "turn": turn})
     assert np.allclose(stepped, whole, atol=1e-5)
     assert not np.allclose(stepped[-1], learner.scores(features[[7]], 0 * memory)[0], atol=1e-5)
+
+
+def test_imitation_gives_the_value_of_a_dueling_head_no_gradient_at_all():
+    recipe, view = recipe_of("dueling"), positions(2)
+    learner = build_learner(recipe)
+    learner.configure(recipe.learner_settings["guided"])
+    guide = np.random.default_rng(0).normal(size=view.legal.shape).astype(np.float32)
+    rows = {"features": learner.encoder.encode(view), "legal": view.legal, "guide": guide}
+    batch = {name: torch.from_numpy(column) for name, column in rows.items()}
+    learner.objectives()[0].loss(batch, Progress(0.0, 0))["imitation"].backward()
+    gradient = learner.q.layers[-1].weight.grad
+    assert gradient[:-1].any() and not gradient[-1].any()

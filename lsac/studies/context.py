@@ -32,6 +32,7 @@ class Entry:
     settings: Mapping[str, Any] = field(default_factory=dict)
     rules: str = DEFAULT_RULES
     records: tuple[Path, ...] = ()
+    opponents: tuple[str, ...] = ()  # that score its runs, if not the study's
 
 
 def scaled(number: int, scale: float, least: int = 8) -> int:

@@ -29,6 +29,7 @@ SHIPPED = PRETRAINED / "rlcard"
 LOG_FORMAT = 1
 ENGINE_GAMES = 200
 FIRST_STAGE = "first stage"
+AFTER_STAGE_ONE = "guide, after stage one"
 SCORES_FILE = "scores.json"
 
 
@@ -64,7 +65,7 @@ def train_and_score(request: Request, terms: MatchSettings, opponents: tuple[str
     scores = {name: score(final, name) for name in opponents if name != FIRST_STAGE}
     if guided.exists() and guided != final and FIRST_STAGE in opponents:
         scores[FIRST_STAGE] = score(final, guided)
-        scores["guide, after stage one"] = score(guided, "guide")
+        scores[AFTER_STAGE_ONE] = score(guided, "guide")
     write_json(
         run.path / SCORES_FILE,
         {"format": LOG_FORMAT, "commit": commit(), "hardware": hardware(), "scores": scores},
@@ -92,7 +93,9 @@ class Study:
             ((s, n) for n in self.entries for s in self.seeds(n)), key=lambda job: job[0]
         ):
             request = request_for(self.entries[name], seed, self.run(name, seed).path, self.scale)
-            job = partial(train_and_score, request, terms, opponents)
+            job = partial(
+                train_and_score, request, terms, self.entries[name].opponents or opponents
+            )
             if (self.run(name, seed).path / SCORES_FILE).exists():
                 job()  # quick: it only checks that the run was made with these settings
             else:
@@ -101,6 +104,10 @@ class Study:
 
     def seeds(self, name: str) -> range:
         return range(self.entries[name].seeds)
+
+    def keeps_weights(self, name: str) -> bool:
+        """Whether an entry's weights ship. Only a recipe as it stands has a name to go by."""
+        return not self.entries[name].settings
 
     def weights(self, name: str) -> Path:
         """The first seed's final weights."""
@@ -115,6 +122,10 @@ class Study:
     def logs(self, name: str) -> list[dict[str, Any]]:
         """Each seed's scores, with the commit and the hardware that made them."""
         return [json.loads(read_text(self._logs(name, seed)[1])) for seed in self.seeds(name)]
+
+    def has(self, name: str, opponent: str) -> bool:
+        """Whether an entry's runs have played such a match."""
+        return opponent in self.logs(name)[0]["scores"]
 
     def shares(self, name: str, opponent: str) -> list[float]:
         """Each seed's share of decided games; a match with none is left out."""
@@ -143,7 +154,7 @@ class Study:
         """Copy the logs, and the first seed's weights, from the runs into the package."""
         package = Study(self.entries)
         for name in self.entries:
-            pairs = [(self.weights(name), package.weights(name))]
+            pairs = [(self.weights(name), package.weights(name))] * self.keeps_weights(name)
             for seed in self.seeds(name):
                 pairs += zip(self._logs(name, seed), package._logs(name, seed), strict=True)
             for source, target in pairs:

@@ -19,6 +19,7 @@ Z95 = NormalDist().inv_cdf(0.975)
 # Fewer deals, or games of a record, say too little about their own spread to give an interval.
 FEWEST = 10
 TOO_FEW = f"An interval needs at least {FEWEST}"
+Counts = tuple[np.ndarray, np.ndarray]  # each cluster's hits, and its trials
 
 
 def student_95(freedom: int) -> float:
@@ -92,14 +93,14 @@ class Tally:
         return Share(self.win_share, self.ci95)
 
     @property
-    def ci95(self) -> tuple[float, float]:
-        """The interval of the share, whose unit is the deal."""
-        return clustered_interval(self.won.sum(axis=1), (self.won | self.lost).sum(axis=1))
+    def by_deal(self) -> Counts:
+        """Each deal's wins and decided games."""
+        return self.won.sum(axis=1), (self.won | self.lost).sum(axis=1)
 
     @property
-    def surplus(self) -> np.ndarray:
-        """Each deal's wins, less those that the whole share would give it."""
-        return self.won.sum(axis=1) - (self.win_share or 0) * (self.won | self.lost).sum(axis=1)
+    def ci95(self) -> tuple[float, float]:
+        """The interval of the share, whose unit is the deal."""
+        return clustered_interval(*self.by_deal)
 
     def figures(self) -> dict[str, Any]:
         """The numbers above, by name."""
@@ -125,29 +126,29 @@ def mean_interval(values: np.ndarray) -> tuple[float, float] | None:
     return mean - half, mean + half
 
 
-def share_difference(first: Share, second: Share, correlation: float = 0.0) -> Difference:
-    """Newcombe's interval. For shares of the same deals, it is too wide without the correlation."""
-    if first.value is None or second.value is None:
+def share_above(share: Share, level: float) -> Difference:
+    """How far a share is above a fixed level, such as even."""
+    if share.value is None or share.interval is None or share.interval == ANY_SHARE:
+        return Difference(0.0 if share.value is None else share.value - level, None)
+    return Difference(share.value - level, (share.interval[0] - level, share.interval[1] - level))
+
+
+def clustered_difference(first: Counts, second: Counts) -> Difference:
+    """Student's interval for the difference of two shares that come from the same clusters."""
+    if not (first[1].any() and second[1].any()):
         return Difference(0.0, None)
-    gap = first.value - second.value
-    if ANY_SHARE in (first.interval, second.interval):
-        return Difference(gap, None)
-    ours, theirs = first.interval or (first.value,) * 2, second.interval or (second.value,) * 2
-
-    def combined(one: float, other: float) -> float:
-        return math.sqrt(max(0.0, one**2 + other**2 - 2 * correlation * one * other))
-
-    below = combined(first.value - ours[0], theirs[1] - second.value)
-    above = combined(ours[1] - first.value, second.value - theirs[0])
-    return Difference(gap, (gap - below, gap + above))
+    parts = []
+    for hits, trials in (first, second):  # each cluster's part in its share, to the first order
+        share = hits.sum() / trials.sum()
+        parts.append(share + (hits - share * trials) / trials.mean())
+    gaps = parts[0] - parts[1]
+    return Difference(float(gaps.mean()), mean_interval(gaps))
 
 
-def tally_difference(first: Tally, second: Tally) -> Difference:
-    """The difference of two shares that were played on the same deals, as far as both went."""
-    ours, theirs = first.surplus, second.surplus
-    count, scale = min(len(ours), len(theirs)), np.linalg.norm(ours) * np.linalg.norm(theirs)
-    correlation = float(ours[:count] @ theirs[:count] / scale) if scale else 0.0
-    return share_difference(first.share, second.share, correlation)
+def share_over_seeds(shares: Sequence[float]) -> Share:
+    """The mean of several seeds' shares, with Student's interval."""
+    mean, interval = mean_difference(shares, [0.0] * len(shares))
+    return Share(mean if shares else None, interval and (max(0, interval[0]), min(1, interval[1])))
 
 
 def mean_difference(first: Sequence[float], second: Sequence[float]) -> Difference:

@@ -2,19 +2,17 @@
 
 from typing import Any
 
-from envs.deals import Stream
 from lsac.arena.match import MatchSettings
-from lsac.arena.statistics import share_difference
+from lsac.arena.statistics import clustered_difference
 from lsac.output.table import Table, points
-from lsac.studies.context import Entry, Parts, Setup, scaled
-from lsac.studies.seeds import Study, logged
+from lsac.studies.context import Entry, Parts, Setup
+from lsac.studies.seeds import Study
 
 BUDGET = {"selfplay.games": 20_000, "selfplay.measurements": 4, "selfplay.measure_games": 2000}
 NETWORK = {"network.memory": 32, "network.ignore": ""}
 STAGE = BUDGET | {"selfplay.snapshots": 4, "selfplay.keep_best": True}
 ALL = NETWORK | STAGE
-# The default is chosen from this table, so its deals are selection deals that no run has seen.
-SCORE_GAMES, SCORE_SEED = 12_000, 1_000_000
+SCORE_GAMES = 12_000
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "all": ("all ingredients", ALL),
     "no-lookahead": ("without distance and useful tiles", ALL | {"network.ignore": "distance"}),
@@ -39,21 +37,21 @@ def ingredients(setup: Setup) -> Parts:
     """Train what is missing, and compare."""
     entries = {name: Entry("lsac-plus", 1, settings) for name, (_, settings) in VARIANTS.items()}
     trained = Study(entries, setup.runs / "rlcard" / "ingredients", setup.scale)
-    size = scaled(SCORE_GAMES, setup.scale)
-    terms = MatchSettings(games=size, seed=SCORE_SEED, stream=Stream.SELECTION)
-    trained.train(terms, ("efficiency",), quiet=False)
-    everything = logged(trained.logs("all")[0], "efficiency")
+    trained.train(MatchSettings(), (), quiet=False)
+    terms = MatchSettings(games=SCORE_GAMES)
+    tallies = {
+        name: setup.match(trained.run(name, 0), "efficiency", terms).tally for name in entries
+    }
     rows = []
     for name, (label, _) in VARIANTS.items():
-        share = logged(trained.logs(name)[0], "efficiency")
-        assert share and everything
-        gap = None if name == "all" else points(share_difference(share, everything))
-        row = {"variant": label, "against efficiency": share, "points above all": gap}
+        gap = clustered_difference(tallies[name].by_deal, tallies["all"].by_deal)
+        row: dict[str, Any] = {"variant": label, "against efficiency": tallies[name].share}
+        row["points above all"] = None if name == "all" else points(gap)
         rows.append(row | {"CPU minutes": trained.cpu_minutes(name)[0]})
     games = int(trained.metrics("all")[0]["games"].max())
     note = (
         f"Share of decided games after {games:,} training games, one seed each: "
-        f"{size:,} games on selection deals that no run has seen. The 95% intervals "
+        f"{tallies['all'].games:,} games on the test deals. The 95% intervals "
         "cover the luck of the deals, not that of the seed. So small a budget favours what "
         "learns fast."
     )

@@ -9,10 +9,11 @@ from scipy.special import expit
 from lsac.arena import league
 from lsac.arena.statistics import (
     Tally,
+    clustered_difference,
     clustered_interval,
     mean_difference,
     mean_interval,
-    tally_difference,
+    share_over_seeds,
     wilson,
 )
 
@@ -24,7 +25,6 @@ def check(interval_of, truth, trials=TRIALS):
     rng = np.random.default_rng(0)
     ends = np.array([interval_of(rng) for _ in range(trials)])
     coverage = ((ends[..., 0] <= truth) & (truth <= ends[..., 1])).mean()
-    print(coverage)
     assert 0.93 <= coverage <= 0.97
 
 
@@ -91,14 +91,29 @@ def test_a_mean_score_with_a_few_very_large_wins(deals):
 def test_the_difference_of_two_shares_on_the_same_deals(deals, edges):
     def interval(rng):
         luck = luck_of(rng, deals, 1.5, 1.5)
-        return tally_difference(*(played(rng, luck, edge) for edge in edges)).interval
+        return clustered_difference(*(played(rng, luck, edge).by_deal for edge in edges)).interval
 
     check(interval, true_share(edges[0], 1.5, 1.5) - true_share(edges[1], 1.5, 1.5))
+
+
+@pytest.mark.parametrize("games", [10, 60, 600])
+def test_the_lead_of_one_model_over_another_on_the_same_decisions(games):
+    def interval(rng):
+        trials = rng.poisson(48 * rng.gamma(12, 1 / 12, games)) + 1
+        odds = rng.dirichlet([60, 12, 8, 20], games)  # both right, one, the other, neither
+        both, first, second, _ = rng.multinomial(trials, odds).T
+        return clustered_difference((both + first, trials), (both + second, trials)).interval
+
+    check(interval, 0.04)
 
 
 @pytest.mark.parametrize("spreads", [(1.0, 1.0), (1.0, 3.0), (1.0, 0.0)])
 def test_the_difference_of_the_means_of_three_seeds(spreads):
     check(lambda rng: mean_difference(*(rng.normal(0, one, 3) for one in spreads)).interval, 0)
+
+
+def test_the_mean_share_of_three_seeds():
+    check(lambda rng: share_over_seeds(rng.beta(60, 240, 3).tolist()).interval, 0.2)
 
 
 @pytest.mark.parametrize(("count", "share"), [(400, 0.3), (2000, 0.02)])

@@ -4,6 +4,7 @@ Each loop of the plain algorithm becomes a sum over a list of links, which is wo
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ MELD_UNITS = (0.003, 10.0, 0.1, 0.01, 0.3, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.3)
 PRIOR = 0.25  # the pull of a parameter towards its start, in decisions
 SLIP = 1e-4  # of a decision's worth, which the loss lends to every action: goals explain not all
 STEPS = 80
+MATTERS = 0.05  # a fan matters in a decision if its goals have this share of the win rate
 
 
 class Links(NamedTuple):
@@ -46,11 +48,13 @@ class Positions(NamedTuple):
     missing: Links  # from a decision, kind and number of sources, to a goal
     fans: Links  # from a fan to a goal
     votes: Links  # from a goal to a decision's action
+    rows: np.ndarray  # (goals,): each goal's decision
 
 
 def pack(positions: Sequence[Position]) -> Positions:
     """Number the goals, and list their links."""
     missing, fans, votes, number = list[int](), list[int](), list[int](), 0
+    counts = [sum(map(len, position.goals.values())) for position in positions]
     for row, position in enumerate(positions):
         for claim, goals in position.goals.items():
             for goal in goals:
@@ -64,7 +68,9 @@ def pack(positions: Sequence[Position]) -> Positions:
     draws = np.array([one.draws for one in positions])
     features = np.array([one.features for one in positions])
     pairs = (np.array(flat, np.int32).reshape(-1, 2).T.copy() for flat in (missing, fans, votes))
-    return Positions(draws, features, number, *(Links(*pair) for pair in pairs))
+    to_goals, from_fans, to_actions = (Links(*pair) for pair in pairs)
+    rows = np.arange(len(positions), dtype=np.int32).repeat(counts)
+    return Positions(draws, features, number, to_goals, from_fans, to_actions, rows)
 
 
 class Network(nn.Module):
@@ -86,15 +92,19 @@ class Network(nn.Module):
         # How surely the player takes the best discard, and the best claim. Only the loss uses it.
         self.sharpness = nn.Parameter(fans.new_zeros(2))
 
-    def forward(self, positions: Positions) -> Tensor:
-        """`worths` of each decision: (n, actions)."""
+    def win_rates(self, positions: Positions) -> Tensor:
+        """Algorithm 1, for each goal."""
         draws, features = (torch.from_numpy(part).to(self.fans) for part in positions[:2])
         thrown = (features @ (self.start + self.units * self.melds)).relu()
         gains = 1 + thrown[:, :, None] * torch.arange(SOURCES).to(thrown)
         chances = (draws[:, :, None] * gains).clamp(min=NOTHING).log()
         rates = 100 * positions.missing.sum(chances, positions.goals).exp()
-        rates = rates * positions.fans.sum(self.fans.exp(), positions.goals)
-        worth = positions.votes.sum(rates, len(draws) * KERNEL_ACTIONS).view(-1, KERNEL_ACTIONS)
+        return rates * positions.fans.sum(self.fans.exp(), positions.goals)
+
+    def forward(self, positions: Positions) -> Tensor:
+        """`worths` of each decision: (n, actions)."""
+        size = len(positions.draws) * KERNEL_ACTIONS
+        worth = positions.votes.sum(self.win_rates(positions), size).view(-1, KERNEL_ACTIONS)
         return worth * nn.functional.pad(self.tiles, (0, KERNEL_ACTIONS - KINDS)).exp()
 
     def loss(self, positions: Positions, legal: np.ndarray, actions: np.ndarray) -> Tensor:
@@ -106,13 +116,21 @@ class Network(nn.Module):
         logits = log_policy(sharpness[:, None] * worth.log(), allowed)
         return -at(logits, torch.from_numpy(actions).to(device)).sum()
 
+    @torch.no_grad()
+    def fans_that_matter(self, positions: Positions) -> np.ndarray:
+        """(n, fans) bool, for each decision."""
+        rates, decisions = self.win_rates(positions).cpu().numpy(), len(positions.draws)
+        goals, fans = np.unique(np.stack(positions.fans), axis=1)  # a goal may have a fan twice
+        by_fan = np.zeros((decisions, len(FAN_NAMES)))
+        np.add.at(by_fan, (positions.rows[goals], fans), rates[goals])
+        return by_fan > MATTERS * np.bincount(positions.rows, rates, decisions)[:, None]
+
     def style(self) -> Style:
         """The parameters, for the plain algorithm."""
         groups = self.fans.exp(), self.start + self.units * self.melds, self.tiles.exp()
-        names = FAN_NAMES, MELD_FEATURES, TILE_NAMES
-        return Style(
-            *(dict(zip(n, g.tolist(), strict=True)) for n, g in zip(names, groups, strict=True))
-        )
+        pairs = zip((FAN_NAMES, MELD_FEATURES, TILE_NAMES), groups, strict=True)
+        fans, melds, tiles = (dict(zip(n, group.tolist(), strict=True)) for n, group in pairs)
+        return Style(fans, melds, tiles)
 
 
 def fit(
@@ -138,4 +156,13 @@ def fit(
         return total
 
     optimiser.step(total_loss)
-    return network.style()
+    # A fan that the player shuns matters only before the fit, and one that it seeks only after.
+    unfitted = Network(Style())
+    support = np.sum(
+        [
+            (network.fans_that_matter(positions) | unfitted.fans_that_matter(positions)).sum(axis=0)
+            for positions, _, _ in batches
+        ],
+        axis=0,
+    )
+    return replace(network.style(), support=dict(zip(FAN_NAMES, support.tolist(), strict=True)))

@@ -22,13 +22,17 @@ MELD_FEATURES = (
 
 @dataclass(frozen=True)
 class Style:
-    """Weights by name. Scaling all fans, or all tiles, changes no choice."""
+    """Weights by name. Scaling all fans, or all tiles, changes no choice.
+
+    `support` has, for each fan, the number of fitted decisions in which it mattered, if known.
+    """
 
     fans: dict[str, float] = field(default_factory=lambda: dict.fromkeys(FAN_NAMES, 1.0))
     melds: dict[str, float] = field(
         default_factory=lambda: dict.fromkeys(MELD_FEATURES, 0.0) | {"bias": 1.0}
     )
     tiles: dict[str, float] = field(default_factory=lambda: dict.fromkeys(TILE_NAMES, 1.0))
+    support: dict[str, int] = field(default_factory=dict)
 
     def favouring(self, fan: str, factor: float) -> "Style":
         """The style with one fan's weight multiplied."""
@@ -42,8 +46,11 @@ class Style:
             scale = total / sum(weights.values()) if total else 1
             return [{"name": n, "weight": float(f"{weights[n] * scale:.6g}")} for n in names]
 
-        groups = {"fans": listed(self.fans, 100), "tiles": listed(self.tiles, 100)}
-        return {KEY: FORMAT, **groups, "melds": listed(self.melds)}
+        fans = listed(self.fans, 100)
+        for fan in (fan for fan in fans if fan["name"] in self.support):
+            fan["support"] = self.support[fan["name"]]
+        tiles, melds = listed(self.tiles, 100), listed(self.melds)
+        return {KEY: FORMAT, "fans": fans, "tiles": tiles, "melds": melds}
 
 
 def _group(entries: Any, known: dict[str, float], low: float, what: str) -> dict[str, float]:
@@ -63,23 +70,23 @@ def _group(entries: Any, known: dict[str, float], low: float, what: str) -> dict
     return {name: weights[name] for name in known}
 
 
+def _support(entries: Any) -> dict[str, int]:
+    names = {name.lower(): name for name in FAN_NAMES}
+    known = (entry for entry in entries if "support" in entry)
+    return {names[entry["name"].strip().lower()]: int(entry["support"]) for entry in known}
+
+
 def style_in(text: str, source: str) -> Style:
     """The inverse of `Style.to_dict`, from JSON that a person may have edited."""
     try:
         document = json.loads(text, object_hook=lambda o: {k.lower(): v for k, v in o.items()})
         if document[KEY] > FORMAT:
             raise LsacError(f"{too_new(source, document[KEY], FORMAT)}.")
-        return Style(
-            **{
-                group: _group(
-                    document[group],
-                    known,
-                    -LARGEST if group == "melds" else 0,
-                    f"the {group} of {source}",
-                )
-                for group, known in vars(Style()).items()
-            }
-        )
+        plain = Style()
+        fans = _group(document["fans"], plain.fans, 0, f"the fans of {source}")
+        melds = _group(document["melds"], plain.melds, -LARGEST, f"the melds of {source}")
+        tiles = _group(document["tiles"], plain.tiles, 0, f"the tiles of {source}")
+        return Style(fans, melds, tiles, _support(document["fans"]))
     except LsacError:
         raise
     except (

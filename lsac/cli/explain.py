@@ -21,7 +21,7 @@ def add_flags(parser: Parser) -> None:
     flags.add_workers(profile)
     compare = tasks.add_parser("compare", help="set two profiles side by side")
     for name in ("first", "second"):
-        compare.add_argument(name, help="a profile's file, or mxplainer")
+        compare.add_argument(name, help="a profile's file, mxplainer or efficiency")
     compare.add_argument("--chart", type=Path, metavar="FILE", help="also draw them")
     hand = tasks.add_parser("hand", help="list a hand's goals, and say what to throw")
     add = hand.add_argument

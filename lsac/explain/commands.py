@@ -3,22 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-from agents.mxplainer.player import Mxplainer
-from agents.mxplainer.style import Style
 from envs.errors import LsacError, require_whole, unknown
 from envs.records.snapshot import Snapshot, snapshot_view
 from envs.tiles import SEATS
 from lsac.explain import RULES
 from lsac.explain.hand import Explanation, explain_view
+from lsac.explain.profile_files import named_style
 from lsac.output.progress import say
 from lsac.play.workers import worker_pool
-from lsac.roster.loading import PROFILE_SUFFIX, read_style
+from lsac.roster.loading import PROFILE_SUFFIX
 
 WIND_NAMES = ("east", "south", "west", "north")
-
-
-def _style(name: str) -> Style:
-    return Mxplainer().style if name == "mxplainer" else read_style(Path(name).expanduser())
 
 
 def _wind(text: str, flag: str) -> int:
@@ -41,7 +36,7 @@ def hand(
         [melds * (other == own) for other in range(SEATS)],
         [seen],
     )
-    return explain_view(_style(profile), snapshot_view(snapshot), goals)
+    return explain_view(named_style(profile), snapshot_view(snapshot), goals)
 
 
 def profile(
@@ -61,12 +56,12 @@ def profile(
 
 
 def compare(first: str, second: str, chart: Path | None) -> Any:
-    from lsac.explain.styles import Comparison, style_picture
+    from lsac.explain.styles import Comparison
     from lsac.output.style import save_figure
 
     if chart and chart.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise LsacError("--chart names a file that ends in .png, .svg or .pdf.")
-    styles = {first: _style(first), second + " again" * (first == second): _style(second)}
+    comparison = Comparison.of((first, named_style(first)), (second, named_style(second)))
     if chart:
-        save_figure(style_picture(styles).figure, chart)
-    return Comparison(styles)
+        save_figure(comparison.picture().figure, chart)
+    return comparison

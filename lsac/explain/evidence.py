@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.base import Agent
+from agents.guide import PriorityGuide
 from agents.mxplainer.network import Positions, pack
 from agents.mxplainer.player import position_in
 from envs.deals import Stream, deal_seeds
@@ -34,6 +35,7 @@ class Evidence(NamedTuple):
     legal: np.ndarray
     actions: np.ndarray
     luck: np.ndarray
+    guide: np.ndarray  # the values of the plain guide, which the fit has to beat
     games: np.ndarray  # each decision's game, by its number
     held_out: bool
 
@@ -66,7 +68,8 @@ def _searched(moves: Moves) -> list[Evidence]:
         games, view, actions = _some(moves, order[wanted[order]])
         if len(games):
             positions = pack([position_in(view, row) for row in range(len(games))])
-            found.append(Evidence(positions, view.legal, actions, view.luck, games, held_out))
+            seen = view.legal, actions, view.luck, PriorityGuide().values(view)
+            found.append(Evidence(positions, *seen, games, held_out))
     return found
 
 

@@ -16,19 +16,22 @@ from agents.mxplainer.style import Style
 from agents.torch_habits import one_torch_thread
 from envs.deals import MAX_SEED
 from envs.errors import LsacError, require_whole
-from lsac.arena.agreement import DECISIONS, TOP3, agreement_figures, count_agreement
-from lsac.arena.statistics import clustered_interval
+from lsac.arena.agreement import DECISIONS, TOP1, TOP3, agreement_figures, count_agreement
+from lsac.arena.statistics import clustered_difference, clustered_interval
 from lsac.explain import RULES
 from lsac.explain.evidence import HELD_OUT, Evidence, played, recorded
-from lsac.explain.styles import style_picture, style_text
+from lsac.explain.profile_files import REFERENCE, named_style
+from lsac.explain.styles import Comparison
 from lsac.output.progress import progress_bar, say
 from lsac.output.style import save_figure
-from lsac.output.table import Share, cell_text
+from lsac.output.table import Difference, Share, Table, cell_text, points
 from lsac.play.workers import INLINE, Workers
 from lsac.roster.loading import AgentLike, load_agents
 from lsac.system.files import write_text
 
 GAMES, MOST_GAMES = 200, 10_000
+BASELINES = {"unfitted": "unfitted", "guide": "the plain guide"}
+LEAD = "the fit's lead in top-1, points"
 
 
 @dataclass(frozen=True)
@@ -46,16 +49,28 @@ class Profile:
     def to_dict(self) -> dict[str, Any]:
         return self.about | self.fidelity | self.style.to_dict()
 
-    def share(self, key: str) -> Share:
-        """`top1` or `top3`."""
-        return Share(self.fidelity[key], self.fidelity[f"{key}_ci95"])
+    def beside_baselines(self) -> list[dict[str, Any]]:
+        """A row for the fit, and one for each model that it has to beat."""
+        rows, baselines = [], self.fidelity["baselines"]
+        models = {"fitted": self.fidelity} | {BASELINES[key]: baselines[key] for key in BASELINES}
+        for model, found in models.items():
+            row: dict[str, Any] = {"model": model}
+            row |= {f"top-{n}": Share(found[f"top{n}"], found[f"top{n}_ci95"]) for n in (1, 3)}
+            if "lead" in found:
+                row[LEAD] = points(Difference(found["lead"], found["lead_ci95"]))
+            rows.append(row)
+        return rows
+
+    def beside_reference(self) -> Comparison:
+        """A fan's weight means something only beside another player's."""
+        return Comparison.of((self.name, self.style), (REFERENCE, named_style(REFERENCE)))
 
     def write(self, path: Path | None) -> list[Path]:
         """The JSON, and the chart beside it."""
         stem = re.sub(r"[^\w-]+", "-", self.name).strip("-")[-80:] or "player"
         path = path or Path("runs/profiles") / f"{stem}.json"
         write_text(path, json.dumps(self.to_dict(), indent=1) + "\n")
-        save_figure(style_picture({self.name: self.style}).figure, path.with_suffix(".png"))
+        save_figure(self.beside_reference().picture().figure, path.with_suffix(".png"))
         return [path, path.with_suffix(".png")]
 
     def __str__(self) -> str:
@@ -69,32 +84,50 @@ class Profile:
             [
                 f"{self.name}{source}, from {self.about['games']:,} games",
                 f"On {self.fidelity['discards']:,} discards of the games held out, with 95% "
-                f"intervals: top-1 {cell_text(self.share('top1'))}, "
-                f"top-3 {cell_text(self.share('top3'))}",
+                "intervals over games:",
+                Table("", self.beside_baselines()).text(),
                 f"Whether to claim: {', '.join(calls) or 'never a choice'}",
                 "",
-                style_text({self.name: self.style}),
+                str(self.beside_reference()),
             ]
         )
 
 
-@torch.no_grad()
-def fidelity_of(style: Style, evidence: Sequence[Evidence]) -> dict[str, Any]:
-    """Counted as `lsac evaluate --records` counts."""
-    network, by_game = Network(style), []
-    for one in evidence:
-        liking = values_of(network(one.positions).numpy())
-        counts = count_agreement(liking, one.legal, one.actions, one.luck)
+def _counted(liking: Sequence[np.ndarray], evidence: Sequence[Evidence]) -> np.ndarray:
+    """Each game's counts, as `lsac evaluate --records` counts."""
+    by_game = []
+    for own, one in zip(liking, evidence, strict=True):
+        counts = count_agreement(own, one.legal, one.actions, one.luck)
         by_game += [counts[one.games == game].sum(axis=0) for game in np.unique(one.games)]
-    games = np.array(by_game)
-    figures = agreement_figures(games)
-    discards = figures["discard"]
-    return {
-        **{key: discards[key] for key in ("top1", "top3", "top1_ci95")},
-        "top3_ci95": clustered_interval(games[:, 0, TOP3], games[:, 0, DECISIONS]),
-        "discards": discards["decisions"],
-        **{name: figures[name] for name in ("chow", "pong", "kong")},
-    }
+    return np.array(by_game)
+
+
+@torch.no_grad()
+def _liking(style: Style, evidence: Sequence[Evidence]) -> list[np.ndarray]:
+    network = Network(style)
+    return [values_of(network(one.positions).numpy()) for one in evidence]
+
+
+def _of_discards(games: np.ndarray) -> dict[str, Any]:
+    figures = agreement_figures(games)["discard"]
+    top3 = clustered_interval(games[:, 0, TOP3], games[:, 0, DECISIONS])
+    return {key: figures[key] for key in ("top1", "top3", "top1_ci95")} | {"top3_ci95": top3}
+
+
+def fidelity_of(style: Style, evidence: Sequence[Evidence]) -> dict[str, Any]:
+    """How well a style agrees with the player, beside what needs no fitting."""
+    games = _counted(_liking(style, evidence), evidence)
+    figures, baselines = agreement_figures(games), {}
+    likings = _liking(Style(), evidence), [one.guide for one in evidence]
+    for name, liking in zip(BASELINES, likings, strict=True):
+        theirs = _counted(liking, evidence)
+        lead = clustered_difference(
+            *((own[:, 0, TOP1], own[:, 0, DECISIONS]) for own in (games, theirs))
+        )
+        baselines[name] = _of_discards(theirs) | {"lead": lead.value, "lead_ci95": lead.interval}
+    calls = {name: figures[name] for name in ("chow", "pong", "kong")}
+    discards = {"discards": figures["discard"]["decisions"], "baselines": baselines}
+    return _of_discards(games) | discards | calls
 
 
 def make_profile(

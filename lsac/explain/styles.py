@@ -1,89 +1,123 @@
-"""Styles side by side: as text, as a chart, and `lsac explain compare`."""
+"""Two styles side by side: as text, as a chart, and as JSON.
 
-from collections.abc import Mapping
+A fan's weight is the player's liking for it times its ease, and the two cannot be told apart. So
+one player's fans cannot be compared with each other, but one fan can be compared between players:
+the paper's section 3.1.
+"""
+
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from agents.mxplainer.style import Style
+from envs.goals.names import FAN_NAMES
 from envs.tiles import TILE_NAMES
 from lsac.output.style import COLOURS, Picture, new_figure
 from lsac.output.table import Table
 
-MOST_FANS, BAR = 15, 24
+MOST_FANS = 15
+LEAST_SUPPORT = 200  # decisions in which a fan mattered, below which its weight is not shown
 TILES_IN_ORDER = sorted(TILE_NAMES, key=lambda name: ("mpsz".index(name[1]), name))
 
 
-def shares(style: Style, group: str) -> dict[str, float]:
-    """The weights of `fans` or `tiles`, heaviest first, as they stand in a profile."""
-    return {entry["name"]: entry["weight"] for entry in style.to_dict()[group]}
+def throwing_order(style: Style) -> list[str]:
+    """The tiles, from the one that it most likes to throw."""
+    return sorted(style.tiles, key=lambda tile: -style.tiles[tile])
 
 
-def _heaviest(styles: Mapping[str, Style]) -> tuple[list[str], list[dict[str, float]]]:
-    weights = [shares(style, "fans") for style in styles.values()]
-    return sorted(weights[0], key=lambda fan: -max(w[fan] for w in weights))[:MOST_FANS], weights
-
-
-def style_text(styles: Mapping[str, Style]) -> str:
-    """The heaviest fans as bars, and the order of throwing."""
-    fans, weights = _heaviest(styles)
-    most = max(max(own.values()) for own in weights)
-    rows = [
-        {"fan": fan}
-        | {
-            name: f"{own[fan]:6.2f} {'#' * round(BAR * own[fan] / most)}"
-            for name, own in zip(styles, weights, strict=True)
-        }
-        for fan in fans
-    ]
-    orders = [f"{name} throws first: {' '.join(shares(s, 'tiles'))}" for name, s in styles.items()]
-    return "\n".join([Table("", rows).text(), "", *orders])
-
-
-def style_picture(styles: Mapping[str, Style]) -> Picture:
-    """The heaviest fans, and the weight of each tile."""
-    figure, (by_fan, by_tile) = new_figure(2, width=12, height=4.6, width_ratios=(2, 3))
-    (fans, weights), height = _heaviest(styles), 0.8 / len(styles)
-    for index, ((name, style), shade) in enumerate(
-        zip(styles.items(), COLOURS.values(), strict=False)
-    ):
-        places = np.arange(len(fans)) - 0.4 + height * (index + 0.5)
-        by_fan.barh(places, [weights[index][fan] for fan in fans], height, color=shade)
-        tiles = shares(style, "tiles")
-        by_tile.plot(
-            [tiles[tile] for tile in TILES_IN_ORDER], "oD"[index % 2], color=shade, label=f" {name}"
-        )
-    by_fan.set_yticks(range(len(fans)), fans)
-    by_fan.set(title="The fans that it aims for", xlabel="Weight, of 100", ylim=(len(fans), -1))
-    by_tile.set_xticks(range(len(TILE_NAMES)), TILES_IN_ORDER, fontsize=7)
-    by_tile.set(title="The tiles that it likes to throw", ylabel="Weight, of 100", yscale="log")
-    for text in by_tile.legend(frameon=False).get_texts():
-        text.set_parse_math(False)
-    return Picture(figure, "Styles", "")
+def _gaps(
+    first: dict[str, float], second: dict[str, float], counted: list[str]
+) -> list[dict[str, Any]]:
+    """Each name's two weights, scaled so that a player's counted ones add up to 100."""
+    scales = [100 / (sum(map(own.get, counted)) or sum(own.values())) for own in (first, second)]  # type: ignore[arg-type]
+    rows: list[dict[str, Any]] = []
+    for name in first:
+        ours, theirs = first[name] * scales[0], second[name] * scales[1]
+        rows.append({"name": name, "first": ours, "second": theirs, "difference": ours - theirs})
+    return sorted(rows, key=lambda row: (row["name"] not in counted, -abs(row["difference"])))
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two styles, by name."""
+    """Two styles, with their players' names."""
 
-    styles: dict[str, Style]
+    names: tuple[str, str]
+    styles: tuple[Style, Style]
 
-    def _gaps(self, group: str) -> list[dict[str, Any]]:
-        first, second = (shares(style, group) for style in self.styles.values())
-        rows = [
-            {"name": name, "first": first[name], "second": second[name]}
-            | {"difference": first[name] - second[name]}
-            for name in first
+    @staticmethod
+    def of(first: tuple[str, Style], second: tuple[str, Style]) -> "Comparison":
+        """From two pairs of a name and a style."""
+        again = " again" * (first[0] == second[0])
+        return Comparison((first[0], second[0] + again), (first[1], second[1]))
+
+    def supported(self) -> list[str]:
+        """The fans with enough support in both styles, as far as their support is known."""
+        return [
+            fan
+            for fan in FAN_NAMES
+            if all(style.support.get(fan, LEAST_SUPPORT) >= LEAST_SUPPORT for style in self.styles)
         ]
-        return sorted(rows, key=lambda row: -abs(row["difference"]))
+
+    def fans(self) -> list[dict[str, Any]]:
+        """The fans that may be shown, with the largest difference first."""
+        return [row for row in self.to_dict()["fans"] if row["supported"]]
 
     def to_dict(self) -> dict[str, Any]:
-        first, second = self.styles
-        return {"first": first, "second": second} | {g: self._gaps(g) for g in ("fans", "tiles")}
+        (first, second), supported = self.styles, self.supported()
+        fans = _gaps(first.fans, second.fans, supported)
+        return {
+            "first": self.names[0],
+            "second": self.names[1],
+            "fans": [row | {"supported": row["name"] in supported} for row in fans],
+            "tiles": _gaps(first.tiles, second.tiles, list(TILE_NAMES)),
+        }
+
+    def note(self) -> str:
+        """How to read the fans' weights."""
+        text = (
+            "Compare a fan's weight between the players, never with another fan's. "
+            f"{len(self.supported())} fans mattered in at least {LEAST_SUPPORT} decisions of each "
+            "player, and their weights add up to 100. The others rest on too little to be shown."
+        )
+        for name, style in zip(self.names, self.styles, strict=True):
+            text += f" The profile {name} does not say what its weights rest on." * (
+                not style.support
+            )
+        return text
 
     def __str__(self) -> str:
-        gaps = ", ".join(
-            f"{row['name']} {row['difference']:+.2f}" for row in self._gaps("fans")[:5]
+        rows = [
+            {"fan": row["name"], self.names[0]: row["first"], self.names[1]: row["second"]}
+            | {"difference": f"{row['difference']:+.2f}"}
+            for row in self.fans()[:MOST_FANS]
+        ]
+        table = Table("", rows).text() if rows else "No fan has enough support. Fit more games."
+        orders = [
+            f"{name} throws first: {' '.join(throwing_order(style))}"
+            for name, style in zip(self.names, self.styles, strict=True)
+        ]
+        return "\n".join([table, self.note(), "", *orders])
+
+    def picture(self) -> Picture:
+        """The fans that differ most, and the weight of each tile."""
+        figure, (by_fan, by_tile) = new_figure(2, width=12, height=4.6, width_ratios=(2, 3))
+        fans = sorted(self.fans()[:MOST_FANS], key=lambda row: -row["difference"])
+        tiles, shades = {row["name"]: row for row in self.to_dict()["tiles"]}, [*COLOURS.values()]
+        gaps = [row["difference"] for row in fans]
+        by_fan.barh(np.arange(len(fans)), gaps, color=[shades[gap < 0] for gap in gaps])
+        by_fan.set_yticks(range(len(fans)), [row["name"] for row in fans])
+        by_fan.set(title="Who weighs each fan more", ylim=(len(fans), -1))
+        by_fan.set_xlabel("{} less {}, of 100".format(*self.names), parse_math=False)
+        for name, key, shade, marker in zip(
+            self.names, ("first", "second"), shades, "oD", strict=False
+        ):
+            weights = [tiles[tile][key] for tile in TILES_IN_ORDER]
+            by_tile.plot(weights, marker, color=shade, label=f" {name}")
+        by_tile.set_xticks(range(len(TILE_NAMES)), TILES_IN_ORDER, fontsize=7)
+        by_tile.set(
+            title="The tiles that each likes to throw", ylabel="Weight, of 100", yscale="log"
         )
-        return f"{style_text(self.styles)}\nThe largest differences, first less second: {gaps}"
+        for text in by_tile.legend(frameon=False).get_texts():
+            text.set_parse_math(False)
+        return Picture(figure, "Two styles", self.note())

@@ -1,11 +1,15 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import lsac
+from agents.mxplainer.style import Style
 from agents.seven_pairs import ORDER
+from envs.goals.names import FAN_NAMES
 from envs.tiles import TILE_NAMES
+from lsac.explain.styles import LEAST_SUPPORT, Comparison
 
 HAND = "123456789m55p23s7z"
 
@@ -22,14 +26,36 @@ def test_the_profile_of_seven_pairs_finds_its_fan_and_its_order_and_then_plays(c
     assert saved.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
     assert lsac.evaluate(saved, "random", "mcr", games=2).agent_source == "your profile"
     gaps = json.loads(cli("explain compare --json --chart both.png", saved, "mxplainer")[1])
-    assert (gaps["fans"][0]["name"], gaps["fans"][0]["difference"] > 30) == ("Seven Pairs", True)
-    assert "Seven Pairs +" in cli("explain compare", saved, "mxplainer")[1]
+    assert (gaps["fans"][0]["name"], gaps["fans"][0]["difference"] > 10) == ("Seven Pairs", True)
+    assert cli("explain compare", saved, "efficiency")[1].splitlines()[1].startswith("Seven Pairs")
+    for baseline in profile["baselines"].values():
+        assert baseline["lead"] == pytest.approx(profile["top1"] - baseline["top1"])
+        assert baseline["lead"] > 0.2
+    support = {fan["name"]: fan["support"] for fan in profile["fans"]}
+    assert support["Seven Pairs"] > 200 > support["Nine Gates"]
+
+
+def test_a_fan_that_rests_on_few_decisions_is_not_shown_and_moves_no_other():
+    plain = Style(support=dict.fromkeys(FAN_NAMES, LEAST_SUPPORT))
+    keen = plain.favouring("All Pungs", 3)
+    odd = replace(
+        keen.favouring("Thirteen Orphans", 1000),
+        support=plain.support | {"Thirteen Orphans": LEAST_SUPPORT - 1},
+    )
+    comparison = Comparison.of(("odd", odd), ("plain", plain))
+    first = comparison.fans()[0]
+    assert "Thirteen Orphans" not in str(comparison)
+    assert (first["name"], first["first"]) == (
+        "All Pungs",
+        pytest.approx(300 / (len(FAN_NAMES) + 1)),
+    )
 
 
 def test_one_player_in_records_has_a_profile(cli):
     lsac.evaluate("seven-pairs", "efficiency", "mcr", games=8, save_games="games")
     out = cli("explain profile --records games --player Seven-Pairs --games 6")[1].splitlines()
-    assert out[0].endswith("from 6 games") and out[5].startswith("Seven Pairs")
+    assert out[0].endswith("from 6 games")
+    assert [line.split("  ")[0] for line in out[3:6]] == ["fitted", "unfitted", "the plain guide"]
     assert "nearest names" in cli("explain profile --records games --player nobody")[2]
 
 

@@ -18,6 +18,8 @@ STUDIES = {
     ),
     "paper-retrained": Listing("paper:retrained", 70, "The same, training every agent again"),
     "lsac/controls": Listing("controls:controls", 10, "lsac without its reward or its look-ahead"),
+    "lsac/readings": Listing("readings:readings", 20, "Each reading of the paper's second stage"),
+    "lsac/tuning": Listing("tuning:tuning", 25, "The trials of dqn, dueling and nfsp"),
     "lsac-plus/strength": Listing("plus.strength:strength", 10, "Three seeds, on both engines"),
     "lsac-plus/sprint": Listing("plus.strength:sprint", 2, "Its first minute of training"),
     "lsac-plus/ingredients": Listing("plus.ingredients:ingredients", 10, "Each one left out"),

@@ -9,7 +9,7 @@ import pytest
 from games import write_matches
 
 import lsac
-from lsac.studies import STUDIES, reproduce, rules, search
+from lsac.studies import STUDIES, readings, reproduce, rules, search
 from lsac.studies.riichi import ladder
 from lsac.studies.riichi.jansou_player import JansouPlayer
 
@@ -94,6 +94,12 @@ def test_each_page_of_mxplainer_has_intervals(written, page):
 def test_each_control_stands_below_its_agent(written):
     page = written("lsac/controls")
     assert page.index("| rl-zero | nothing |") < page.index("| rl-zero | the reward |")
+
+
+@pytest.mark.slow
+def test_each_reading_and_each_trial_gets_its_row(written):
+    assert written("lsac/readings").count("| positions |") == len(readings.READINGS["positions"])
+    assert written("lsac/tuning").count("RLCard's settings") == 3
 
 
 def test_jansous_agent_plays_whole_matches_at_our_tables():

@@ -29,7 +29,8 @@ GREY = "#666666"
 
 def colour(agent: str) -> str:
     """An agent's colour. Rule-based players and users' own agents are grey."""
-    return COLOURS.get(agent.removeprefix("pretrained:").removesuffix("-guided"), GREY)
+    name = agent.removeprefix("pretrained:")
+    return COLOURS.get(name) or COLOURS.get(name.partition("-")[0], GREY)
 
 
 def line_style(agent: str) -> dict[str, Any]:

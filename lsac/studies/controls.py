@@ -8,7 +8,7 @@ from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import read_named
 from lsac.runs.weights import build_learner
 from lsac.studies.context import Entry, Parts, Setup, play, scaled
-from lsac.studies.paper.evidence import SCORE_GAMES, entries
+from lsac.studies.paper.runs import SCORE_GAMES, entries
 from lsac.studies.seeds import Study, logged
 
 OPPONENTS = ("guide", "efficiency")

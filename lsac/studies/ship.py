@@ -7,7 +7,7 @@ from pathlib import Path
 from lsac.roster.loading import PRETRAINED
 from lsac.runs import weights
 from lsac.runs.folder import SUFFIX, Run, newest_weights
-from lsac.studies.paper.evidence import entries
+from lsac.studies.paper.runs import entries
 from lsac.studies.plus.strength import ENTRIES
 from lsac.studies.seeds import Study
 from lsac.system.files import replacing

@@ -13,14 +13,21 @@ from lsac.output.table import Table
 from lsac.studies.context import Setup, check_scale, scaled
 from lsac.studies.manifest import manifest, write_json
 from lsac.studies.paper.claims import claims
-from lsac.studies.paper.evidence import OPPONENTS, SCORE_GAMES, SEEDS, Evidence, entries
+from lsac.studies.paper.evidence import Evidence
 from lsac.studies.paper.figures import FIGURES
+from lsac.studies.paper.further import FURTHER
 from lsac.studies.paper.page import page
+from lsac.studies.paper.runs import OPPONENTS, SCORE_GAMES, SEEDS, entries
 from lsac.studies.paper.tables import TABLES
 from lsac.studies.seeds import Study
 from lsac.system.files import read_text, write_text
 
-PARTS: dict[str, Callable[[Evidence], Table | Picture]] = {"claims": claims, **TABLES, **FIGURES}
+PARTS: dict[str, Callable[[Evidence], Table | Picture]] = {
+    "claims": claims,
+    **TABLES,
+    **FURTHER,
+    **FIGURES,
+}
 
 
 @dataclass(frozen=True)

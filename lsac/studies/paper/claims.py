@@ -3,91 +3,89 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from lsac.arena.statistics import mean_difference, share_difference, tally_difference
-from lsac.output.table import Difference, Estimate, Share, Table, points
-from lsac.studies.paper.evidence import BASELINES, PAPER, Evidence
-from lsac.studies.paper.tables import HARD_GAMES, parameter_count
-from lsac.studies.seeds import FIRST_STAGE
+from lsac.arena.statistics import mean_difference, share_above
+from lsac.output.table import Difference, Table, points
+from lsac.studies.paper.evidence import Evidence
+from lsac.studies.paper.runs import ABLATIONS, BASELINES, Ablation
+from lsac.studies.paper.tables import HARD_GAMES
+from lsac.studies.seeds import AFTER_STAGE_ONE, FIRST_STAGE
 
 Row = dict[str, Any]
-INGREDIENTS = {
-    "rl-lstm": ("Table 4, Figure 9", "Replay"),
-    "rl-cnn": ("Table 5, Figure 10", "The LSTM, in place of LeNet-5,"),
-    "rl-zero": ("Table 6, Figure 11", "The guided stage"),
-}
-EVEN = Share(0.5)
-LAST_ROWS = 5  # of a run's metrics: the last tenth of its last stage
+EVEN = 0.5
+YES, NO, UNCLEAR = "reproduced", "not reproduced", "too close to call"
 
 
 def verdict(advantage: Difference) -> str:
     """The claim is that `advantage` is above zero."""
     if advantage.interval is None or advantage.interval[0] <= 0 <= advantage.interval[1]:
-        return "too close to call"
-    return "reproduced" if advantage.interval[0] > 0 else "not reproduced"
+        return UNCLEAR
+    return YES if advantage.interval[0] > 0 else NO
 
 
 def _row(
-    where: str,
-    claim: str,
-    measure: str,
-    advantage: Difference,
-    factor: float = 100,
-    form: str = "+.1f",
+    claim: str, where: str, agent: str, measure: str, advantage: Difference, factor: float = 100
 ) -> Row:
-    return {
-        "claim": claim,
-        "where": where,
-        "measure": measure,
-        "ours": points(advantage, factor, form),
-        "verdict": verdict(advantage),
-    }
+    about = {"claim": claim, "where": where, "tested on": agent, "measure": measure}
+    return about | {"ours": points(advantage, factor), "verdict": verdict(advantage)}
 
 
-def _strength(evidence: Evidence) -> Iterator[Row]:
-    against_random = {
-        name: evidence.protocol(name, "random").tally for name in ("lsac", *INGREDIENTS, *BASELINES)
-    }
-    lsac, study = against_random["lsac"], evidence.study
-    gap = share_difference(lsac.share, EVEN)
-    yield _row("Table 7", "lsac beats random", "points above 50%", gap)
-    for rival, (where, ingredient) in INGREDIENTS.items():
-        gap = tally_difference(lsac, against_random[rival])
-        yield _row(
-            where, f"{ingredient} raises the win rate", f"points above {rival}, against random", gap
+def lead(evidence: Evidence, first: str, second: str, match: str = "guide") -> Difference:
+    """How much better one entry does than another in a logged match, over their seeds."""
+    return mean_difference(*(evidence.study.shares(name, match) for name in (first, second)))
+
+
+def worth(evidence: Evidence, ablation: Ablation, match: str = "guide") -> Difference:
+    """What an ingredient adds."""
+    return lead(evidence, ablation.with_it, ablation.without, match)
+
+
+def _ingredients(evidence: Evidence) -> Iterator[Row]:
+    measure = "points gained against guide, over seeds"
+    for ours, literal in zip(ABLATIONS["lsac"], ABLATIONS["literal"], strict=True):
+        claim = f"{ours.ingredient[0].upper()}{ours.ingredient[1:]} raises the win rate"
+        yield _row(claim, ours.where, "lsac", measure, worth(evidence, ours))
+        yield _row(claim, ours.where, "literal", measure, worth(evidence, literal))
+        if evidence.study.has(literal.without, AFTER_STAGE_ONE):
+            gain = worth(evidence, literal, AFTER_STAGE_ONE)
+            yield _row(claim, ours.where, "literal, after stage one", measure, gain)
+    for agent, ablations in ABLATIONS.items():
+        shares = evidence.study.shares(ablations[0].with_it, FIRST_STAGE)
+        gain, measure = (
+            mean_difference(shares, [EVEN] * len(shares)),
+            "points above 50%, over seeds",
         )
-        gap = mean_difference(study.shares("lsac", "guide"), study.shares(rival, "guide"))
-        yield _row(
-            "our harder test",
-            "The same claim",
-            f"points above {rival}, against guide, over seeds",
-            gap,
-        )
-    for rival in BASELINES:
-        gap = tally_difference(lsac, against_random[rival])
-        yield _row(
-            "Table 7", f"lsac does better than {rival} against random", f"points above {rival}", gap
-        )
-    gap = share_difference(EVEN, against_random["nfsp"].share)
-    yield _row("Table 7", "nfsp loses to random", "points below 50%", gap)
-    for index, rival in enumerate(BASELINES):
-        gap = share_difference(evidence.protocol("lsac", rival).tally.share, EVEN)
-        yield _row(
-            f"Table {8 + index}, Figure {14 + index}",
-            f"lsac beats {rival}",
-            "points above 50%",
-            gap,
-        )
-    gains = study.shares("lsac", FIRST_STAGE)
-    gap = mean_difference(gains, [0.5] * len(gains))
-    yield _row(
-        "Section 4.3.2", "Self-play improves on stage one", "points above 50%, over seeds", gap
+        yield _row("Self-play improves on stage one", "Section 4.3.2", agent, measure, gain)
+    level = common_level(evidence)
+    times = [
+        [minutes_to_reach(metrics, level) for metrics in evidence.study.metrics(name)]
+        for name in ("rl-zero", "lsac")
+    ]
+    measure = f"CPU minutes saved in reaching {level:.0%} against guide, over seeds"
+    claim = "The guided stage shortens training"
+    yield _row(claim, "Figure 12", "lsac", measure, mean_difference(*times), 1)
+
+
+def _rivals(evidence: Evidence) -> Iterator[Row]:
+    for table, rival in enumerate(("random", *BASELINES), 7):
+        claim, where = f"It beats {rival}", f"Table {table}"
+        for agent in ABLATIONS:
+            gain = share_above(evidence.protocol(agent, rival).tally.share, EVEN)
+            yield _row(claim, where, agent, "points above 50%, first seeds", gain)
+        if rival in BASELINES:
+            gain = lead(evidence, "lsac", f"{rival}-lookahead")
+            measure = "points ahead against guide, over seeds, if both have guide and look-ahead"
+            yield _row(claim, where, "lsac", measure, gain)
+    shares = evidence.study.shares("nfsp", "random")
+    loss = mean_difference([EVEN] * len(shares), shares)
+    yield _row("nfsp loses to random", "Table 7", "nfsp", "points below 50%, over seeds", loss)
+    gain = share_above(evidence.games("lsac", "lsac", HARD_GAMES).rotation(1).share, EVEN)
+    claim, measure = (
+        "The first seat is the weakest",
+        "points above 50% in seats 2-4, against itself",
     )
-    gap = share_difference(evidence.games("lsac", "lsac", HARD_GAMES).rotation(1).share, EVEN)
-    measure = "points above 50% for seats 2-4, lsac against itself"
-    yield _row("Section 5.5.2", "The first seat is weaker than seats 2 and 4", measure, gap)
+    yield _row(claim, "Section 5.5.2", "lsac", measure, gain)
 
 
 def minutes_to_reach(metrics: pd.DataFrame, share: float) -> float:
@@ -103,62 +101,16 @@ def common_level(evidence: Evidence) -> float:
     return float(min(0.5, *(metrics["win_share"].fillna(0).max() for metrics in runs)))
 
 
-def _costs(evidence: Evidence) -> Iterator[Row]:
-    study = evidence.study
-    for number, network in ((7, "actor"), (8, "critic")):
-        ends = [
-            [
-                metrics[f"{network}_loss"].dropna().tail(LAST_ROWS).mean()
-                for metrics in study.metrics(name)
-            ]
-            for name in ("rl-lstm", "lsac")
-        ]
-        claim = f"With replay, the {network}'s loss settles lower"
-        gap = mean_difference(*([loss for loss in side if np.isfinite(loss)] for side in ends))
-        yield _row(
-            f"Figure {number}", claim, "final loss below rl-lstm's, over seeds", gap, 1, "+.3f"
-        )
-    level = common_level(evidence)
-    times = [
-        [minutes_to_reach(m, level) for m in study.metrics(name)] for name in ("rl-zero", "lsac")
-    ]
-    measure = f"CPU minutes fewer than rl-zero to reach {level:.0%} against guide, over seeds"
-    yield _row(
-        "Figure 12", "The guided stage shortens training", measure, mean_difference(*times), 1
-    )
-    blocks = [evidence.decision_times[name][0].tolist() for name in ("rl-zero", "lsac")]
-    measure = f"milliseconds fewer than rl-zero for {evidence.step} games, over blocks"
-    yield _row(
-        "Figure 13",
-        "The guided stage shortens decision time",
-        measure,
-        mean_difference(*blocks),
-        1000,
-    )
-    for rival in BASELINES:
-        gap = mean_difference(study.cpu_minutes(rival), study.cpu_minutes("lsac"))
-        claim = f"lsac trains in less time than {rival}"
-        row = _row("Table 11", claim, "CPU minutes fewer, over seeds", gap, 1)
-        if study.made_by(rival) != study.made_by("lsac"):
-            row |= {"ours": None, "verdict": "not tested, as they were timed apart"}
-        yield row
-    counts = {name: parameter_count(evidence, name) for name in PAPER["parameters"]}
-    ratio = counts["lsac"] / min(counts.values())
-    holds = counts["lsac"] == max(counts.values()) and ratio < 10
-    yield {
-        "claim": "lsac is the largest, but within an order of magnitude",
-        "where": "Table 11",
-        "measure": "times the smallest baseline's parameters",
-        "ours": Estimate(ratio, None),
-        "verdict": "reproduced" if holds else "not reproduced",
-    }
-
-
 def claims(evidence: Evidence) -> Table:
     note = (
         "Each measure is signed so that the paper claims it is above zero. A claim is reproduced "
         "if the whole 95% interval is above zero, and not reproduced if it is below. Intervals "
-        "are over deals (Wilson's, and Newcombe's for a difference) or over seeds or blocks "
-        "(Welch's). They are not corrected for the number of rows."
+        "are over deals or over seeds, and are not corrected for the number of rows.\n\n"
+        "Four of the paper's comparisons get no verdict, because our own choices would decide "
+        "them. We chose the networks' widths, and so their parameter counts. Every agent gets "
+        "the same games and we chose how often it learns, and so its training time. `lsac` and "
+        "`rl-zero` have the same network, and so the same work for a decision. And a lower loss "
+        "is no better play: an agent that never wins has nothing to predict. Table 11 and Figures "
+        "7, 8 and 13 show these all the same."
     )
-    return Table("The paper's claims", [*_strength(evidence), *_costs(evidence)], note)
+    return Table("The paper's claims", [*_ingredients(evidence), *_rivals(evidence)], note)

@@ -17,26 +17,15 @@ from lsac.arena.match import Match, MatchSettings
 from lsac.arena.statistics import Tally
 from lsac.output.progress import say
 from lsac.roster.loading import load_agent
-from lsac.studies.context import Entry, play, scaled
-from lsac.studies.seeds import FIRST_STAGE, Study
+from lsac.studies.context import play, scaled
+from lsac.studies.paper.runs import SEVEN
+from lsac.studies.seeds import Study
 from lsac.system.files import read_text
 
 PAPER = tomllib.loads(read_text(Path(__file__).with_name("paper.toml")))
-ABLATIONS = ("rl-lstm", "rl-cnn", "rl-zero")
-BASELINES = ("nfsp", "dqn", "dueling")
-SEVEN = ("lsac", *ABLATIONS, *BASELINES)
-EXTRAS = ("literal", *(f"{name}-guided" for name in BASELINES))
-OPPONENTS = ("random", "guide", "efficiency", FIRST_STAGE)
-SEEDS = 3
-SCORE_GAMES = 6000
 SEATS = ("1-3", "2-4")
 MARKS = 10  # the paper reports after each tenth of its decided games
 DECIDED = 1000
-
-
-def entries(seeds: int = SEEDS) -> dict[str, Entry]:
-    """The paper's seven agents on every seed, and our further rows on the first."""
-    return {name: Entry(name, seeds) for name in SEVEN} | {name: Entry(name, 1) for name in EXTRAS}
 
 
 @dataclass(frozen=True)
@@ -109,13 +98,13 @@ class Evidence:
 
     @cached_property
     def decision_times(self) -> dict[str, np.ndarray]:
-        """For each of the seven, (2, 10): seconds in each block of games, microseconds a decision.
+        """For each agent, (2, 10): seconds in each block of games, microseconds a decision.
 
         The agents take turns, so that a machine that speeds up or slows down favours none.
         """
         blocks = defaultdict(list)
         for block in range(MARKS + 1):
-            for name in SEVEN:
+            for name in (*SEVEN, "literal"):
                 watch = Stopwatch(self.agent(name))
                 play(watch, "random", MatchSettings(games=max(2, self.step), seed=block))
                 blocks[name].append((watch.seconds, 1e6 * watch.seconds / watch.decisions))

@@ -8,14 +8,16 @@ import numpy as np
 from lsac.output.curves import band
 from lsac.output.style import GREY, Picture, as_percent, colour, line_style, new_figure
 from lsac.studies.paper.claims import common_level
-from lsac.studies.paper.evidence import DECIDED, EXTRAS, PAPER, SEATS, SEVEN, Evidence
+from lsac.studies.paper.evidence import DECIDED, PAPER, SEATS, Evidence
+from lsac.studies.paper.runs import ABLATIONS, SEVEN
 
 SCORE_OF_A_WIN = 2  # for a side of two seats: 3 - 1 when it wins, -1 - 1 when it loses
 
 
 def losses(number: int, network: str, evidence: Evidence) -> Picture:
     figure, row = new_figure(2, width=9, sharey=True)
-    for axes, letter, name in zip(row, "ab", ("lsac", "rl-lstm"), strict=True):
+    replay = ABLATIONS["literal"][0]
+    for axes, letter, name in zip(row, "ab", (replay.with_it, replay.without), strict=True):
         runs = evidence.study.metrics(name)
         for stage in ("guided", "selfplay"):
             parts = [run[run["stage"] == stage] for run in runs]
@@ -35,14 +37,11 @@ def losses(number: int, network: str, evidence: Evidence) -> Picture:
         axes.margins(y=0.15)
     row[0].set_ylabel(f"The {network}'s loss")
     ranges = {name: "{} to {}".format(*ends) for name, ends in PAPER["loss_range"][network].items()}
-    kind = (
-        "a cross-entropy, to another target in each stage"
-        if network == "actor"
-        else "a squared error"
-    )
+    kind = "cross-entropy and then equation 7" if network == "actor" else "equation 8"
     note = (
-        f"Mean and range over the seeds. Our loss is {kind}, so its scale is not the paper's, in "
-        f"which lsac settles at {ranges['lsac']} and rl-lstm swings from {ranges['rl-lstm']}."
+        f"These are runs of `literal`, whose loss is the paper's: {kind}. Each point is a mean of "
+        "many updates, and the band is the seeds' range. In the paper, the loss settles at "
+        f"{ranges['lsac']} with replay, and swings from {ranges['rl-lstm']} without."
     )
     return Picture(figure, f"Figure {number}: the {network}'s loss, with and without replay", note)
 
@@ -166,11 +165,11 @@ def learning(evidence: Evidence) -> Picture:
 
 
 def spread(evidence: Evidence) -> Picture:
-    figure, row = new_figure(2, width=9, height=4.6, sharey=True, sharex=True)
-    names = (*SEVEN, *EXTRAS)
+    names = list(evidence.study.entries)
+    figure, row = new_figure(2, width=9, height=1.2 + len(names) / 4, sharey=True, sharex=True)
     for axes, opponent in zip(row, ("guide", "efficiency"), strict=True):
         for place, name in enumerate(names):
-            logs = evidence.study.logs(name)
+            logs = evidence.study.logs(name) * evidence.study.has(name, opponent)
             for seed, log in enumerate(logs):
                 score, height = log["scores"][opponent], place + 0.22 * (seed - (len(logs) - 1) / 2)
                 axes.plot(score["ci95"], [height] * 2, color=colour(name))

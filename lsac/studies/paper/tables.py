@@ -1,4 +1,4 @@
-"""Our version of Tables 4 to 11, and the tables that the paper lacks."""
+"""Our version of Tables 4 to 11."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,8 +9,8 @@ import numpy as np
 from agents.learner import Learner
 from lsac.arena.statistics import Tally
 from lsac.output.table import Estimate, Share, Table
-from lsac.studies.paper.evidence import BASELINES, EXTRAS, PAPER, SEATS, SEVEN, Evidence, Protocol
-from lsac.studies.seeds import FIRST_STAGE, logged, on_both_engines
+from lsac.studies.paper.evidence import PAPER, SEATS, Evidence, Protocol
+from lsac.studies.paper.runs import BASELINES, SEVEN
 
 HARD_GAMES = 4000
 PROTOCOL = (
@@ -99,17 +99,21 @@ def _with_range(values: Sequence[float] | np.ndarray) -> Estimate:
     return Estimate(float(np.mean(values)), (min(values), max(values)) if len(values) > 1 else None)
 
 
+def _in_the_paper(name: str) -> str:
+    return "lsac" if name == "literal" else name
+
+
 def table11(evidence: Evidence) -> Table:
     rows = [
         {
             "agent": name,
-            "parameters, paper": PAPER["parameters"].get(name),
+            "parameters, paper": PAPER["parameters"].get(_in_the_paper(name)),
             "parameters, ours": parameter_count(evidence, name),
-            "training hours, paper": PAPER["training_hours"].get(name),
+            "training hours, paper": PAPER["training_hours"].get(_in_the_paper(name)),
             "training CPU minutes, ours": _with_range(evidence.study.cpu_minutes(name)),
             "microseconds a decision": _with_range(evidence.decision_times[name][1]),
         }
-        for name in SEVEN
+        for name in (*SEVEN, "literal")
     ]
     note = (
         "Training is the processor time of one thread for all the games: mean and range over the "
@@ -119,7 +123,8 @@ def table11(evidence: Evidence) -> Table:
         "target network; its figure for NFSP is that of one of NFSP's two."
     )
     study = evidence.study
-    if apart := [name for name in SEVEN if study.made_by(name) != study.made_by("lsac")]:
+    names = (*SEVEN, "literal")
+    if apart := [name for name in names if study.made_by(name) != study.made_by("lsac")]:
         note += (
             f" The training times of {', '.join(apart)} are from another version or machine than "
             "lsac's, and do not compare with it."
@@ -134,85 +139,17 @@ def headline(evidence: Evidence) -> Table:
     }
     rows = []
     for rival, theirs in papers.items():
-        played = evidence.protocol("lsac", rival)
-        row = {"lsac against": rival, "paper": Share(theirs), "ours": played.tally.share}
-        above = "yes" if played.tally.ci95[0] > theirs else "no"
-        rows.append(
-            row | {"draws": Share(played.draw_rate), "interval above the paper's figure": above}
-        )
-    note = (
-        f"The last column of Tables 7 to 10, both seatings together: {evidence.decided:,} decided "
-        "games in each."
-    )
-    return Table("The headline matches", rows, note)
-
-
-def harder(evidence: Evidence) -> Table:
-    rows = []
-    for name in (*SEVEN, *EXTRAS, "random", "guide", "efficiency"):
-        row: dict[str, Any] = {"agent": name}
-        for opponent in ("guide", "efficiency"):
-            tally = evidence.games(name, opponent, HARD_GAMES)
-            row |= {
-                f"against {opponent}": tally.share,
-                f"draws, {opponent}": Share(tally.draw_rate),
-            }
+        row: dict[str, Any] = {"against": rival, "paper": Share(theirs)}
+        for name in ("literal", "lsac"):
+            played = evidence.protocol(name, rival)
+            row |= {name: played.tally.share, f"draws, {name}": Share(played.draw_rate)}
         rows.append(row)
     note = (
-        f"Share of decided games with its 95% interval: {tally.games:,} games in staggered seats, "
-        "by the first seed's weights. `literal` is the paper's update and settings with none of "
-        "our departures."
+        f"The last column of Tables 7 to 10, both seatings together: {evidence.decided:,} decided "
+        "games in each, by the first seeds' weights. The baselines are tuned, but have neither "
+        "the guide nor the look-ahead."
     )
-    return Table("Every agent against guide and efficiency", rows, note)
-
-
-def _logged_note(evidence: Evidence) -> str:
-    games = evidence.study.logs("lsac")[0]["scores"]["guide"]["games"]
-    return (
-        f"Share of decided games with its 95% interval: {games:,} games each, logged when the run "
-        "ended."
-    )
-
-
-def seeds(evidence: Evidence) -> Table:
-    rows = []
-    for name in (*SEVEN, "literal"):
-        for seed, log in enumerate(evidence.study.logs(name)):
-            row: dict[str, Any] = {"agent": name, "seed": seed}
-            for opponent in ("random", "guide", "efficiency"):
-                row[f"against {opponent}"] = logged(log, opponent)
-                row[f"draws, {opponent}"] = Share(log["scores"][opponent]["draw_rate"])
-            rows.append(row)
-    return Table("Each seed", rows, _logged_note(evidence))
-
-
-def stages(evidence: Evidence) -> Table:
-    rows = [
-        {
-            "agent": name,
-            "seed": seed,
-            "stage one against guide": logged(log, "guide, after stage one"),
-            "stage two against guide": logged(log, "guide"),
-            "stage two against stage one": logged(log, FIRST_STAGE),
-        }
-        for name in (*SEVEN, *EXTRAS)
-        for seed, log in enumerate(evidence.study.logs(name))
-        if FIRST_STAGE in log["scores"]
-    ]
-    note = (
-        f"{_logged_note(evidence)} The `-guided` rows are the baselines with lsac's two stages: "
-        "what they gain over `dqn`, `nfsp` and `dueling` is owed to the guide, and needs no LSTM."
-    )
-    return Table("What each stage gives, and the baselines with a guided stage", rows, note)
-
-
-def engines(evidence: Evidence) -> Table:
-    rows = []
-    for rival in ("random", *BASELINES, "guide"):
-        players = evidence.agent("lsac"), evidence.agent(rival)
-        rows.append({"lsac against": rival} | on_both_engines(*players, evidence.scale))
-    note = "The first deals of the headline matches, played again with `--engine rlcard`."
-    return Table("The twin and RLCard itself", rows, note)
+    return Table("The headline matches", rows, note)
 
 
 TABLES: dict[str, Callable[[Evidence], Table]] = {
@@ -225,8 +162,4 @@ TABLES: dict[str, Callable[[Evidence], Table]] = {
     "table10": partial(head_to_head, 10, "dueling"),
     "table11": table11,
     "headline": headline,
-    "harder": harder,
-    "seeds": seeds,
-    "stages": stages,
-    "engines": engines,
 }

@@ -15,7 +15,7 @@ from lsac.output.style import GREY, Picture, as_percent, new_figure
 from lsac.output.table import Share, Table
 from lsac.studies.bench.stock import DQNLoop
 from lsac.studies.context import Parts, Setup, play, scaled
-from lsac.studies.paper.evidence import entries
+from lsac.studies.paper.runs import entries
 from lsac.studies.plus.strength import ENTRIES, NAME
 from lsac.studies.seeds import Study
 from lsac.system.files import write_text

@@ -7,11 +7,14 @@ import pandas as pd
 import pytest
 
 from lsac.output.table import Difference
-from lsac.studies import STUDIES
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import merge, nest, read_named
+from lsac.studies import STUDIES, tuning
 from lsac.studies.context import Entry
 from lsac.studies.paper import PARTS
 from lsac.studies.paper.claims import verdict
 from lsac.studies.paper.evidence import PAPER
+from lsac.studies.paper.runs import ABLATIONS, entries
 from lsac.studies.plus import ingredients, strength
 
 
@@ -33,6 +36,29 @@ def test_the_interval_alone_decides_a_claim(interval, expected):
     assert verdict(Difference(1.0, interval)) == expected
 
 
+def recipe_with(agent, changes):
+    return parse(merge(read_named(agent), nest(changes)))
+
+
+@pytest.mark.parametrize("learner", tuning.TRIALS)
+def test_a_baselines_recipe_has_the_settings_that_its_trials_kept(learner, root):
+    published = pd.read_csv(root / "results" / "lsac" / f"{learner}-trials.csv")
+    best = {}
+    for change, kept in zip(tuning.TRIALS[learner], published["kept"], strict=True):
+        best |= change if kept == "yes" else {}
+    tuned, shipped = recipe_with(learner, tuning.dotted(best)), recipe_with(learner, {})
+    assert tuned.to_table() == shipped.to_table()
+
+
+@pytest.mark.parametrize("ablation", [one for family in ABLATIONS.values() for one in family])
+def test_both_sides_of_an_ablation_play_as_many_games(ablation):
+    def games(name):
+        recipe = recipe_with(entries()[name].agent, dict(entries()[name].settings))
+        return sum(recipe.stage_settings[stage].games for stage in recipe.stages)
+
+    assert games(ablation.with_it) == games(ablation.without)
+
+
 def test_the_papers_numbers_agree_with_the_means_in_its_text():
     def mean(shares):
         return sum(shares) / len(shares)
@@ -44,10 +70,12 @@ def test_the_papers_numbers_agree_with_the_means_in_its_text():
 
 
 @pytest.mark.slow
-def test_the_paper_retrains_and_writes_everything_then_continues_without_training(cli, tmp_path):
+def test_the_paper_retrains_and_writes_everything_then_continues_without_training(
+    cli, tmp_path, root
+):
     line = "evaluate --retrain --seeds 1 --scale 0.001 --latex --paper"
     status, _, progress = cli(line)
-    assert (status, "[11/11]" in progress) == (0, True)
+    assert (status, f"/{len(entries())}]" in progress) == (0, True)
     results = tmp_path / "results"
     for name in PARTS:
         assert {path.suffix for path in results.glob(f"{name}.*")} in (
@@ -55,7 +83,7 @@ def test_the_paper_retrains_and_writes_everything_then_continues_without_trainin
             {".png", ".pdf"},
         )
         assert f"({name}." in (results / "README.md").read_text()
-    assert broken_links(results / "README.md") == ["../docs/lsac.md", "lsac/controls.md"]
+    assert all((root / "results" / link).exists() for link in broken_links(results / "README.md"))
     engines = pd.read_csv(results / "engines.csv")
     assert (engines["games"] == engines["games with the same result"]).all()
     made = json.loads((results / "manifest.json").read_text())

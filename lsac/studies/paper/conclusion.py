@@ -1,0 +1,63 @@
+"""The five sentences that open the results. The evidence gives their figures and their verbs."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from lsac.arena.statistics import share_over_seeds
+from lsac.output.table import cell_text, points
+from lsac.studies.paper.claims import NO, UNCLEAR, YES, lead, verdict, worth
+from lsac.studies.paper.evidence import Evidence
+from lsac.studies.paper.runs import ABLATIONS, BASELINES, FLOOR
+from lsac.studies.paper.tables import HARD_GAMES
+from lsac.studies.seeds import AFTER_STAGE_ONE
+
+EFFECTS = {YES: "a gain from", NO: "a loss from", UNCLEAR: "no clear effect of"}
+
+
+def _listed(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if words[1:] else words[0]
+
+
+def _mean(evidence: Evidence, name: str, match: str = "guide") -> float:
+    return share_over_seeds(evidence.study.shares(name, match)).value or 0.0
+
+
+def _span(evidence: Evidence, suffix: str) -> str:
+    ends = sorted(f"{_mean(evidence, name + suffix):4.0%}" for name in BASELINES)
+    return " to ".join(dict.fromkeys(end.strip() for end in (ends[0], ends[-1])))
+
+
+def _effects(evidence: Evidence, agent: str) -> str:
+    """Such as `a gain from the guided stage, and no clear effect of replay`."""
+    found = defaultdict(list)
+    for ablation in ABLATIONS[agent]:
+        found[verdict(worth(evidence, ablation))].append(ablation.ingredient)
+    phrases = [
+        f"{effect} {_listed(found[kind], 'or' if kind == UNCLEAR else 'and')}"
+        for kind, effect in EFFECTS.items()
+        if found[kind]
+    ]
+    return ", and ".join(phrases)
+
+
+def conclusion(evidence: Evidence) -> str:
+    """A numbered list, in Markdown."""
+    floor = evidence.games(FLOOR, "guide", HARD_GAMES).win_share or 0.0
+    best = max((f"{name}-lookahead" for name in BASELINES), key=lambda name: _mean(evidence, name))
+    gap = lead(evidence, "lsac", best)
+    standing = {YES: "ahead of", NO: "behind", UNCLEAR: "about level with"}[verdict(gap)]
+    sentences = (
+        "The paper's method, read as charitably as we can (`literal`), wins "
+        f"{_mean(evidence, 'literal', AFTER_STAGE_ONE):.0%} of decided games against its own "
+        f"teacher after the guided stage, and {_mean(evidence, 'literal'):.0%} after self-play.",
+        "Our version of it (`lsac`), whose critic also sees what each move does to the hand, wins "
+        f"{_mean(evidence, 'lsac', AFTER_STAGE_ONE):.0%} and then {_mean(evidence, 'lsac'):.0%}.",
+        f"In `lsac` we find {_effects(evidence, 'lsac')}; at the end of `literal`'s training we "
+        f"find {_effects(evidence, 'literal')}.",
+        f"Tuned DQN, NFSP and Dueling DQN win {_span(evidence, '')} against that teacher, where "
+        f"random discards with every claim win {floor:.0%}, but they win "
+        f"{_span(evidence, '-guided')} once it has taught them too.",
+        f"Given the look-ahead as well, they win {_span(evidence, '-lookahead')}, which leaves "
+        f"`lsac` {standing} the best of them: {cell_text(points(gap))} points.",
+    )
+    return "\n".join(f"{number}. {sentence}" for number, sentence in enumerate(sentences, 1))

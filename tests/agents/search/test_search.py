@@ -4,16 +4,20 @@ import numpy as np
 import pytest
 import torch
 from runs import train_tiny
-from tables import FIRST, kind, stacked
+from tables import FIRST, kind, positions, stacked
 
 import lsac
-from agents.search.models import GAME_OVER
+from agents.objective import Progress
+from agents.search.models import GAME_OVER, LearnedModel
+from agents.search.muzero import REWARD_RANGE
 from agents.search.tree import Leaves, search, with_noise
+from envs.game import take_rows
 from envs.tiles import WIN
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, read_named
 from lsac.runs.weights import build_learner
 from lsac.studies.bench.plain_search import plain_search
+from lsac.training.updater import Updater
 
 
 class Written:
@@ -170,6 +174,45 @@ def test_the_model_learns_the_guides_policy_and_who_acts_next():
     losses = train_tiny("muzero", "run", settings).metrics().filter(like="_loss").dropna()
     left = losses.iloc[-1] / losses.iloc[0]
     assert left["policy_loss"] < 1 and left["model_turn_loss"] < 0.8
+
+
+@pytest.mark.parametrize("name", ["muzero", "mcts"])
+def test_the_values_are_learned_for_each_seat_and_through_the_model(name):
+    agent, view = untrained(name), take_rows(positions(1, rules="popular"), slice(0, 16))
+    rewards = np.float32([3, -3, 0, 0])
+    played = agent.observe(view, agent.encoder.encode(view)) | {
+        "seat": np.zeros(16, np.int64),
+        "last": np.ones(16, np.bool_),
+        "action": view.legal.argmax(axis=1),
+        "rewards": np.tile(rewards, (16, 1)),
+    }
+    updater, rows = Updater(agent, *agent.objectives()), agent.prepare(played)["world"]
+    for optimiser in updater.optimisers.values():
+        for group in optimiser.param_groups:
+            group["lr"] = 5e-3
+    for _ in range(60):
+        updater.update(rows, Progress(0.0, 0))
+    values = [agent.judge(rows["features"], rows["legal"]).values]
+    if name == "muzero":
+        with torch.no_grad():
+            root = agent.world.root(torch.from_numpy(rows["features"]).float())
+            model, trees = LearnedModel(agent.world, root, 1), np.arange(16)
+            values.append(model.expand(trees, 0 * trees, played["action"], 1).values)
+    for own in values:
+        assert own.mean(axis=0) == pytest.approx(rewards / REWARD_RANGE, abs=0.25)
+
+
+def test_the_shipped_model_sees_that_a_win_ends_the_game_and_who_pays():
+    others = ("2258m2558p25888s", "3369m3669p36999s")
+    game = stacked("popular", ["147m147p147s1477m", "23456m234p345s66s", *others], "9p")
+    agent = lsac.load_agent("pretrained:muzero", "popular", device="cpu")
+    game.step(FIRST, [kind("1m")])
+    features = agent.features_of(game.view(FIRST), game.hidden(FIRST))
+    with torch.no_grad():
+        model = LearnedModel(agent.world, agent.world.root(agent.tensor(features).float()), 1)
+        won = model.expand(FIRST, FIRST, np.array([WIN]), 1)
+    winner, *_, thrower = won.values[0]
+    assert (won.priors.any(), winner > 0.3, thrower < -0.3) == (False, True, True)
 
 
 @pytest.mark.parametrize(("agent", "rules"), [("muzero", "standard"), ("mcts", "popular")])

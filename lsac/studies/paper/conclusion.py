@@ -11,11 +11,11 @@ from lsac.studies.paper.runs import ABLATIONS, BASELINES, FLOOR
 from lsac.studies.paper.tables import HARD_GAMES
 from lsac.studies.seeds import AFTER_STAGE_ONE
 
-EFFECTS = {YES: "a gain from", NO: "a loss from", UNCLEAR: "no clear effect of"}
+EFFECTS = {YES: "a gain from", NO: "a loss from"}
 
 
-def _listed(words: Sequence[str], last: str = "and") -> str:
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if words[1:] else words[0]
+def _listed(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if words[1:] else words[0]
 
 
 def _mean(evidence: Evidence, name: str, match: str = "guide") -> float:
@@ -27,17 +27,16 @@ def _span(evidence: Evidence, suffix: str) -> str:
     return " to ".join(dict.fromkeys(end.strip() for end in (ends[0], ends[-1])))
 
 
-def _effects(evidence: Evidence, agent: str) -> str:
-    """Such as `a gain from the guided stage, and no clear effect of replay`."""
+def _effects(evidence: Evidence, agent: str, match: str = "guide") -> str:
+    """Such as `a gain from the guided stage and nothing else`."""
     found = defaultdict(list)
     for ablation in ABLATIONS[agent]:
-        found[verdict(worth(evidence, ablation))].append(ablation.ingredient)
-    phrases = [
-        f"{effect} {_listed(found[kind], 'or' if kind == UNCLEAR else 'and')}"
-        for kind, effect in EFFECTS.items()
-        if found[kind]
-    ]
-    return ", and ".join(phrases)
+        if evidence.study.has(ablation.without, match):
+            found[verdict(worth(evidence, ablation, match))].append(ablation.ingredient)
+    phrases = [f"{EFFECTS[kind]} {_listed(found[kind])}" for kind in EFFECTS if found[kind]]
+    if found[UNCLEAR]:
+        phrases.append("nothing else" if phrases else "no clear effect")
+    return _listed(phrases)
 
 
 def conclusion(evidence: Evidence) -> str:
@@ -52,8 +51,10 @@ def conclusion(evidence: Evidence) -> str:
         f"teacher after the guided stage, and {_mean(evidence, 'literal'):.0%} after self-play.",
         "Our version of it (`lsac`), whose critic also sees what each move does to the hand, wins "
         f"{_mean(evidence, 'lsac', AFTER_STAGE_ONE):.0%} and then {_mean(evidence, 'lsac'):.0%}.",
-        f"In `lsac` we find {_effects(evidence, 'lsac')}; at the end of `literal`'s training we "
-        f"find {_effects(evidence, 'literal')}.",
+        f"Testing {_listed([one.ingredient for one in ABLATIONS['lsac']])}, we find "
+        f"{_effects(evidence, 'lsac')} in `lsac`, while `literal` shows "
+        f"{_effects(evidence, 'literal', AFTER_STAGE_ONE)} before its self-play, and "
+        f"{_effects(evidence, 'literal')} after it.",
         f"Tuned DQN, NFSP and Dueling DQN win {_span(evidence, '')} against that teacher, where "
         f"random discards with every claim win {floor:.0%}, but they win "
         f"{_span(evidence, '-guided')} once it has taught them too.",

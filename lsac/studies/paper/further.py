@@ -44,7 +44,8 @@ def ablations(evidence: Evidence) -> Table:
     note = (
         f"{_method(evidence, 'the seeds')} The ablations of `literal` have the paper's whole "
         f"first stage, and {SHORT_SELFPLAY:,} games of its second. [Its page](../docs/literal.md) "
-        "says why. An agent without the guided stage plays those games in self-play instead."
+        "says why. An agent without the LSTM has LeNet-5 in its place, as in the paper. One "
+        "without the guided stage plays those games in self-play instead."
     )
     return Table("One thing changed, against guide", rows, note)
 
@@ -74,7 +75,7 @@ def stages(evidence: Evidence) -> Table:
         gain = mean_difference(gains, [0.0] * len(gains))
         rows.append(
             {"agent": name, "seeds": len(gains), "points gained against guide": points(gain)}
-            | {"stage two is": verdict(gain)}
+            | {"stage two is": verdict(gain) if gain.interval else "not judged on so few seeds"}
             | {"stage two against stage one": _over_seeds(evidence, name, FIRST_STAGE)}
         )
     return Table("What self-play adds to the guided stage", rows, _method(evidence, "the seeds"))

@@ -30,7 +30,7 @@ class Ablation(NamedTuple):
 def _ablations(whole: str, no_replay: str, cnn: str, zero: str, memory: str) -> list[Ablation]:
     return [
         Ablation("replay", "Table 4", whole, no_replay),
-        Ablation("the LSTM in place of LeNet-5", "Table 5", whole, cnn),
+        Ablation("the LSTM", "Table 5", whole, cnn),
         Ablation("a memory across turns", "Section 4.2", memory, whole),
         Ablation("the guided stage", "Table 6", whole, zero),
     ]

@@ -34,7 +34,7 @@ NETWORKS = {
     "tilewise": "agents.nets.tilewise:Tilewise",
     "resnet": "agents.nets.resnet:Resnet",
     "gao": "agents.nets.gao:GaoNet",
-    "world": "agents.nets.world:World",
+    "world": "agents.nets.table_world:world",
 }
 
 

@@ -5,14 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import torch
 
-from agents.nets.world import Root, World
+from agents.nets.world import DREW, GAME_OVER, Root, State, World
 from agents.search.tree import Leaves
 from envs.game import Game, Hidden, View
 from envs.rules import make_game
 from envs.rules.board_game import BoardGame
 from envs.tiles import NOBODY, SEATS
 
-GAME_OVER = SEATS  # among the shifts that a model predicts
 # From views and their hidden tiles: the priors and the values.
 Judge = Callable[[View, Hidden], tuple[np.ndarray, np.ndarray]]
 
@@ -27,30 +26,27 @@ class LearnedModel:
 
     def __init__(self, world: World, root: Root, simulations: int) -> None:
         self.world, self.root = world, root
-        self.states = root.state.new_empty(simulations + 1, *root.state.shape)
-        self.states[0] = root.state
-        self.slots = root.numbers.new_zeros(len(root.state), world.actions + 1)
-        self.slots.scatter_(
-            1,
-            root.numbers,
-            torch.arange(root.numbers.shape[1]).to(self.slots).expand_as(root.numbers),
-        )
+        self.states = State(*(part.new_empty(simulations + 1, *part.shape) for part in root.state))
+        for kept, part in zip(self.states, root.state, strict=True):
+            kept[0] = part
 
     def expand(
         self, trees: np.ndarray, parents: np.ndarray, actions: np.ndarray, node: int
     ) -> Leaves:
         tree, parent, action = torch.from_numpy(np.stack([trees, parents, actions])).to(
-            self.states.device
+            self.root.logits.device
         )
-        described = self.root.rows[tree, self.slots[tree, action + 1]] * (parent == 0)[:, None]
-        state = self.world.after(self.states[parent, tree], action, described)
-        self.states[node, tree] = state.to(self.states.dtype)
-        values, shifts, logits = self.world.predict(state)
-        shift = shifts.argmax(dim=1)
-        priors = logits.softmax(dim=1) * (shift != GAME_OVER)[:, None]
-        # The values are the mover's of the step before, since who moves next is only a guess.
+        place = parent * len(self.root.logits) + tree
+        state = State(*(kept.flatten(0, 1).index_select(0, place) for kept in self.states))
+        step = self.world.step(self.root, tree, state, action)
+        for kept, part in zip(self.states, step.state, strict=True):
+            kept[node].index_copy_(0, tree, part.to(kept.dtype))
+        shift = step.turn % DREW
+        priors = step.logits.softmax(dim=1) * (shift != GAME_OVER)[:, None]
         seats_on = (shift % SEATS).cpu().numpy()
-        return Leaves(priors.cpu().numpy(), from_seat(values.cpu().numpy(), seats_on), seats_on)
+        return Leaves(
+            priors.cpu().numpy(), from_seat(step.values.cpu().numpy(), seats_on), seats_on
+        )
 
 
 class EngineModel:
@@ -68,7 +64,7 @@ class EngineModel:
         self.trees, self.judge, self.unit = len(tables), judge, unit
         self.game = make_game(rules, len(tables) * (simulations + 1))
         assert isinstance(self.game, BoardGame) and isinstance(game, BoardGame)
-        self.boards = self.game.boards
+        self.boards, self.actions = self.game.boards, self.game.actions
         self.boards[: self.trees] = game.boards[tables]
 
     def expand(
@@ -81,7 +77,7 @@ class EngineModel:
         turn = self.boards["turn"][tables]
         going = turn != NOBODY
         values = from_seat(self.boards["payoffs"][tables], before).astype(np.float32) / self.unit
-        priors = np.zeros((len(tables), self.game.actions), np.float32)  # type: ignore[attr-defined]
+        priors = np.zeros((len(tables), self.actions), np.float32)
         if going.any():
             priors[going], values[going] = self.judge(
                 self.game.view(tables[going]), self.game.hidden(tables[going])

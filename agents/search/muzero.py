@@ -13,12 +13,18 @@ from torch.nn.functional import cross_entropy as class_loss
 from agents.base import best_legal, one_hot, sample
 from agents.learner import DivergedError, Learner, LearnerSettings, MakeNetwork, Policy
 from agents.masked import cross_entropy, log_policy, probabilities
-from agents.nets.world import World
+from agents.nets.world import DREW, Root, State, World, round_from
 from agents.objective import Batch, Objective, Progress, Rows
-from agents.search.models import GAME_OVER, EngineModel, LearnedModel, from_seat
-from agents.search.tree import Found, Leaves, search, with_noise
+from agents.search.models import EngineModel, LearnedModel, from_seat
+from agents.search.targets import (
+    BRANCHES,
+    branch_steps,
+    first_actions,
+    lambda_returns,
+    played_steps,
+)
+from agents.search.tree import Found, Leaves, search, with_noise, without_noise
 from agents.settings import TINY, setting
-from envs.compiled import compiled
 from envs.errors import LsacError
 from envs.features import Encoder
 from envs.game import Game, Hidden, View
@@ -27,6 +33,7 @@ from envs.tiles import SEATS
 
 SEARCHED_RULES = [name for name, rules in RULES.items() if rules.kernel]  # quick to copy
 REWARD_RANGE = 3.0  # a typical win, which the paper's values call 1
+GAP_WEIGHT = 2.0  # of the error in the gap between two branches' values
 
 
 @dataclass(frozen=True)
@@ -36,10 +43,14 @@ class SearchSettings(LearnerSettings):
     simulations: int = setting(50, "for each move of a match; 0 plays the raw policy", high=10_000)
     training_simulations: int = setting(50, "for each move in training", high=10_000)
     exploration: float = setting(1.5, "C1 of the selection rule", usual="c_puct")
+    undo_noise: bool = setting(False, "the visits caused by the root's noise count less and less")
     sampled_moves: int = setting(
         15, "a seat's first moves in training, which are drawn from the visits"
     )
     unroll: int = setting(6, "steps of the model that the loss follows; mcts has no model", low=1)
+    branches: bool = setting(
+        False, "the model learns two lines tried from each position, not the one played"
+    )
     trace: float = setting(
         1.0,
         "below 1, later values stand in for the game's result",
@@ -121,10 +132,19 @@ class MuZero(Learner):
     ) -> Found:
         """Search its own model. It does not look at the game."""
         # In float32: these layers are too small to gain from bfloat16.
-        model = LearnedModel(
-            self.world, self.world.root(self.tensor(features).float()), simulations
-        )
+        model = LearnedModel(self.world, self.world.root(self.tensor(features)), simulations)
         return search(model, root, simulations, self.settings.exploration)
+
+    def engine_model(self, game: Game, tables: np.ndarray, nodes: int) -> EngineModel:
+        """The true game, in which its networks judge each position."""
+
+        def judge(view: View, hidden: Hidden) -> tuple[np.ndarray, np.ndarray]:
+            view = self.narrowed(view)
+            return self.judge(self.features_of(view, hidden), view.legal)[:2]
+
+        rules = self.encoder.rules
+        unit = REWARD_RANGE * RULES[rules].points_per_reward
+        return EngineModel(rules, game, tables, nodes, judge, unit)
 
     def _think(
         self,
@@ -133,8 +153,12 @@ class MuZero(Learner):
         seen: Rows,
         simulations: int,
         rng: np.random.Generator | None = None,
+        undone: float = 0.0,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The search's policy, and its values. With `rng`, the root has noise."""
+        """The search's policy, and its values.
+
+        With `rng`, the root has noise, of whose effect on the policy a share is `undone`.
+        """
         root = self.judge(seen["features"], seen["legal"])
         if not simulations:
             return root.priors, root.values
@@ -144,8 +168,11 @@ class MuZero(Learner):
         )
         if not np.isfinite(found.values).all():
             raise DivergedError("a value in the search")
+        visits = found.visits
+        if undone:
+            visits = without_noise(visits, priors + undone * (root.priors - priors), priors)
         # The prior only parts actions with equal visits.
-        return (found.visits + root.priors / 2) / (simulations + 0.5), found.values
+        return (visits + root.priors / 2) / (simulations + 0.5), found.values
 
     def demonstrate(
         self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray
@@ -173,20 +200,29 @@ class MuZero(Learner):
         progress: Progress,
     ) -> tuple[np.ndarray, Rows]:
         rng = np.random.default_rng(int(luck[0] * 2**53))
-        policy, values = self._think(game, tables, seen, self.settings.training_simulations, rng)
+        # At first the noise frees the policy from the guide's. Later it would only flatten it.
+        undone = self.settings.undo_noise * progress.fraction
+        simulations = self.settings.training_simulations
+        policy, values = self._think(game, tables, seen, simulations, rng, undone)
         memory += 1
         early = memory[:, 0] <= self.settings.sampled_moves
         actions = np.where(early, sample(policy, luck), best_legal(policy, seen["legal"], luck))
-        return actions, {"policy": policy, "values": values}
+        notes = {"policy": policy, "values": values}
+        if self.settings.branches and self.unroll:
+            engine = self.engine_model(game, tables.repeat(BRANCHES), self.unroll)
+            firsts = first_actions(policy, seen["legal"], rng).ravel()
+            for name, column in branch_steps(engine, firsts, self.unroll, rng).items():
+                notes[f"step_{name}"] = column.reshape(len(tables), -1, *column.shape[2:])
+        return actions, notes
 
     # Learning.
 
+    def observe(self, view: View, features: np.ndarray) -> Rows:
+        return super().observe(view, features) | {"wall_left": view.wall_left}
+
     def prepare(self, played: Rows) -> dict[str, Rows]:
-        """Each position with the actions, movers, policies and values of the steps after it."""
-        settings = self.settings
-        seat = played["seat"]
-        last = played["last"]
-        count = len(played["seat"])
+        """Each position with its policy and values, and the steps after it."""
+        settings, seat = self.settings, played["seat"]
         policy = played.get("policy", one_hot(played["action"], self.actions))
         if "guide" in played:
             policy = probabilities(played["guide"] / settings.guide_temperature, played["legal"])
@@ -196,21 +232,13 @@ class MuZero(Learner):
             else self.judge(played["features"], played["legal"]).values
         )
         results = played["rewards"] / np.float32(REWARD_RANGE)
-        returns = lambda_returns(results, from_seat(own, -seat), last, settings.trace)
+        returns = lambda_returns(results, from_seat(own, -seat), played["last"], settings.trace)
         rows = {name: played[name] for name in ("features", "legal", "action")}
         rows |= {"policy": policy, "values": from_seat(returns, seat)}
-        now, steps = np.arange(count), []
-        alive = np.ones(count, np.bool_)
-        for _ in range(self.unroll):
-            after = now + ~last[now]
-            shift = np.where(last[now], GAME_OVER, (seat[after] - seat[now]) % SEATS)
-            value = from_seat(np.where(last[now, None], results[now], returns[after]), seat[now])
-            following = (policy[after] * ~last[now, None]).astype(np.float16)
-            step = {"made": alive, "action": played["action"][now], "shift": shift}
-            steps.append(step | {"values": value, "policy": following})
-            now, alive = after, alive & ~last[now]
-        for name in steps[0] if steps else ():
-            rows[f"step_{name}"] = np.stack([step[name] for step in steps], axis=1)
+        rows |= {name: column for name, column in played.items() if name.startswith("step_")}
+        if self.unroll and "step_made" not in rows:
+            steps = played_steps(played, policy, returns, results, self.unroll)
+            rows |= {f"step_{name}": column for name, column in steps.items()}
         return {"world": rows}
 
     def objectives(self) -> list[Objective]:
@@ -228,33 +256,45 @@ class MuZero(Learner):
 
     def loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
         """Equation 10. Its L2 term is the setting `weight_decay`."""
-        world, weight = self.world, self.settings.value_weight
         with self.precision():
-            root = world.root(batch["features"].to(self.dtype))
-            terms = {
-                "policy": cross_entropy(
-                    batch["policy"], log_policy(root.logits.float(), batch["legal"])
-                ),
-                "value": weight
-                * (world.value(root.state).float() - batch["values"]).square().sum(dim=1).mean(),
+            root = self.world.root(batch["features"])
+            errors = self.world.value(root.state.vector).float() - batch["values"]
+            logits = log_policy(root.logits.float(), batch["legal"])
+            return {
+                "policy": cross_entropy(batch["policy"], logits),
+                "value": self.settings.value_weight * errors.square().sum(dim=1).mean(),
+                **self._unrolled_loss(root, batch),
             }
-            state = root.state
-            for step in range(self.unroll):
-                made, action = batch["step_made"][:, step], batch["step_action"][:, step]
-                state = world.after(state, action, None if step else root.described(action))
-                values, shifts, logits = world.predict(state)
-                losses = {
-                    "model_value": weight
-                    * (values - batch["step_values"][:, step]).square().sum(dim=1),
-                    "model_turn": class_loss(
-                        shifts, batch["step_shift"][:, step], reduction="none"
-                    ),
-                    "model_policy": -(
-                        batch["step_policy"][:, step] * logits.log_softmax(dim=1)
-                    ).sum(dim=1),
-                }
-                for name, loss in losses.items():
-                    terms[name] = terms.get(name, 0) + (loss * made).mean() / self.unroll
+
+    def _unrolled_loss(self, root: Root, batch: Batch) -> dict[str, Tensor]:
+        """The same terms at each step of the model, which is told the turn that really came."""
+        if not self.unroll:
+            return {}
+        terms: dict[str, Tensor] = {}
+        lines = batch["step_made"].shape[1] // self.unroll  # a position's lie one after another
+        trees = torch.arange(len(root.logits), device=self.device).repeat_interleave(lines)
+        state, mover = State(*(part[trees] for part in root.state)), torch.zeros_like(trees)
+        for number in range(self.unroll):
+            made, action, turn, values, policy = (
+                batch[f"step_{name}"][:, number :: self.unroll].flatten(0, 1)
+                for name in ("made", "action", "shift", "values", "policy")
+            )
+            turn = turn if self.world.follows_wall else turn % DREW
+            step = self.world.step(root, trees, state, action, turn)
+            state, errors = step.state, step.values - values
+            losses = {
+                "model_value": self.settings.value_weight * errors.square().sum(dim=1),
+                "model_turn": class_loss(step.turn_logits, turn, reduction="none"),
+                "model_policy": -(policy * step.logits.log_softmax(dim=1)).sum(dim=1),
+            }
+            if lines == BRANCHES:
+                # What both branches get wrong alike cannot change the search's choice.
+                first, second = errors.gather(1, round_from(-mover)).unflatten(0, (-1, 2)).unbind(1)
+                gap = (first - second).square().sum(dim=1) * made.view(-1, 2).all(dim=1)
+                losses["model_gap"] = GAP_WEIGHT * gap.repeat_interleave(lines)
+                mover = mover + turn % DREW
+            for name, loss in losses.items():
+                terms[name] = terms.get(name, 0) + (loss * made).mean() / self.unroll
         return terms
 
 
@@ -272,24 +312,5 @@ class MCTS(MuZero):
     def search_from(
         self, game: Game, tables: np.ndarray, features: np.ndarray, root: Leaves, simulations: int
     ) -> Found:
-        def judge(view: View, hidden: Hidden) -> tuple[np.ndarray, np.ndarray]:
-            view = self.narrowed(view)
-            return self.judge(self.features_of(view, hidden), view.legal)[:2]
-
-        rules = self.encoder.rules
-        model = EngineModel(
-            rules, game, tables, simulations, judge, REWARD_RANGE * RULES[rules].points_per_reward
-        )
+        model = self.engine_model(game, tables, simulations)
         return search(model, root, simulations, self.settings.exploration)
-
-
-@compiled
-def lambda_returns(
-    results: np.ndarray, values: np.ndarray, last: np.ndarray, trace: float
-) -> np.ndarray:
-    """The lambda-return of all seats, (n, 4), at each step of whole games. None crosses an end."""
-    returns = results.copy()
-    for row in range(len(last) - 2, -1, -1):
-        if not last[row]:
-            returns[row] = trace * returns[row + 1] + (1 - trace) * values[row + 1]
-    return returns

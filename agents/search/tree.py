@@ -157,6 +157,16 @@ def with_noise(priors: np.ndarray, legal: np.ndarray, rng: np.random.Generator) 
     return (1 - NOISE_SHARE) * priors + NOISE_SHARE * noise / noise.sum(axis=1, keepdims=True)
 
 
+def without_noise(visits: np.ndarray, priors: np.ndarray, noisy: np.ndarray) -> np.ndarray:
+    """About the visits that `priors` would have led to, with the same total.
+
+    Where the values are alike, the visits only repeat the noisy priors. A policy that learned
+    those would grow flatter with every version, until it had forgotten how to play.
+    """
+    scaled = visits * np.divide(priors, noisy, out=np.zeros_like(priors), where=noisy > 0)
+    return scaled * (visits.sum(axis=1) / scaled.sum(axis=1))[:, None]
+
+
 class Found(NamedTuple):
     """The result of a search."""
 

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from envs.errors import LsacError
-from envs.features import action_rows, gao, oracle, planes, rlcard_rows, tile_rows
+from envs.features import action_rows, gao, oracle, planes, rlcard_rows, table_planes, tile_rows
 from envs.features.cells import ACTION_AT, Groups, starts
 from envs.game import Hidden, View
 from envs.rules import RULES
@@ -25,6 +25,14 @@ class Oracle:
 
     cells: tuple[slice, ...]  # of a batch of features
     reveal: Callable[[View, Hidden, np.ndarray], None]  # fills them in a batch
+
+    def fade(self, features: np.ndarray, sight: float, rng: np.random.Generator) -> None:
+        """Keep each hidden cell with the chance `sight`, and set the others to zero.
+
+        This is the Bernoulli matrix of both Suphx's oracle guiding and dropout learning.
+        """
+        cells = features[self.cells]
+        cells *= rng.integers(256, size=cells.shape, dtype=np.uint8) < round(256 * sight)
 
 
 @dataclass(frozen=True)
@@ -45,17 +53,13 @@ class Encoder:
     def encode_with(
         self, view: View, hidden: Hidden, sight: float = 1.0, rng: np.random.Generator | None = None
     ) -> np.ndarray:
-        """An oracle's features, each hidden cell kept with the chance `sight`.
-
-        This is the Bernoulli matrix of both Suphx's oracle guiding and dropout learning.
-        """
+        """An oracle's features, each hidden cell kept with the chance `sight`."""
         assert self.oracle
         features = self.encode(view)
         self.oracle.reveal(view, hidden, features)
         if sight < 1:
             assert rng
-            cells = features[self.oracle.cells]
-            cells *= rng.integers(256, size=cells.shape, dtype=np.uint8) < round(256 * sight)
+            self.oracle.fade(features, sight, rng)
         return features
 
 
@@ -108,6 +112,18 @@ def _lookahead_oracle(rules: str) -> Encoder:
     return _widened(plain, (plain.shape[0], starts(groups)[-1]), part, groups)
 
 
+def _table(rules: str) -> Encoder:
+    if not RULES[rules].kernel:
+        names = ", ".join(name for name, own in RULES.items() if own.kernel)
+        raise LsacError(
+            f"the features 'table' are for tree search, which runs under {names}. "
+            "Add --rules popular."
+        )
+    layout = table_planes.Layout(_lookahead(rules).shape[1])
+    part = Oracle(np.s_[:, layout.first_hidden :], layout.reveal)
+    return Encoder(1, (layout.size,), layout.encode, rules, oracle=part)
+
+
 def _require_riichi(features: str, rules: str) -> None:
     if not RULES[rules].has_riichi:
         raise LsacError(f"the features '{features}' describe only Riichi. Use --rules riichi.")
@@ -139,6 +155,7 @@ ENCODERS: dict[str, Callable[[str], Encoder]] = {
     "lookahead": _lookahead,
     "lookahead-oracle": _lookahead_oracle,
     "lookahead-by-action": _lookahead_by_action,
+    "table": _table,
     "suphx": _suphx,
     **{name: partial(_gao, name) for name in gao.LAYOUTS},
 }

@@ -42,7 +42,7 @@ def logits_of(path):
 def feature_sums(rules):
     view, sums = views(rules), {}
     for name, make in ENCODERS.items():
-        if rules == "riichi" or name.startswith(("planes", "lookahead")):
+        if name.startswith(("planes", "lookahead")) or (rules == "riichi" and name != "table"):
             encoder = make(rules)
             sums[f"{name} {encoder.version}"] = zlib.crc32(encoder.encode(view).tobytes())
     return sums

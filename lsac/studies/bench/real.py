@@ -136,9 +136,7 @@ def plain_searching(trees: int) -> Timing:
     learner, seconds = _searcher("pretrained:muzero"), 0.0
     for tree in range(trees):
         _, features, root = _first_moves(learner, range(tree, tree + 1))
-        model = LearnedModel(
-            learner.world, learner.world.root(learner.tensor(features).float()), 50
-        )
+        model = LearnedModel(learner.world, learner.world.root(learner.tensor(features)), 50)
         with timed() as timing:
             plain_search(model, root, 50, learner.settings.exploration)
         seconds += timing["seconds"]

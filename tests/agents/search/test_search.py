@@ -4,15 +4,18 @@ import numpy as np
 import pytest
 import torch
 from runs import train_tiny
-from tables import FIRST, kind, positions, stacked
+from tables import FIRST, dealt, kind, positions, stacked
 
 import lsac
+from agents.nets.table_world import Marks
+from agents.nets.world import DREW, GAME_OVER
 from agents.objective import Progress
-from agents.search.models import GAME_OVER, LearnedModel
+from agents.search.models import LearnedModel
 from agents.search.muzero import REWARD_RANGE
-from agents.search.tree import Leaves, search, with_noise
+from agents.search.targets import branch_steps, first_actions, turn_after
+from agents.search.tree import Leaves, search, with_noise, without_noise
 from envs.game import take_rows
-from envs.tiles import WIN
+from envs.tiles import GONG, STAND, WIN
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, read_named
 from lsac.runs.weights import build_learner
@@ -120,8 +123,21 @@ def test_root_noise_is_three_tenths_and_only_on_legal_actions():
     assert noisy.mean(axis=0) == pytest.approx([0.8, 0, 0.1, 0.1], abs=0.01)
 
 
-def untrained(name, rules="popular"):
-    recipe = parse(merge(read_named(name), {"rules": rules}))
+def test_undoing_the_noise_gives_back_the_prior_unless_the_values_favour_an_action():
+    priors = np.tile(np.float32([0.9, 0.08, 0.02]), (100, 1))
+    noisy = with_noise(priors, priors > 0, np.random.default_rng(0))
+
+    def learned(last_payoffs):
+        model = Written((0, [SAFE, SAFE, last_payoffs]), trees=100)
+        root = model.root._replace(priors=noisy, values=np.tile(np.float32(SAFE), (100, 1)))
+        return without_noise(search(model, root, 100, 0.5).visits, priors, noisy).mean(axis=0) / 100
+
+    assert learned(SAFE) == pytest.approx(priors[0], abs=0.02)
+    assert learned((1, 0, 0, -1))[2] > 0.5
+
+
+def untrained(name, **changes):
+    recipe = parse(merge(read_named(name), changes))
     learner = build_learner(recipe)
     learner.configure(recipe.learner_settings["selfplay"])
     return learner
@@ -154,13 +170,52 @@ def test_the_unrolled_targets_follow_the_table_and_stop_at_its_end():
         "values": np.zeros((4, 4), np.float32),
         "features": np.zeros(4),
         "legal": np.zeros(4),
+        "wall_left": np.array([50, 50, 49, 55]),  # seat 3 has drawn
     }
     rows = agent.prepare(played)["world"]
     assert rows["values"].tolist() == [[0, 0, -1, 1], [-1, 1, 0, 0], [1, 0, 0, -1], [0, 0, -1, 1]]
     assert rows["step_made"].tolist() == [[True, True], [True, True], [True, False], [True, False]]
-    assert rows["step_shift"][:2].tolist() == [[2, 1], [1, GAME_OVER]]
+    assert rows["step_shift"][:2].tolist() == [[2, 1 + DREW], [1 + DREW, GAME_OVER]]
     assert rows["step_action"][0].tolist() == [5, 34]
     assert rows["step_values"][0].tolist() == [[0, 0, -1, 1], [-1, 1, 0, 0]]
+
+
+def test_two_branches_try_different_actions_and_one_that_wins_stops_with_its_payoffs():
+    others = ("2258m2558p25888s", "3369m3669p36999s")
+    game = stacked("popular", ["147m147p147s1477m", "23456m234p345s66s", *others], "9p")
+    game.step(FIRST, [kind("1m")])
+    agent, rng = untrained("muzero"), np.random.default_rng(0)
+    legal = game.view(FIRST).legal & np.isin(np.arange(75), [WIN, STAND])
+    firsts = first_actions(np.float32(legal / 2), legal, rng)[0]
+    assert {*firsts} == {WIN, STAND}
+    steps = branch_steps(agent.engine_model(game, FIRST.repeat(2), 3), firsts, 3, rng)
+    won, passed = ({name: steps[name][firsts == a][0] for name in steps} for a in (WIN, STAND))
+    assert (won["made"].tolist(), won["shift"][0]) == ([True, False, False], GAME_OVER)
+    assert won["values"][0, 0] > 0 > won["values"][0, 3]
+    assert passed["made"][:2].all() and passed["shift"][0] == DREW  # the same seat draws next
+
+
+def test_a_model_that_is_told_each_turn_keeps_track_of_the_mover_and_its_tile():
+    agent, game = untrained("muzero"), dealt(24, 0, "popular")
+    tables = trees = np.arange(24)
+    root = agent.world.root(agent.tensor(agent.features_of(game.view(tables), game.hidden(tables))))
+    state, turns = root.state, set()
+    for _ in range(9):
+        before = game.view(tables)
+        actions = (before.legal & (np.arange(75) < GONG)).argmax(axis=1)
+        actions = np.where(before.legal[np.arange(len(tables)), actions], actions, STAND)
+        game.step(tables, actions)
+        after = game.view(tables)
+        turn = turn_after(
+            actions, after.seat - before.seat, False, after.wall_left < before.wall_left
+        )
+        trees, actions, turn = (torch.as_tensor(a).long() for a in (trees, actions, turn))
+        state = agent.world.step(root, trees, state, actions, turn).state
+        marks, real = Marks(*state.marks.T.numpy()), np.maximum(after.offer, after.details["drawn"])
+        assert marks.mover.tolist() == after.seat.tolist()
+        assert (marks.tile - 1)[real >= 0].tolist() == real[real >= 0].tolist()
+        turns |= {*turn.tolist()}
+    assert {0, 1, 2, 1 + DREW} <= turns  # claims, skipped seats and draws have all come up
 
 
 def test_the_model_learns_the_guides_policy_and_who_acts_next():
@@ -176,9 +231,12 @@ def test_the_model_learns_the_guides_policy_and_who_acts_next():
     assert left["policy_loss"] < 1 and left["model_turn_loss"] < 0.8
 
 
-@pytest.mark.parametrize("name", ["muzero", "mcts"])
-def test_the_values_are_learned_for_each_seat_and_through_the_model(name):
-    agent, view = untrained(name), take_rows(positions(1, rules="popular"), slice(0, 16))
+@pytest.mark.parametrize(
+    ("name", "features"), [("muzero", "table"), ("muzero", "lookahead"), ("mcts", "lookahead")]
+)
+def test_the_values_are_learned_for_each_seat_and_through_the_model(name, features):
+    agent = untrained(name, features=features)
+    view = take_rows(positions(1, rules="popular"), slice(0, 16))
     rewards = np.float32([3, -3, 0, 0])
     played = agent.observe(view, agent.encoder.encode(view)) | {
         "seat": np.zeros(16, np.int64),
@@ -236,6 +294,7 @@ def test_a_version_that_loses_its_match_does_not_play_on(monkeypatch):
     settings = {
         "stages": ["selfplay"],
         "selfplay.from_scratch": True,
+        "selfplay.gate_games": 2,
         "selfplay.simulations": 0,
         "selfplay.training_simulations": 2,
     }

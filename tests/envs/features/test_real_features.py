@@ -34,7 +34,7 @@ def encoders(rules):
         try:
             found[name] = make(rules)
         except LsacError:
-            assert rules != "riichi"
+            assert (rules == "riichi") == (name == "table")
     return found
 
 

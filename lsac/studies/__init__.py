@@ -16,7 +16,7 @@ STUDIES = {
     "paper": Listing(
         "paper:from_shipped", 4, "LsAc*-MJ's tables and figures, from shipped weights"
     ),
-    "paper-retrained": Listing("paper:retrained", 70, "The same, training every agent again"),
+    "paper-retrained": Listing("paper:retrained", 140, "The same, training every agent again"),
     "lsac/controls": Listing("controls:controls", 10, "lsac without its reward or its look-ahead"),
     "lsac/readings": Listing("readings:readings", 20, "Each reading of the paper's second stage"),
     "lsac/tuning": Listing("tuning:tuning", 25, "The trials of dqn, dueling and nfsp"),
@@ -33,8 +33,9 @@ STUDIES = {
     "riichi/predictor": Listing("riichi.ladder:predictor", 10, "Suphx's reward predictor", True),
     "riichi/ladder": Listing("riichi.ladder:ladder", 60, "Suphx's steps, one by one", True),
     "riichi/cheap": Listing("riichi.ladder:cheap", 10, "The same steps under standard"),
-    "search/strength": Listing("search:strength", 20, "Tree search against its raw policy"),
-    "search/ablations": Listing("search:ablations", 30, "Tree search and its student, in parts"),
+    "search/strength": Listing("search.strength:strength", 10, "The learned model and the engine"),
+    "search/ablations": Listing("search.ablations:ablations", 15, "Tree search without its parts"),
+    "search/dropout": Listing("search.dropout:dropout", 10, "Dropout learning on a large student"),
     "explain/fidelity": Listing("explain:fidelity", 15, "Mxplainer's fits"),
     "explain/steering": Listing("explain:steering", 10, "A fan's weight, multiplied"),
     "bench": Listing("bench:main_job", 7, "Speed and memory of the main job"),

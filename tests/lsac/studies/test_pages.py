@@ -5,13 +5,15 @@ import re
 import runpy
 import sys
 
+import pandas as pd
 import pytest
 from games import write_matches
 
 import lsac
-from lsac.studies import STUDIES, readings, reproduce, rules, search
+from lsac.studies import STUDIES, readings, reproduce, rules
 from lsac.studies.riichi import ladder
 from lsac.studies.riichi.jansou_player import JansouPlayer
+from lsac.studies.search import strength
 
 
 @pytest.fixture
@@ -79,9 +81,19 @@ def test_each_step_of_a_ladder_starts_from_the_first_and_gets_a_verdict(
 
 @pytest.mark.slow
 def test_the_search_page_says_who_sees_all_tiles(written, monkeypatch):
-    monkeypatch.setattr(search, "ENGINE", {1: 4, 50: 4})
-    monkeypatch.setattr(search, "LEARNED", {1: 4, 50: 4})
-    assert "| mcts | yes |" in written("search/strength")
+    monkeypatch.setattr(strength, "ENGINE", {3: 4, 50: 4})
+    monkeypatch.setattr(strength, "LEARNED", {3: 4, 50: 4})
+    page = written("search/strength")
+    assert "| mcts | yes |" in page and "| muzero-student | no |" in page
+    assert "| without any hidden tile | no |" in written("search/ablations")
+
+
+@pytest.mark.slow
+def test_a_large_student_overfits_the_few_games_of_a_trial(written, tmp_path):
+    written("search/dropout")
+    table = pd.read_csv(tmp_path / "results/search/student.csv", index_col="measure")
+    losses = table["never any hidden tile"]
+    assert losses["training loss at the end"] < losses["held-out loss at the end"]
 
 
 @pytest.mark.slow

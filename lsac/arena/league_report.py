@@ -17,7 +17,8 @@ def league_picture(league: League) -> Picture:
         2, width=7.5 + 0.25 * size, height=2.2 + 0.27 * size, sharey=True, width_ratios=(2, 3)
     )
     for place, row in enumerate(league.ratings):
-        ratings.plot(row["ci95"], [place] * 2, color=colour(row["agent"]), linewidth=2)
+        if row["ci95"]:  # too few deals give none
+            ratings.plot(row["ci95"], [place] * 2, color=colour(row["agent"]), linewidth=2)
         ratings.plot(row["rating"], place, **line_style(row["agent"]))
     shares = np.full((size, size), np.nan)
     for row in league.pairings:

@@ -144,7 +144,7 @@ def test_a_riichi_match_reports_ranks_and_rates(cli):
     report = json.loads(
         cli("evaluate --agent guide --vs random --rules riichi --seating solo --games 8 --json")[1]
     )
-    assert report["rank_ci95"][0] <= report["mean_rank"] < 1.5
+    assert report["mean_rank"] < 1.5 and report["rank_ci95"] is None  # two deals are too few
     assert report["win_rate"] > 0.3 > report["deal_in_rate"]
     assert {"stable_rank", "call_rate", "riichi_rate", "mean_score"} <= report.keys()
 

@@ -177,7 +177,10 @@ def test_no_target_crosses_the_end_of_a_game():
     ("agent", "count"), [("literal", 308_085), ("dqn", 60_550), ("nfsp", 121_100)]
 )
 def test_the_networks_have_the_published_sizes(agent, count):
-    assert sum(p.numel() for p in build_learner(recipe_of(agent)).parameters()) == count
+    # RLCard's networks normalise their input, which tuning took out of the shipped recipes.
+    as_published = {} if agent == "literal" else {"network": {"batch_norm": True}}
+    learner = build_learner(parse(merge(read_named(agent), as_published)))
+    assert sum(p.numel() for p in learner.parameters()) == count
 
 
 def test_the_folded_layer_equals_batch_norm_and_linear():

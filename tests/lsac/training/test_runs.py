@@ -200,7 +200,7 @@ def test_a_run_of_another_learner_goes_on_by_its_own_recipe():
     train_tiny("rl-cnn", "run")
     train_tiny("dqn", "run", overwrite=True)
     assert set(
-        lsac.train(run="run", resume=True, settings={"selfplay.rate": 5e-5}).metrics()["stage"]
+        lsac.train(run="run", resume=True, settings={"selfplay.rate": 1e-3}).metrics()["stage"]
     ) == {"selfplay"}
 
 
@@ -248,7 +248,7 @@ def test_a_loss_that_is_not_finite_stops_the_run_and_keeps_the_last_good_checkpo
 ):
     monkeypatch.setattr(driver, "CHECKPOINT_SECONDS", 0)
     with pytest.raises(lsac.LsacError, match="not finite"):
-        train_tiny("dqn", "run", {"selfplay.rate": 1e30})
+        train_tiny("dqn", "run", {"selfplay.rate": 1e30, "network.output_gain": 1.0})
     assert all(tensor.isfinite().all() for tensor in final_tensors(Run(tmp_path / "run")).values())
 
 

@@ -33,7 +33,7 @@ STUDIES = {
     "riichi/predictor": Listing("riichi.ladder:predictor", 10, "Suphx's reward predictor", True),
     "riichi/ladder": Listing("riichi.ladder:ladder", 60, "Suphx's steps, one by one", True),
     "riichi/cheap": Listing("riichi.ladder:cheap", 10, "The same steps under standard"),
-    "search/strength": Listing("search.strength:strength", 10, "The learned model and the engine"),
+    "search/strength": Listing("search.strength:strength", 15, "The learned model and the engine"),
     "search/ablations": Listing("search.ablations:ablations", 15, "Tree search without its parts"),
     "search/dropout": Listing("search.dropout:dropout", 10, "Dropout learning on a large student"),
     "explain/fidelity": Listing("explain:fidelity", 15, "Mxplainer's fits"),

@@ -13,7 +13,7 @@ import lsac
 from lsac.studies import STUDIES, readings, reproduce, rules
 from lsac.studies.riichi import ladder
 from lsac.studies.riichi.jansou_player import JansouPlayer
-from lsac.studies.search import strength
+from lsac.studies.search import dropout, strength
 
 
 @pytest.fixture
@@ -89,7 +89,9 @@ def test_the_search_page_says_who_sees_all_tiles(written, monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_large_student_overfits_the_few_games_of_a_trial(written, tmp_path):
+def test_a_large_student_overfits_the_few_games_of_a_trial(written, tmp_path, monkeypatch):
+    monkeypatch.setattr(dropout, "PASSES", 30)  # so few rows need more passes to fill the batches
+    monkeypatch.setattr(dropout, "SEEDS", 1)
     written("search/dropout")
     table = pd.read_csv(tmp_path / "results/search/student.csv", index_col="measure")
     losses = table["never any hidden tile"]

@@ -38,7 +38,6 @@ AHEAD = 10  # tiles of the wall
 TILES = KINDS + 1  # a tile is its kind plus one, and 0 is none
 COLUMNS = len(SHOWN) + len(IN_HAND)
 OF_A_TILE = SEATS * (COLUMNS + 2)
-NEED_BITS = [HELPS, WINS]
 
 
 class Marks(NamedTuple):

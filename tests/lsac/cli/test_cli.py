@@ -147,6 +147,9 @@ def test_a_riichi_match_reports_ranks_and_rates(cli):
     assert report["mean_rank"] < 1.5 and report["rank_ci95"] is None  # two deals are too few
     assert report["win_rate"] > 0.3 > report["deal_in_rate"]
     assert {"stable_rank", "call_rate", "riichi_rate", "mean_score"} <= report.keys()
+    line = "evaluate --agent guide --vs efficiency --rules riichi --seating solo --games 48 --json"
+    longer = json.loads(cli(line)[1])
+    assert longer["rank_ci95"][0] < longer["mean_rank"] < longer["rank_ci95"][1]
 
 
 @pytest.mark.parametrize("rules", ["mcr", "riichi"])

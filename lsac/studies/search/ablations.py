@@ -42,8 +42,9 @@ def ablations(setup: Setup) -> Parts:
         first = first or played
     note = (
         f"{METHOD} One seed, and {played.tally.games:,} games a match. The first row is trained "
-        f"for {BUDGET:.0%} of its recipe's games, and the others differ from it in one change. "
-        "Without the paper's inputs, the model reads only the look-ahead's rows. What is owed to "
+        f"for {BUDGET:.0%} of its recipe's games, and each stage of the others likewise. "
+        "Without the paper's inputs, the model reads only the look-ahead's rows. The row without "
+        "any hidden tile lacks those inputs too, so compare it with the row above. What is owed to "
         "the search is the score with 50 simulations less the score with none."
     )
-    return {"search": Table("The search, with one thing changed", rows, note)}
+    return {"search": Table("The search without each of its parts", rows, note)}

@@ -88,7 +88,7 @@ def strength(setup: Setup) -> Parts:
             {"agent": name, "sees all tiles": "yes" if sees_all else "no"}
             | {"games": played.tally.games, "against efficiency": score_cell(played)}
         )
-    note = f"{METHOD} `mcts` has smaller networks and fewer games of training than `muzero`."
+    note = f"{METHOD} `mcts` has smaller networks and fewer games of self-play than `muzero`."
     return {
         "gain": _gains(matches),
         "simulations-curve": _picture(matches),

@@ -206,6 +206,6 @@ def world(
         raise LsacError(
             'the network "world" needs the learner "muzero" or "mcts", and look-ahead features.'
         )
-    if has_table and width % SEATS:
-        raise LsacError(f"network.width is shared among four seats, so it cannot be {width}.")
-    return (TableWorld if has_table else RowWorld)(encoder, hidden, width, blocks)
+    if has_table:  # the seats have equal shares of the width
+        return TableWorld(encoder, hidden, width + -width % SEATS, blocks)
+    return RowWorld(encoder, hidden, width, blocks)

@@ -1,5 +1,7 @@
 """The search, on small games with known answers, and the learners around it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
@@ -319,3 +321,10 @@ def test_a_pairing_that_makes_no_sense_gets_one_message(cli, line, message):
 
 def test_the_shipped_student_beats_the_guide():
     assert lsac.evaluate("muzero-student", "guide", "popular", games=600, seed=1).score_ci95[0] > 0
+
+
+def test_a_world_of_any_width_can_be_built():
+    recipe = parse(merge(read_named("muzero"), {"network": {"width": 50}}))
+    learner = build_learner(recipe).eval()
+    learner.configure(replace(recipe.learner_settings["selfplay"], simulations=2))
+    assert lsac.evaluate(learner, "guide", "popular", games=2, quiet=True).games == 2

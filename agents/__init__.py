@@ -33,7 +33,7 @@ NETWORKS = {
     "mlp": "agents.nets.mlp:MLP",
     "tilewise": "agents.nets.tilewise:Tilewise",
     "resnet": "agents.nets.resnet:Resnet",
-    "gao": "agents.nets.gao:GaoNet",
+    "gao": "agents.nets.gao_by_suit:gao",
     "world": "agents.nets.table_world:world",
 }
 

@@ -14,7 +14,7 @@ from torch import Tensor, nn
 #   reward (n,): the round's payoff, on its last row          guide (n, actions): if a guide teaches
 Rows = dict[str, np.ndarray]
 Batch = dict[str, Tensor]
-Buffer = Literal["circular", "reservoir", "none"]
+Buffer = Literal["circular", "reservoir", "none", "once"]
 
 
 class Progress(NamedTuple):

@@ -3,5 +3,6 @@
 A constructor with a parameter `encoder` is also given the Encoder of its features.
 
 A network that remembers earlier turns also has `memory_size` and `step`: see `Tilewise`.
+If it starts afresh in each round, `forgets_rounds = True` lets imitation shuffle the rounds.
 One with `reads_bytes = True` is given its features as int8, and not as floating-point numbers.
 """

@@ -5,7 +5,6 @@ from torch import Tensor, nn
 
 from agents.nets.recurrence import over_games
 from agents.nets.resnet import Convolution
-from envs.errors import LsacError
 from envs.tiles import KINDS
 
 LAYERS, KERNEL = 3, (5, 2)
@@ -46,20 +45,13 @@ class GaoNet(nn.Module):
         self,
         shape: tuple[int, ...],
         outputs: int,
-        *,
-        filters: int = 100,
-        dropout: float = 0.0,
-        dense: int = 0,
-        memory: int = 0,
-        padded: bool = False,
+        filters: int,
+        dropout: float,
+        dense: int,
+        memory: int,
+        padded: bool,
     ) -> None:
         super().__init__()
-        if len(shape) != 3 or shape[0] != KINDS:
-            raise LsacError(
-                'the network "gao" needs one of the features "gao-...", such as "gao-68".'
-            )
-        if dropout >= 1:
-            raise LsacError(f"network.dropout must be below 1, not {dropout}.")
         layers: list[nn.Module] = []
         for inputs in (shape[2], *[filters] * (LAYERS - 1)):
             convolution = Convolution(inputs, filters, KERNEL, (KERNEL[0] // 2 * padded, 0))

@@ -16,6 +16,7 @@ from envs.kind_sets import DORA_AFTER
 from envs.tiles import COPIES, FIVE, KINDS, NO_TILE, RANKS, SEATS, SUITS, WINDS
 
 TILES_OF_A_MOMENT = 1 + 2 * SEATS  # the hand, each seat's discards, each seat's melds
+OWN_DISCARDS = 1  # the number of that plane
 SIGNS_OF_A_MOMENT = SEATS  # the indicators, and the other seats' riichi
 FIXED = 4  # red fives, the round's wind, the own wind, the offer
 OFF_TABLE = SEATS + 2 * SEATS  # the rank, and the round
@@ -59,7 +60,7 @@ def _put_tiles(view: View, row: int, back: int, time: int, counts: np.ndarray) -
     for place in range(details.river_length):
         seat, kind = (details.river_seats[place] - own) % SEATS, details.river[place]
         if place < time:
-            counts[kind, 1 + seat] += 1
+            counts[kind, OWN_DISCARDS + seat] += 1
         elif seat == 0:
             counts[kind, 0] += 1
     for seat in range(SEATS):

@@ -92,4 +92,12 @@ class RolloutBuffer(ReplayBuffer):
             yield self._take(np.arange(first, min(first + size, len(self))))
 
     def restore(self, rows: Rows, seen: int) -> None:
-        self.columns, self.seen, self.capacity = rows, seen, seen
+        self.columns, self.seen, self.capacity = rows, seen, len(rows.get("action", ()))
+
+
+class OnePassBuffer(RolloutBuffer):
+    """The same for any network. Where a batch begins within a game, a memory starts afresh."""
+
+    def _take(self, places: np.ndarray) -> Rows:
+        rows = super()._take(places)
+        return rows | {"turn": np.minimum(rows["turn"], np.arange(len(places)))}

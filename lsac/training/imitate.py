@@ -21,7 +21,6 @@ from lsac.training.experience import Experience
 from lsac.training.stage import Resources, Stage
 
 MOST_CHECKED = 32  # validation games
-DECISIONS_A_GAME = 1000  # more than most matches have
 
 
 class Imitate(Stage):
@@ -40,14 +39,11 @@ class Imitate(Stage):
             )
         passed_over = math.ceil(self.settings.passes * len(self.training))
         self.tracker.planned = min(self.settings.games, passed_over)
-        self.in_sequences = bool(memory_size(learner.policy().network))
 
     def objectives(self) -> list[Objective]:
         """The buffer holds the last wave's views. A batch of them is encoded when it is drawn."""
-        cloning = replace(behaviour_cloning(self.learner), expand=self._encoded, reuse=1.0)
-        if self.in_sequences:
-            return [replace(cloning, capacity=self.settings.tables * DECISIONS_A_GAME)]
-        return [replace(cloning, buffer="none")]
+        cloning = behaviour_cloning(self.learner)
+        return [replace(cloning, expand=self._encoded, reuse=1.0, buffer="once")]
 
     def collect(self, count: int, progress: Progress, rng: np.random.Generator) -> list[Experience]:
         seed, training = self.basics.seed, self.training
@@ -55,9 +51,7 @@ class Imitate(Stage):
             passes, places = np.divmod(self.tracker.games + np.arange(count), len(training))
             orders = {n: np.random.default_rng([seed, n]).permutation(training) for n in {*passes}}
             games = [orders[number][place] for number, place in zip(passes, places, strict=True)]
-            decisions = self.data.decisions(np.array(games))
-            if not self.in_sequences:  # a memory must also see the forced moves, and in their order
-                decisions = decisions.take(rng.permutation(np.flatnonzero(decisions["free"])))
+            decisions = self._shuffled(self.data.decisions(np.array(games)), rng)
             rows: Rows = {name: decisions[name].astype(np.int64) for name in ("action", "turn")}
             rows["stored"] = decisions.view(np.uint8).reshape(len(decisions), -1)
         return [Experience(len(decisions), {"copy": rows})]
@@ -73,6 +67,18 @@ class Imitate(Stage):
             found = count_agreement(liking, view.legal, decisions["action"], view.luck)
             counts += found[decisions["free"], 0][:, [TOP1, DECISIONS]].sum(axis=0)
         return row | {"top1": float(counts[0] / counts[1]) if counts[1] else None}
+
+    def _shuffled(self, decisions: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """A memory must see the forced moves too, and all in order for as long as it lasts."""
+        network = self.learner.policy().network
+        if not memory_size(network):
+            return decisions.take(rng.permutation(np.flatnonzero(decisions["free"])))
+        begins = decisions["turn"] == 0
+        if getattr(network, "forgets_rounds", False):
+            begins |= np.diff(decisions["details"]["round"], prepend=-1) != 0
+        sequences, firsts = begins.cumsum() - 1, np.flatnonzero(begins)
+        decisions["turn"] = np.arange(len(decisions)) - firsts[sequences]
+        return decisions.take(np.argsort(rng.permutation(len(firsts))[sequences], kind="stable"))
 
     def _encoded(self, rows: Rows, rng: np.random.Generator) -> Rows:
         decisions = rows["stored"].view(self.data.kind)[:, 0]

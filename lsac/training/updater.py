@@ -15,11 +15,22 @@ from agents.learner import Learner, memory_size
 from agents.objective import Objective, Progress, Rows, fade
 from envs.errors import LsacError
 from lsac.runs.weights import Tensors, prefixed, under
-from lsac.training.buffers import ReplayBuffer, ReservoirBuffer, RolloutBuffer, SequenceBuffer
+from lsac.training.buffers import (
+    OnePassBuffer,
+    ReplayBuffer,
+    ReservoirBuffer,
+    RolloutBuffer,
+    SequenceBuffer,
+)
 from lsac.training.experience import Experience
 from lsac.training.muon import Muon
 
-BUFFERS = {"circular": ReplayBuffer, "reservoir": ReservoirBuffer, "none": RolloutBuffer}
+BUFFERS = {
+    "circular": ReplayBuffer,
+    "reservoir": ReservoirBuffer,
+    "none": RolloutBuffer,
+    "once": OnePassBuffer,
+}
 FUSED_ON = ("cpu", "cuda")
 
 
@@ -50,7 +61,7 @@ class Updater:
         self.learner = learner
         self.objective = objective
         kind = BUFFERS[objective.buffer]
-        if any(memory_size(network) for network, _ in objective.rates):
+        if kind is not OnePassBuffer and any(memory_size(net) for net, _ in objective.rates):
             if kind is not ReplayBuffer:
                 raise LsacError("a network with a memory learns from replay. Set replay = true.")
             kind = SequenceBuffer

@@ -3,7 +3,13 @@ import numpy as np
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import read_named
 from lsac.runs.weights import build_learner
-from lsac.training.buffers import ReplayBuffer, ReservoirBuffer, RolloutBuffer, SequenceBuffer
+from lsac.training.buffers import (
+    OnePassBuffer,
+    ReplayBuffer,
+    ReservoirBuffer,
+    RolloutBuffer,
+    SequenceBuffer,
+)
 from lsac.training.experience import Role
 from lsac.training.trainer import Trainer
 
@@ -44,6 +50,12 @@ def test_without_replay_each_new_row_is_used_once_in_order():
     buffer, rng = filled(RolloutBuffer(1), 14)
     batches = [batch["action"].tolist() for batch in buffer.batches(99, 3, rng)]
     assert batches == [[7, 8, 9], [10, 11, 12], [13]]
+
+
+def test_in_one_pass_a_game_that_is_cut_counts_its_turns_anew():
+    buffer, rng = filled(OnePassBuffer(1), 12, chunk=12)
+    turns = [batch["turn"].tolist() for batch in buffer.batches(99, 7, rng)]
+    assert turns == [[0, 1, 2, 3, 4, 0, 1], [0, 1, 2, 0, 1]]
 
 
 def test_the_learner_sits_beside_three_guides_in_each_seat_in_turn():

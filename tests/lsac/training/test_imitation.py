@@ -13,8 +13,13 @@ from envs.records.formats import WRITERS, read_document
 from lsac.arena.agreement import measure_agreement
 from lsac.records.dataset import Dataset, view_in
 from lsac.records.selection import TEST, TRAINING, split_of
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import read_named
+from lsac.runs.weights import build_learner
 from lsac.training import driver
 from lsac.training.request import Request
+from lsac.training.stage import Resources
+from lsac.training.trainer import Trainer
 
 QUICK = {
     "imitate.tables": 2,
@@ -105,6 +110,36 @@ def test_any_learner_learns_from_records(games, agent, settings, least):
         measure_agreement([games / "00.mjson", games / "01.mjson"], run).figures["discard"]["top1"]
         > least
     )
+
+
+def test_gaos_gru_is_taught_the_same_choices_as_his_cnn_and_each_once(games):
+    data, taught = Dataset([games], "riichi"), []
+    for name in ("gao-cnn", "gao-gru"):
+        recipe, rng = parse(read_named(name)), np.random.default_rng(0)
+        trainer = Trainer(recipe, "imitate", build_learner(recipe), Resources(data=data))
+        (updater,) = trainer.updaters
+        updater.add(trainer.stage.collect(2, None, rng), rng)
+        stored = np.concatenate([one["stored"] for one in updater.buffer.batches(999, 64, rng)])
+        decisions = stored.view(data.kind)[:, 0]
+        taught.append(sorted(decisions["luck"][decisions["free"]]))
+    assert taught[0] == taught[1] and len(taught[0]) > 500
+    assert decisions["turn"].max() < 40  # rounds, and not matches
+
+
+def test_gaos_gru_plays_as_it_learns_and_remembers_only_the_present_round(games):
+    learner = build_learner(parse(read_named("gao-gru"))).eval()
+    decisions = Dataset([games], "riichi", "Cy").decisions(np.array([3]))[:70]
+    features, network = learner.encoder.encode(view_in(decisions)), learner.policy().network
+
+    def played(first):
+        memory = np.zeros((1, learner.memory_size), np.float32)
+        return np.vstack([learner.infer(network, one[None], memory) for one in features[first:]])
+
+    learned = learner.infer_games(network, {"features": features, "turn": np.arange(70)})
+    assert np.allclose(played(0), learned, atol=1e-5)
+    second_round = int(decisions["details"]["round"].searchsorted(1))
+    assert np.allclose(played(second_round), learned[second_round:], atol=1e-5)
+    assert not np.allclose(played(3)[0], learned[3], atol=1e-4)
 
 
 @pytest.mark.slow

@@ -17,6 +17,7 @@ class Agent(ABC):
     its chance comes from `view.luck`; then a game depends on its deal alone.
     """
 
+    name = ""  # in results; by default, that of its class
     memory_size = 0
     sees_all = False  # it reads the hidden tiles, which every result then says
     most_tables = 2**20  # that it can play at once

@@ -56,8 +56,12 @@ def _digest(path: Path) -> str:
 
 
 def stamp(function: Callable[..., Any]) -> None:
-    """Add the digest to the qualified name, after which Numba names the function's cache files."""
-    if path := _file_of(function.__module__):
+    """Add the digest to the qualified name, after which Numba names the function's cache files.
+
+    Those files name our modules. So the copy of lsac/system/shadowing.py has files of its own.
+    """
+    if path := _file_of(function.__module__.removeprefix("lsac._")):
+        function.__qualname__ = "moved_" * (__package__ != "envs") + function.__qualname__
         function.__qualname__ += f".from_{_digest(path)}"
 
 

@@ -7,45 +7,71 @@ Only the names in `__all__` are public. They are imported on first use, so that
 import importlib
 from typing import TYPE_CHECKING, Any
 
+import gymnasium
+
 from lsac.system import VERSION, shadowing
-
-shadowing.check()
-
-import gymnasium  # noqa: E402
-
-from envs.errors import LsacError  # noqa: E402
 
 if TYPE_CHECKING:
     from agents.base import Agent, Guide
+    from envs.errors import LsacError
+    from envs.features.own import Features
     from envs.game import View
-    from lsac.api import aec_env, evaluate, league, load_agent, rlcard_agent, train
+    from lsac.api import (
+        aec_env,
+        agreement,
+        compare,
+        evaluate,
+        league,
+        load_agent,
+        load_features,
+        rlcard_agent,
+        sb3_env,
+        train,
+    )
 
 __version__ = VERSION
 __all__ = [
     "Agent",
+    "Features",
     "Guide",
     "LsacError",
     "View",
     "aec_env",
+    "agreement",
+    "compare",
     "evaluate",
     "league",
     "load_agent",
+    "load_features",
     "rlcard_agent",
+    "sb3_env",
     "train",
 ]
-_HOMES = {"Agent": "agents.base", "Guide": "agents.base", "View": "envs.game"}
+_HOMES = {
+    "Agent": "agents.base",
+    "Features": "envs.features.own",
+    "Guide": "agents.base",
+    "LsacError": "envs.errors",
+    "View": "envs.game",
+}
 
+shadowing.make_room()
 gymnasium.register(
     "lsac/Mahjong-v0",
     entry_point="lsac.adapters.gym:MahjongEnv",
     vector_entry_point="lsac.adapters.gym:MahjongVectorEnv",
+)
+gymnasium.register(
+    "lsac/Mahjong-v1",
+    entry_point="lsac.adapters.gym_v1:MahjongEnvV1",
+    vector_entry_point="lsac.adapters.gym_v1:MahjongVectorEnvV1",
 )
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'lsac' has no attribute '{name}'")
-    return getattr(importlib.import_module(_HOMES.get(name, "lsac.api")), name)
+    return getattr(importlib.import_module(shadowing.own_name(_HOMES.get(name, "lsac.api"))), name)
 
 
 def __dir__() -> list[str]:

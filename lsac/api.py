@@ -5,18 +5,32 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from envs.errors import LsacError, import_extra
 from lsac.play.workers import worker_pool
+from lsac.system.spelling import with_arguments
 
 if TYPE_CHECKING:
     from agents.base import Agent
+    from agents.features import FeaturesLike
+    from envs.features import Encoder
     from lsac.adapters.aec import MahjongAEC
     from lsac.adapters.rlcard import RLCardAgent
+    from lsac.arena.agreement import Agreement
+    from lsac.arena.comparison import Comparison
+    from lsac.arena.groups import GroupLike
     from lsac.arena.league import League
     from lsac.arena.result import Result
     from lsac.roster.loading import AgentLike
-    from lsac.runs.folder import Run
+
+PathLike = str | os.PathLike[str]
 
 
+def _paths(paths: PathLike | Sequence[PathLike]) -> tuple[Path, ...]:
+    several = [paths] if isinstance(paths, str | os.PathLike) else paths
+    return tuple(Path(one).expanduser() for one in several)
+
+
+@with_arguments
 def train(
     agent: str | None = None,
     stage: str | None = None,
@@ -24,9 +38,10 @@ def train(
     *,
     games: int | None = None,
     seed: int | None = None,
-    run: str | os.PathLike[str] | None = None,
-    recipe: str | os.PathLike[str] | None = None,
-    records: Sequence[str | os.PathLike[str]] = (),
+    seeds: Sequence[int] | None = None,
+    run: PathLike | None = None,
+    recipe: PathLike | None = None,
+    records: PathLike | Sequence[PathLike] = (),
     settings: Mapping[str, Any] | None = None,
     resume: bool = False,
     overwrite: bool = False,
@@ -38,14 +53,17 @@ def train(
     ray: str | None = None,
     quiet: bool = False,
     trust_code: bool = False,
-) -> "Run":
-    """Train a learner, as `lsac train` does, and return its run.
+) -> Any:
+    """Train a learner, as `lsac train` does. Returns its run, or with `seeds` a list of runs.
 
     `agent`, `rules` and `seed` default to those of the run being continued, or else to "lsac" and
-    its recipe's. `settings` is `--set`: `{"selfplay.batch": 256}`.
+    its recipe's. `settings` is `--set`: `{"selfplay.batch": 256}`. A network, a guide or
+    features may be given there as they are: `{"network": MyNetwork, "features": MyFeatures}`.
     """
+    from lsac.runs.objects import with_references
     from lsac.training import driver
     from lsac.training.request import Request
+    from lsac.training.seeds import train_seeds
 
     request = Request(
         agent=agent,
@@ -55,11 +73,8 @@ def train(
         seed=seed,
         run=None if run is None else Path(run).expanduser(),
         recipe=None if recipe is None else Path(recipe).expanduser(),
-        records=tuple(
-            Path(p).expanduser()
-            for p in ([records] if isinstance(records, str | os.PathLike) else records)
-        ),
-        settings=settings,
+        records=_paths(records),
+        settings=with_references(settings or {}),
         resume=resume,
         overwrite=overwrite,
         from_scratch=from_scratch,
@@ -68,9 +83,12 @@ def train(
     options = driver.Options(
         device=device, engine=engine, workers=workers, ray=ray, tensorboard=tensorboard, quiet=quiet
     )
+    if seeds is not None:
+        return train_seeds(request, seeds, options)
     return driver.train(request, options)
 
 
+@with_arguments
 def evaluate(
     agent: "AgentLike" = "lsac",
     vs: "AgentLike" = "guide",
@@ -84,7 +102,7 @@ def evaluate(
     engine: str = "fast",
     device: str = "auto",
     allow_pickle: bool = False,
-    save_games: str | os.PathLike[str] | None = None,
+    save_games: PathLike | None = None,
     workers: int | None = None,
     ray: str | None = None,
     quiet: bool = False,
@@ -103,8 +121,9 @@ def evaluate(
         return evaluate_match(first, second, terms, quiet, folder, pool)
 
 
+@with_arguments
 def league(
-    agents: "Sequence[AgentLike]",
+    agents: "Sequence[AgentLike] | Mapping[str, AgentLike]",
     rules: str = "rlcard",
     *,
     games: int | None = None,
@@ -129,6 +148,75 @@ def league(
         return play_league(entrants, terms, quiet, pool)
 
 
+@with_arguments
+def compare(
+    runs: "GroupLike | Sequence[GroupLike] | Mapping[str, GroupLike]",
+    vs: "AgentLike" = "guide",
+    *,
+    rules: str | None = None,
+    games: int | None = None,
+    seed: int = 0,
+    out: PathLike | None = None,
+    device: str = "auto",
+    workers: int | None = None,
+    ray: str | None = None,
+    quiet: bool = False,
+    trust_code: bool = False,
+) -> "Comparison":
+    """Play runs, or folders of seeds, on the same test deals, as `lsac compare` does."""
+    from envs.compile_cache import compiling_quietly
+    from lsac.arena.comparison import compare_groups
+    from lsac.arena.groups import load_groups
+    from lsac.arena.match import MatchSettings
+    from lsac.output.style import write_parts
+    from lsac.roster.loading import load_agents
+
+    groups, rules = load_groups(runs, rules, device, trust_code)
+    terms = MatchSettings(rules, games=games, seed=seed)
+    (opponent,) = load_agents([vs], rules, device, False, trust_code, quiet)
+    with compiling_quietly(quiet), worker_pool(workers, ray) as pool:
+        result = compare_groups(groups, opponent, terms, quiet, pool)
+    if out is not None:
+        write_parts(result.parts(), Path(out).expanduser(), quiet)
+    return result
+
+
+@with_arguments
+def agreement(
+    agent: "AgentLike" = "lsac",
+    records: PathLike | Sequence[PathLike] = (),
+    rules: str | None = None,
+    *,
+    player: str | None = None,
+    held_out: bool = False,
+    device: str = "auto",
+    allow_pickle: bool = False,
+    workers: int | None = None,
+    ray: str | None = None,
+    quiet: bool = False,
+    trust_code: bool = False,
+) -> "Agreement":
+    """How often an agent would have moved as recorded, as `lsac evaluate --records` says."""
+    from envs.compile_cache import compiling_quietly
+    from lsac.arena.agreement import measure_agreement
+
+    if not (paths := _paths(records)):
+        raise LsacError("give `records`: a file or a folder of games, or a list of them.")
+    with compiling_quietly(quiet), worker_pool(workers, ray) as pool:
+        return measure_agreement(
+            paths, agent, rules, player, held_out, device, allow_pickle, pool, quiet, trust_code
+        )
+
+
+@with_arguments
+def load_features(features: "FeaturesLike" = "full", rules: str = "rlcard") -> "Encoder":
+    """An encoder, with `shape` and `encode(view)`. It gives what an environment observes."""
+    from agents.features import load_encoder
+
+    return load_encoder(features, rules)
+
+
+@with_arguments
 def load_agent(
     agent: "AgentLike",
     rules: str = "rlcard",
@@ -143,6 +231,7 @@ def load_agent(
     return load_agents([agent], rules, device, allow_pickle, trust_code)[0].agent
 
 
+@with_arguments
 def rlcard_agent(agent: "AgentLike" = "lsac", *, seed: int = 0) -> "RLCardAgent":
     """An object for stock RLCard's `env.set_agents`. `seed` decides its random choices.
 
@@ -153,10 +242,28 @@ def rlcard_agent(agent: "AgentLike" = "lsac", *, seed: int = 0) -> "RLCardAgent"
     return RLCardAgent(load_agent(agent, device="cpu"), seed)
 
 
+@with_arguments
 def aec_env(
-    rules: str = "rlcard", *, illegal_action: str = "raise", render_mode: str | None = None
+    rules: str = "rlcard",
+    *,
+    features: "FeaturesLike | None" = None,
+    episode: str | None = None,
+    illegal_action: str = "raise",
+    render_mode: str | None = None,
 ) -> "MahjongAEC":
-    """The PettingZoo environment, with the agents `player_0` to `player_3`."""
+    """The PettingZoo environment, with the agents `player_0` to `player_3`.
+
+    With `features` or `episode` it is version 1, as `lsac/Mahjong-v1` is, and otherwise 0.
+    """
     from lsac.adapters.aec import MahjongAEC
 
-    return MahjongAEC(rules, illegal_action, render_mode)
+    return MahjongAEC(rules, features, episode, illegal_action, render_mode)
+
+
+@with_arguments
+def sb3_env(num_envs: int = 1, rules: str = "rlcard", **options: Any) -> Any:
+    """The batch of `lsac/Mahjong-v1`, with its options, as a VecEnv of Stable-Baselines3."""
+    import_extra("stable_baselines3", "sb3", "lsac.sb3_env")
+    from lsac.adapters.sb3 import monitored
+
+    return monitored(num_envs, rules, **options)

@@ -34,6 +34,7 @@ PUT_OFF = {
     "rlcard",
     "fastapi",
     "resource",
+    "stable_baselines3",
 }
 
 

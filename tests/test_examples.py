@@ -5,8 +5,11 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+import lsac
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +23,6 @@ def run(*arguments):
     return done.stdout
 
 
-@pytest.mark.slow
 def test_an_agent_and_a_guide_of_ones_own(cli):
     shares = re.findall(r"win share +([\d.]+)%", run("my files/own_agent.py"))
     assert [float(share) > 90 for share in shares] == [True, True]
@@ -38,6 +40,27 @@ def test_a_network_of_ones_own_goes_through_both_stages(cli):
     assert result["win_share"] > 0.3
 
 
-@pytest.mark.slow
-def test_maskable_ppo_trains_without_an_illegal_action():
-    assert "of 2,000 games" in run("my files/maskable_ppo.py", "1024")
+def test_ppo_beats_the_guide_at_an_eighth_of_its_size_and_enters_a_league(cli):
+    small = "--total-steps 250000 --num-envs 256 --league-games 20"
+    assert re.search(r"\d +ppo ", run("my files/ppo.py", *small.split()))
+    assert lsac.evaluate("my files/ppo.py:Trained", "guide", games=400).ci95[0] > 0.5
+
+
+def test_maskable_ppo_trains_without_an_illegal_action_and_enters_a_league():
+    assert re.search(r"\d +sb3 ", run("my files/maskable_ppo.py", "1024"))
+
+
+def test_features_of_ones_own_are_learned_from(cli):
+    line = "train --agent dqn --stage guided --games 600 --run run --set"
+    assert cli(line, "features=my files/own_features.py:Company")[0] == 0
+    assert lsac.evaluate("run", "random", games=400).ci95[0] > 0.5
+
+
+def test_a_recipe_from_the_examples_trains(cli):
+    for recipe in Path("my files").glob("*.toml"):
+        assert "selfplay: " in cli("train --games 40 --recipe", recipe)[1]
+
+
+def test_every_example_is_run_here():
+    source = Path(__file__).read_text()
+    assert [one for one in Path("my files").glob("*.py") if one.stem not in source] == []

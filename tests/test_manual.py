@@ -14,7 +14,7 @@ PAGES = {
     path.name: path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
-BLOCKS = re.findall(r"```python\n(.*?)```", PAGES["api.md"], re.DOTALL)
+BLOCKS = re.findall(r"```python\n(.*?)```", PAGES["api.md"] + PAGES["environments.md"], re.DOTALL)
 
 
 def commands_in(page, fence):
@@ -38,7 +38,7 @@ def test_the_long_commands_have_only_flags_that_exist():
 
 
 @pytest.mark.parametrize("index", range(len(BLOCKS)))
-def test_a_block_of_the_api_page_runs(index):
+def test_a_block_of_the_pages_on_python_runs(index):
     names = {}
     exec(BLOCKS[index], names)
     assert "lsac" in names

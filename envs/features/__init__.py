@@ -8,12 +8,23 @@ an encoder's output changes.
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from envs.errors import LsacError
-from envs.features import action_rows, gao, oracle, planes, rlcard_rows, table_planes, tile_rows
+from envs.features import (
+    action_rows,
+    full,
+    gao,
+    oracle,
+    planes,
+    rlcard_rows,
+    table_planes,
+    tile_rows,
+)
 from envs.features.cells import ACTION_AT, Groups, starts
+from envs.features.own import Features, checked_features, checked_shape
 from envs.game import Hidden, View
 from envs.rules import RULES
 from envs.tiles import KINDS, MAX_HAND
@@ -25,6 +36,7 @@ class Oracle:
 
     cells: tuple[slice, ...]  # of a batch of features
     reveal: Callable[[View, Hidden, np.ndarray], None]  # fills them in a batch
+    is_extra: bool = False  # the features are made for fair play, in which these cells stay zero
 
     def fade(self, features: np.ndarray, sight: float, rng: np.random.Generator) -> None:
         """Keep each hidden cell with the chance `sight`, and set the others to zero.
@@ -37,7 +49,7 @@ class Oracle:
 
 @dataclass(frozen=True)
 class Encoder:
-    """Features under one rule set. `encode` gives (n, *shape) int8."""
+    """Features under one rule set. `encode` gives (n, *shape) of `dtype`, within `bounds`."""
 
     version: int
     shape: tuple[int, ...]
@@ -45,6 +57,8 @@ class Encoder:
     rules: str
     groups: Groups = field(default_factory=dict)  # the columns, if each legal action has a row
     oracle: Oracle | None = None
+    dtype: Any = np.int8
+    bounds: tuple[float, float] = -128, 127
 
     @property
     def actions(self) -> int:
@@ -64,7 +78,21 @@ class Encoder:
 
 
 def _planes(rules: str) -> Encoder:
-    return Encoder(1, planes.SHAPE, planes.planes, rules)
+    return Encoder(1, planes.SHAPE, planes.planes, rules, bounds=(0, 1))
+
+
+def _full(rules: str) -> Encoder:
+    encode = partial(full.full, RULES[rules])
+    return Encoder(1, full.SHAPE, encode, rules, dtype=np.float32, bounds=full.BOUNDS)
+
+
+def encoder_of(features: Features, rules: str) -> Encoder:
+    """A user's features, checked each time that they are asked."""
+    shape = checked_shape(features)
+    encode = partial(checked_features, features, shape)
+    return Encoder(
+        features.version, shape, encode, rules, dtype=np.float32, bounds=(-np.inf, np.inf)
+    )
 
 
 def _lookahead(rules: str) -> Encoder:
@@ -139,18 +167,21 @@ def _suphx(rules: str) -> Encoder:
         oracle.fill_rows(view, hidden, out[:, KINDS:], out[:, KINDS:, first:])
 
     shape, encode = (KINDS + action_rows.MOST_LEGAL, width), partial(tile_rows.tile_rows, width)
-    return Encoder(1, shape, encode, rules, groups, Oracle(np.s_[:, :, first:], reveal))
+    return Encoder(
+        1, shape, encode, rules, groups, Oracle(np.s_[:, :, first:], reveal, is_extra=True)
+    )
 
 
 def _gao(name: str, rules: str) -> Encoder:
     _require_riichi(name, rules)
     layout = gao.LAYOUTS[name]
-    return Encoder(1, layout.shape, partial(gao.gao_planes, layout), rules)
+    return Encoder(1, layout.shape, partial(gao.gao_planes, layout), rules, bounds=(0, 1))
 
 
 # Each takes the name of the rules.
 ENCODERS: dict[str, Callable[[str], Encoder]] = {
     "planes": _planes,
+    "full": _full,
     "planes-oracle": _planes_oracle,
     "lookahead": _lookahead,
     "lookahead-oracle": _lookahead_oracle,

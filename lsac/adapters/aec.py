@@ -6,32 +6,43 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import AECEnv
 
+from agents.features import FeaturesLike
+from envs.game import ONLY
 from envs.tiles import SEATS
-from lsac.adapters.tables import RENDER_MODES, OpenTables, observation_space
+from lsac.adapters.rendering import FRAMES_A_SECOND, RENDER_MODES
+from lsac.adapters.tables import OpenTables, OpenTablesV0
 from lsac.play.rollout import OUTSIDE
 
 
 class MahjongAEC(AECEnv):
-    """One table."""
+    """One table. With neither `features` nor `episode`, it is version 0."""
 
-    metadata = {  # noqa: RUF012
-        "name": "lsac_mahjong_v0",
-        "render_modes": RENDER_MODES,
-        "is_parallelizable": False,
-    }
-
-    def __init__(self, rules: str, illegal_action: str, render_mode: str | None) -> None:
+    def __init__(
+        self,
+        rules: str,
+        features: FeaturesLike | None,
+        episode: str | None,
+        illegal_action: str,
+        render_mode: str | None,
+    ) -> None:
         super().__init__()
-        self.table = OpenTables(rules, 1, [], illegal_action, render_mode)
-        self.render_mode = render_mode
-        self.possible_agents = [f"player_{seat}" for seat in range(SEATS)]
-        self.action_spaces = {
-            agent: spaces.Discrete(self.table.actions) for agent in self.possible_agents
+        is_old = features is None and episode is None
+        choices = ("planes", "match") if is_old else (features or "full", episode or "round")
+        kind = OpenTablesV0 if is_old else OpenTables
+        self.table = kind(rules, 1, [], *choices, illegal_action, render_mode)
+        self.metadata = {
+            "name": f"lsac_mahjong_v{int(not is_old)}",
+            "render_modes": RENDER_MODES,
+            "render_fps": FRAMES_A_SECOND,
+            "is_parallelizable": False,
         }
+        self.render_mode, actions = render_mode, self.table.rules.actions
+        self.possible_agents = [f"player_{seat}" for seat in range(SEATS)]
+        self.action_spaces = {agent: spaces.Discrete(actions) for agent in self.possible_agents}
         self.observation_spaces = {
             agent: spaces.Dict(
-                observation=observation_space(),
-                action_mask=spaces.Box(0, 1, (self.table.actions,), np.int8),
+                observation=self.table.observation_space(),
+                action_mask=spaces.Box(0, 1, (actions,), np.int8),
             )
             for agent in self.possible_agents
         }
@@ -44,12 +55,13 @@ class MahjongAEC(AECEnv):
         return self.action_spaces[agent]
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
-        self.table.seed(None if seed is None else [seed])
-        seating = np.full((1, SEATS), OUTSIDE)
-        self.table.deal(self.table.everywhere, seating, (options or {}).get("wall"))
+        wall = (options or {}).get("wall")
+        tables = self.table.begin(ONLY, [seed], wall)
+        self.table.deal(tables, np.full((len(tables), SEATS), OUTSIDE), wall)
         self.agents = list(self.possible_agents)
         self.agent_selection = self.agents[0]
         self.truncations = dict.fromkeys(self.agents, False)
+        self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
         self.infos: dict[str, dict[str, Any]] = {agent: {} for agent in self.agents}
         self._settle()
 
@@ -59,26 +71,32 @@ class MahjongAEC(AECEnv):
         if self.terminations[agent]:
             self._was_dead_step(action)
             return
-        illegal = self.table.step(self.table.everywhere, np.ravel(action))[0]
+        illegal = self.table.step(ONLY, np.ravel(action))[0]
+        self._cumulative_rewards[agent] = 0.0
         self.infos[agent] = {"illegal_action": True} if illegal else {}
         self._settle()
 
     def observe(self, agent: str) -> dict[str, np.ndarray]:
         self.table.require_dealt()
-        planes, masks = self.table.observe(np.array([self.possible_agents.index(agent)]))
-        return {"observation": planes[0], "action_mask": masks[0] * (not self.table.over()[0])}
+        seats = np.array([self.possible_agents.index(agent)])
+        mask = self.table.masks(ONLY, seats)[0] * (not self.table.over()[0])
+        return {"observation": self.table.observe(ONLY, seats)[0], "action_mask": mask}
 
-    def render(self) -> str | None:
+    def render(self) -> Any:
         return self.table.render(0, self.possible_agents.index(self.agent_selection))
 
     def close(self) -> None:
         """There is nothing to release."""
 
     def _settle(self) -> None:
-        over = bool(self.table.over()[0])
+        """Pay each seat. Its points add up until it moves, as the reward from `last()` does."""
+        over, (rewards, points) = bool(self.table.over()[0]), self.table.pay(ONLY)
         self.terminations = dict.fromkeys(self.agents, over)
-        self.rewards = dict(zip(self.agents, self.table.payoffs()[0].tolist(), strict=True))
-        self._cumulative_rewards = dict(self.rewards)  # only a game's last step pays
+        self.rewards = dict(zip(self.agents, rewards[0].tolist(), strict=True))
+        self._accumulate_rewards()
+        if self.table.tells_points:
+            for (agent, info), own in zip(self.infos.items(), points[0].tolist(), strict=True):
+                self.infos[agent] = info | {"points": info.get("points", 0) + own}
         if not over:
             self.agent_selection = self.possible_agents[self.table.game.turn()[0]]
         if self.render_mode == "human":

@@ -1,5 +1,6 @@
 """Tables at which some seats are played from outside: the part the environments share."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,116 +8,182 @@ import numpy as np
 from gymnasium import spaces
 
 from agents.base import Agent, pick
+from agents.features import FeaturesLike, load_encoder
 from envs.deals import MAX_SEED, Stream, deal_seeds
 from envs.errors import LsacError, unknown
-from envs.features import planes
 from envs.game import as_indices
 from envs.rules import RULES, make_game
-from envs.tiles import ACTION_NAMES, NOBODY, SEATS, STAND, TILE_NAMES, format_tiles
+from envs.rules.riichi.game import RiichiGame
+from envs.tiles import NOBODY, SEATS, STAND, WIN
+from lsac.adapters.rendering import RENDER_MODES, Scene, rendered
 from lsac.play.rollout import Runner
 
 ILLEGAL_ACTION = ("lose", "random", "raise")
-RENDER_MODES = ["ansi", "human"]
-FORFEIT = -1.0
-
-
-def observation_space() -> spaces.Box:
-    """RLCard's planes."""
-    return spaces.Box(0, 1, planes.SHAPE, np.int8)
+EPISODES = ("round", "match")
 
 
 class OpenTables:
-    """Each table has its own run of deals, so it plays the same alone as in a batch."""
+    """Each table has its own run of deals, so it plays the same alone as in a batch.
+
+    An illegal move never pays. The move that replaces it is never a win, and costs a fine. A
+    forfeit costs more than legal play can lose, or else it would be a way out of a lost round.
+    """
+
+    fine, forfeit = 1.0, 100.0
+    tells_points = True
 
     def __init__(
         self,
         rules: str,
         size: int,
         agents: Sequence[Agent],
+        features: FeaturesLike,
+        episode: str,
         illegal_action: str,
         render_mode: str | None,
     ) -> None:
+        if episode not in EPISODES:
+            raise unknown("episode", episode, EPISODES)
         if illegal_action not in ILLEGAL_ACTION:
             raise unknown("illegal_action", illegal_action, ILLEGAL_ACTION)
         if render_mode not in (None, *RENDER_MODES):
             raise unknown("render_mode", render_mode, RENDER_MODES)
-        self.game = make_game(rules, size)
-        self.actions = RULES[rules].actions
+        self.game, self.rules = make_game(rules, size), RULES[rules]
+        self.encoder = load_encoder(features, rules)
+        if self.encoder.oracle and not self.encoder.oracle.is_extra:
+            raise LsacError(
+                f"the features '{features}' are made of hidden tiles, which no seat may see. "
+                'Use features="full".'
+            )
+        if isinstance(self.game, RiichiGame):
+            self.game.whole_matches = episode == "match"
         self.runner = Runner(self.game, agents)
         self.illegal_action, self.render_mode = illegal_action, render_mode
+        self.points_per_reward = self.rules.points_per_reward
         self.everywhere = np.arange(size)
-        self.next_deals: np.ndarray | None = None
+        self.next_deals = np.zeros(size, np.uint64)
+        self.is_seeded = np.zeros(size, np.bool_)
         self.forfeited = np.full(size, NOBODY)  # the seat that lost by an illegal action
+        self.paid = np.zeros((size, SEATS))  # the episode's points that have been given as rewards
+        self.fines = np.zeros((size, SEATS))  # that have not
 
-    def seed(self, seeds: Sequence[int] | None) -> None:
-        """Start each table's deals afresh. None goes on, from fresh entropy if never seeded."""
-        if seeds is None and self.next_deals is None:
-            seeds = np.random.default_rng().integers(MAX_SEED, size=self.game.size).tolist()
-        if seeds is not None:
-            firsts = [deal_seeds(Stream.ADAPTER, seed % (MAX_SEED + 1), 0, 1) for seed in seeds]
-            self.next_deals = np.concatenate(firsts)
+    def observation_space(self) -> spaces.Box:
+        """That of one seat."""
+        return spaces.Box(*self.encoder.bounds, self.encoder.shape, self.encoder.dtype)
+
+    def begin(self, tables: np.ndarray, seeds: Sequence[int | None], wall: Any) -> np.ndarray:
+        """Prepare a new episode at some tables. Returns those that need a new game for it.
+
+        A seed starts a table's deals afresh. None goes on, from fresh entropy if never seeded.
+        """
+        afresh = np.array([seed is not None for seed in seeds], np.bool_) | ~self.is_seeded[tables]
+        for row in np.flatnonzero(afresh).tolist():
+            given = seeds[row]
+            seed = np.random.default_rng().integers(MAX_SEED) if given is None else given
+            first = deal_seeds(Stream.ADAPTER, int(seed) % (MAX_SEED + 1), 0, 1)
+            self.next_deals[tables[row]], self.is_seeded[tables[row]] = first[0], True
+        self.paid[tables], self.fines[tables], self.forfeited[tables] = 0, 0, NOBODY
+        if isinstance(self.game, RiichiGame) and not self.game.whole_matches and wall is None:
+            going_on = ~afresh & (self.game.turn()[tables] == NOBODY)
+            self.game.go_on(tables[going_on])
+            return tables[~going_on | (self.game.turn()[tables] == NOBODY)]
+        return tables
 
     def deal(self, tables: np.ndarray, seating: np.ndarray, wall: Any = None) -> None:
         """Start games. `wall` is one for all the tables, or one for each."""
-        assert self.next_deals is not None
         if wall is not None and np.ndim(wall) == 1:
             wall = np.tile(wall, (len(tables), 1))
         self.runner.deal(tables, self.next_deals[tables], seating, wall)
         self.next_deals[tables] += 1
-        self.forfeited[tables] = NOBODY
 
     def step(self, tables: np.ndarray, actions: Any) -> np.ndarray:
         """Play the outside seats' actions. Returns which were illegal."""
         actions = as_indices(actions, len(tables), "actions")
         view = self.game.view(tables)
-        illegal = ~(view.legal & (actions[:, None] == np.arange(self.actions))).any(axis=1)
+        illegal = ~(view.legal & (actions[:, None] == np.arange(self.rules.actions))).any(axis=1)
+        offenders = tables[illegal], view.seat[illegal]
         if self.illegal_action == "random":
-            actions = np.where(illegal, pick(view.legal, view.luck), actions)
+            actions = np.where(illegal, pick(self._replacements(view.legal), view.luck), actions)
+            self.fines[offenders] += self.fine
         elif self.illegal_action == "lose":
             self.forfeited[tables[illegal]] = view.seat[illegal]
+            self.fines[offenders] += self.forfeit
             tables, actions = tables[~illegal], actions[~illegal]
         self.game.step(tables, actions)
         return illegal
 
     def require_dealt(self) -> None:
         """Refuse to go on before the first reset."""
-        if self.next_deals is None:
+        if not self.is_seeded.all():
             raise LsacError("call reset() first.")
 
     def over(self) -> np.ndarray:
-        """Where the game has ended: (tables,) bool."""
+        """Where the episode has ended: (tables,) bool."""
         return (self.game.turn() == NOBODY) | (self.forfeited != NOBODY)
 
-    def payoffs(self) -> np.ndarray:
-        """(tables, 4). A forfeit costs the offender 1 and gives the others nothing."""
-        return self.game.outcome().payoffs + FORFEIT * (self.forfeited[:, None] == np.arange(SEATS))
+    def pay(self, tables: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each seat's rewards and points since it was last paid: both (n, 4)."""
+        points = self._points()[tables] - self.paid[tables]
+        rewards = points / self.points_per_reward - self.fines[tables]
+        self.paid[tables] += points
+        self.fines[tables] = 0
+        return rewards, points.astype(np.int64)
 
-    def observe(self, seats: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Planes and int8 masks. A finished table allows `stand`, so that no softmax is empty."""
-        view, over = self.game.view(self.everywhere, seats), self.over()
-        view.legal[over] = np.arange(self.actions) == STAND
-        return planes.planes(view), view.legal.view(np.int8)
+    def observe(self, tables: np.ndarray, seats: np.ndarray) -> np.ndarray:
+        """What some seats see, as features."""
+        return self.encoder.encode(self.game.view(tables, seats))
 
-    def render(self, table: int, seat: int) -> str | None:
-        """What a seat sees, as text: returned in `ansi` mode and printed in `human` mode."""
+    def masks(self, tables: np.ndarray, seats: np.ndarray) -> np.ndarray:
+        """(n, actions) int8. A finished table allows `stand`, so that no softmax is empty."""
+        legal = self.game.view(tables, seats).legal
+        legal[self.over()[tables]] = np.arange(self.rules.actions) == STAND
+        return legal.view(np.int8)
+
+    def render(self, table: int, seat: int) -> Any:
+        """What a seat sees, in the render mode."""
         self.require_dealt()
         if self.render_mode is None:
             return None
-        view = self.game.view(np.array([table]), np.array([seat]))
-        lines = [f"wall {view.wall_left[0]}, table {format_tiles(view.discards[0]) or '-'}"]
-        for other in range(SEATS):
-            hand = f", hand {format_tiles(view.hand[0]) or '-'}" * int(other == seat)
-            lines.append(f"seat {other}: melds {format_tiles(view.melds[0, other]) or '-'}{hand}")
-        winner = self.game.outcome().winner[table]
+        winner, ending = self.game.outcome().winner[table], ""
         if self.forfeited[table] != NOBODY:
-            lines.append(f"seat {self.forfeited[table]} loses by an illegal action")
+            ending = f"seat {self.forfeited[table]} loses by an illegal action"
         elif self.over()[table]:
-            lines.append("drawn" if winner == NOBODY else f"seat {winner} wins")
-        else:
-            offer = f" on {TILE_NAMES[view.offer[0]]}" * int(view.offer[0] >= 0)
-            choices = (f"{ACTION_NAMES[a]} ({a})" for a in np.flatnonzero(view.legal[0]))
-            lines.append(f"seat {seat} to act{offer}: {', '.join(choices)}")
-        if self.render_mode == "human":
-            print(*lines, sep="\n", end="\n\n")
-            return None
-        return "\n".join(lines)
+            ending = "drawn" if winner == NOBODY else f"seat {winner} wins"
+        view = self.game.view(np.array([table]), np.array([seat]))
+        return rendered(Scene(view, self.rules, ending), self.render_mode)
+
+    def _replacements(self, legal: np.ndarray) -> np.ndarray:
+        others = legal & (np.arange(self.rules.actions) != WIN)
+        return np.where(others.any(axis=1, keepdims=True), others, legal)
+
+    def _points(self) -> np.ndarray:
+        """Each seat's points in this episode so far. A match pays as each round ends."""
+        outcome = self.game.outcome()
+        if isinstance(self.game, RiichiGame) and self.game.whole_matches:
+            is_over = self.game.turn()[:, None] == NOBODY
+            return np.where(is_over, outcome.payoffs, outcome.rounds["change"].sum(axis=1))
+        return outcome.payoffs
+
+
+class OpenTablesV0(OpenTables):
+    """Version 0: RLCard's planes, and the game's payoff as it is, once, at its end."""
+
+    fine, forfeit = 0.0, 1.0
+    tells_points = False
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.points_per_reward = 1.0
+        if self.rules.scored:
+            warnings.warn(
+                f"Version 0 of the environment suits the {self.rules.name} rules badly: it shows "
+                "only the tiles, and an illegal move costs less than legal play can lose. Use "
+                '"lsac/Mahjong-v1", or give aec_env features="full".',
+                stacklevel=2,
+            )
+
+    def _replacements(self, legal: np.ndarray) -> np.ndarray:
+        return legal
+
+    def _points(self) -> np.ndarray:
+        return self.game.outcome().payoffs

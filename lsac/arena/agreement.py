@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,12 +13,15 @@ from envs.records.record import Record
 from envs.records.replay import Decisions
 from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PLAIN, PONG, RIICHI, SEATS, WIN
 from lsac.arena.statistics import TOO_FEW, clustered_interval
-from lsac.output.table import ANY_SHARE, Share, Table
+from lsac.output.table import ANY_SHARE, Share, Shown, Table
 from lsac.play.rollout import repeatable_arithmetic
 from lsac.play.workers import INLINE, Workers
 from lsac.records.reading import Reading, rules_in
 from lsac.records.selection import Selection, nothing_found
 from lsac.roster.loading import AgentLike, load_agents
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 CALLS = {
     "riichi": [RIICHI],
@@ -111,8 +114,8 @@ def _compare(
     return counts, selection.names
 
 
-@dataclass(frozen=True)
-class Agreement:
+@dataclass(frozen=True, repr=False)
+class Agreement(Shown):
     """docs/records.md explains the figures."""
 
     about: dict[str, Any]
@@ -122,7 +125,20 @@ class Agreement:
     def to_dict(self) -> dict[str, Any]:
         return self.about | self.figures | self.reading.to_dict()
 
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each kind of decision."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.figures.values(), pd.Index(self.figures, name="decision"))
+        frame[["ci_low", "ci_high"]] = frame.pop("top1_ci95").tolist()
+        return frame
+
     def __str__(self) -> str:
+        (table,) = self._tables()
+        body = table.text() if table.rows else "There is no free decision."
+        return f"{table.title}\n{body}\n{table.note}"
+
+    def _tables(self) -> list[Table]:
         rows = [
             {
                 "decision": name,
@@ -137,11 +153,10 @@ class Agreement:
         head = (
             f"{about['agent']} ({about['agent_source']}) beside {about['player'] or 'all players'}"
         )
-        table = Table("", rows).text() if rows else "There is no free decision."
         note = "Forced moves are not counted. 95% intervals over games."
         if any(one["decisions"] and one["top1_ci95"] == ANY_SHARE for one in self.figures.values()):
             note += f" {TOO_FEW} games with such a decision."
-        return f"{head}, {about['rules']} rules\n{table}\n{note}\n{self.reading}"
+        return [Table(f"{head}, {about['rules']} rules", rows, f"{note}\n{self.reading}")]
 
 
 def measure_agreement(

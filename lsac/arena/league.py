@@ -15,7 +15,7 @@ from envs.rules import RULES
 from lsac.arena.match import Match, MatchSettings, play_match
 from lsac.arena.statistics import FEWEST, TOO_FEW, Tally, student_95
 from lsac.output.progress import progress_bar
-from lsac.output.table import Estimate, Share, Table
+from lsac.output.table import Estimate, Share, Shown, Table
 from lsac.play.workers import INLINE, Workers
 from lsac.roster.loading import Loaded
 
@@ -46,8 +46,8 @@ def fit_ratings(wins: np.ndarray) -> np.ndarray:
     return ELO * strength
 
 
-@dataclass(frozen=True)
-class League:
+@dataclass(frozen=True, repr=False)
+class League(Shown):
     """`ratings` is sorted from best to worst, and `pairings` has each pair once from each side."""
 
     ratings: list[dict[str, Any]]
@@ -70,9 +70,12 @@ class League:
         frame[["ci_low", "ci_high"]] = [ends or (math.nan,) * 2 for ends in frame.pop("ci95")]
         return frame
 
+    def _tables(self) -> list[Table]:
+        crosses = [cross_table(self, intervals=False), score_table(self)]
+        return [rating_table(self), *crosses[: 1 + RULES[self.rules].scored]]
+
     def __str__(self) -> str:
-        ratings, crosses = rating_table(self), [cross_table(self, intervals=False)]
-        crosses += [score_table(self)] * RULES[self.rules].scored
+        ratings, *crosses = self._tables()
         blocks = [ratings.text(), *(f"{one.title}\n{one.text()}" for one in crosses), ratings.note]
         return "\n\n".join(blocks)
 
@@ -130,9 +133,12 @@ def play_league(
     """Play every pair once, and rate them."""
     names = [entrant.name for entrant in entrants]
     if len(names) < 2:
-        raise LsacError("a league needs two agents or more, such as `lsac league lsac guide dqn`.")
+        raise LsacError("a league needs two agents or more, such as lsac, guide and dqn.")
     for name in (name for name in names if names.count(name) > 1):
-        raise LsacError(f"'{name}' is in the league twice. Name each agent once.")
+        raise LsacError(
+            f"'{name}' is in the league twice. Enter each agent once, and give two objects of one "
+            "class each a `name`."
+        )
     started, pairs = time.perf_counter(), list(combinations(range(len(names)), 2))
     matches: dict[tuple[int, int], Match] = {}
     with progress_bar(len(pairs), "pairings", quiet) as bar:

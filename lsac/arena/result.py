@@ -9,17 +9,18 @@ from lsac.arena.match import SEATINGS, MatchSettings, play_match
 from lsac.arena.standings import RATES
 from lsac.arena.statistics import TOO_FEW
 from lsac.output.progress import progress_bar
-from lsac.output.table import ANY_SHARE, Estimate, cell_text, format_share
+from lsac.output.table import ANY_SHARE, Estimate, Shown, Table, cell_text, format_share
 from lsac.play.workers import INLINE, Workers
 from lsac.records.recorder import MatchRecorder
 from lsac.roster.loading import Loaded
+from lsac.system.spelling import for_the_caller
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
-class Result:
+@dataclass(frozen=True, repr=False)
+class Result(Shown):
     """The first agent's results. docs/evaluation.md explains each field."""
 
     agent: str
@@ -69,6 +70,17 @@ class Result:
         return frame.set_axis(pd.Index(rows, name="seats"))
 
     def __str__(self) -> str:
+        rows = (f"  {label:<10} {text}" for label, text in self._rows().items())
+        return "\n".join([*self._sides(), *rows, *self._notes()])
+
+    def _tables(self) -> list[Table]:
+        rows = [{"figure": label, "value": text} for label, text in self._rows().items()]
+        return [Table(" ".join(self._sides()), rows, " ".join(self._notes()))]
+
+    def _sides(self) -> list[str]:
+        return [f"{self.agent} ({self.agent_source})", f"against {self.vs} ({self.vs_source})"]
+
+    def _rows(self) -> dict[str, str]:
         score = cell_text(
             Estimate(self.mean_score, self.score_ci95, "+,.0f" if self.mean_rank else "+.3f")
         )
@@ -87,16 +99,16 @@ class Result:
         for seats, row in self.by_seats.items():
             share = format_share(row["win_share"], row["ci95"])
             rows[f"seat{'s' * ('-' in seats)} {seats}"] = f"{share} of {row['decided']:,}"
+        return rows
+
+    def _notes(self) -> list[str]:
         lines = [
-            f"{self.agent} ({self.agent_source})",
-            f"against {self.vs} ({self.vs_source})",
-            *(f"  {label:<10} {text}" for label, text in rows.items()),
             f"95% intervals over deals. {self.rules} rules, {self.engine} engine, "
             f"{self.seating} seats, seed {self.seed}, {self.seconds:.1f} s.",
         ]
         if self.ci95 == ANY_SHARE or self.score_ci95 is None:
             lines.append(f"{TOO_FEW} deals with a decided game, whose scores are not all alike.")
-        return "\n".join(lines + ([f"Warning: {self.stopped}"] if self.stopped else []))
+        return lines + ([f"Warning: {self.stopped}"] if self.stopped else [])
 
     def _ranks(self) -> dict[str, str]:
         assert self.mean_rank and self.rank_shares
@@ -152,5 +164,5 @@ def evaluate_match(
         **match.figures(),
         by_seats=by_seats,
         seconds=time.perf_counter() - started,
-        stopped=match.stopped,
+        stopped=match.stopped and for_the_caller(match.stopped),
     )

@@ -22,7 +22,7 @@ TOO_FEW = f"An interval needs at least {FEWEST}"
 Counts = tuple[np.ndarray, np.ndarray]  # each cluster's hits, and its trials
 
 
-def student_95(freedom: int) -> float:
+def student_95(freedom: float) -> float:
     """The two-sided 95% quantile of Student's t."""
     from scipy.special import stdtrit
 
@@ -133,15 +133,17 @@ def share_above(share: Share, level: float) -> Difference:
     return Difference(share.value - level, (share.interval[0] - level, share.interval[1] - level))
 
 
+def parts_of_share(hits: np.ndarray, trials: np.ndarray) -> np.ndarray:
+    """Each cluster's part in a share, to the first order. Their mean is the share."""
+    share = hits.sum() / trials.sum()
+    return share + (hits - share * trials) / trials.mean()
+
+
 def clustered_difference(first: Counts, second: Counts) -> Difference:
     """Student's interval for the difference of two shares that come from the same clusters."""
     if not (first[1].any() and second[1].any()):
         return Difference(0.0, None)
-    parts = []
-    for hits, trials in (first, second):  # each cluster's part in its share, to the first order
-        share = hits.sum() / trials.sum()
-        parts.append(share + (hits - share * trials) / trials.mean())
-    gaps = parts[0] - parts[1]
+    gaps = parts_of_share(*first) - parts_of_share(*second)
     return Difference(float(gaps.mean()), mean_interval(gaps))
 
 
@@ -163,3 +165,35 @@ def mean_difference(first: Sequence[float], second: Sequence[float]) -> Differen
         warnings.simplefilter("ignore", RuntimeWarning)
         low, high = ttest_ind(*samples, equal_var=False).confidence_interval()
     return Difference(gap, (float(low), float(high)))
+
+
+def over_seeds_and_deals(first: np.ndarray, second: np.ndarray | None = None) -> Difference:
+    """The mean of a group of runs, less that of another. Each is (seeds, deals), on the same deals.
+
+    Seeds and deals are crossed random effects. The spread of a group's seeds has all the luck in it
+    but that which its seeds share, of having played these deals; that part is added. The degrees of
+    freedom are Satterthwaite's. A group of one seed brings only the luck of the deals.
+    """
+    groups = [first] if second is None else [first, -second]
+    by_deal, deals = np.sum([group.mean(axis=0) for group in groups], axis=0), first.shape[1]
+    mean = float(by_deal.mean())
+    if deals < FEWEST:
+        return Difference(mean, None)
+    shared, terms = by_deal.var(ddof=1) / deals, []
+    for group in (group for group in groups if len(group) > 1):
+        seeds, means = len(group), group.mean(axis=1)
+        residuals = group - means[:, None] - group.mean(axis=0) + means.mean()
+        own_luck = np.square(residuals).sum() / ((seeds - 1) * (deals - 1)) / (seeds * deals)
+        shared -= own_luck
+        terms.append((means.var(ddof=1) / seeds, seeds - 1))
+    shared = max(shared, 0.0)
+    variance = shared + sum(part for part, _ in terms)
+    if variance < 1e-24:  # all alike, but for rounding
+        return Difference(mean, None)
+    # A few seeds often lie close together by luck, and then claim too many degrees of freedom.
+    # So their part weighs more here. Without this, three seeds hold the truth only 92 times in 100.
+    weight = 1 + 2 / max(1, sum(own for _, own in terms))
+    terms = [*((weight * part, own) for part, own in terms), (shared, deals - 1)]
+    freedom = sum(part for part, _ in terms) ** 2 / sum(part**2 / own for part, own in terms)
+    half = student_95(freedom) * math.sqrt(variance)
+    return Difference(mean, (mean - half, mean + half))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from envs.errors import LsacError
 from lsac.cli.parser import COMMANDS, build_parser
+from lsac.system.spelling import IN_A_SHELL
 
 MISTAKE, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
@@ -16,6 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a path
             stream.reconfigure(errors="backslashreplace")
+    before = IN_A_SHELL.set(True)
     try:
         arguments = vars(build_parser().parse_args(argv))
         from envs.compile_cache import compiling_quietly
@@ -40,4 +42,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interrupt:
         print(f"Stopped. {interrupt}".rstrip(), file=sys.stderr)
         return INTERRUPTED
+    finally:
+        IN_A_SHELL.reset(before)
     return 0

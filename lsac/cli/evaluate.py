@@ -7,10 +7,10 @@ from envs.errors import LsacError
 from lsac import api
 from lsac.cli import flags
 from lsac.cli.flags import Parser, show, whole, word
-from lsac.play.workers import worker_pool
 
 PAPER_FLAGS = {"retrain", "latex", "out", "runs", "seeds", "scale"}
-RECORDS_FLAGS = {"agent", "rules", "player", "held_out", "device", "allow_pickle", "trust_code"}
+RECORDS_FLAGS = {"agent", "rules", "player", "held_out", "allow_pickle", "trust_code"}
+RECORDS_FLAGS |= {"device", "workers", "ray"}
 
 
 def add_flags(parser: Parser) -> None:
@@ -73,13 +73,8 @@ def run(
         _refuse_others(given, "paper", PAPER_FLAGS)
         result: Any = write_paper(paper, quiet=quiet, **given)
     elif records is not None:
-        from lsac.arena.agreement import measure_agreement
-
-        _refuse_others(given, "records", RECORDS_FLAGS | {"workers", "ray"})
-        with worker_pool(options["workers"], options["ray"]) as pool:
-            result = measure_agreement(
-                records, workers=pool, quiet=quiet, **{k: options[k] for k in RECORDS_FLAGS}
-            )
+        _refuse_others(given, "records", RECORDS_FLAGS)
+        result = api.agreement(records=records, quiet=quiet, **given)
     else:
         _refuse_others(given, "vs", options.keys() - PAPER_FLAGS - {"player", "held_out"})
         result = api.evaluate(quiet=quiet, **given)

@@ -80,13 +80,17 @@ def add_rules(parser: Parser, default: str | None = "rlcard") -> None:
     )
 
 
-def add_match(parser: Parser, rules: str | None = "rlcard") -> None:
+def add_deals(parser: Parser) -> None:
     parser.epilog = AGENT_HELP
-    add_rules(parser, rules)
     parser.add_argument(
         "--games", type=whole, metavar="N", help="games in a match (default: 2000; riichi: 400)"
     )
     parser.add_argument("--seed", type=whole, default=0, metavar="S", help="chooses the test deals")
+
+
+def add_match(parser: Parser, rules: str | None = "rlcard") -> None:
+    add_rules(parser, rules)
+    add_deals(parser)
     parser.add_argument(
         "--allow-pickle",
         action="store_true",

@@ -1,6 +1,5 @@
 """Play all pairings of several agents and rate them."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +21,8 @@ def add_flags(parser: Parser) -> None:
 
 def run(out: Path | None, as_json: bool, **options: Any) -> None:
     from lsac.arena.league_report import league_parts
+    from lsac.output.style import write_parts
 
     result = api.league(**options)
     show(result, as_json)
-    folder = out or Path("runs/league")
-    files = [
-        path for name, part in league_parts(result).items() for path in part.write(folder, name)
-    ]
-    if not options["quiet"]:
-        print(f"Wrote {', '.join(map(str, files))}", file=sys.stderr)
+    write_parts(league_parts(result), out or Path("runs/league"), options["quiet"])

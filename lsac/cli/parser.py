@@ -3,13 +3,28 @@
 A command imports its work only when it runs, so that `--help` does not wait for torch or Numba.
 """
 
-from lsac.cli import agents, bench, bot, evaluate, explain, league, records, reproduce, serve, train
+from lsac.cli import (
+    agents,
+    bench,
+    bot,
+    compare,
+    evaluate,
+    explain,
+    league,
+    records,
+    reproduce,
+    serve,
+    train,
+)
 from lsac.cli.flags import Parser
 from lsac.system import VERSION
 
 COMMANDS = {
     module.__name__.rpartition(".")[2]: module
-    for module in (train, evaluate, league, agents, bench, reproduce, records, bot, explain, serve)
+    for module in (
+        *(train, evaluate, compare, league, agents),
+        *(bench, reproduce, records, bot, explain, serve),
+    )
 }
 
 

@@ -1,5 +1,6 @@
 """Train a learner."""
 
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,13 @@ def add_flags(parser: Parser) -> None:
     flags.add_rules(parser, default=None)
     add("--games", type=whole, metavar="N", help="games in all, shared out as in the recipe")
     add("--seed", type=whole, metavar="S", help="default: the recipe's, which is 0")
+    add(
+        "--seeds",
+        type=whole,
+        nargs="+",
+        metavar="S",
+        help="train these side by side, into RUN/seed-S (default RUN: runs/RULES/AGENT-seeds)",
+    )
     add("--run", type=Path, metavar="DIR", help="default: runs/RULES/AGENT")
     add("--recipe", type=Path, metavar="FILE", help="a TOML recipe of your own")
     add(
@@ -50,4 +58,9 @@ def run(assignments: list[str], **options: Any) -> None:
     from lsac.runs.recipe_files import read_assignments
     from lsac.training.summary import summarise
 
-    print(summarise(api.train(settings=read_assignments(assignments), **options)))
+    trained = api.train(settings=read_assignments(assignments), **options)
+    if options["seeds"] is None:
+        print(summarise(trained))
+        return
+    print(*map(summarise, trained), sep="\n\n")
+    print(f"\nMeasure them with: lsac compare {shlex.quote(str(trained[0].path.parent))}")

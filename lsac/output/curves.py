@@ -1,14 +1,17 @@
 """Curves from metrics.csv: the picture of one run, and bands over several seeds."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from lsac.output.style import (
     COLOURS,
     GREY,
+    MARKERS,
+    Picture,
     as_percent,
     colour,
     line_style,
@@ -16,6 +19,9 @@ from lsac.output.style import (
     save_figure,
 )
 
+FEW_POINTS = 10
+# The first of these that runs have is their strength.
+STRENGTHS = {"mean_rank": "Rank", "mean_score": "Score", "win_share": "Win share"}
 # The first of these that a run has is drawn beside its strength.
 SECOND_CURVES = {
     "top1": "Agreement with unseen discards",
@@ -36,10 +42,48 @@ def band(axes: Any, runs: Sequence[pd.DataFrame], x: str, y: str, name: str, **s
     """The seeds' mean as a line and their range as a band. Their rows are at the same games."""
     rows = pd.concat(runs)[[x, y]].dropna().groupby(level=0)
     places, values = rows[x].mean(), rows[y]
-    axes.plot(places, values.mean(), **{"label": name, **line_style(name), **style})
+    style = {"label": name, **line_style(name), **style}
+    axes.plot(places, values.mean(), **style)
     axes.fill_between(
-        places, values.min(), values.max(), color=colour(name), alpha=0.22, linewidth=0
+        places, values.min(), values.max(), color=style["color"], alpha=0.22, linewidth=0
     )
+
+
+class Learning(NamedTuple):
+    """The metrics of one recipe's seeds, and whom they were measured against."""
+
+    name: str
+    opponent: str
+    seeds: list[pd.DataFrame]
+
+
+def learning_curves(groups: Sequence[Learning]) -> Picture:
+    """Several recipes' strength during training, on one plot."""
+    figure, (axes,) = new_figure(width=7, height=4.4)
+    has = set.intersection(*({*seed} for group in groups for seed in group.seeds))
+    column = next(one for one in STRENGTHS if one in has)
+    is_one = len({group.opponent for group in groups}) == 1
+    for group, shade, marker in zip(groups, cycle(COLOURS.values()), cycle(MARKERS.values())):
+        seeds = [counted_on(seed) for seed in group.seeds]
+        band(axes, seeds, "games", column, group.name, color=shade, marker=marker)
+    labels = [
+        f"{group.name}, {len(group.seeds)} seed{'s' * (len(group.seeds) > 1)}"
+        + f", against {group.opponent}" * (not is_one)
+        for group in groups
+    ]
+    legend = figure.legend(axes.lines, labels, frameon=False, loc="outside lower center")
+    title = axes.set_title("During training" + f", against {groups[0].opponent}" * is_one)
+    for text in (title, *legend.get_texts()):
+        text.set_parse_math(False)
+    axes.set(xlabel="Games of training", ylabel=f"{STRENGTHS[column]}: mean and range of the seeds")
+    if column == "win_share":
+        as_percent(axes.yaxis)
+    return Picture(figure, "Learning curves", "On each seed's selection deals.")
+
+
+def _dots(rows: pd.DataFrame) -> dict[str, Any]:
+    """A short run may have a single figure in a stage, which a line alone would not show."""
+    return {"marker": "o", "markersize": 4} if len(rows) < FEW_POINTS else {}
 
 
 def draw_curves(metrics: pd.DataFrame, name: str, opponent: str, path: Path) -> None:
@@ -54,12 +98,13 @@ def draw_curves(metrics: pd.DataFrame, name: str, opponent: str, path: Path) -> 
     strength.axhline(0.5, color=GREY, linestyle=":")
     strength.set(title=f"Against {opponent}, with 95% interval", ylabel="Share of decided games")
     column = next((one for one in SECOND_CURVES if one in metrics), "draw_rate")
-    draws.plot("games", column, data=metrics.dropna(subset=column), color=colour(name))
+    rows = metrics.dropna(subset=column)
+    draws.plot("games", column, data=rows, color=colour(name), **_dots(rows))
     draws.set(title=SECOND_CURVES.get(column, "Draws"), ylabel="Share", ylim=(0, 1.02))
     for column, shade in zip(metrics.filter(like="_loss"), COLOURS.values(), strict=False):
         for index, (_, rows) in enumerate(metrics.dropna(subset=column).groupby("stage")):
             label = None if index else column.removesuffix("_loss").replace("_", " ")
-            losses.plot(rows["games"], rows[column], color=shade, label=label)
+            losses.plot(rows["games"], rows[column], color=shade, label=label, **_dots(rows))
     losses.set(title="Losses", ylabel="Mean loss")
     if losses.lines:
         losses.legend(frameon=False)

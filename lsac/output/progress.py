@@ -9,7 +9,7 @@ from tqdm import tqdm
 def say(message: str, quiet: bool) -> None:
     """A line of progress."""
     if not quiet:
-        print(message, file=sys.stderr)
+        tqdm.write(message, sys.stderr)  # above any bar
 
 
 def progress_bar(total: int, unit: str, quiet: bool) -> "tqdm[Any]":

@@ -1,11 +1,14 @@
 """The look of every figure: one colour for each agent, readable by the colour-blind."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from lsac.output.progress import say
+from lsac.output.table import Table
 from lsac.system.files import replacing
 
 # Okabe and Ito's palette, then Tol's muted one. A variant shares its family's colour, and is told
@@ -79,3 +82,9 @@ class Picture(NamedTuple):
         for path in paths:
             save_figure(self.figure, path)
         return paths
+
+
+def write_parts(parts: Mapping[str, Table | Picture], folder: Path, quiet: bool) -> None:
+    """Write tables and pictures, each under its name, and say where they are."""
+    files = [path for name, part in parts.items() for path in part.write(folder, name)]
+    say(f"Wrote {', '.join(map(str, files))}", quiet)

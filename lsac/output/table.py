@@ -1,8 +1,10 @@
 """A table of results, written as Markdown, CSV and LaTeX from the same rows."""
 
 import csv
+import html
 import io
 import re
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -58,6 +60,13 @@ def points(gap: Difference, factor: float = 100, form: str = "+.1f") -> Estimate
     return Estimate(factor * gap.value, interval, form)
 
 
+def verdict(gap: Difference, higher_is_better: bool = True) -> str:
+    """What an interval allows one to say."""
+    if gap.interval is None or gap.interval[0] <= 0 <= gap.interval[1]:
+        return "too close to call"
+    return "better" if (gap.value > 0) == higher_is_better else "worse"
+
+
 def cell_text(cell: Any) -> str:
     """A cell as a reader sees it."""
     if isinstance(cell, Share):
@@ -109,12 +118,23 @@ class Table:
             f"| {' | '.join(line)} |" for line in (header, ["---"] * len(header), *body)
         )
 
+    def html(self) -> str:
+        """For a notebook. The class keeps MathJax from reading dollar signs as mathematics."""
+        header, *body = ([html.escape(cell) for cell in line] for line in self._grid())
+        lines = [f"<caption>{html.escape(self.title)}</caption>"]
+        lines += [f"<tr><th>{'</th><th>'.join(header)}</th></tr>"]
+        lines += [f"<tr><td>{'</td><td>'.join(line)}</td></tr>" for line in body]
+        table = f"<table>{''.join(lines)}</table><p>{html.escape(self.note)}</p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
+
     def csv(self) -> str:
-        rows = [
-            {k: v for item in row.items() for k, v in _csv_cells(*item).items()}
-            for row in self.rows
-        ]
-        columns = list(dict.fromkeys(column for row in rows for column in row))
+        parts: dict[str, dict[str, None]] = {}  # each column's own, with the ends of its intervals
+        rows: list[dict[str, Any]] = [{} for _ in self.rows]
+        for row, cells in zip(self.rows, rows, strict=True):
+            for column, cell in row.items():
+                cells |= (own := _csv_cells(column, cell))
+                parts.setdefault(column, {}).update(dict.fromkeys(own))
+        columns = [name for own in parts.values() for name in own]
         text = io.StringIO()
         lines: list[list[Any]] = [
             columns,
@@ -148,3 +168,17 @@ class Table:
         for suffix, text in texts.items():
             write_text(folder / f"{name}.{suffix}", text)
         return [folder / f"{name}.{suffix}" for suffix in texts]
+
+
+class Shown(ABC):
+    """A result that a notebook shows as tables, and a console as its text."""
+
+    @abstractmethod
+    def _tables(self) -> list[Table]:
+        """All that it has to say."""
+
+    def _repr_html_(self) -> str:
+        return "".join(table.html() for table in self._tables())
+
+    def __repr__(self) -> str:
+        return str(self)

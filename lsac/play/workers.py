@@ -19,7 +19,7 @@ from typing import Any, Protocol, TypeVar
 
 import cloudpickle
 
-from agents import USER_MODULE
+from agents.registry import USER_MODULE
 from envs.errors import LsacError, import_extra, require_whole
 
 Job = TypeVar("Job")

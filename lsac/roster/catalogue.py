@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from agents import PLAYERS, find_class
+from agents.registry import PLAYERS, find_class
 from envs.errors import LsacError
 from envs.rules import check_rules
 from lsac.roster.loading import find_weights

@@ -2,29 +2,35 @@
 
 import os
 import re
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from agents import PLAYERS, PROGRAM, find_class, names_a_file
 from agents.base import Agent, Guide
 from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style, style_in
+from agents.registry import PLAYERS, PROGRAM, find_class, made_from, names_a_file
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules
 from lsac.output.progress import say
-from lsac.runs.folder import SUFFIX, Run, default_folder, newest_files, newest_weights
+from lsac.runs.folder import SUFFIX, Run, default_folder, newest_files, newest_weights, seed_runs
 from lsac.runs.recipe_files import read_named, shipped_recipes
 from lsac.system.files import read_text
 
 PRETRAINED = Path(__file__).parents[1] / "pretrained"
 SEES_ALL = "; sees all tiles"
+UNFINISHED = re.compile(r"stage, [\d,]+ of [\d,]+ games")  # in a source
 VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
 MOST_SIMULATED = 10_000
 PICKLE_SUFFIXES = (".pth", ".pt", ".pkl")
 PROFILE_SUFFIX = ".json"
-AgentLike = str | os.PathLike[str] | Agent | Run
+SB3_MODEL = (
+    "a model of Stable-Baselines3. To let it play, wrap it in an lsac.Agent, in a few lines: see "
+    "examples/maskable_ppo.py."
+)
+AgentLike = str | os.PathLike[str] | Agent | type[Agent] | Run
 
 
 class Loaded(NamedTuple):
@@ -42,21 +48,27 @@ def shipped_weights(rules: str) -> dict[str, Path]:
 
 
 def load_agents(
-    specs: Sequence[AgentLike],
+    specs: Sequence[AgentLike] | Mapping[str, AgentLike],
     rules: str,
     device: str,
     allow_pickle: bool = False,
     trust_code: bool = False,
     quiet: bool = True,
 ) -> list[Loaded]:
-    """Load agents for a user. A wrong device is an error even if none of them needs one."""
+    """Load agents for a user, who may name them by the keys of a mapping.
+
+    A wrong device is an error even if none of them needs one.
+    """
     if isinstance(specs, str):
         raise LsacError(f"expected a list of agents, not the text {specs!r}.")
     if device != "auto":
         from lsac.system.devices import check_device
 
         check_device(device)
-    agents = [load_agent(spec, rules, device, allow_pickle, trust_code) for spec in specs]
+    given = specs.values() if isinstance(specs, Mapping) else specs
+    agents = [load_agent(spec, rules, device, allow_pickle, trust_code) for spec in given]
+    if isinstance(specs, Mapping):
+        agents = [one._replace(name=str(name)) for name, one in zip(specs, agents, strict=True)]
     for placing in dict.fromkeys(one.placing for one in agents if one.placing):
         say(f"Playing on {placing}", quiet)
     return agents
@@ -71,8 +83,12 @@ def load_agent(
 ) -> Loaded:
     """Load a name, `pretrained:NAME`, a run, a file, `file.py:Class` or `mjai:COMMAND`."""
     check_rules(rules)
-    if isinstance(spec, Agent):
-        return Loaded(spec, type(spec).__name__, "an object")
+    if isinstance(spec, Agent | type):
+        agent = made_from(spec, Agent, getattr(spec, "__name__", ""))
+        own = agent.name if isinstance(agent.name, str) else ""
+        return Loaded(agent, own or type(agent).__name__, "an object")
+    if type(spec).__module__.startswith(("stable_baselines3", "sb3_contrib")):
+        raise LsacError(f"this {type(spec).__name__} is {SB3_MODEL}")
     if not isinstance(spec, str | os.PathLike):
         raise LsacError(f"an agent is a name, a path or an instance of lsac.Agent, not {spec!r}.")
     name = os.fspath(spec)
@@ -94,6 +110,8 @@ def load_agent(
     path = files[0]
     if path.suffix.lower() == PROFILE_SUFFIX:
         return _under(rules, Loaded(Mxplainer(read_style(path)), name, "your profile"))
+    if _is_of_sb3(path):
+        raise LsacError(f"{path} is {SB3_MODEL}")
     if path.suffix in PICKLE_SUFFIXES:
         if not allow_pickle:
             raise LsacError(
@@ -123,6 +141,14 @@ def load_agent(
         f"{source}; {saved.stage} stage, {extent} games" + SEES_ALL * learner.sees_all,
         "" if choice.reason in ("", devices.NO_GPU) else str(choice),
     )
+
+
+def _is_of_sb3(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "_stable_baselines3_version" in archive.namelist()
+    except zipfile.BadZipFile:
+        return False
 
 
 def _under(rules: str, loaded: Loaded) -> Loaded:
@@ -165,8 +191,9 @@ def find_weights(name: str, rules: str) -> tuple[list[Path], str]:
             raise unknown("pretrained agent", bare, shipped)
         return [shipped[bare]], "shipped weights"
     is_plain = Path(name).name == name
-    if is_plain and newest_weights(Run(default_folder(rules, name))):
-        return _at_path(default_folder(rules, name))
+    usual = default_folder(rules, name)
+    if is_plain and (newest_weights(Run(usual)) or seed_runs(usual)):
+        return _at_path(usual)
     if name in shipped:
         return [shipped[name]], "shipped weights"
     if name in shipped_recipes():
@@ -186,6 +213,11 @@ def find_weights(name: str, rules: str) -> tuple[list[Path], str]:
 
 def _at_path(path: Path) -> tuple[list[Path], str]:
     path = path.expanduser()
+    if seeds := seed_runs(path):
+        raise LsacError(
+            f"{path} holds the runs of several seeds. Name one, such as {seeds[0].path}, or "
+            f"measure them all with `lsac compare {path}`."
+        )
     if path.is_dir():
         if not (files := newest_files(Run(path))):
             raise LsacError(f"{path} holds no checkpoint. Train it with `lsac train --run {path}`.")
@@ -200,13 +232,7 @@ def _at_path(path: Path) -> tuple[list[Path], str]:
 
 
 def _construct(name: str) -> Agent:
-    kind = find_class("agent", name, PLAYERS)
-    if not issubclass(kind, Agent):
-        raise LsacError(f"{name} must be a subclass of lsac.Agent or lsac.Guide.")
-    try:
-        return kind()
-    except TypeError as error:
-        raise LsacError(f"{name} cannot be made without arguments: {error}.") from error
+    return made_from(find_class("agent", name, PLAYERS), Agent, name)
 
 
 def load_guide(name: str, rules: str) -> Guide:

@@ -3,10 +3,13 @@
 import contextlib
 import csv
 import io
+import re
+import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from envs.errors import LsacError
 from lsac.output.progress import say
 from lsac.runs.stage_settings import STAGES
 from lsac.system.files import FileInUseError, read_text, write_text
@@ -42,6 +45,30 @@ class Run:
         import pandas as pd
 
         return pd.read_csv(metrics_path(self))
+
+
+def seed_folder(folder: Path, seed: int) -> Path:
+    """Where one of several seeds trains."""
+    return folder / f"seed-{seed}"
+
+
+def seed_runs(folder: Path) -> list[Run]:
+    """The runs that `--seeds` has put into a folder."""
+    return [run for run in runs_in(folder) if re.fullmatch(r"seed-\d+", run.path.name)]
+
+
+def runs_in(folder: Path) -> list[Run]:
+    """The runs directly within a folder that is not a run itself."""
+    found = [] if (folder / RECIPE_FILE).exists() else folder.glob(f"*/{RECIPE_FILE}")
+    return [Run(path.parent) for path in sorted(found, key=lambda one: (len(str(one)), one))]
+
+
+def stored_recipe(run: Run) -> dict[str, Any]:
+    """A run's recipe as it is written. Reading it so runs none of the code that it names."""
+    try:
+        return tomllib.loads(read_text(run.path / RECIPE_FILE))
+    except tomllib.TOMLDecodeError as error:
+        raise LsacError(f"{run.path / RECIPE_FILE} is not valid TOML: {error}.") from error
 
 
 def metrics_path(run: Run) -> Path:

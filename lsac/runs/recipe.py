@@ -2,10 +2,11 @@
 
 import inspect
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from agents import LEARNERS, NETWORKS, find_class, names_a_file
+from agents.features import load_encoder
+from agents.registry import LEARNERS, NETWORKS, find_class, names_a_file
 from agents.settings import SettingError, checked, fill, setting
 from envs.deals import MAX_SEED
 from envs.errors import LsacError, unknown
@@ -25,7 +26,7 @@ class Basics:
     name: str = setting("", "names the run's folder; by default, the file's name")
     description: str = setting("", "one line for `lsac agents`")
     learner: str = setting("actor-critic", "the algorithm", choices=tuple(LEARNERS))
-    features: str = setting("planes", "the encoder", choices=tuple(ENCODERS))
+    features: str = setting("planes", "the encoder: a name, or file.py:Class")
     rules: str = setting(DEFAULT_RULES, "the rule set", choices=tuple(RULES))
     guide: str = setting("guide", "the teacher: a guide's name, or file.py:Class")
     start: str = setting("", "a run or weights for the first stage to start from")
@@ -52,7 +53,7 @@ class Recipe:
 
     def encoder(self) -> Encoder:
         """Its features, under its rules."""
-        return ENCODERS[self.basics.features](self.basics.rules)
+        return load_encoder(self.basics.features, self.basics.rules)
 
     def to_table(self) -> Table:
         """The recipe as nested dictionaries, which `parse` reads back."""
@@ -84,6 +85,9 @@ def parse(table: Table) -> Recipe:
     """Check a table and fill in its defaults."""
     check_format(table, "this recipe")
     basics = fill(Basics, table, "")
+    if not names_a_file(basics.features):
+        features = checked("features", basics.features, "", choices=(*ENCODERS, "file.py:Class"))
+        basics = replace(basics, features=features)
     if not basics.name.strip(".") or set(basics.name) & set("/\\"):
         raise LsacError(f"name must be fit for a folder's name, not {basics.name!r}.")
     kind = find_class("learner", basics.learner, LEARNERS).Settings
@@ -135,7 +139,10 @@ def _stages(table: Table) -> tuple[str, ...]:
 def _network(section: Table, name: str = "network") -> Table:
     """A network's options are the parameters of its constructor that have a default."""
     kind = checked("network.kind", section.get("kind", "lstm"), "")
-    parameters = inspect.signature(find_class("network", kind, NETWORKS)).parameters.values()
+    network = find_class("network", kind, NETWORKS)
+    if not (inspect.isclass(network) or inspect.isfunction(network)):
+        raise LsacError(f"{kind} must be the class of a network, which lsac calls to build it.")
+    parameters = inspect.signature(network).parameters.values()
     options = {one.name: one.default for one in parameters if one.default is not one.empty}
     section = {key if key in options else key.lower(): value for key, value in section.items()}
     own_key = "kind" if name == "network" else "lookahead"

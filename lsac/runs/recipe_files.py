@@ -7,7 +7,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from agents import names_a_file
+from agents.registry import names_a_file
 from agents.settings import checked
 from envs.errors import LsacError, too_new, unknown
 from envs.rules import DEFAULT_RULES, RULES

@@ -17,14 +17,15 @@ from importlib.machinery import all_suffixes
 from pathlib import Path
 from typing import NamedTuple
 
-from agents import PROGRAM, names_a_file
+from agents.registry import OUR_PACKAGES, PROGRAM, names_a_file
 from envs.errors import LsacError
 from lsac.output.progress import say
 from lsac.runs.recipe_files import Table
 from lsac.system.files import replacing
+from lsac.system.shadowing import HOME
 
 COPIES = "code"  # the folder of a run that holds its copies, with a subfolder for each setting
-RUNNING_KEYS = ("kind", "guide", "measure_against", "teacher")
+RUNNING_KEYS = ("kind", "features", "guide", "measure_against", "teacher")
 
 
 class Origin(NamedTuple):
@@ -57,7 +58,8 @@ def described(key: str, value: str) -> str:
 
 def require_trust(key: str, value: str, origin: Origin) -> None:
     """Refuse a reference that is not known to be the user's own."""
-    if not (is_own(value) or (origin.before_ledger and _is_from_release_1(value, origin.folder))):
+    may_be_old = origin.before_ledger and key != "features"  # which release 1 took only by name
+    if not (is_own(value) or (may_be_old and _is_from_release_1(value, origin.folder))):
         raise LsacError(
             f"{origin.file} would run {described(key, value)}, which no training of yours has "
             "named. Read it first. If you trust it, add --trust-code."
@@ -121,15 +123,20 @@ def _with_neighbours(file: Path) -> set[Path]:
     for name, module in list(sys.modules.items()):
         stem = file.parent.joinpath(*name.split("."))
         source = getattr(module, "__dict__", {}).get("__file__")
-        is_ours = name.partition(".")[0] in ("lsac", "agents", "envs")
+        is_ours = file.parent == HOME and name.partition(".")[0] in ("lsac", *OUR_PACKAGES)
         if source in (f"{stem}.py", str(stem / "__init__.py")) and not is_ours:
             found.add(Path(source))
     return found
 
 
-def _ledger() -> Path:
+def state_folder() -> Path:
+    """Where lsac keeps what belongs to the user, and not to one run."""
     state = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(state or Path.home() / ".local" / "state") / "lsac" / "own-code"
+    return Path(state or Path.home() / ".local" / "state") / "lsac"
+
+
+def _ledger() -> Path:
+    return state_folder() / "own-code"
 
 
 def _entry(value: str) -> Path:

@@ -13,8 +13,9 @@ import safetensors
 import safetensors.torch
 import torch
 
-from agents import LEARNERS, NETWORKS, find_class, names_a_file
+from agents.features import load_encoder
 from agents.learner import Learner
+from agents.registry import LEARNERS, NETWORKS, find_class, names_a_file
 from envs.errors import LsacError, too_new
 from envs.features import ENCODERS
 from lsac.output.progress import say
@@ -25,6 +26,7 @@ from lsac.runs.stage_settings import STAGES
 from lsac.system.files import replacing
 
 FORMAT = 1
+IMPORTED = ("network.kind", "features")  # the code that playing a file's weights runs
 Tensors = dict[str, torch.Tensor]
 
 
@@ -100,7 +102,7 @@ class DamagedFileError(LsacError):
 def load(path: Path, trust_code: bool = False) -> Saved:
     """Read a file, and check that it is whole and that this version understands it.
 
-    A network in a Python file is imported only if it is the user's own, or with `trust_code`.
+    The Python files that it names are imported only if they are the user's own, or trusted.
     """
     try:
         with safetensors.safe_open(path, "pt") as file:
@@ -112,8 +114,9 @@ def load(path: Path, trust_code: bool = False) -> Saved:
             raise DamagedFileError(path, "its checksum is wrong")
         origin = trust.Origin(path, folder_of(path), not header.get("in_ledger"))
         table = trust.relocated(header["recipe"], origin.folder)
-        if not trust_code and (kind := trust.references(table).get("network.kind")):
-            trust.require_trust("network.kind", kind, origin)
+        for key, value in {} if trust_code else trust.references(table).items():
+            if key in IMPORTED:
+                trust.require_trust(key, value, origin)
         try:
             recipe = parse(table)
         except LsacError as error:
@@ -122,10 +125,14 @@ def load(path: Path, trust_code: bool = False) -> Saved:
         if "lookahead_version" in header:  # the critic's
             needed["lookahead"] = header["lookahead_version"]
         for features, wanted in needed.items():
-            if wanted != (version := ENCODERS[features](recipe.basics.rules).version):
+            if wanted != (version := load_encoder(features, recipe.basics.rules).version):
+                cure = (
+                    "Change them back, or train again" if names_a_file(features) else "Upgrade lsac"
+                )
+                holder = "that file" if names_a_file(features) else "this lsac"
                 raise LsacError(
                     f"{path} needs version {wanted} of the features '{features}', "
-                    f"and this lsac has version {version}. Upgrade lsac."
+                    f"and {holder} has version {version}. {cure}."
                 )
         return Saved(recipe, header["stage"], tensors, header["progress"])
     except LsacError:
@@ -193,7 +200,7 @@ def restore_learner(saved: Saved) -> Learner:
     except RuntimeError as error:
         raise LsacError(
             f"these weights do not fit the network {saved.recipe.network['kind']}. "
-            "If its code has changed, change it back or train again."
+            "If its code or that of its features has changed, change it back or train again."
         ) from error
     learner.configure(saved.recipe.learner_settings[saved.stage])
     learner.knows_values = STAGES[saved.stage].trains_values

@@ -40,5 +40,6 @@ STUDIES = {
     "explain/steering": Listing("explain:steering", 10, "A fan's weight, multiplied"),
     "bench": Listing("bench:main_job", 7, "Speed and memory of the main job"),
     "bench-rules": Listing("bench:real_rules", 13, "Speed under the real rules"),
+    "bench-environment": Listing("bench:vector_environment", 1, "Speed of the vector environment"),
     "twin": Listing("rules:twin", 10, "Our engine beside RLCard, step by step"),
 }

@@ -121,10 +121,3 @@ def paired(first: Any, second: Any) -> Difference:
     count = min(len(first), len(second))
     gaps = first[:count] - second[:count]
     return Difference(float(gaps.mean()), mean_interval(gaps))
-
-
-def verdict(gap: Difference, higher_is_better: bool = True) -> str:
-    """What an interval allows one to say."""
-    if gap.interval is None or gap.interval[0] <= 0 <= gap.interval[1]:
-        return "too close to call"
-    return "better" if (gap.value > 0) == higher_is_better else "worse"

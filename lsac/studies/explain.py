@@ -20,10 +20,10 @@ from lsac.explain import RULES
 from lsac.explain.profile import LEAD, Profile, make_profile
 from lsac.explain.profile_files import REFERENCE
 from lsac.explain.styles import Comparison, throwing_order
-from lsac.output.table import Difference, Estimate, Share, Table, points
+from lsac.output.table import Difference, Estimate, Share, Table, points, verdict
 from lsac.play.rollout import Runner, repeatable_arithmetic
 from lsac.roster.loading import load_agent
-from lsac.studies.context import Parts, Setup, paired, scaled, score_cell, shipped, verdict
+from lsac.studies.context import Parts, Setup, paired, scaled, score_cell, shipped
 
 PROFILE_GAMES, STEERED_GAMES, MATCH_GAMES, BATCH = 300, 300, 200, 50
 COUNTED_GAMES = 20_000  # in which a player's winning fans are counted

@@ -1,10 +1,12 @@
 """Buffers of decisions. Their arrays are allocated once, when the first rows arrive."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from agents.objective import Rows
+from envs.errors import LsacError
 
 
 class ReplayBuffer:
@@ -48,7 +50,14 @@ class ReplayBuffer:
 
     def _column(self, name: str, like: np.ndarray) -> np.ndarray:
         if name not in self.columns:
-            self.columns[name] = np.zeros((self.capacity, *like.shape[1:]), like.dtype)
+            try:
+                self.columns[name] = np.zeros((self.capacity, *like.shape[1:]), like.dtype)
+            except (MemoryError, ValueError):
+                size = self.capacity * like.itemsize * math.prod(like.shape[1:])
+                raise LsacError(
+                    f"a buffer of {self.capacity:,} decisions needs at least {size / 1e9:,.0f} GB, "
+                    "which this machine lacks. Lower the stage's capacity, or nfsp's reservoir."
+                ) from None
         return self.columns[name]
 
     def _places(self, numbers: np.ndarray, rng: np.random.Generator) -> np.ndarray:

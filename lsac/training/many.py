@@ -36,10 +36,16 @@ def _work(job: Callable[[], object], reply: Connection) -> None:
         sys.exit(1)
 
 
-def run_jobs(jobs: Mapping[str, Callable[[], Any]], quiet: bool) -> dict[str, Any]:
+def run_jobs(
+    jobs: Mapping[str, Callable[[], Any]],
+    quiet: bool,
+    meanwhile: Callable[[], None] = lambda: None,
+    cure: str = "Run the same command again to go on.",
+) -> dict[str, Any]:
     """Run picklable jobs in the order given, each in a new process, one on each core.
 
     A pool would not do: when one of its workers ends, it kills the others before they have saved.
+    `meanwhile` is called every second.
     """
     context = multiprocessing.get_context("spawn")
     waiting, results = list(jobs), {}
@@ -52,21 +58,21 @@ def run_jobs(jobs: Mapping[str, Callable[[], Any]], quiet: bool) -> dict[str, An
                 process.start()
                 sender.close()
                 running[receiver] = name, process
-            receiver: Any = wait(list(running))[0]  # type: ignore[no-redef]
+            while not (ready := wait(list(running), timeout=1)):
+                meanwhile()
+            receiver: Any = ready[0]  # type: ignore[no-redef]
             name, process = running.pop(receiver)
             try:
                 results[name] = receiver.recv()
             except EOFError:
-                raise LsacError(
-                    f"{name} ended early. Run the same command again to go on."
-                ) from None
+                raise LsacError(f"{name} ended early. {cure}") from None
             finally:
                 process.join()
             if isinstance(results[name], LsacError):
                 raise results[name]
             say(f"[{len(results)}/{len(jobs)}] {name} is done", quiet)
     except KeyboardInterrupt:
-        raise KeyboardInterrupt("Run the same command again to go on.") from None
+        raise KeyboardInterrupt(cure) from None
     finally:
         for _, process in running.values():
             process.terminate()

@@ -20,9 +20,11 @@ from lsac.runs.folder import (
     RECIPE_FILE,
     Run,
     default_folder,
+    seed_runs,
     stage_files,
     stage_weights,
 )
+from lsac.runs.objects import identity
 from lsac.runs.recipe import Recipe, parse
 from lsac.runs.recipe_files import (
     Table,
@@ -72,13 +74,13 @@ class Job:
 def resolve(request: Request) -> Job:
     """The job for a request. It changes no file."""
     _check(request)
-    if request.run:
-        run = Run(request.run)
-    else:
-        basics = _asked(request).basics
-        run = Run(default_folder(basics.rules, basics.name))
+    run = Run(request.run or usual_folder(request))
     if run.path.exists() and not run.path.is_dir():
         raise LsacError(f"{run.path} is a file, and a run is a folder. Choose another --run.")
+    if seed_runs(run.path):
+        raise LsacError(
+            f"{run.path} holds the runs of several seeds. Add --seeds, or choose another --run."
+        )
     order = list(STAGES)
     later = order[order.index(request.stage) :] if request.stage else order
     discard = tuple(later) if request.overwrite else ()
@@ -98,7 +100,19 @@ def resolve(request: Request) -> Job:
     return job
 
 
+def usual_folder(request: Request) -> Path:
+    """Where its run goes unless it names a folder."""
+    _check(request)
+    basics = _asked(request).basics
+    return default_folder(basics.rules, basics.name)
+
+
 def _check(request: Request) -> None:
+    if not isinstance(request.agent, str | None):
+        raise LsacError(
+            f'the agent to train is a recipe\'s name, such as "lsac", not {request.agent!r:.60}. '
+            'A network, a guide or features of your own go into settings: {"guide": MyGuide}.'
+        )
     if request.rules is not None:
         check_rules(request.rules)
     if request.stage is not None and request.stage not in STAGES:
@@ -253,7 +267,7 @@ def require_same(now: Recipe, then: Recipe, stage: str | None, path: Path) -> No
         if isinstance(new[key], dict):
             pairs = {f"{key}.{name}": (v, old[key].get(name)) for name, v in new[key].items()}
         for name, (value, was) in pairs.items():
-            if value != was:
+            if identity(value) != identity(was):
                 raise LsacError(
                     f"{path} was trained with {name} = {was!r}, not {value!r}. "
                     "Keep that setting, or start another --run."

@@ -80,7 +80,10 @@ class Trainer:
 
     def dry_run(self) -> None:
         """Play one game and prepare it, which shows most faults of a recipe or of a user's code."""
-        self.stage.collect(1, self.stage.progress(0), np.random.default_rng(0))
+        rng = np.random.default_rng(0)
+        experiences = self.stage.collect(1, self.stage.progress(0), rng)
+        for updater in self.updaters:  # a buffer of its own shows whether there is room for one
+            Updater(self.learner, updater.objective).add(experiences, rng)
 
     def weights(self) -> Tensors:
         """The weights that the stage would end with now."""

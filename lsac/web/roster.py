@@ -1,16 +1,18 @@
 """The agents that a request may name. A name is only ever looked up: it is never a path."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from agents import PLAYERS, find_class
 from agents.base import Agent
 from agents.mxplainer.player import Mxplainer
+from agents.registry import PLAYERS, find_class
 from envs.errors import LsacError, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules
 from lsac.roster.loading import PROFILE_SUFFIX, load_agents, shipped_weights
-from lsac.runs.folder import Run, newest_weights
+from lsac.runs.folder import RECIPE_FILE, Run, newest_weights, stored_recipe
+from lsac.web.runs import UNREADABLE, folders_with
 
 FIRST = "lsac-plus"
 
@@ -47,13 +49,26 @@ class Roster:
         for name in PLAYERS:
             if find_class("agent", name, PLAYERS).only_rules in (None, rules):
                 known[name] = name
-        for folder in sorted([*self.runs.glob(f"{rules}/*/")]):
-            if newest := newest_weights(Run(folder)):
-                known[f"run:{folder.name}"] = newest
+        for name, run in self._runs(rules).items():
+            if newest := newest_weights(run):
+                known[f"run:{name}"] = newest
         if rules == Mxplainer.only_rules:
             for path in sorted(self.runs.glob(f"profiles/*{PROFILE_SUFFIX}")):
                 known[f"profile:{path.stem}"] = path
         return known | self.extra[rules]
+
+    def _runs(self, rules: str) -> dict[str, Run]:
+        """Those in the usual place go by their own name, and the others by their path."""
+        runs = {folder.name: Run(folder) for folder in sorted(self.runs.glob(f"{rules}/*/"))}
+        for folder in folders_with(self.runs, RECIPE_FILE):
+            with suppress(*UNREADABLE):  # the list of runs says what is wrong with it
+                if (
+                    Run(folder) not in runs.values()
+                    and stored_recipe(Run(folder))["rules"] == rules
+                ):
+                    name = folder.relative_to(self.runs).as_posix()
+                    runs[f"./{name}" if name in runs else name] = Run(folder)
+        return runs
 
     def names(self, rules: str) -> list[str]:
         """The best first."""

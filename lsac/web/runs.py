@@ -2,15 +2,13 @@
 
 import json
 import time
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from lsac.output.curves import counted_on
-from lsac.runs.folder import METRICS_FILE, RECIPE_FILE, Run, stage_weights
-from lsac.system.files import read_text
+from lsac.runs.folder import METRICS_FILE, RECIPE_FILE, Run, stage_weights, stored_recipe
 from lsac.web.scene import Json
 
 DEEPEST, MOST = 4, 200
@@ -18,7 +16,8 @@ RECENT = 120  # seconds since a run last wrote, within which it counts as traini
 UNREADABLE = (OSError, ValueError, KeyError, IndexError, TypeError)
 
 
-def _folders(top: Path, file: str) -> Iterator[Path]:
+def folders_with(top: Path, file: str) -> Iterator[Path]:
+    """Those under a folder that hold a file of this name."""
     found = [path for depth in range(DEEPEST) for path in top.glob("*/" * depth + file)]
     return (path.parent for path in sorted(found)[:MOST])
 
@@ -28,7 +27,7 @@ def _rows(frame: pd.DataFrame) -> list[Json]:
 
 
 def _run(folder: Path) -> Json:
-    recipe, run = tomllib.loads(read_text(folder / RECIPE_FILE)), Run(folder)
+    recipe, run = stored_recipe(Run(folder)), Run(folder)
     about = {"rules": recipe["rules"], "agent": recipe["name"], "state": "starting", "metrics": []}
     if not (folder / METRICS_FILE).exists():
         return about
@@ -54,7 +53,7 @@ def overview(top: Path) -> Json:
     """One that cannot be read is listed with the reason."""
     found: Json = {"folder": str(top), "runs": [], "leagues": []}
     for key, file, read in (("runs", RECIPE_FILE, _run), ("leagues", "ratings.csv", _league)):
-        for folder in _folders(top, file):
+        for folder in folders_with(top, file):
             try:
                 contents = read(folder)
             except UNREADABLE as error:

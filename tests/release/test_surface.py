@@ -9,12 +9,13 @@ import pytest
 from fastapi.testclient import TestClient
 
 import lsac
-from agents import LEARNERS, NETWORKS, PLAYERS
+from agents.registry import LEARNERS, NETWORKS, PLAYERS
 from envs.details import DETAILS
 from envs.features import ENCODERS
 from envs.rules import RULES
 from envs.tiles import ACTION_NAMES
 from lsac.adapters.gym import MahjongVectorEnv
+from lsac.adapters.gym_v1 import MahjongVectorEnvV1
 from lsac.cli.parser import build_parser
 from lsac.roster.loading import shipped_weights
 from lsac.runs.recipe import parse
@@ -29,6 +30,7 @@ COMMANDS = (
     "evaluate --agent random --vs random --games 2 --rules riichi",
     "evaluate --agent guide --records games",
     "league guide random --games 4",
+    "compare guide efficiency --games 4",
     "agents",
     "records check games",
     "explain profile --records games --games 2 --player guide --out mine.json",
@@ -48,7 +50,7 @@ def paths_in(value, path=""):
 def parameters_of(function):
     for place, one in enumerate(inspect.signature(function).parameters.values()):
         default = "" if one.default is one.empty else f"={one.default!r}"
-        if one.name != "self":
+        if one.name != "self" and one.kind != one.VAR_KEYWORD:
             yield f"{one.name}{default}" + f" at {place}" * (one.kind != one.KEYWORD_ONLY)
 
 
@@ -68,7 +70,8 @@ def names():
         name: one for name in lsac.__all__ if inspect.isfunction(one := getattr(lsac, name))
     }
     callables |= {"Agent.act": lsac.Agent.act, "Guide.values": lsac.Guide.values}
-    callables |= {"make_vec": MahjongVectorEnv}
+    callables |= {"make_vec": MahjongVectorEnv, "make_vec v1": MahjongVectorEnvV1}
+    callables |= {"Features.encode": lsac.Features.encode}
     settings = {
         key for name in shipped_recipes() for key in paths_in(parse(read_named(name)).to_table())
     }

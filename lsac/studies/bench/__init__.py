@@ -21,6 +21,8 @@ from lsac.system.devices import check_device, core_count
 TITLES = {
     "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
     "rules": "The real rules on one core: random play, and records (medians of alternating rounds)",
+    "environment": "The vector environment on one core: riichi, the features full, 1,024 tables, "
+    "and all four seats' decisions (medians of alternating rounds)",
     "workers": "Riichi matches over local workers",
     "limit": "Seconds of one core for a wave of Riichi self-play",
     "search": "Tree search on one core, 50 simulations a move",
@@ -163,6 +165,7 @@ def run_benchmarks(
         "moves": lambda: {"moves": moves(scale)},
         "engine": lambda: {"engine": _engine(scale), "tables": _tables(scale)},
         "rules": partial(real_tables.rules, scale),
+        "environment": partial(real_tables.environment, scale),
         "riichi": lambda: {"riichi": _riichi(scale)},
         "compile": lambda: {"compile": _compile(scale)},
         "workers": partial(real_tables.workers, scale),
@@ -190,6 +193,11 @@ def main_job(setup: Setup) -> str:
     return str(
         run_benchmarks(setup.scale, setup.scale == 1, ("training", "moves", "engine", "growth"))
     )
+
+
+def vector_environment(setup: Setup) -> str:
+    """The study `bench-environment`."""
+    return str(run_benchmarks(setup.scale, only=("environment",)))
 
 
 def real_rules(setup: Setup) -> str:

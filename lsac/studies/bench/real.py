@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 
+from agents.base import pick
 from agents.learner import Learner
 from agents.mxplainer.player import position_in
 from agents.search.models import LearnedModel
@@ -22,6 +24,7 @@ from envs.game import Game, View
 from envs.records.record import Record
 from envs.rules import make_game
 from envs.tiles import SEATS, TILES
+from lsac.adapters.gym_v1 import MahjongVectorEnvV1
 from lsac.arena.match import MatchSettings, play_match
 from lsac.play.rollout import Runner
 from lsac.records.reading import Reading
@@ -48,6 +51,24 @@ def bare_riichienv(rounds: int) -> Timing:
             steps += len(seen)  # one for each decision, as we count them
             seen = env.step({seat: rng.choice(own.legal_actions()) for seat, own in seen.items()})
     return {"steps": steps, "seconds": time.perf_counter() - started}
+
+
+def environment(opponents: str, tables: int, steps: int) -> Timing:
+    """Random legal moves in the vector environment. All four seats' decisions are counted."""
+    envs = MahjongVectorEnvV1(tables, "riichi", opponents=opponents)
+    (_, info), rng, decisions = envs.reset(seed=0), np.random.default_rng(0), []
+    game: Any = envs.tables.game
+    step = game.step
+
+    def counting(tables: np.ndarray, actions: np.ndarray) -> None:
+        decisions.append(len(tables))
+        step(tables, actions)
+
+    game.step = counting
+    with timed() as timing:
+        for _ in range(steps):
+            *_, info = envs.step(pick(info["action_mask"], rng.random(tables)))
+    return timing | {"steps": sum(decisions)}
 
 
 def write_matches(folder: Path, games: int) -> None:

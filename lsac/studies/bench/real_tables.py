@@ -11,10 +11,12 @@ import numpy as np
 from lsac.output.progress import say
 from lsac.studies.bench import real, stock, workloads
 from lsac.studies.bench.timing import Rows, Timing, medians, rate
-from lsac.studies.context import scaled
+from lsac.studies.context import scaled, shipped
 from lsac.system.devices import core_count
 
 KERNEL_TABLES = 512  # more fall out of the processor's cache
+ENVIRONMENT_TABLES = 1024
+OPPONENTS = {"guide": "guide", "efficiency": "efficiency", "lsac-plus": shipped("lsac-plus")}
 FEATURES = {"observations": "planes", "look-ahead features": "lookahead"}
 
 
@@ -25,6 +27,13 @@ def _beside_the_first(works: Mapping[str, Callable[[], Timing]]) -> Rows:
         {"what": name, "steps_per_s": round(own), "times_yardstick": own / yardstick}
         for name, own in rates.items()
     ]
+
+
+def _beside_riichienv(works: Mapping[str, Callable[[], Timing]], rounds: int) -> Rows:
+    if find_spec("riichienv"):
+        return _beside_the_first({"bare riichienv": partial(real.bare_riichienv, rounds), **works})
+    say("Left out: Riichi's yardstick. For that, run: pip install riichienv", quiet=False)
+    return [row | {"times_yardstick": None} for row in _beside_the_first(works)]
 
 
 def rules(scale: float) -> dict[str, Rows]:
@@ -40,7 +49,7 @@ def rules(scale: float) -> dict[str, Rows]:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         real.write_matches(folder, scaled(256, scale, 2))
-        works = {"bare riichienv": partial(real.bare_riichienv, matches)}
+        works = {}
         for name, features in FEATURES.items():
             tables = min(matches, KERNEL_TABLES)
             works[f"riichi with {name}"] = partial(
@@ -50,14 +59,17 @@ def rules(scale: float) -> dict[str, Rows]:
             works[f"records read and replayed, with {name}"] = partial(
                 real.replaying, folder, features
             )
-        if not find_spec("riichienv"):
-            say("Left out: Riichi's yardstick. For that, run: pip install riichienv", quiet=False)
-            del works["bare riichienv"]
-            return {
-                "rules": rows
-                + [row | {"times_yardstick": None} for row in _beside_the_first(works)]
-            }
-        return {"rules": rows + _beside_the_first(works)}
+        return {"rules": rows + _beside_riichienv(works, matches)}
+
+
+def environment(scale: float) -> dict[str, Rows]:
+    """`lsac/Mahjong-v1` as it comes, and with stronger opponents."""
+    tables, steps = scaled(ENVIRONMENT_TABLES, scale), scaled(100, scale)
+    works: dict[str, Callable[[], Timing]] = {
+        f"against {name}": partial(real.environment, spec, tables, steps)
+        for name, spec in OPPONENTS.items()
+    }
+    return {"environment": _beside_riichienv(works, scaled(1024, scale, 2))}
 
 
 def workers(scale: float) -> dict[str, Rows]:

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lsac.arena.statistics import mean_difference, share_over_seeds
-from lsac.output.table import Share, Table, points
-from lsac.studies.context import verdict
+from lsac.output.table import Share, Table, points, verdict
 from lsac.studies.paper.evidence import Evidence
 from lsac.studies.paper.runs import ABLATIONS, ADVANTAGES, BASELINES, FLOOR, SHORT_SELFPLAY
 from lsac.studies.paper.tables import HARD_GAMES

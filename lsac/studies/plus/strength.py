@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from agents import PLAYERS, find_class
+from agents.registry import PLAYERS, find_class
 from lsac.arena.league import play_league
 from lsac.arena.league_report import league_parts
 from lsac.arena.match import MatchSettings

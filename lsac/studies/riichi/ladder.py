@@ -4,10 +4,10 @@ from typing import Any
 
 from agents.torch_habits import one_torch_thread
 from lsac.arena.match import Match, MatchSettings
-from lsac.output.table import Table, points
+from lsac.output.table import Table, points, verdict
 from lsac.records.dataset import Dataset
 from lsac.roster.loading import load_agent
-from lsac.studies.context import Parts, Setup, minutes, paired, scaled, verdict
+from lsac.studies.context import Parts, Setup, minutes, paired, scaled
 from lsac.studies.riichi.imitation import EVERYTHING, TOP_LOBBY
 from lsac.studies.riichi.strength import rank_gap_cells, ranks, solo, standing_cells
 from lsac.training import prediction

@@ -7,9 +7,9 @@ import numpy as np
 from lsac.arena.agreement import measure_agreement
 from lsac.arena.match import Match, MatchSettings
 from lsac.arena.standings import RATES, rank_by_deal
-from lsac.output.table import Difference, Estimate, Share, Table, points
+from lsac.output.table import Difference, Estimate, Share, Table, points, verdict
 from lsac.roster.loading import AgentLike
-from lsac.studies.context import Parts, Setup, paired, shipped, verdict
+from lsac.studies.context import Parts, Setup, paired, shipped
 from lsac.studies.riichi.jansou_player import JansouPlayer
 
 

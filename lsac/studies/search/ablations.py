@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from lsac.output.table import Table, points
+from lsac.output.table import Table, points, verdict
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import read_named
-from lsac.studies.context import Parts, Setup, minutes, paired, score_cell, verdict
+from lsac.studies.context import Parts, Setup, minutes, paired, score_cell
 from lsac.studies.search.strength import METHOD, RULES, match, searcher
 
 GAMES = 2000

@@ -15,12 +15,12 @@ from envs.deals import Stream, deal_seeds
 from envs.tiles import SEATS
 from lsac.arena.statistics import mean_difference
 from lsac.output.style import GREY, Picture, colour, new_figure
-from lsac.output.table import Estimate, Table, points
+from lsac.output.table import Estimate, Table, points, verdict
 from lsac.roster.loading import load_agent
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_named
 from lsac.runs.weights import build_learner
-from lsac.studies.context import Parts, Setup, scaled, score_cell, shipped, verdict
+from lsac.studies.context import Parts, Setup, scaled, score_cell, shipped
 from lsac.studies.search.strength import RULES, match
 from lsac.training.experience import Collector, Experience, Part, Role, Seating
 from lsac.training.updater import Updater

@@ -13,6 +13,7 @@ from envs.rules import make_game
 from envs.tiles import STAND
 
 ID = "lsac/Mahjong-v0"
+pytestmark = pytest.mark.filterwarnings("ignore:.*is out of date")
 WON_ON_THE_DEAL = wall_of(
     ["123m456p789s5556z", "147m147p147s1234z", "258m258p258s1234z", "369m369p369s1234z"], "6z"
 )
@@ -115,6 +116,7 @@ def test_our_agents_play_inside_stock_rlcard():
 
 
 @pytest.mark.parametrize("rules", ["standard", "popular", "mcr", "riichi"])
+@pytest.mark.filterwarnings("ignore:Version 0")
 def test_the_adapters_play_the_real_rules_to_the_end(rules):
     envs = gymnasium.make_vec("lsac/Mahjong-v0", num_envs=2, rules=rules, opponents="efficiency")
     _, info = envs.reset(seed=0)

@@ -13,6 +13,8 @@ from lsac.arena.statistics import (
     clustered_interval,
     mean_difference,
     mean_interval,
+    over_seeds_and_deals,
+    parts_of_share,
     share_over_seeds,
     wilson,
 )
@@ -114,6 +116,27 @@ def test_the_difference_of_the_means_of_three_seeds(spreads):
 
 def test_the_mean_share_of_three_seeds():
     check(lambda rng: share_over_seeds(rng.beta(60, 240, 3).tolist()).interval, 0.2)
+
+
+@pytest.mark.parametrize(
+    ("seeds", "deals", "spread"),
+    [(1, 200, 0.0), (3, 200, 0.0), (3, 1000, 0.1), (3, 1000, 0.3), (5, 1000, 0.1), (10, 100, 0.2)],
+)
+@pytest.mark.parametrize("edges", [(0.5,), (0.5, 0.2)])
+def test_a_groups_strength_and_the_difference_of_two_over_seeds_and_deals(
+    edges, seeds, deals, spread
+):
+    def interval(rng):
+        luck = luck_of(rng, deals, 1.0, 1.0)
+        groups = [
+            [played(rng, luck, edge + spread * rng.normal()).by_deal for _ in range(seeds)]
+            for edge in edges
+        ]
+        samples = (np.array([parts_of_share(*run) for run in group]) for group in groups)
+        return over_seeds_and_deals(*samples).interval
+
+    truths = [true_share(edge, 1.0, np.hypot(1.0, spread)) for edge in edges]
+    check(interval, truths[0] - sum(truths[1:]))
 
 
 @pytest.mark.parametrize(("count", "share"), [(400, 0.3), (2000, 0.02)])

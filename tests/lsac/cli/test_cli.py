@@ -179,13 +179,6 @@ def test_help_imports_neither_torch_nor_numba():
     }
 
 
-@pytest.mark.parametrize("name", ["agents.py", "envs/__init__.py"])
-def test_a_users_module_that_hides_ours_is_explained(tmp_path, name):
-    (tmp_path / name).parent.mkdir(exist_ok=True)
-    (tmp_path / name).touch()
-    assert f"{tmp_path / name} hides lsac's own package" in python("-c", "import lsac").stderr
-
-
 @pytest.mark.slow
 def test_the_benchmark_runs_and_reports_every_part(cli):
     status, out, _ = cli("bench --scale 0.002 --json")
@@ -196,5 +189,5 @@ def test_the_benchmark_runs_and_reports_every_part(cli):
     assert len(report["scaling"]) == 2
     assert report["training"][0]["arithmetic"].startswith("float32")
     assert all(row["busy_ms"] > 0 for row in report["moves"])
-    assert all(row["times_yardstick"] > 0 for row in report["rules"])
+    assert all(row["times_yardstick"] > 0 for row in report["rules"] + report["environment"])
     assert 0 < report["search"][1]["tree_share"] < 1

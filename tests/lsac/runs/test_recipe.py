@@ -6,7 +6,7 @@ import pytest
 import safetensors.torch
 
 import lsac
-from agents import LEARNERS, find_class
+from agents.registry import LEARNERS, find_class
 from lsac.roster.loading import shipped_weights
 from lsac.runs import weights
 from lsac.runs.recipe import Basics, parse

@@ -9,7 +9,7 @@ import pytest
 import safetensors.torch
 from runs import files_of
 
-from agents import USER_MODULE
+from agents.registry import USER_MODULE
 from lsac.training.monitor import Monitor
 
 NETWORK = """

@@ -11,7 +11,7 @@ import pytest
 from runs import final_bytes, train_tiny
 
 import lsac
-from agents import LEARNERS
+from agents.registry import LEARNERS
 from lsac.runs.folder import Run, checkpoints, stage_weights
 from lsac.runs.stage_settings import STAGES
 from lsac.system import files

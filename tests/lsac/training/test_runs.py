@@ -16,11 +16,13 @@ from runs import files_of, final_bytes, final_tensors, tiny_settings, train_tiny
 import lsac
 from envs.deals import INDEX_BITS, SEED_BITS, Stream
 from envs.rules.rlcard_twin import TwinGame
+from lsac.output import curves
 from lsac.runs import weights
 from lsac.runs.folder import Run, checkpoints
 from lsac.training import driver, stage
 from lsac.training.monitor import Monitor
 from lsac.training.request import Request
+from lsac.training.summary import summarise
 
 PLUS = {"network.memory": 4, "selfplay.snapshots": 2, "selfplay.keep_best": True}
 PLUS |= {"selfplay.batch": 64, "selfplay.capacity": 700}
@@ -282,3 +284,26 @@ def test_ctrl_c_saves_and_says_how_to_go_on(tmp_path, root):
     assert "--resume" in errors.splitlines()[-1]
     assert all(words in errors for words in ("games/s", "left", "against guide"))
     assert "of 40,000 games" in lsac.evaluate("run", vs="random", games=2).agent_source
+
+
+@pytest.mark.parametrize("capacity", [10**12, 10**18])
+def test_a_buffer_too_large_for_the_machine_is_refused_before_the_run_begins(capacity, tmp_path):
+    with pytest.raises(lsac.LsacError, match=r"GB.*capacity"):
+        train_tiny("dqn", "run", {"selfplay.capacity": capacity})
+    assert not (tmp_path / "run").exists()
+
+
+def test_the_summary_of_a_stage_whose_last_match_had_no_winner_says_so():
+    run = train_tiny("dqn", "run")
+    metrics = run.metrics()
+    metrics["win_share"] = [0.5, *[None] * (len(metrics) - 1)]
+    metrics.to_csv(run.path / "metrics.csv", index=False)
+    assert summarise(run).count("none decided") == 2 and "nan" not in summarise(run)
+
+
+def test_a_stage_with_a_single_loss_shows_it_as_a_dot(monkeypatch):
+    metrics, drawn = train_tiny("dqn", "run", tiny_settings(tables=24)).metrics(), []
+    monkeypatch.setattr(curves, "save_figure", lambda figure, *_, **__: drawn.append(figure))
+    curves.draw_curves(metrics, "dqn", "guide", None)
+    lines = [line for line in drawn[0].axes[2].lines if len(line.get_xdata()) == 1]
+    assert lines and all(line.get_marker() == "o" for line in lines)

@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -297,3 +298,15 @@ def test_a_mutated_position_gives_a_move_or_our_own_error(client):
         )
         statuses.add((answer.status_code, next(iter(answer.json()))))
     assert statuses == {(200, "move"), (400, "error")}
+
+
+def test_a_run_anywhere_in_the_folder_is_offered_under_its_own_rules():
+    for folder in ("runs/first", "runs/group/seed-0", "runs/rlcard/first"):
+        train_tiny("dqn", folder)
+    Path("runs/broken").mkdir()
+    Path("runs/broken/recipe.toml").write_text("[")
+    roster = Roster(Path("runs"))
+    offered = [name for name in roster.names("rlcard") if name.startswith("run:")]
+    assert offered == ["run:first", "run:./first", "run:group/seed-0"]
+    assert roster.agent("run:group/seed-0", "rlcard")
+    assert not any(name.startswith("run:") for name in roster.names("mcr"))

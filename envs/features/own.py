@@ -1,0 +1,51 @@
+"""A user's own encoder, and the checks on what it gives."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from envs.errors import LsacError
+from envs.game import View
+
+
+class Features(ABC):
+    """An encoder of your own: a shape, and a function of a View.
+
+    A constructor with a parameter `rules` is given the name of the rules.
+    """
+
+    shape: tuple[int, ...]  # of one decision's features
+    version = 1  # raise it when their meaning changes; older weights are then refused
+
+    @abstractmethod
+    def encode(self, view: View) -> np.ndarray:
+        """(n, *shape) numbers: one row for each row of the view."""
+
+
+def checked_shape(features: Features) -> tuple[int, ...]:
+    """Its shape as a tuple of whole numbers. A single number will do too."""
+    shape = getattr(features, "shape", None)
+    sizes = np.atleast_1d(shape if isinstance(shape, int | np.integer | tuple | list) else [])
+    if sizes.ndim != 1 or sizes.dtype.kind != "i" or sizes.min() < 1:
+        raise LsacError(
+            f"{type(features).__name__}.shape must be whole numbers above 0, such as (4, 34), "
+            f"not {shape!r}."
+        )
+    return tuple(sizes.tolist())
+
+
+def checked_features(features: Features, shape: tuple[int, ...], view: View) -> np.ndarray:
+    """What it makes of a view, as float32."""
+    name, wanted = f"{type(features).__name__}.encode", (len(view.seat), *shape)
+    encoded = np.asarray(features.encode(view))
+    if encoded.dtype.kind not in "biuf":
+        raise LsacError(f"{name} must return an array of numbers, not of {encoded.dtype}.")
+    if encoded.shape != wanted:
+        raise LsacError(
+            f"{name} must return shape {wanted} for a view of {wanted[0]} rows, "
+            f"not {encoded.shape}."
+        )
+    encoded = encoded.astype(np.float32, order="C")
+    if not np.isfinite(encoded).all():
+        raise LsacError(f"{name} returned a number that is not finite.")
+    return encoded

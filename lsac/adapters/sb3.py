@@ -1,0 +1,64 @@
+"""Our batch of tables as a vector environment of Stable-Baselines3."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium.vector import AutoresetMode
+from stable_baselines3.common.vec_env import VecEnv, VecMonitor
+
+from lsac.adapters.gym_v1 import MahjongVectorEnvV1
+
+
+class MahjongVecEnv(VecEnv):
+    """The tables step together. Only the list of infos, which SB3 wants, is built one by one."""
+
+    def __init__(self, batch: MahjongVectorEnvV1) -> None:
+        self.batch, self.actions = batch, np.zeros(0)
+        super().__init__(batch.num_envs, batch.single_observation_space, batch.single_action_space)
+        self.metadata["render_fps"] = batch.metadata["render_fps"]
+
+    def reset(self) -> np.ndarray:
+        observations, _ = self.batch.reset(seed=self._seeds, options=self._options[0])
+        self._reset_seeds()
+        self._reset_options()
+        return observations
+
+    def step_async(self, actions: np.ndarray) -> None:
+        self.actions = actions
+
+    def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
+        observations, rewards, terminated, truncated, info = self.batch.step(self.actions)
+        columns = info["points"].tolist(), info["illegal_action"].tolist()
+        infos = [{"points": own, "illegal_action": bad} for own, bad in zip(*columns, strict=True)]
+        for table in np.flatnonzero(terminated | truncated):
+            infos[table]["terminal_observation"] = info["final_obs"][table]
+            infos[table]["TimeLimit.truncated"] = not terminated[table]
+        return observations, rewards.astype(np.float32), terminated | truncated, infos
+
+    def close(self) -> None:
+        self.batch.close()
+
+    def get_images(self) -> Any:
+        return self.batch.render()
+
+    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        return [getattr(self.batch, attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        setattr(self.batch, attr_name, value)
+
+    def env_method(
+        self, method_name: str, *arguments: Any, indices: Any = None, **options: Any
+    ) -> list[Any]:
+        """One call answers for all the tables, as `action_masks` does."""
+        answers = getattr(self.batch, method_name)(*arguments, **options)
+        return [None if answers is None else answers[own] for own in self._get_indices(indices)]
+
+    def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+
+def monitored(num_envs: int, rules: str, **options: Any) -> VecEnv:
+    """With the monitor from which SB3 logs the episodes' rewards."""
+    batch = MahjongVectorEnvV1(num_envs, rules, autoreset_mode=AutoresetMode.SAME_STEP, **options)
+    return VecMonitor(MahjongVecEnv(batch))

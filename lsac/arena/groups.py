@@ -1,0 +1,104 @@
+"""What `lsac compare` is given: groups of runs that differ only in their seed."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from envs.errors import LsacError
+from envs.rules import DEFAULT_RULES, RULES
+from lsac.roster.loading import AgentLike, Loaded, load_agents
+from lsac.runs.folder import RECIPE_FILE, Run, default_folder, runs_in, stored_recipe
+from lsac.runs.objects import identity
+
+GroupLike = AgentLike | Sequence[AgentLike]
+MAY_DIFFER = ("seed", "name", "description", "start")  # between the seeds of one recipe
+
+
+class Group(NamedTuple):
+    """One agent for each seed, and the folders of those that are runs."""
+
+    name: str
+    agents: list[Loaded]
+    runs: list[Run]
+
+
+def _members(given: GroupLike, rules: str | None) -> list[AgentLike]:
+    """A folder of seeds stands for its runs. A plain name is looked for in the usual places."""
+    if isinstance(given, Sequence) and not isinstance(given, str):
+        return [member for one in given for member in _members(one, rules)]
+    if not isinstance(given, str | os.PathLike):
+        return [given]
+    folders = [Path(given).expanduser()]
+    if folders[0].name == given:
+        folders += [default_folder(one, given) for one in RULES if one == (rules or DEFAULT_RULES)]
+    for folder in filter(os.path.isdir, folders):
+        if found := [Run(folder)] if (folder / RECIPE_FILE).exists() else runs_in(folder):
+            return [*found]
+    return [given]
+
+
+def _settings(run: Run) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in stored_recipe(run).items():
+        inner = value.items() if isinstance(value, dict) else [("", value)]
+        flat |= {f"{key}.{name}".rstrip("."): identity(one) for name, one in inner}
+    return flat
+
+
+def _require_one_recipe(runs: list[Run]) -> None:
+    settings = [_settings(run) for run in runs]
+    for number, (run, own) in enumerate(zip(runs, settings, strict=True)):
+        for key in sorted((own.keys() & settings[0].keys()) - {*MAY_DIFFER}):
+            if own[key] != settings[0][key]:
+                raise LsacError(
+                    f"{runs[0].path} and {run.path} are not seeds of one recipe: they differ in "
+                    f"{key}. Give each as a run of its own."
+                )
+        for other, theirs in zip(runs[:number], settings, strict=False):
+            if own.get("seed") == theirs.get("seed"):
+                raise LsacError(
+                    f"{other.path} and {run.path} have the same seed, so they say nothing about "
+                    "the luck of training. Leave one out."
+                )
+
+
+def _name(given: GroupLike, agents: list[Loaded]) -> str:
+    if isinstance(given, str | os.PathLike):
+        return os.fspath(given)
+    parents = {str(Path(one.name).parent) for one in agents}
+    if len(agents) > 1 and len(parents) == 1 and parents != {"."}:
+        return parents.pop()
+    return ", ".join(one.name for one in agents)
+
+
+def load_groups(
+    given: GroupLike | Sequence[GroupLike] | Mapping[str, GroupLike],
+    rules: str | None,
+    device: str,
+    trust_code: bool,
+) -> tuple[list[Group], str]:
+    """The groups, and their rules. The keys of a mapping are names."""
+    named: list[tuple[str, Any]]
+    if isinstance(given, Mapping):
+        named = [(str(name), one) for name, one in given.items()]
+    elif isinstance(given, Sequence) and not isinstance(given, str):
+        named = [("", one) for one in given]
+    else:
+        named = [("", given)]
+    members = [_members(one, rules) for _, one in named]
+    if not (members and all(members)):
+        raise LsacError("there is nothing to compare. Give runs, or folders of seeds.")
+    runs = [[one for one in own if isinstance(one, Run)] for own in members]
+    trained = {stored_recipe(run).get("rules", DEFAULT_RULES): run for own in runs for run in own}
+    if len(trained) > 1:
+        which = ", and ".join(f"{run.path} under {own}" for own, run in trained.items())
+        raise LsacError(f"only runs under the same rules can be compared. You have {which}.")
+    rules, groups = rules or next(iter(trained), DEFAULT_RULES), list[Group]()
+    for (name, one), specs, own in zip(named, members, runs, strict=True):
+        _require_one_recipe(own)
+        agents = load_agents(specs, rules, device, False, trust_code)
+        groups.append(Group(name or _name(one, agents), agents, own))
+        if groups[-1].name in (group.name for group in groups[:-1]):
+            raise LsacError(f"'{groups[-1].name}' is given twice. Give each group once.")
+    return groups, rules

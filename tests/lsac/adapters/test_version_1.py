@@ -1,0 +1,235 @@
+"""`lsac/Mahjong-v1`, the same choices under PettingZoo, and the tools that people use on them."""
+
+import warnings
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+from gymnasium.vector import AutoresetMode
+from pettingzoo.test import api_test, seed_test
+from sb3_contrib import MaskablePPO
+from stable_baselines3 import PPO
+from stable_baselines3.common.env_checker import check_env as sb3_check_env
+from stable_baselines3.common.env_util import make_vec_env
+from tables import wall_of
+
+import lsac
+from envs.features import ENCODERS
+from envs.rules import RULES
+from envs.tiles import STAND, WIN
+from lsac.adapters.rendering import SIZE
+
+ID = "lsac/Mahjong-v1"
+ILLEGAL = 99
+FAIR = [name for name in ENCODERS if "oracle" not in name and name != "table"]
+
+
+def first_legal(info):
+    return info["action_mask"].argmax(axis=-1)
+
+
+def episode_of(env, seed=None, choose=first_legal):
+    """Each step's reward and info."""
+    (_, info), steps, over = env.reset(seed=seed), [], False
+    while not over:
+        _, reward, over, _, info = env.step(choose(info))
+        steps.append((reward, info))
+    return steps
+
+
+@pytest.mark.filterwarnings("ignore:.*after the game ended")
+@pytest.mark.parametrize("rules", RULES)
+def test_the_checkers_of_gymnasium_sb3_and_pettingzoo_pass(rules):
+    check_env(gymnasium.make(ID, rules=rules, render_mode="rgb_array").unwrapped)
+    sb3_check_env(gymnasium.make(ID, rules=rules))
+    with warnings.catch_warnings(action="ignore"):
+        api_test(lsac.aec_env(rules, features="full"), num_cycles=150)
+        seed_test(lambda: lsac.aec_env(rules, features="full"), num_cycles=50)
+
+
+@pytest.mark.parametrize("features", FAIR)
+def test_every_encoder_without_hidden_tiles_can_be_observed_to_the_end(features):
+    envs = gymnasium.make_vec(ID, 8, rules="riichi", features=features, opponents="efficiency")
+    (seen, info), ends = envs.reset(seed=0), 0
+    for _ in range(25):
+        assert seen in envs.observation_space and seen.any()
+        seen, _, over, _, info = envs.step(first_legal(info))
+        ends += over.sum()
+    assert ends >= 8
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"features": "planes-oracle"}, "hidden tiles"),
+        ({"features": "table", "rules": "popular"}, "hidden tiles"),
+        ({"features": "ful"}, "Did you mean 'full'"),
+        ({"features": "gao-16"}, "Use rules='riichi'"),
+        ({"episode": "hand"}, "round, match"),
+    ],
+)
+def test_a_wrong_option_names_its_cause(options, message):
+    for make in (lambda **own: gymnasium.make(ID, **own), lsac.aec_env):
+        with pytest.raises(lsac.LsacError, match=message):
+            make(**options)
+
+
+def test_the_rounds_of_a_match_are_the_same_as_episodes_and_within_one():
+    rounds, match = (
+        gymnasium.make(ID, rules="riichi", episode=one, opponents="efficiency")
+        for one in ("round", "match")
+    )
+    whole = episode_of(match, 3)
+    paid = [info["points"] for _, info in whole if info["points"]]
+    assert all(reward == info["points"] / 3000 for reward, info in whole)
+    game = match.unwrapped.batch.tables.game
+    assert sum(paid) == game.outcome().payoffs[0, whole[0][1]["seat"]]
+    count = game.outcome().rounds["played"].sum()
+    apart = [episode_of(rounds, None if number else 3) for number in range(count)]
+    assert [points for steps in apart if (points := steps[-1][1]["points"])] == paid
+    assert len(paid) > 3 and not any(reward for steps in apart for reward, _ in steps[:-1])
+    assert episode_of(rounds)[0][1]["seat"] == (whole[0][1]["seat"] + 1) % 4  # the next match
+
+
+@pytest.mark.parametrize("rules", RULES)
+def test_rewards_are_of_order_one_and_illegal_moves_do_worse_than_any_legal_play(rules):
+    def returns(choose, **options):
+        envs = gymnasium.make_vec(ID, 64, rules=rules, opponents="efficiency", **options)
+        (_, info), total, playing = envs.reset(seed=0), 0.0, np.ones(64, bool)
+        while playing.any():
+            _, rewards, over, _, info = envs.step(choose(info))
+            total, playing = total + rewards * playing, playing & ~over
+        return total
+
+    def cheat(info):
+        return np.full(64, ILLEGAL)
+
+    legal = returns(first_legal)
+    assert 0.2 < np.abs(legal).mean() < 2
+    assert returns(cheat).mean() < legal.mean() - 5
+    assert returns(cheat, illegal_action="lose").max() < legal.min()
+
+
+def test_an_illegal_move_is_never_replaced_by_a_win():
+    hands = ["123m456p789s5556z", "147m147p147s1234z", "258m258p258s1234z", "369m369p369s1234z"]
+    env = gymnasium.make(ID, rules="standard", seat=0)
+    for seed in range(40):
+        _, info = env.reset(seed=seed, options={"wall": wall_of(hands, "6z")})
+        assert info["action_mask"][WIN]
+        assert env.step(ILLEGAL)[1:3] == (-1, False)
+
+
+@pytest.mark.parametrize("mode", AutoresetMode)
+@pytest.mark.parametrize(("episode", "limit"), [("round", None), ("round", 9), ("match", 30)])
+def test_the_batch_equals_gymnasiums_loop_over_single_environments(mode, episode, limit):
+    options = {"rules": "riichi", "episode": episode, "max_episode_steps": limit}
+    native = gymnasium.make_vec(ID, 3, autoreset_mode=mode, **options)
+    looped = gymnasium.make_vec(ID, 3, "sync", {"autoreset_mode": mode}, **options)
+    ours, theirs, ends = native.reset(seed=[4, 9, 2]), looped.reset(seed=[4, 9, 2]), 0
+    for step in range(70):
+        actions = np.where(step % 7, native.action_masks().argmax(axis=1), ILLEGAL)
+        ours, theirs = native.step(actions), looped.step(actions)
+        assert all(np.array_equal(a, b) for a, b in zip(ours[:-1], theirs[:-1], strict=True))
+        assert np.array_equal(ours[-1]["action_mask"], theirs[-1]["action_mask"])
+        over = ours[2] | ours[3]
+        ends += over.sum()
+        if over.any() and mode == AutoresetMode.SAME_STEP:
+            assert np.array_equal(*(np.stack(one[-1]["final_obs"][over]) for one in (ours, theirs)))
+            paid = (one[-1]["final_info"]["points"][over] for one in (ours, theirs))
+            assert np.array_equal(*paid)
+        if over.any() and mode == AutoresetMode.DISABLED:
+            with pytest.raises(lsac.LsacError, match="reset_mask"):
+                native.step(actions)
+            seen = (envs.reset(options={"reset_mask": over})[0] for envs in (native, looped))
+            assert np.array_equal(*seen)
+    assert ends >= 6
+
+
+def test_a_seed_of_none_goes_on_with_that_tables_deals():
+    envs, alone = gymnasium.make_vec(ID, 2, rules="mcr"), gymnasium.make(ID, rules="mcr")
+    first = envs.reset(seed=[7, None])[0]
+    assert np.array_equal(first[0], alone.reset(seed=7)[0])
+    again = envs.reset(seed=[None, 7])[0]
+    assert np.array_equal(again, [alone.reset()[0], first[0]])
+
+
+@pytest.mark.parametrize("episode", ["round", "match"])
+def test_pettingzoo_pays_each_seat_its_points(episode):
+    env, points = lsac.aec_env("riichi", episode=episode), np.zeros(4)
+    agent = lsac.load_agent("efficiency", "riichi")
+    env.reset(seed=1)
+    for player in env.agent_iter():
+        _, reward, over, _, info = env.last(observe=False)
+        assert reward == pytest.approx(info["points"] / 3000)
+        points[int(player[-1])] += info["points"]
+        env.step(None if over else agent.act(env.table.game.view(np.array([0])), None)[0])
+    outcome = env.table.game.outcome()
+    assert points.any() and points.tolist() == outcome.payoffs[0].tolist()
+    assert (outcome.rounds["played"].sum() == 1) == (episode == "round")
+
+
+@pytest.mark.filterwarnings("ignore:.*is out of date")
+def test_version_0_warns_only_under_scored_rules():
+    for make in (lambda rules: gymnasium.make("lsac/Mahjong-v0", rules=rules), lsac.aec_env):
+        for rules in RULES.values():
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                make(rules.name)
+            assert any("Version 0" in str(one.message) for one in caught) == rules.scored
+
+
+@pytest.mark.filterwarnings("ignore:.*is out of date")
+@pytest.mark.parametrize("name", [ID, "lsac/Mahjong-v0"])
+def test_sb3_makes_its_own_vector_environment_and_trains_without_masks(name):
+    envs = make_vec_env(name, 2, seed=0)
+    PPO("MlpPolicy", envs, n_steps=32, batch_size=32, n_epochs=1, device="cpu").learn(64)
+    assert envs.render().shape == (2 * SIZE, SIZE, 3)
+
+
+def test_sb3_takes_our_batch_whole_and_sees_what_its_own_loop_would():
+    ours = lsac.sb3_env(3, "riichi", max_episode_steps=15)
+    theirs = make_vec_env(ID, 3, seed=5, env_kwargs={"rules": "riichi", "max_episode_steps": 15})
+    ours.seed(5)
+    assert np.array_equal(ours.reset(), theirs.reset())
+    ends = 0
+    for _ in range(40):
+        actions = np.stack(ours.env_method("action_masks")).argmax(axis=1)
+        (*one, infos), (*other, their_infos) = ours.step(actions), theirs.step(actions)
+        assert all(np.array_equal(a, b) for a, b in zip(one, other, strict=True))
+        for own, their in ((infos[t], their_infos[t]) for t in np.flatnonzero(one[2])):
+            assert np.array_equal(own["terminal_observation"], their["terminal_observation"])
+            assert own["TimeLimit.truncated"] == their["TimeLimit.truncated"]
+            assert own["episode"]["l"] == their["episode"]["l"]
+            ends += 1
+    assert ends >= 6
+
+
+def test_an_sb3_model_or_its_file_is_told_how_to_become_an_agent():
+    model = MaskablePPO("MlpPolicy", lsac.sb3_env(2), device="cpu")
+    model.save("model.zip")
+    for agent in (model, "model.zip"):
+        with pytest.raises(lsac.LsacError, match=r"Stable-Baselines3.*maskable_ppo"):
+            lsac.evaluate(agent)
+
+
+def test_record_video_films_the_table(tmp_path):
+    env = gymnasium.make(ID, rules="riichi", render_mode="rgb_array", max_episode_steps=3)
+    env = gymnasium.wrappers.RecordVideo(env, "films")
+    (_, info), frames = env.reset(seed=0), []
+    for _ in range(3):
+        *_, info = env.step(first_legal(info))
+        frames.append(env.render().tobytes())
+    env.close()
+    (film,) = (tmp_path / "films").glob("*.mp4")
+    assert film.stat().st_size > 10_000 and len({*frames}) == 3
+
+
+def test_the_picture_shows_the_own_hand_and_no_other():
+    def picture(*hands):
+        env = gymnasium.make(ID, rules="standard", seat=0, render_mode="rgb_array")
+        assert not env.reset(options={"wall": wall_of(hands, "7z")})[1]["action_mask"][STAND]
+        return env.render()
+
+    hands = ["123m456p789s5556z", "147m147p147s1234z", "258m258p258s1234z", "369m369p369s1234z"]
+    assert np.array_equal(picture(*hands), picture(hands[0], *hands[:0:-1]))
+    assert not np.array_equal(picture(*hands), picture(*hands[::-1]))

@@ -48,6 +48,14 @@ class Agent(ABC):
         return actions, one_hot(actions, view.legal.shape[1])
 
 
+class Foul(LsacError):
+    """An outside program's illegal action, silence or crash, which ends the game at its table."""
+
+    def __init__(self, table: int, seat: int, round: int | None, reason: str) -> None:
+        super().__init__(f"in seat {seat}, {reason}.")
+        self.table, self.seat, self.round, self.reason = table, seat, round, reason
+
+
 class TableAgent(Agent):
     """An agent that cannot play from views alone: it keeps something for each table."""
 
@@ -60,6 +68,12 @@ class TableAgent(Agent):
     @abstractmethod
     def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
         """It must not look at the hidden tiles, unless `sees_all`."""
+
+    def sit(self, game: Game, tables: np.ndarray) -> None:
+        """New games have been dealt at some tables."""
+
+    def watch(self, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
+        """Some seats' decisions have been played. It must keep only what all would see."""
 
     def leave(self, game: Game) -> None:
         """The games that it sat at are over."""

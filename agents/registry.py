@@ -11,7 +11,7 @@ from envs.errors import LsacError, unknown
 
 OUR_PACKAGES = ("agents", "envs")
 USER_MODULE = "lsac_user_"  # begins the module name of each file of a user
-PROGRAM = "mjai:"  # begins the name of an outside program
+PROGRAMS = ("mjai:", "mjai-batch:", "mjai-quiet:", "botzone:")  # each begins an outside program
 PLAYERS = {
     "random": "agents.random_play:RandomAgent",
     "always-claims": "agents.random_play:AlwaysClaims",

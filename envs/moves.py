@@ -15,6 +15,7 @@ from envs.tiles import (
     KIND_OF,
     KINDS,
     NO_TILE,
+    NOBODY,
     OWN_GONG,
     PLAIN,
     PONG,
@@ -83,6 +84,7 @@ class Win(NamedTuple):
     fu: int
     base: int  # the base points, of which each payment is a multiple
     yaku: dict[int, int]  # each one's han by Tenhou's number, with the three sorts of dora
+    liable: int = NOBODY  # the seat that pays for having given its last dragons or winds
 
 
 @dataclass
@@ -100,6 +102,12 @@ class Round:
     wins: list[Win] = field(default_factory=list)
     drawn_by: str = ""  # why nobody won, in mjai's word
     ready: list[bool] = field(default_factory=list)  # each seat, when the wall ran out
+    # These are only for records.
+    unpriced: bool = False  # it ended, but its payments are not known; `change` is a stand-in
+    carries_on: bool = (
+        False  # its scores and deposits are not given, but follow from the last round
+    )
+    stopped: str = ""  # why it ended outside the rules
 
 
 @also_compiled

@@ -103,6 +103,7 @@ def evaluate(
     device: str = "auto",
     allow_pickle: bool = False,
     save_games: PathLike | None = None,
+    on_foul: str = "stop",
     workers: int | None = None,
     ray: str | None = None,
     quiet: bool = False,
@@ -114,7 +115,7 @@ def evaluate(
     from lsac.arena.result import evaluate_match
     from lsac.roster.loading import load_agents
 
-    terms = MatchSettings(rules, engine, seating, games, decided, max_games, seed)
+    terms = MatchSettings(rules, engine, seating, games, decided, max_games, seed, on_foul=on_foul)
     first, second = load_agents([agent, vs], rules, device, allow_pickle, trust_code, quiet)
     folder = None if save_games is None else Path(save_games).expanduser()
     with compiling_quietly(quiet), worker_pool(workers, ray) as pool:

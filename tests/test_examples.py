@@ -14,7 +14,9 @@ import lsac
 
 @pytest.fixture(autouse=True)
 def examples(root, tmp_path):
-    shutil.copytree(root / "examples", tmp_path / "my files")
+    shutil.copytree(
+        root / "examples", tmp_path / "my files", ignore=shutil.ignore_patterns("node_*")
+    )
 
 
 def run(*arguments):

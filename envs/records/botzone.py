@@ -1,8 +1,11 @@
 """Botzone's Chinese Official games: the judge's log, the text of its data set, and its requests."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
+from envs.game import View
 from envs.moves import (
     CHOWS_IT,
     DRAWS,
@@ -26,11 +29,14 @@ BOTZONE_NAMES = (
     *("J2", "J1", "J3", "F1", "F3", "F4", "F2"),
 )
 KINDS = {name: kind for kind, name in enumerate(BOTZONE_NAMES)}
+GAME_START = re.compile(r"^[ \t\ufeff]*match\b", re.IGNORECASE | re.MULTILINE)
 # The words of both formats. Those of the first line are followed by a tile.
 VERBS = {
     **{"DRAW": DRAWS, "PLAY": THROWS, "CHI": CHOWS_IT, "ANGANG": MAKES_KONG, "BUGANG": MAKES_KONG},
     **{"PENG": PONGS_IT, "GANG": KONGS_IT, "HU": WINS, "PASS": STANDS},
 }
+WORDS = {STANDS: "PASS", WINS: "HU", KONGS_IT: "GANG", PONGS_IT: "PENG", CHOWS_IT: "CHI"}
+KEEP_RUNNING = ">>>BOTZONE_REQUEST_KEEP_RUNNING<<<"
 
 
 def kind_of(name: str) -> int:
@@ -51,39 +57,46 @@ def move_for(word: str, seat: int, tile: int) -> Move:
     return verb, seat, NO_TILE if verb >= WINS else tile - (verb == CHOWS_IT), 0
 
 
+def words_for(view: View, move: Move) -> list[str]:
+    """A seat's reply for a move, in a view of one row. After a claim, its discard must follow."""
+    verb, _, tile, _ = move
+    if verb == THROWS:
+        return ["PLAY", BOTZONE_NAMES[tile]]
+    if verb == MAKES_KONG:
+        return ["BUGANG" if view.hand[0, tile] == 1 else "GANG", BOTZONE_NAMES[tile]]
+    return [WORDS[verb], *([BOTZONE_NAMES[tile + 1]] if verb == CHOWS_IT else [])]
+
+
 def deal_of(seat: int, names: Sequence[str]) -> list[Move]:
     """The moves that deal a hand."""
     return [(IS_DEALT, seat, kind_of(name), 0) for name in names]
 
 
-def read_text(lines: Iterable[str]) -> Iterator[Record]:
-    """The games in the text format, one at a time."""
-    played = None
-    for line in lines:
+def texts_in(text: str) -> list[str]:
+    """The games of a file in the text format."""
+    starts = [found.start() for found in GAME_START.finditer(text)]
+    return [text[start:end] for start, end in pairwise([*starts, len(text)])]
+
+
+def read_text(text: str) -> Record:
+    """One game in the text format."""
+    played = Round()
+    for line in text.splitlines():
         word, *rest = line.upper().split() or [""]
-        if word == "MATCH":
-            if played:
-                raise RecordError("it has a game without a score")
-            played = Round()
-        elif played and word == "WIND":
+        if word == "WIND":
             played.wind = whole(rest[0], "the wind", 0, SEATS - 1)
-        elif played and word == "PLAYER" and rest[1:2] == ["DEAL"]:
+        elif word == "PLAYER" and rest[1:2] == ["DEAL"]:
             played.moves += deal_of(seat_of(rest[0]), rest[2:])
-        elif played and word == "PLAYER":
+        elif word == "PLAYER":
             # "Ignore" lists the claims that lost, so every seat that is not named has passed.
             parts = [part.split() for part in " ".join(rest).split("IGNORE PLAYER")]
             if len(parts[-1]) < 3:
-                raise RecordError(CUT_OFF)
-            moves = [move_for(verb, seat_of(seat), kind_of(tile)) for seat, verb, tile in parts]
-            played.moves += moves
-        elif played and word == "SCORE":
-            if len(rest) < SEATS:
-                raise RecordError(CUT_OFF)
+                break
+            played.moves += [move_for(verb, seat_of(s), kind_of(tile)) for s, verb, tile in parts]
+        elif word == "SCORE" and len(rest) >= SEATS:
             played.change = points_of(rest)
-            yield Record(BOTZONE_RULES.name, names_of(()), [played])
-            played = None
-    if played:
-        raise RecordError(CUT_OFF)
+            return Record(BOTZONE_RULES.name, names_of(()), [played])
+    raise RecordError(CUT_OFF)
 
 
 def _answers(replies: dict[str, Any], mover: int, offer: int) -> list[Move]:
@@ -123,8 +136,9 @@ def read_log(entries: list[dict[str, Any]], players: Any = None) -> Record:
         elif action == "HU" and last[0] == DRAWS:
             played.moves.append(move_for(action, seat_of(shown["player"]), NO_TILE))
         elif action not in ("HU", "HUANG", "GANG"):
-            raise RecordError(f"the judge stopped it for a bot's fault ({action:.20})")
+            raise RecordError(f"the judge stopped it for a bot's error ({action:.20})")
         if entry["output"].get("command") == "finish":
             played.change = points_of([entry["output"]["content"][str(s)] for s in range(SEATS)])
-    names = [player.get("name") or player.get("bot") for player in players or ()]
+    named = players if isinstance(players, list) else []
+    names = [one.get("name") or one.get("bot") if isinstance(one, dict) else one for one in named]
     return Record(BOTZONE_RULES.name, names_of(names), [played])

@@ -1,101 +1,122 @@
-"""Tells a record's format from its content, and hands it to that format's reader."""
+"""Tells a record's format from its content, and hands each of its games to that format's reader."""
 
-import json
 import re
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
+from functools import partial
 from typing import Any
-from urllib.parse import unquote
 
 from envs.errors import LsacError
-from envs.records import botzone, mjai, saved, tenhou_json, tenhou_writing, tenhou_xml
-from envs.records.record import CUT_OFF, Record, RecordError
+from envs.records import botzone, links, mjai, saved, tenhou_json, tenhou_writing, tenhou_xml
+from envs.records.json_text import values_or_errors
+from envs.records.mjai_writing import write as write_mjai
+from envs.records.record import Record, RecordError, worded
 from envs.text import readings, unicode_form
 
-HEAD, BLOCK = 4096, 2**16
+HEAD = 4096
 UNKNOWN = "it is in none of the known formats: Tenhou XML or JSON, mjai, Botzone, or lsac's own"
+NO_ROUND = "it holds no round"
 # The Riichi formats that can be written: each one's writer and suffix.
 WRITERS: dict[str, tuple[Callable[[Record], str], str]] = {
-    "mjai": (mjai.write, ".mjson"),
+    "mjai": (write_mjai, ".mjson"),
     "tenhou-json": (tenhou_writing.write_json, ".json"),
     "tenhou-xml": (tenhou_writing.write_xml, ".mjlog"),
 }
-MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
+Game = Record | RecordError
+IS_A_PAGE = re.compile("<(!doctype html|html|head|body|title|h1)")
+SPOKEN_FOR: dict[str, Any] = {}  # begins the events of a game that has been refused already
+MOST_LISTS = 3  # within each other, around a game
 
 
-def _lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {key.lower(): value for key, value in pairs}
+def _attempt(read: Callable[..., Record], *parts: Any) -> Game:
+    try:
+        with worded():
+            record = read(*parts)
+    except RecordError as error:
+        return error
+    return record if record.rounds else RecordError(NO_ROUND)
 
 
-DECODER, LOWERING_DECODER = json.JSONDecoder(), json.JSONDecoder(object_pairs_hook=_lower_keys)
-CAPITAL_IN_KEY = re.compile(r'[A-Z][^"A-Z]*"\s*:')
-GAP = re.compile(r"[\s\ufeff]*")
-
-
-def _by_lines(text: str, decoder: json.JSONDecoder) -> Generator[Any, None, int]:
-    """As far as each line is one object, many are decoded at once. Returns how far that is."""
-    place = 0
-    while end := text.rfind("\n", place, place + BLOCK) + 1:
-        block = text[place : end - 1]
-        try:
-            values = decoder.decode("[" + block.replace("}\n{", "},{") + "]")
-        except (ValueError, RecursionError):
-            break
-        if len(values) != block.count("\n") + 1:
-            break
-        yield from values
-        place = end
-    return place
-
-
-def json_values(text: str) -> Iterator[Any]:
-    """The JSON values that follow one another in a text, with their keys in lower case."""
-    decoder = LOWERING_DECODER if CAPITAL_IN_KEY.search(text) else DECODER
-    place = yield from _by_lines(text, decoder)
-    while (place := GAP.match(text, place).end()) < len(text):  # type: ignore[union-attr]
-        try:
-            value, place = decoder.raw_decode(text, place)
-        except RecursionError:
-            raise RecordError("its JSON is nested too deeply") from None
-        except json.JSONDecodeError as error:
-            at_end = not re.search(r"[\]}]\s*$", text[error.pos :])
-            raise RecordError(CUT_OFF if at_end else f"its JSON is broken: {error}") from error
-        yield value
-
-
-def _flattened(values: Iterator[Any]) -> Iterator[Any]:
+def _items(values: Iterable[Any], depth: int = 0) -> Iterator[Any]:
+    """A list of games, or of events, stands for its items. Botzone's log is one game."""
     for value in values:
-        if isinstance(value, list):
-            yield from value
-        else:
+        if type(value) is not list or depth == MOST_LISTS:
             yield value
-
-
-def _from_json(values: Iterator[Any]) -> Iterator[Record]:
-    for value in values:
-        sample = value[0] if isinstance(value, list) and value else value
-        if not isinstance(sample, dict):
-            raise RecordError(UNKNOWN)
-        if "type" in sample:
-            yield from mjai.read(_flattened(chain([value], values)))
-        elif "output" in sample:
-            yield botzone.read_log(value)
-        elif sample is not value:
-            yield from _from_json(iter(value))
-        elif saved.KEY in value:
-            yield saved.read(value)
-        elif value.get("log") and isinstance(value["log"][0], dict):
-            yield botzone.read_log(value["log"], value.get("players"))
-        elif "log" in value:
-            yield tenhou_json.read(value)
+        elif value and isinstance(value[0], dict) and "output" in value[0]:
+            yield {"log": value}
         else:
-            raise RecordError(UNKNOWN)
+            yield from _items(value, depth + 1)
+
+
+def _document(value: Any) -> Record:
+    if isinstance(value, dict) and saved.KEY in value:
+        return saved.read(value)
+    if not isinstance(value, dict) or not isinstance(value.get("log"), list):
+        raise RecordError(UNKNOWN)
+    if value["log"] and isinstance(value["log"][0], dict):
+        return botzone.read_log(value["log"], value.get("players"))
+    return tenhou_json.read(value)
+
+
+def _from_json(values: Iterable[Any]) -> Iterator[Game]:
+    """An mjai game is a run of events, and anything broken among them spoils that game alone."""
+    events: list[Any] = []
+    after_error = is_broken = False
+    for value in _items(values):
+        is_event = type(value) is dict and "type" in value
+        if events and is_event and value["type"] in mjai.WITHIN_A_GAME:  # for speed
+            events.append(value)
+            continue
+        is_document = isinstance(value, dict) and (
+            saved.KEY in value or isinstance(value.get("log"), list)
+        )
+        is_event = is_event and not is_document
+        kind = mjai.type_of(value) if is_event else ""
+        if kind == "start_game" or is_document:
+            yield from _mjai_game(events)
+            events, after_error = [], False
+        if is_event or (events and not is_document):
+            if after_error and not events and is_broken:  # that was its start_game
+                events.append(SPOKEN_FOR)
+            events.append(value)
+        elif isinstance(value, RecordError):
+            yield value
+            after_error = is_broken = True
+        elif is_document or not after_error:  # else it is what is left of the broken one
+            yield _attempt(_document, value)
+            after_error, is_broken = not is_document, False
+        if kind == "end_game":
+            yield from _mjai_game(events)
+            events, after_error = [], False
+    yield from _mjai_game(events)
+
+
+def _mjai_game(events: list[Any]) -> Iterator[Game]:
+    """None, if the events are only greetings, or belong to a game that has been refused."""
+    if not events or events[0] is SPOKEN_FOR:
+        return
+    game = _attempt(mjai.read, events)
+    if isinstance(game, Record) or str(game) != NO_ROUND or mjai.type_of(events[0]) == "start_game":
+        yield game
+
+
+def _from_links(text: str) -> Iterator[Game]:
+    """Transcripts often have a link for each round. Rounds that follow each other are one game."""
+    waiting: list[Game] = []  # a game that may go on, and the links after it that are broken
+    for value in links.documents_in(text):
+        game = value if isinstance(value, RecordError) else _attempt(_document, value)
+        if isinstance(game, Record):
+            if waiting and isinstance(waiting[0], Record) and tenhou_json.join(waiting[0], game):
+                continue
+            yield from waiting
+            waiting = []
+        waiting.append(game)
+    yield from waiting
 
 
 def is_botzone_text(head: bytes) -> bool:
-    """Whether a file that begins so is in the one format that can be split between games."""
-    return _start(head).startswith("match")
+    """Whether a file that begins so is in the one format that is read in pieces."""
+    return bool(botzone.GAME_START.match(start := _start(head))) and not links.advice_on(start)
 
 
 def _start(data: bytes) -> str:
@@ -105,61 +126,41 @@ def _start(data: bytes) -> str:
 def _whole_text(data: bytes) -> str:
     # A cut may fall within a character.
     texts = readings(data) or [data.decode(unicode_form(data), errors="replace")]
-    words = (tenhou_json.WON, *tenhou_json.DRAWN_BY)
+    words = (tenhou_json.WON, *tenhou_json.ENDINGS.values())
     return max(texts, key=lambda text: any(word in text for word in words))
 
 
-def _records(data: bytes) -> Iterator[Record]:
-    start = _start(data)
-    if not data:
-        raise RecordError("it is empty")
+def _games(data: bytes) -> Iterable[Game]:
+    start, text = _start(data), _whole_text(data)
     if is_botzone_text(data):
-        yield from botzone.read_text(_whole_text(data).splitlines())
-    elif start.startswith("<") and "<mjloggm" not in start:
-        is_page = re.search("<(!doctype html|html|head|body|title|h1)", start)
-        raise RecordError(
-            "it is a web page, such as a server's error message" if is_page else UNKNOWN
-        )
-    elif start.startswith("<"):
-        yield tenhou_xml.read(_whole_text(data))
-    elif start.startswith(("{", "[")) or not start:
-        yield from _from_json(json_values(_whole_text(data)))
-    elif re.match(r"https?://\S*#json=", start):  # links to Tenhou's viewer hold their games
-        links = re.findall(r"#json=([^&\n]*)", _whole_text(data))
-        yield from _from_json(json_values(unquote("\n".join(links))))
-    else:
-        raise RecordError(UNKNOWN)
+        return map(partial(_attempt, botzone.read_text), botzone.texts_in(text))
+    if start.startswith("<") and "<mjloggm" in start:
+        return map(partial(_attempt, tenhou_xml.read), tenhou_xml.documents_in(text))
+    is_json = start.startswith(("{", "[")) or not start
+    if is_json and links.ANY_LINK.search(text):  # a game may name its link, and a note begin so
+        is_json = any(isinstance(game, Record) for game in _from_json(values_or_errors(text)))
+    if is_json:
+        return _from_json(values_or_errors(text))
+    if links.ANY_LINK.search(text):
+        return _from_links(text)
+    is_a_page = start.startswith("<") and IS_A_PAGE.search(start)
+    return [
+        RecordError("it is a web page, such as a server's error message" if is_a_page else UNKNOWN)
+    ]
 
 
-def read_document(data: bytes) -> Iterator[Record]:
-    """The games in one unpacked file. Whatever is wrong with it is raised as a RecordError."""
-    found = False
-    try:
-        for record in _records(data):
-            if record.rounds:
-                found = True
-                yield record
-    except RecordError:
-        raise
-    except MALFORMED as error:
-        problem = (
-            f"lacks or does not know {error}"
-            if isinstance(error, KeyError)
-            else f"is malformed: {error}"
-        )
-        raise RecordError(f"it {problem:.120}") from error
-    if not found:
-        raise RecordError("it holds no round")
+def games_in(data: bytes) -> Iterator[Game]:
+    """For each game in an unpacked file: its record, or what is wrong. There is at least one."""
+    games = iter(_games(data))
+    yield next(games, RecordError(NO_ROUND if data else "it is empty"))
+    yield from games
 
 
 @contextmanager
-def following(protocol: str, place: Callable[[], str]) -> Iterator[None]:
+def following(place: Callable[[], str]) -> Iterator[None]:
     """Words a fault in a bot's input. `place` names the message that was being read."""
     try:
-        yield
+        with worded():
+            yield
     except RecordError as error:
         raise LsacError(f"cannot follow {place()}: {error}.") from error
-    except LsacError:
-        raise
-    except MALFORMED as error:
-        raise LsacError(f"{place()} is not valid {protocol}: {error!r:.120}.") from error

@@ -1,24 +1,20 @@
-"""mjai's events, to and from moves: for records, and for programs that play."""
+"""Reads mjai's events: of records, and of games that a bot plays."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from envs.moves import (
-    ABORTS,
     CHOWS_IT,
     DECLARES,
     DRAWS,
     INDICATES,
     IS_DEALT,
     KONGS_IT,
-    MAKES_KONG,
-    NINE_ORPHANS,
     PONGS_IT,
     STAKES,
-    STANDS,
     STARTING_POINTS,
-    THREE_WINNERS,
     THROWS,
     WINS,
     Move,
@@ -27,25 +23,24 @@ from envs.moves import (
 )
 from envs.records.record import (
     CUT_OFF,
+    MALFORMED,
+    MOST_COUNTERS,
     THREE_PLAYERS,
     Record,
     RecordError,
     names_of,
     points_of,
-    riichi_round,
     seat_of,
     whole,
+    worded,
 )
 from envs.records.riichi_shared import (
     end_in_draw,
+    from_first_dealer,
     has_red_fives,
-    last_mover,
     meld_move,
-    own_faces,
     pay,
-    payments_of,
     standing_after,
-    why_drawn,
 )
 from envs.rules import MJAI_RULES
 from envs.rules.riichi.walls import MJAI_NAMES
@@ -57,6 +52,9 @@ FACES = {name.lower(): face for face, name in enumerate(MJAI_NAMES)} | {HIDDEN: 
 CLAIMS = {CHOWS_IT: "chi", PONGS_IT: "pon", KONGS_IT: "daiminkan"}
 BARE = {"reach": DECLARES, "reach_accepted": STAKES, "hora": WINS}
 EAST_ONLY = 4  # as `kyoku_first`
+UNDER_KEYS = ("ura_markers", "uradora_markers", "ura_marker", "uradora_marker")
+WITHIN_A_GAME = ("tsumo", "dahai")
+NO_TSUMOGIRI = "which discards had just been drawn: of two equal tiles, the older is written"
 HIDDEN_MOVES = {(verb, seat, NO_TILE, 0) for verb in (IS_DEALT, DRAWS) for seat in range(SEATS)}
 # Nearly all events are draws and discards in the usual spelling, and those are looked up.
 USUAL_FACES = {name: face for face, name in enumerate(MJAI_NAMES)}
@@ -75,7 +73,7 @@ def face_of(name: Any) -> int:
         return USUAL_FACES[name]
     if str(name).lower() not in FACES:
         raise RecordError(f"it has the unknown tile {name!r:.20}")
-    return FACES[name.lower()]
+    return FACES[str(name).lower()]
 
 
 def _shown(name: Any) -> int:
@@ -98,7 +96,7 @@ def move_in(event: Event) -> Move | None:
         return None
     seat = seat_of(event["actor"])
     if kind == "tsumo":
-        return DRAWS, seat, face_of(event["pai"]), 0
+        return DRAWS, seat, face_of(event.get("pai") or HIDDEN), 0
     if kind == "dahai":
         return THROWS, seat, _shown(event["pai"]), int(bool(event.get("tsumogiri")))
     if kind in BARE:
@@ -108,77 +106,107 @@ def move_in(event: Event) -> Move | None:
 
 
 class EventReader:
-    """Builds a game's record from its events, as they come."""
+    """Builds a game's record from its events, as they come. The seats keep the events' numbers.
 
-    def __init__(self, start: Event) -> None:
+    A reader that is `playing` passes over any field that is wrong, if no decision needs it.
+    """
+
+    def __init__(self, start: Event, playing: bool = False) -> None:
         east_only = start.get("kyoku_first") == EAST_ONLY or start.get("gametype") == "tonpu"
         options = Options(
-            red_fives=bool(start.get("aka_flag", True)),
-            open_simples=bool(start.get("kuitan", True)),
+            red_fives=start.get("aka_flag") not in (False, "false"),
+            open_simples=start.get("kuitan") not in (False, "false"),
             last_wind=int(not east_only),
             mahjong_soul=bool(start.get("mahjong_soul")),
         )
-        if len(start.get("names") or ()) == SEATS - 1:
+        names = start.get("names")
+        if isinstance(names, list) and len(names) == SEATS - 1 and not playing:
             raise RecordError(THREE_PLAYERS)
-        self.record = Record(MJAI_RULES.name, names_of(start.get("names")), [], options)
+        self.record = Record(MJAI_RULES.name, names_of(names), [], options)
+        self.playing, self.first_seat = playing, 0
 
     def hear(self, event: Event) -> None:
         """Take in one event."""
-        kind, rounds, move = type_of(event), self.record.rounds, move_in(event)
+        kind, rounds = type_of(event), self.record.rounds
         if kind in ("nukidora", "kita"):
             raise RecordError(THREE_PLAYERS)
         if kind == "start_kyoku":
             rounds.append(self._start(event))
-        elif not rounds and (move or kind == "ryukyoku"):
-            raise RecordError(f"it has the event {kind} before any start_kyoku")
-        elif move:
-            rounds[-1].moves.append(move)
-        if kind in ("hora", "ryukyoku"):
-            self._end(rounds[-1], event)
+            return
+        is_an_end = kind in ("hora", "ryukyoku")
+        with suppress(*MALFORMED * (self.playing and (is_an_end or kind == "reach_accepted"))):
+            move = move_in(event)
+            if not rounds and (move or is_an_end):
+                raise RecordError(f"it has the event {kind} before any start_kyoku")
+            if move:
+                rounds[-1].moves.append(move)
+            if is_an_end:
+                self._end(rounds[-1], event)
+
+    def _field(self, event: Event, key: str, read: Callable[[Any], Any], default: Any) -> Any:
+        with suppress(*MALFORMED * self.playing):
+            if event.get(key) is not None:
+                return read(event[key])
+        return default
 
     def _start(self, event: Event) -> Round:
-        if len(event["tehais"]) == SEATS - 1:
+        """The first mjai server gives no scores and no deposits, and others leave out more."""
+        hands, before = event["tehais"], self.record.rounds[-1] if self.record.rounds else None
+        if len(hands) == SEATS - 1:
             raise RecordError(THREE_PLAYERS)
-        before = self.record.rounds[-1] if self.record.rounds else None
-        scores, sticks = [STARTING_POINTS] * SEATS, 0  # the first mjai server gives neither
+        if (wind := str(event["bakaze"]).strip().upper()) not in [*WIND_NAMES]:
+            raise RecordError(f"it has the unknown wind {wind!r:.20}")
+        start = Round(self._dealer(event), WIND_NAMES.index(wind), scores=[STARTING_POINTS] * SEATS)
         if before and before.change:
-            scores, sticks = standing_after(before)
-        wind = [*WIND_NAMES].index(event["bakaze"].upper())
-        number = wind * SEATS + whole(event["kyoku"], "kyoku", 1, SEATS) - 1
-        scores = points_of(event.get("scores") or scores)
-        start = riichi_round(number, event.get("honba", 0), event.get("kyotaku", sticks), scores)
-        start.dealer = seat_of(event.get("oya", start.dealer))
-        for seat, hand in enumerate(event["tehais"]):
-            seat_of(seat)
-            start.moves += [(IS_DEALT, seat, face_of(name), 0) for name in hand]
+            start.scores, start.sticks = standing_after(before)
+            start.carries_on = event.get("scores") is None
+            was_won = any(move[0] == WINS for move in before.moves)
+            start.honba = (before.honba + 1) * (before.dealer == start.dealer or not was_won)
+        counters = partial(whole, what="counters", low=0, high=MOST_COUNTERS)
+        start.scores = self._field(event, "scores", points_of, start.scores)
+        start.honba = self._field(event, "honba", counters, start.honba)
+        start.sticks = self._field(event, "kyotaku", counters, max(0, start.sticks))
+        for seat, hand in enumerate(hands):
+            with suppress(*MALFORMED * self.playing):
+                start.moves += [(IS_DEALT, seat_of(seat), face_of(name), 0) for name in hand]
         start.moves.append((INDICATES, 0, _shown(event["dora_marker"]), 0))
         return start
 
+    def _dealer(self, event: Event) -> int:
+        """A bridge may number the seats from its bot, so the dealer's is not the round's number.
+
+        The first round tells which seat dealt first. Some bridges count `kyoku` from 0.
+        """
+        number = event.get("kyoku")
+        number = int(str(number)) - 1 if str(number) in [*"1234"] else None
+        if event.get("oya") is None and number is not None:
+            return (number + self.first_seat) % SEATS
+        dealer = seat_of(event["oya"])
+        if not self.record.rounds:
+            self.first_seat = (dealer - (number or 0)) % SEATS if "kyoku" in event else 0
+        return dealer
+
     def _end(self, played: Round, event: Event) -> None:
         if type_of(event) == "hora":
-            under = event.get("ura_markers") or event.get("uradora_markers") or ()
-            played.under = played.under or [_shown(name) for name in under]
-        else:  # servers word the reason differently or not at all, and the moves tell it
-            aborts = last_mover(played)[0] == DRAWS
-            three = event.get("reason") == THREE_WINNERS
-            reason = THREE_WINNERS if three else why_drawn(played)
-            end_in_draw(played, NINE_ORPHANS if aborts else reason)
-        if event.get("deltas") is None and event.get("scores"):
-            pay(played, [0] * SEATS)
-            played.change = [
-                a - b for a, b in zip(points_of(event["scores"]), played.scores, strict=True)
-            ]
+            under: Any = next(filter(None, map(event.get, UNDER_KEYS)), [])
+            names = [under] if isinstance(under, str) else under
+            played.under = played.under or [face_of(name) for name in names if name != HIDDEN]
         else:
-            pay(played, points_of(event.get("deltas") or [0] * SEATS))
+            end_in_draw(played, str(event.get("reason") or ""))
+        if event.get("deltas") is not None:
+            pay(played, points_of(event["deltas"]))
+        elif event.get("scores"):
+            pay(played, [0] * SEATS)
+            after = zip(points_of(event["scores"]), played.scores, strict=True)
+            played.change = [score - before for score, before in after]
+        else:
+            pay(played, None)
 
 
-def read(events: Iterable[Event]) -> Iterator[Record]:
-    """The games in a stream of events."""
-    listener: EventReader | None = None
-    event: Event = {}
-    moves: list[Move] | None = None  # of the present round
-    for following in events:
-        last, event = event, following
+def read(events: Sequence[Any]) -> Record:
+    """The game of some events. Among them, a RecordError stands for one that was broken."""
+    listener, moves = EventReader(events[0]), None
+    for event in events:
         try:
             actor = event["actor"]
             usual = USUAL_MOVES[event["type"], actor, event["pai"], event.get("tsumogiri")]
@@ -187,135 +215,19 @@ def read(events: Iterable[Event]) -> Iterator[Record]:
         if usual and moves is not None and type(actor) is int:
             moves.append(usual)
             continue
-        if listener is None or type_of(event) == "start_game":
-            if listener:
-                yield _finished(listener.record, last)
-            listener = EventReader(event)
-        listener.hear(event)
+        if isinstance(event, RecordError):
+            raise event
+        with worded(f"its event {event['type']!s:.20}"):
+            listener.hear(event)
         moves = listener.record.rounds[-1].moves if listener.record.rounds else None
-    if listener:
-        yield _finished(listener.record, event)
-
-
-def _finished(record: Record, last: Event) -> Record:
-    if record.rounds and record.rounds[-1].change is None and type_of(last) != "end_game":
+    record = listener.record
+    if record.rounds and record.rounds[-1].change is None and type_of(events[-1]) != "end_game":
         raise RecordError(CUT_OFF)
     if any(not HIDDEN_MOVES.isdisjoint(played.moves) for played in record.rounds):
         raise RecordError("it shows the tiles of one player only")
     red_fives = has_red_fives(record.rounds, record.options.red_fives)
     record.options = record.options._replace(red_fives=red_fives)
+    if "tsumogiri" not in next((one for one in events if type_of(one) == "dahai"), "tsumogiri"):
+        record.gaps.append(NO_TSUMOGIRI)
+    from_first_dealer(record, listener.first_seat)
     return record
-
-
-def start_game(names: list[str], options: Options) -> Event:
-    """The first event. mjai has no keys for two of the options, so those are our own."""
-    first = {"kyoku_first": EAST_ONLY * (not options.last_wind), "aka_flag": options.red_fives}
-    ours = {"kuitan": False} if not options.open_simples else {}
-    ours |= {"mahjong_soul": True} if options.mahjong_soul else {}
-    return {"type": "start_game", "names": names} | first | ours
-
-
-class EventWriter:
-    """Tells a round that an engine plays, as one seat may hear it, or in full."""
-
-    def __init__(self, played: Round, listener: int | None = None) -> None:
-        self.round, self.listener = played, listener
-        self.told = 0
-        self.mover, self.face = 0, NO_TILE  # of the last tile drawn, thrown or added to a pong
-        self.pongs: dict[int, list[int]] = {}
-
-    def news(self) -> list[Event]:
-        """The events since the last call."""
-        played, events = self.round, []
-        if not self.told:
-            events.append(self._start())
-        for move in played.moves[self.told :]:
-            if move[0] not in (WINS, ABORTS):
-                events.append(self.event_of(move))
-        if played.change is not None and self.told <= len(played.moves):
-            events += [*self._results(), {"type": "end_kyoku"}]
-        self.told = len(played.moves) + (played.change is not None)
-        return events
-
-    def event_of(self, move: Move) -> Event:
-        """A move's event, where the moves before it have been told."""
-        verb, seat, tile, flag = move
-        if verb in (INDICATES, STANDS, ABORTS):
-            dora = {"type": "dora", "dora_marker": MJAI_NAMES[tile]}
-            abort = {"type": "ryukyoku", "actor": seat, "reason": NINE_ORPHANS}
-            return dora if verb == INDICATES else abort if verb == ABORTS else {"type": "none"}
-        if verb in (DRAWS, THROWS):
-            self.mover, self.face = seat, tile
-            if verb == DRAWS:
-                return {"type": "tsumo", "actor": seat, "pai": self._name(tile, seat)}
-            return {
-                "type": "dahai",
-                "actor": seat,
-                "pai": MJAI_NAMES[tile],
-                "tsumogiri": bool(flag),
-            }
-        if verb in (DECLARES, STAKES):
-            return {"type": "reach" if verb == DECLARES else "reach_accepted", "actor": seat}
-        on_tile = {"actor": seat, "target": self.mover, "pai": MJAI_NAMES[self.face]}
-        if verb == WINS:
-            return {"type": "hora"} | on_tile
-        own = own_faces(move, self.face, added=verb == MAKES_KONG and tile in self.pongs)
-        if verb == PONGS_IT:
-            self.pongs[tile] = [self.face, *own]
-        if verb != MAKES_KONG:
-            return {"type": CLAIMS[verb], **on_tile, "consumed": _names(own)}
-        self.mover, self.face = seat, own[0]
-        if tile not in self.pongs:
-            return {"type": "ankan", "actor": seat, "consumed": _names(own)}
-        consumed = _names(self.pongs[tile])
-        return {"type": "kakan", "actor": seat, "pai": MJAI_NAMES[own[0]], "consumed": consumed}
-
-    def _name(self, face: int, owner: int) -> str:
-        return MJAI_NAMES[face] if self.listener in (None, owner) and face != NO_TILE else HIDDEN
-
-    def _start(self) -> Event:
-        played = self.round
-        dealt = [move for move in played.moves if move[0] == IS_DEALT]
-        self.told = len(dealt) + 1
-        hands = [
-            [self._name(f, seat) for _, to, f, _ in dealt if to == seat] for seat in range(SEATS)
-        ]
-        return {
-            "type": "start_kyoku",
-            "bakaze": WIND_NAMES[played.wind],
-            "dora_marker": MJAI_NAMES[played.moves[len(dealt)][2]],
-            "kyoku": played.dealer + 1,
-            "honba": played.honba,
-            "kyotaku": played.sticks,
-            "oya": played.dealer,
-            "scores": played.scores,
-            "tehais": hands,
-        }
-
-    def _results(self) -> list[Event]:
-        played = self.round
-        if not played.wins:
-            deltas = payments_of(played)
-            return [{"type": "ryukyoku", "reason": played.drawn_by, "deltas": deltas}]
-        return [
-            self.event_of((WINS, win.seat, NO_TILE, 0))
-            | {"deltas": win.payments, "ura_markers": _names(played.under)}
-            | {"fan": win.han, "fu": win.fu}
-            for win in played.wins
-        ]
-
-
-def _names(faces: Iterable[int]) -> list[str]:
-    return [MJAI_NAMES[face] for face in faces]
-
-
-def line_of(event: Any) -> str:
-    """An event on one line."""
-    return json.dumps(event, separators=(",", ":")) + "\n"
-
-
-def write(record: Record) -> str:
-    """A game whose rounds an engine has played, one event a line."""
-    events = [event for played in record.rounds for event in EventWriter(played).news()]
-    start = start_game(record.names, record.options)
-    return "".join(map(line_of, [start, *events, {"type": "end_game"}]))

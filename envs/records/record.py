@@ -1,5 +1,8 @@
 """A game as its file tells it, whatever the format."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +14,7 @@ MOST_POINTS = 10**7
 MOST_COUNTERS = 255  # repeat counters, and deposits
 CUT_OFF = "it is cut off, as by an unfinished download"
 THREE_PLAYERS = "it is a three-player game, and only four-player games can be read"
+MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
 
 
 class RecordError(LsacError):
@@ -28,14 +32,37 @@ class Record:
     wall: list[int] = field(default_factory=list)
     actions: list[tuple[int, int]] = field(default_factory=list)  # each seat and action
     path: str = ""
+    number: int | None = None  # from 1, in a file of several
+    # Here the first dealer is always seat 0. This is the number that the file gave that seat.
+    first_seat: int = 0
+    other_options: list[Options] = field(default_factory=list)  # if only free text told them
+    gaps: list[str] = field(default_factory=list)  # what it leaves open, and a writer must fill
+
+
+@contextmanager
+def worded(place: str = "") -> Iterator[None]:
+    """Words whatever goes wrong while a reader trusts its input. `place` is such as `round 2`."""
+    try:
+        yield
+    except LsacError:
+        raise
+    except MALFORMED as error:
+        is_a_field = isinstance(error, KeyError) and isinstance(error.args[0], str)
+        problem = (
+            f"lacks the field {error!s:.40}" if is_a_field else "has a field of the wrong form"
+        )
+        raise RecordError(f"it {problem}" + f" in {place}" * bool(place)) from error
 
 
 def whole(value: Any, what: str, low: int, high: int) -> int:
     """A number in a record, which may be written as text."""
-    number = int(value)
-    if isinstance(value, bool) or number != float(value) or not low <= number <= high:
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if isinstance(value, bool) or not (low <= number <= high and number.is_integer()):
         raise RecordError(f"it gives {value!r:.40} as {what}, which must be from {low} to {high}")
-    return number
+    return int(number)
 
 
 def seat_of(value: Any) -> int:
@@ -54,7 +81,8 @@ def points_of(values: Any, unit: int = 1) -> list[int]:
 
 def names_of(values: Any) -> list[str]:
     """Four names. Those that are missing are empty."""
-    return [*(str(name or "") for name in values or ()), *[""] * SEATS][:SEATS]
+    names = [str(name or "") for name in values] if isinstance(values, list | tuple) else []
+    return [*(name.encode(errors="replace").decode() for name in names), *[""] * SEATS][:SEATS]
 
 
 def riichi_round(number: Any, honba: Any, sticks: Any, scores: list[int]) -> Round:

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from envs.game import Game, View, take_rows
-from envs.moves import Round
+from envs.moves import INDICATES, THROWS, Round
+from envs.records.hidden_dora import without_made_up_tiles
 from envs.records.record import Record, RecordError
+from envs.records.riichi_shared import standing_after, turned_list
 from envs.records.script import (
     ANSWERED,
     ENDED,
@@ -55,6 +57,37 @@ class Decisions(NamedTuple):
 Watcher = Callable[[Decisions], None]
 
 
+def _drop_made_up_indicators(played: Round, told: Round) -> bool:
+    """Take out those that the record does not show. Returns whether no discard was made by them."""
+    shown = sum(move[0] == INDICATES for move in told.moves)
+    made_up = [place for place, move in enumerate(played.moves) if move[0] == INDICATES][shown:]
+    if not made_up:
+        return True
+    # An open kong's indicator is turned up with the discard that follows it, but after the choice.
+    seen_by = sum(move[0] == THROWS for move in played.moves[made_up[0] + 2 :])
+    played.moves = [move for place, move in enumerate(played.moves) if place not in made_up]
+    return not seen_by
+
+
+def _known_change(record: Record, number: int) -> list[int] | None:
+    """A round's change as its record gives it: outright, or by the scores of the next round."""
+    told, *later = record.rounds[number : number + 2]
+    if not told.unpriced:
+        return told.change
+    if not later or later[0].carries_on:
+        return None
+    return [after - before for after, before in zip(later[0].scores, told.scores, strict=True)]
+
+
+def _choose_options(record: Record) -> None:
+    """Where only a title told the options, take those under which most rounds replay."""
+    if record.other_options:
+        choices = [record.options, *record.other_options]
+        trials = _Batch([replace(record, options=one) for one in choices]).play(None)
+        best = min(trials, key=lambda trial: len(trial.faults))
+        record.options, record.other_options = best.record.options, []
+
+
 class _Batch:
     """Records of one rule set, a table each. Python sees a table only between its rounds."""
 
@@ -93,20 +126,34 @@ class _Batch:
         """At the tables whose scripts gave no action. Their rounds are over, exactly or not."""
         for row in np.flatnonzero(answers.verdict != ANSWERED).tolist():
             table = int(tables[row])
-            fault = self._compare(table) if answers.verdict[row] == ENDED else answers.fault(row)
+            if answers.verdict[row] == ENDED:
+                fault = self._compare(table)
+            else:
+                fault = answers.fault(row, self.records[table].first_seat)
             if fault:
                 self.results[table].faults.append((self.numbers[table], fault))
             self._next_round(table)
 
     def _compare(self, table: int) -> str:
         """Keep a round if it is exact, or else say how it differs."""
-        played = told = self.records[table].rounds[self.numbers[table]]
+        record, number = self.records[table], self.numbers[table]
+        played = told = record.rounds[number]
         if told.change is not None and isinstance(self.game, RiichiGame):
             played = self.game.present_round(table)
+            if not _drop_made_up_indicators(played, told):
+                return "it does not show a dora indicator that a kong has turned up"
+            if len(told.under) < len(played.under):
+                played = without_made_up_tiles(played, told.under, _known_change(record, number))
         elif told.change is not None:
             played = replace(told, change=self.game.outcome().payoffs[table].astype(int).tolist())
-        if played.change != told.change:
-            return f"the scores change by {played.change}, not by {told.change}"
+        if played.change != told.change and not told.unpriced:
+            ours, theirs = (
+                turned_list(one.change or (), record.first_seat) for one in (played, told)
+            )
+            return f"the scores change by {ours}, not by {theirs}"
+        for following in record.rounds[number + 1 :][:1]:
+            if following.carries_on and played.change:
+                following.scores, following.sticks = standing_after(played)
         self.results[table].rounds.append(played)
         return ""
 
@@ -121,6 +168,8 @@ class _Batch:
         self.is_playing[table] = False
 
     def _deal(self, table: int, record: Record, told: Round) -> None:
+        if told.stopped:
+            raise RecordError(told.stopped)
         game, tables, moves = self.game, np.array([table]), as_array(told.moves)
         script, is_riichi = self.scripts[table], isinstance(game, RiichiGame)
         if isinstance(game, RiichiGame):
@@ -143,6 +192,7 @@ def replay(records: Iterable[Record], watch: Watcher | None = None) -> Iterator[
     """Replay records in their order. `watch` is told of every decision before it is played."""
     waiting: list[Record] = []
     for record in records:
+        _choose_options(record)
         if waiting and (len(waiting) == TABLES or record.rules != waiting[0].rules):
             yield from _Batch(waiting).play(watch)
             waiting = []

@@ -1,7 +1,9 @@
 """What the Riichi formats share: melds as lists of faces, and how a round's end is told."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 
@@ -9,6 +11,7 @@ from envs.kind_sets import ORPHANS
 from envs.moves import (
     ABORTS,
     CHOWS_IT,
+    DECLARES,
     DEPOSIT,
     DRAWS,
     EMPTY_WALL,
@@ -30,10 +33,15 @@ from envs.moves import (
     Move,
     Round,
 )
-from envs.records.record import RecordError
+from envs.records.record import Record, RecordError
 from envs.rules.riichi.match import leader_of
 from envs.rules.riichi.walls import LIVE_WALL
 from envs.tiles import COPIES, FIRST_HONOUR, NO_TILE, RANKS, RED, SEATS
+
+# Exporters name a round's ending in Japanese, in romaji, in English, or by a code. The moves tell
+# all the endings but these two.
+BY_THREE_WINNERS = re.compile("三家和|sancha|ron3|(three|triple|3).?(ron|win)", re.IGNORECASE)
+BY_A_FAULT = re.compile("error|illegal|foul|chombo|chonbo|錯和|チョンボ", re.IGNORECASE)
 
 
 def meld_move(seat: int, claimed: int, own: Sequence[int]) -> Move:
@@ -68,13 +76,58 @@ def own_faces(move: Move, offer: int, added: bool = False) -> list[int]:
 
 def has_red_fives(rounds: Sequence[Round], stated: bool) -> bool:
     """Whether a game has red fives. What its tiles show goes before what its header states."""
-    has_four_plain = False
+    reds, without_red, most_red = set[int](), set[int](), 0
     for played in rounds:
         shown = Counter(m[2] for m in played.moves if m[0] in (IS_DEALT, DRAWS, INDICATES))
-        if max(shown, default=0) >= RED:
-            return True
-        has_four_plain |= any(shown[five] >= COPIES for five in KINDS_OF[RED:])
-    return stated and not has_four_plain
+        for face, five in enumerate(KINDS_OF[RED:], RED):
+            reds |= {face} if shown[face] else set()
+            without_red |= {face} if shown[five] == COPIES and not shown[face] else set()
+            most_red = max(most_red, shown[face])
+    if most_red > 1 or (reds and without_red - reds):
+        number = "four red fives or more" if most_red > 1 else "red fives in only some suits"
+        raise RecordError(f"it is from a table with {number}, and only three or none can be read")
+    return bool(reds) or (stated and not without_red)
+
+
+def with_stakes(moves: Sequence[Move]) -> list[Move]:
+    """A whole round's moves with each riichi's deposit, which a record need not mention."""
+    result, declaring = list[Move](), NO_TILE
+    for place, move in enumerate(moves):
+        if move[0] != STAKES:
+            result.append(move)
+        if move[0] == DECLARES:
+            declaring = move[1]
+        elif move[0] == THROWS and move[1] == declaring:
+            following = next((m[0] for m in moves[place + 1 :] if m[0] != INDICATES), STAKES)
+            result += [(STAKES, declaring, NO_TILE, 0)] * (following != WINS)
+            declaring = NO_TILE
+    return result
+
+
+def from_first_dealer(record: Record, first_seat: int) -> None:
+    """Renumber the seats of a record whose first dealer is another than seat 0."""
+    if first_seat:
+        record.names, record.first_seat = turned_list(record.names, -first_seat), first_seat
+        record.rounds = [turned(played, -first_seat) for played in record.rounds]
+
+
+def turned_list(values: Sequence[Any], steps: int) -> list[Any]:
+    """One value for each seat, where each seat's number has grown by `steps`."""
+    return [values[(seat - steps) % SEATS] for seat in range(SEATS)]
+
+
+def turned(played: Round, steps: int) -> Round:
+    """The same for a round as its record tells it."""
+    return replace(
+        played,
+        dealer=(played.dealer + steps) % SEATS,
+        scores=turned_list(played.scores, steps),
+        change=played.change and turned_list(played.change, steps),
+        moves=[
+            (verb, (seat + steps) % SEATS * (verb != INDICATES), tile, flag)
+            for verb, seat, tile, flag in played.moves
+        ],
+    )
 
 
 def last_mover(played: Round) -> tuple[int, int]:
@@ -109,21 +162,40 @@ def why_drawn(played: Round) -> str:
     return EMPTY_WALL if len(spoilt) == SEATS else RIVER_MANGAN
 
 
-def end_in_draw(played: Round, reason: str) -> None:
-    """Add the moves that a round without a winner implies."""
-    _, seat = last_mover(played)
-    if reason == NINE_ORPHANS:
-        played.moves.append((ABORTS, seat, NO_TILE, 0))
-    elif reason == THREE_WINNERS:
+def end_in_draw(played: Round, name: str) -> None:
+    """Add the moves that a round without a winner implies. `name` is the record's for its ending.
+
+    Without a name, an early end can only be three winners.
+    """
+    if BY_A_FAULT.search(name):
+        played.stopped = f"it was stopped for a bot's error or a player's foul ({name:.40})"
+        return
+    verb, seat = last_mover(played)
+    is_early = (
+        verb != DRAWS
+        and why_drawn(replace(played, moves=with_stakes(played.moves))) == THREE_WINNERS
+    )
+    if BY_THREE_WINNERS.search(name) or (is_early and not name):
         played.moves += [(WINS, (seat + step) % SEATS, NO_TILE, 0) for step in range(1, SEATS)]
+    elif verb == DRAWS:
+        played.moves.append((ABORTS, seat, NO_TILE, 0))
+    elif is_early:
+        played.stopped = f"it ends in a draw ({name:.40}) where the rules would go on"
 
 
-def pay(played: Round, payments: Sequence[int]) -> None:
-    """Add a result's payments to the round's change. The first brings the deposits with it."""
+def pay(played: Round, payments: Sequence[int] | None) -> None:
+    """Add a result's payments, if they are given, to the round's change.
+
+    The first result brings the deposits with it.
+    """
     if played.change is None:
+        declared = {seat for verb, seat, _, _ in played.moves if verb == DECLARES}
+        if declared - {seat for verb, seat, _, _ in played.moves if verb == STAKES}:
+            played.moves[:] = with_stakes(played.moves)
         staked = {seat for verb, seat, _, _ in played.moves if verb == STAKES}
         played.change = [-DEPOSIT * (seat in staked) for seat in range(SEATS)]
-    played.change = [sum(pair) for pair in zip(played.change, payments, strict=True)]
+    played.unpriced |= payments is None
+    played.change = [sum(pair) for pair in zip(played.change, payments or [0] * SEATS, strict=True)]
 
 
 def payments_of(played: Round) -> list[int]:

@@ -29,6 +29,12 @@ def write(record: Record) -> str:
     return json.dumps(document) + "\n"
 
 
+def _action(name: str) -> int:
+    if name.strip().lower() not in ACTIONS:
+        raise RecordError(f"it has the unknown tile or action {name!r:.20}")
+    return ACTIONS[name.strip().lower()]
+
+
 def read(document: dict[str, Any]) -> Record:
     """The inverse of `write`."""
     if whole(document[KEY], "its format", 1, 10**6) > FORMAT:
@@ -36,12 +42,12 @@ def read(document: dict[str, Any]) -> Record:
     rules = document["rules"].strip().lower()
     if rules not in RULES or RULES[rules].several_rounds:
         raise RecordError(f"it has the unknown rules {rules!r:.20}")
-    wall = [ACTIONS[name.strip().lower()] for name in document["wall"]]
+    wall = [_action(name) for name in document["wall"]]
     try:
         make_walls([0], [wall], RULES[rules].kinds)  # type: ignore[arg-type]
     except LsacError as error:
         raise RecordError(str(error).rstrip(".")) from error
     played = Round(wind=whole(document["wind"], "the wind", 0, SEATS - 1))
     played.change = points_of(document["payoffs"])
-    actions = [(seat_of(seat), ACTIONS[name.strip().lower()]) for seat, name in document["actions"]]
-    return Record(rules, names_of(document["names"]), [played], wall=wall, actions=actions)
+    actions = [(seat_of(seat), _action(name)) for seat, name in document["actions"]]
+    return Record(rules, names_of(document.get("names")), [played], wall=wall, actions=actions)

@@ -61,10 +61,10 @@ class Answers(NamedTuple):
     known: np.ndarray  # false for a pass that only stands in for an unrecorded wish
     just_drawn: np.ndarray
 
-    def fault(self, row: int) -> str:
+    def fault(self, row: int, first_seat: int) -> str:
         """Why the record of a row that was neither ANSWERED nor ENDED cannot go on."""
-        words = FAULTS[self.verdict[row]]
-        return words.format(seat=self.seat[row], action=ACTION_NAMES[self.action[row]])
+        words, seat = FAULTS[self.verdict[row]], (self.seat[row] + first_seat) % SEATS
+        return words.format(seat=seat, action=ACTION_NAMES[self.action[row]])
 
 
 def write_listed(script: Script, actions: Sequence[tuple[int, int]]) -> None:

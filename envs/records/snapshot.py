@@ -10,6 +10,7 @@ from envs.details import CONCEALED_KONG, MOST_DISCARDS, OPEN_KONG, RUN, TRIPLET
 from envs.errors import LsacError, require_whole, unknown
 from envs.game import ONLY, View
 from envs.moves import DRAWS, IS_DEALT, MAKES_KONG, THROWS, Move
+from envs.notation import read_tiles
 from envs.records.position import asked_view
 from envs.rules import RULES
 from envs.rules.board import DEALT_TILES, blank_board, view_of
@@ -25,7 +26,6 @@ from envs.tiles import (
     SETS_TO_WIN,
     TILE_NAMES,
     count_kinds,
-    parse_tiles,
 )
 
 
@@ -48,7 +48,7 @@ class Snapshot:
 def read_meld(text: str) -> tuple[int, list[int]]:
     """A meld's shape and kinds."""
     inner = text.strip().strip("()[]")
-    kinds = sorted(parse_tiles(inner))
+    kinds = sorted(read_tiles(inner))
     if len(kinds) in (3, COPIES) and kinds[0] == kinds[-1]:
         kong = OPEN_KONG if inner == text.strip() else CONCEALED_KONG
         return TRIPLET if len(kinds) == 3 else kong, kinds
@@ -89,9 +89,9 @@ def snapshot_view(snapshot: Snapshot) -> View:
         require_whole(name, number, 0, SEATS - 1)
     if max(map(len, (snapshot.melds, snapshot.discards, *snapshot.melds))) > SETS_TO_WIN:
         raise LsacError("there are four seats, and each has at most four melds.")
-    hand, offer = parse_tiles(snapshot.hand), parse_tiles(snapshot.offer)
+    hand, offer = read_tiles(snapshot.hand), read_tiles(snapshot.offer)
     melds = [(who, *read_meld(text)) for who, own in enumerate(snapshot.melds) for text in own]
-    rivers = [parse_tiles(text) for text in snapshot.discards]
+    rivers = [read_tiles(text) for text in snapshot.discards]
     thrown = [(w, k) for turn in zip_longest(*rivers) for w, k in enumerate(turn) if k is not None]
     shown = [kind for _, kind in thrown] + [kind for _, _, kinds in melds for kind in kinds]
     _check_tiles(rules, hand + offer + shown)

@@ -1,35 +1,34 @@
 """Finds records in files, folders and archives, and streams them."""
 
-import gzip
 import io
 import os
-import zipfile
-import zlib
+import sqlite3
+import tarfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from envs.errors import LsacError
-from envs.records.formats import HEAD, is_botzone_text, read_document
+from envs.records import botzone, links, packing
+from envs.records.formats import HEAD, games_in, is_botzone_text
 from envs.records.record import CUT_OFF, Record, RecordError
 from envs.text import unicode_form
 
-GZIP, ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
-MEGABYTE = 2**20
-LARGEST_DOCUMENT = 64 * MEGABYTE  # unpacked. Botzone's text is read in pieces, so has no limit
-LONGEST_LINE = 2**16  # of that text
-PIECE = MEGABYTE // 4
+LONGEST_LINE = 2**16  # of Botzone's text
+PIECE = packing.MEGABYTE // 4  # of that text. No real game is nearly so long
 DEEPEST = 4  # archives within archives
-LITTER = ("__MACOSX", "Thumbs.db", "desktop.ini")  # what systems leave in folders
 
 
 class Refusal(NamedTuple):
-    """A file that cannot be read, and why."""
+    """A file, or one of its games, that cannot be read, and why."""
 
     path: str
     reason: str
     is_first: bool = True  # no piece of the file came before
+    game: int | None = None  # its number from 1, in a file of several
 
 
 class Piece(NamedTuple):
@@ -37,22 +36,24 @@ class Piece(NamedTuple):
 
     path: str
     data: bytes
-    is_first: bool = True
+    games_before: int = 0
+    is_cut: bool = False  # its packing broke off here
 
-
-def _is_litter(name: str) -> bool:
-    return any(part.startswith(".") or part in LITTER for part in Path(name).parts)
+    @property
+    def is_first(self) -> bool:
+        return not self.games_before
 
 
 def files_in(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     """The files named, and those in the folders named, in order and each once."""
     files: dict[Path, Path] = {}
     for path in (Path(one).expanduser() for one in paths):
-        if not path.exists():
+        if not os.path.exists(path):  # noqa: PTH110 (a link may be too long for Path.exists)
+            if advice := links.advice_on(str(path)):
+                raise LsacError(f"cannot use {path!s:.80}: {advice}.")
             raise LsacError(f"there is no file or folder {path}. Check the path.")
-        inside = (
-            p for p in path.rglob("*") if p.is_file() and not _is_litter(str(p.relative_to(path)))
-        )
+        inside = (p for p in path.rglob("*") if p.is_file())
+        inside = (p for p in inside if not packing.is_litter(str(p.relative_to(path))))
         found = sorted(inside) if path.is_dir() else [path]
         if not found:
             raise LsacError(f"the folder {path} holds no file.")
@@ -61,76 +62,116 @@ def files_in(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     return list(files.values())
 
 
-def _members(name: str, stream: io.BufferedReader, depth: int) -> Iterator[Piece | Refusal]:
-    source: IO[bytes] = stream
-    if depth:  # seeking in a packed stream would unpack it over and over
-        source = io.BytesIO(stream.read(LARGEST_DOCUMENT + 1))
-        if source.seek(0, os.SEEK_END) > LARGEST_DOCUMENT:
-            raise RecordError("it is a large archive within an archive: unpack the outer one")
-    with zipfile.ZipFile(source) as archive:
-        members = [m for m in archive.infolist() if not m.is_dir() and not _is_litter(m.filename)]
-        if not members:
-            raise RecordError("it is an empty archive")
-        for member in sorted(members, key=lambda member: member.filename):
-            opener = partial(archive.open, member)
-            yield from _read(f"{name}/{member.filename}", opener, depth + 1, member.file_size)
+def _botzone_games(text: io.TextIOWrapper) -> Iterator[str | None]:
+    """Each game's text, or None if it is too long. The last comes even if the text is cut."""
+    lines, size = list[str](), 0
+    try:
+        while line := text.readline(LONGEST_LINE):
+            if botzone.GAME_START.match(line) and (size > PIECE or "".join(lines).strip()):
+                yield "".join(lines) if size <= PIECE else None
+                lines, size = [], 0
+            size += PIECE + 1 if len(line) == LONGEST_LINE else len(line)
+            lines += [line] * (size <= PIECE)
+    except EOFError:
+        yield "".join(lines) if size <= PIECE else None
+        raise
+    yield "".join(lines) if size <= PIECE else None
 
 
-def _split_games(stream: io.BufferedReader, encoding: str) -> Iterator[bytes]:
+def _botzone_pieces(name: str, stream: Any, head: bytes) -> Iterator[Piece | Refusal]:
     # Only the names of fans are not ASCII, and they are not needed.
-    text, lines, size = io.TextIOWrapper(stream, encoding, errors="replace"), list[str](), 0
-    while line := text.readline(LONGEST_LINE):
-        if len(line) == LONGEST_LINE or size > 2 * PIECE:
-            raise RecordError("it has a line or a game that is far longer than any real one")
-        if size > PIECE and line.lstrip()[:5].lower() == "match":
-            yield "".join(lines).encode()
-            lines, size = [], 0
-        lines.append(line)
-        size += len(line)
-    yield "".join(lines).encode()
+    text = io.TextIOWrapper(stream, unicode_form(head), errors="replace")
+    games, size, before, is_cut = list[str](), 0, 0, False
+    try:
+        for game in _botzone_games(text):
+            if games and (game is None or size > PIECE):
+                yield Piece(name, "".join(games).encode(), before)
+                games, size, before = [], 0, before + len(games)
+            if game is None:
+                reason = "it has a line or a game that is far longer than any real one"
+                yield Refusal(name, reason, not before, before := before + 1)
+            else:
+                games.append(game)
+                size += len(game)
+    except EOFError:
+        is_cut = True
+    if games:
+        yield Piece(name, "".join(games).encode(), before, is_cut)
+
+
+def _document(name: str, stream: Any) -> Piece:
+    """If its packing breaks off, the games before that are kept."""
+    data = bytearray()
+    try:
+        while block := stream.read1(packing.MEGABYTE):
+            data += block
+            if len(data) > packing.LARGEST_DOCUMENT:
+                raise packing.too_large()
+    except (EOFError, tarfile.ReadError):
+        return Piece(name, bytes(data), is_cut=True)
+    return Piece(name, bytes(data))
+
+
+class _Unpacked(io.RawIOBase):
+    """Hands on each block as it is unpacked, so that none is lost to an error in the next."""
+
+    def __init__(self, source: Any) -> None:
+        self.source, self.head = source, b""
+        with suppress(
+            EOFError, tarfile.ReadError
+        ):  # it is raised again, once the head has been read
+            while len(self.head) < HEAD and (block := source.read1(HEAD)):
+                self.head += block
+        self.unread = self.head
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        block = self.unread[: len(buffer)] or self.source.read1(len(buffer))
+        buffer[: len(block)], self.unread = block, self.unread[len(block) :]
+        return len(block)
 
 
 def _read(
-    name: str, opener: Callable[[], Any], depth: int, size: int = 0
+    name: str, opener: Callable[[], Any], depth: int, size: int = 0, file: Path | None = None
 ) -> Iterator[Piece | Refusal]:
-    """size: what an archive says of it, which saves unpacking one that is too large."""
-    is_first = True
     try:
         if depth > DEEPEST:
             raise RecordError(f"it is packed more than {DEEPEST} times over")
-        with opener() as raw:
-            stream = io.BufferedReader(raw)
-            head = stream.peek(HEAD)
-            if head.startswith(GZIP):
-                yield from _read(name, partial(gzip.GzipFile, fileobj=stream), depth + 1)
-            elif head.startswith(ZIP):
-                yield from _members(name, stream, depth)
+        with opener() as source:
+            raw = _Unpacked(source)
+            head, stream = raw.head, io.BufferedReader(raw)
+            if decompress := packing.decompressor(head):
+                yield from _read(name, partial(decompress, stream), depth + 1)
+            elif members := packing.members_of(head, stream, file):
+                is_empty = True
+                for one in members:
+                    is_empty = False
+                    yield from _read(f"{name}/{one.name}", one.open, depth + 1, one.size)
+                if is_empty:
+                    raise RecordError("it is an empty archive")
             elif is_botzone_text(head):
-                for data in _split_games(stream, unicode_form(head)):
-                    yield Piece(name, data, is_first)
-                    is_first = False
-            elif (
-                size > LARGEST_DOCUMENT
-                or len(data := stream.read(LARGEST_DOCUMENT + 1)) > LARGEST_DOCUMENT
-            ):
-                raise RecordError(f"it is larger than {LARGEST_DOCUMENT // MEGABYTE} MB unpacked")
+                yield from _botzone_pieces(name, stream, head)
+            elif size > packing.LARGEST_DOCUMENT:
+                raise packing.too_large()
             else:
-                yield Piece(name, data)
+                yield _document(name, stream)
     except RecordError as error:
-        yield Refusal(name, str(error), is_first)
+        yield Refusal(name, str(error))
     except EOFError:
-        yield Refusal(name, CUT_OFF, is_first)
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error) as error:
-        yield Refusal(name, f"it is a damaged or cut-off archive ({error})", is_first)
-    except (OSError, RuntimeError, ValueError) as error:  # zipfile's, for a password or a method
-        yield Refusal(
-            name, f"it cannot be opened: {getattr(error, 'strerror', None) or error}", is_first
-        )
+        yield Refusal(name, CUT_OFF)
+    except (*packing.DAMAGED, sqlite3.Error, ValueError):
+        yield Refusal(name, "it is a damaged or cut-off archive")
+    except RuntimeError:  # zipfile's
+        yield Refusal(name, "it needs a password, or is packed in an unusual way: unpack it first")
+    except OSError as error:  # bz2 raises one without a reason
+        yield Refusal(name, f"it cannot be opened: {error.strerror or 'it is damaged'}")
 
 
 def pieces_of(file: Path) -> Iterator[Piece | Refusal]:
     """What a file holds, unpacked, a piece at a time."""
-    return _read(str(file), partial(file.open, "rb"), 0)
+    return _read(str(file), partial(file.open, "rb"), 0, file=file if file.is_file() else None)
 
 
 def pieces_in(name: str, data: bytes) -> Iterator[Piece | Refusal]:
@@ -139,13 +180,31 @@ def pieces_in(name: str, data: bytes) -> Iterator[Piece | Refusal]:
 
 
 def read_piece(piece: Piece | Refusal) -> Iterator[Record | Refusal]:
-    """Each game in a piece, and then the reason if it ends early."""
+    """Each game in a piece, or the reason why it cannot be read."""
     if isinstance(piece, Refusal):
         yield piece
         return
-    try:
-        for record in read_document(piece.data):
-            record.path = piece.path
-            yield record
-    except RecordError as error:
-        yield Refusal(piece.path, str(error))
+    games = games_in(piece.data)
+    if piece.is_cut:
+        games = _ending_in(games, RecordError(CUT_OFF))
+    first = list(islice(games, 2))
+    has_several = len(first) > 1 or not piece.is_first
+    for number, game in enumerate(chain(first, games), piece.games_before + 1):
+        if isinstance(game, RecordError):
+            yield Refusal(piece.path, str(game), game=number if has_several else None)
+        else:
+            game.path, game.number = piece.path, number if has_several else None
+            yield game
+
+
+def _ending_in(
+    games: Iterator[Record | RecordError], error: RecordError
+) -> Iterator[Record | RecordError]:
+    """The games, and then an error, which takes the place of any that they end with."""
+    last = next(games)
+    for game in games:
+        yield last
+        last = game
+    if isinstance(last, Record):
+        yield last
+    yield error

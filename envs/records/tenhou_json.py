@@ -6,6 +6,8 @@ the seat it came from, which may have thrown that tile twice. So the order has t
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from envs.moves import (
@@ -37,9 +39,12 @@ from envs.records.record import (
     names_of,
     points_of,
     riichi_round,
+    seat_of,
+    worded,
 )
-from envs.records.riichi_shared import end_in_draw, has_red_fives, meld_move, pay
+from envs.records.riichi_shared import end_in_draw, has_red_fives, meld_move, pay, with_stakes
 from envs.rules import MJAI_RULES
+from envs.rules.riichi.match import TARGET
 from envs.rules.riichi.walls import RED_FACES, RED_IDS
 from envs.tiles import COPIES, FROM_TENHOU, NO_TILE, RANKS, SEATS
 
@@ -53,17 +58,26 @@ FACES = {
 JUST_DRAWN, NO_DISCARD = 60, 0
 HEAD, PER_SEAT = 4, 3  # a round's fields: four, then each seat's deal, takes and gives
 MOST_TURNS = 40  # of one seat
-WON = "和了"
-DRAWN_BY = {
-    "流局": EMPTY_WALL,
-    "九種九牌": NINE_ORPHANS,
-    "三家和了": THREE_WINNERS,
-    "四風連打": FOUR_WINDS,
-    "四家立直": FOUR_RIICHI,
-    "四槓散了": FOUR_KONGS,
-    "流し満貫": RIVER_MANGAN,
+WON, UNFINISHED = "和了", "不明"
+ENDINGS = {  # as Tenhou names them
+    EMPTY_WALL: "流局",
+    NINE_ORPHANS: "九種九牌",
+    THREE_WINNERS: "三家和了",
+    FOUR_WINDS: "四風連打",
+    FOUR_RIICHI: "四家立直",
+    FOUR_KONGS: "四槓散了",
+    RIVER_MANGAN: "流し満貫",
 }
-MAHJONG_SOUL = re.compile("の間|之间|之間|大会戦|友人戦|room|friendly|tournament", re.IGNORECASE)
+BY_A_WIN = re.compile("和了|和牌|agari|ron|tsumo|win|hora|ロン|ツモ", re.IGNORECASE)
+BY_A_RIVER = re.compile("流し|nagashi|at draw", re.IGNORECASE)
+MAHJONG_SOUL = re.compile("の間|之间|之間|大会戦|友人戦|room|friendly|tou?r?nament", re.IGNORECASE)
+EAST, SOUTH = (
+    re.compile("東|东|east|tonpu", re.IGNORECASE),
+    re.compile("南|半[荘庄]|south|hanchan", re.IGNORECASE),
+)
+# Tenhou's own titles, such as 般南喰赤, have 喰 if all simples counts in an open hand.
+CLOSED_SIMPLES = re.compile("([般上特鳳]|友人戦)[東南]赤?速?")
+YAKUMAN_PAYMENT = 32_000
 
 
 class _Take(NamedTuple):
@@ -72,18 +86,25 @@ class _Take(NamedTuple):
     source: int = -1  # of a claim
 
 
+def _face(code: Any) -> int:
+    face = FACES.get(int(code) if str(code).strip().isdecimal() else 0)
+    if face is None:
+        raise RecordError(f"it has the unknown tile {code!r:.20}")
+    return face
+
+
 def _split(text: str) -> tuple[str, int, list[int]]:
     """A meld such as `15p1515`: its letter, the place of the tile after that, and its faces."""
     match = re.fullmatch(r"((?:\d\d)*)([cpmka])((?:\d\d)+)", text.strip().lower())
     if not match:
         raise RecordError(f"it has the unknown meld {text!r:.40}")
     codes = re.findall(r"\d\d", match[1] + match[3])
-    return match[2], len(match[1]) // 2, [FACES[int(code)] for code in codes]
+    return match[2], len(match[1]) // 2, [_face(code) for code in codes]
 
 
 def _take(seat: int, entry: Any) -> _Take:
     if not isinstance(entry, str) or entry.isdecimal():
-        return _Take((DRAWS, seat, FACES[int(entry)], 0), FACES[int(entry)])
+        return _Take((DRAWS, seat, _face(entry), 0), _face(entry))
     _, place, faces = _split(entry)
     claimed = faces.pop(place)  # it lies on the side of the seat that threw it
     return _Take(meld_move(seat, claimed, faces), claimed, (seat - min(place, 2) - 1) % SEATS)
@@ -99,7 +120,7 @@ def _give(seat: int, entry: Any, drawn: int) -> list[Move]:
     code = int(text.removeprefix("r"))
     if code == NO_DISCARD:
         return []
-    throw = (THROWS, seat, drawn, 1) if code == JUST_DRAWN else (THROWS, seat, FACES[code], 0)
+    throw = (THROWS, seat, drawn, 1) if code == JUST_DRAWN else (THROWS, seat, _face(code), 0)
     return [(DECLARES, seat, NO_TILE, 0), throw] if text.startswith("r") else [throw]
 
 
@@ -134,23 +155,23 @@ def _orders(
             stack.append((take.move[1], used, moves, seat))
 
 
-def _with_stakes(moves: list[Move], ends_in_win: bool) -> list[Move]:
-    result: list[Move] = []
-    for place, move in enumerate(moves):
-        result.append(move)
-        if place and moves[place - 1][0] == DECLARES and not (ends_in_win and move is moves[-1]):
-            result.append((STAKES, move[1], NO_TILE, 0))
-    return result
+def _add_wins(played: Round, results: list[Any]) -> None:
+    """results: for each winner, the payments and then the details. Either may be empty.
 
-
-def _add_wins(played: Round, results: list[list[int]]) -> None:
-    """Logs from the viewer's editor may misname the winner, and leave out the deposits won."""
-    if not any(map(sum, results)):
+    Logs from the viewer's editor may misname the winner, and leave out the deposits won.
+    """
+    payments = [points_of(own) if own and any(own) else None for own in results[::2]]
+    for own, details in zip_longest(payments, results[1::2]):
+        if not (own or details):
+            raise RecordError("it has a win without a winner")
+        winner = own.index(max(own)) if own else seat_of(details[0])
+        played.moves.append((WINS, winner, NO_TILE, 0))
+    played.moves[:] = with_stakes(played.moves)
+    if payments[0] and not any(sum(own or ()) for own in payments):
         deposits = played.sticks + sum(move[0] == STAKES for move in played.moves)
-        results[0][results[0].index(max(results[0]))] += DEPOSIT * deposits
-    for payments in results:
-        played.moves.append((WINS, payments.index(max(payments)), NO_TILE, 0))
-        pay(played, payments)
+        payments[0][payments[0].index(max(payments[0]))] += DEPOSIT * deposits
+    for own in payments:
+        pay(played, own)
 
 
 def _round(fields: list[Any]) -> Round:
@@ -169,33 +190,76 @@ def _round(fields: list[Any]) -> Round:
     if moves is None:
         raise RecordError("it has a round whose draws and claims fit no order of play")
     for seat, own in enumerate(lists):
-        played.moves += [(IS_DEALT, seat, FACES[code], 0) for code in own[0]]
-    played.moves += [(INDICATES, 0, FACES[code], 0) for code in fields[2]]
-    played.under = [FACES[code] for code in fields[3]]
+        played.moves += [(IS_DEALT, seat, _face(code), 0) for code in own[0]]
+    played.moves += [(INDICATES, 0, _face(code), 0) for code in fields[2]]
+    played.under = [_face(code) for code in fields[3] or ()]
+    played.moves += moves
     name, *result = [*fields[HEAD + PER_SEAT * SEATS :], []][0] or [""]
-    won = len(result) > 1 or DRAWN_BY.get(name) == THREE_WINNERS
-    played.moves += _with_stakes(moves, won)
-    if len(result) > 1:
-        _add_wins(played, [points_of(payments) for payments in result[::2]])
-    elif name:
-        end_in_draw(played, DRAWN_BY.get(name, ""))
-        pay(played, points_of(result[0]) if result else [0] * SEATS)
+    if BY_A_WIN.fullmatch(name.strip()) or (len(result) > 1 and not BY_A_RIVER.search(name)):
+        _add_wins(played, result or [[]])
+    elif name and name != UNFINISHED:
+        end_in_draw(played, name)
+        pay(played, points_of(result[0]) if result and result[0] else None)
+    else:
+        played.moves[:] = with_stakes(played.moves)
     return played
+
+
+def _is_east_only(rounds: list[Round]) -> bool:
+    """Whether the rounds allow it. Such a match goes into the south while nobody has 30,000."""
+    if rounds and rounds[0].wind:
+        return False
+    return not any(
+        now.wind > 1 or (now.wind and now.dealer != last.dealer and max(now.scores) >= TARGET)
+        for last, now in pairwise(rounds)
+    )
+
+
+def _settle_options(record: Record) -> None:
+    """The tiles and the rounds go before the title. What they cannot show, a replay will."""
+    options, rounds = record.options, record.rounds
+    record.options = options = options._replace(
+        red_fives=has_red_fives(rounds, options.red_fives),
+        last_wind=options.last_wind or int(not _is_east_only(rounds)),
+    )
+    is_rare = any(  # Mahjong Soul differs only in yakuman, and in three winners on one tile
+        sum(move[0] == WINS for move in one.moves[-SEATS:]) == SEATS - 1
+        or max(one.change or [0]) >= YAKUMAN_PAYMENT - DEPOSIT
+        for one in rounds
+    )
+    record.other_options = [
+        options._replace(open_simples=simples, mahjong_soul=soul)
+        for simples in dict.fromkeys([options.open_simples, True])
+        for soul in dict.fromkeys([options.mahjong_soul, options.mahjong_soul ^ is_rare])
+    ][1:]
 
 
 def read(document: dict[str, Any]) -> Record:
     """The game in a parsed document."""
-    rule = document.get("rule") or {}
-    title = str(rule.get("disp", ""))
-    if "三" in title or document.get("ratingc") == "PF3":
+    rule, rounds = document.get("rule") or {}, []
+    if document.get("ratingc") == "PF3":
         raise RecordError(THREE_PLAYERS)
-    rounds = [_round(fields) for fields in document["log"]]
-    stated = any(count for key, count in rule.items() if key.startswith("aka"))
+    for number, fields in enumerate(document["log"], 1):
+        with worded(f"round {number}"):
+            rounds.append(_round(fields))
+    title, reds = str(rule.get("disp", "")), [n for key, n in rule.items() if key.startswith("aka")]
     options = Options(
-        red_fives=has_red_fives(rounds, stated),
-        # Tenhou's own titles, such as 般南喰赤, have 喰 if all simples counts in an open hand.
-        open_simples=not re.fullmatch("[般上特鳳][東南]赤?速?", title),
-        last_wind=int(not re.search("東|东|east", title, re.IGNORECASE)),
+        red_fives=not reds or any(count and count != "0" for count in reds),
+        open_simples=not CLOSED_SIMPLES.fullmatch(title),
+        last_wind=int(bool(SOUTH.search(title) or not EAST.search(title))),
         mahjong_soul=bool(MAHJONG_SOUL.search(title)),
     )
-    return Record(MJAI_RULES.name, names_of(document.get("name")), rounds, options)
+    record = Record(MJAI_RULES.name, names_of(document.get("name")), rounds, options)
+    _settle_options(record)
+    return record
+
+
+def join(game: Record, part: Record) -> bool:
+    """Add a record of one round to a game, if it has the same players and comes later in it."""
+    last, new = (((one.wind, one.dealer, one.honba)) for one in (game.rounds[-1], part.rounds[0]))
+    if game.rules != part.rules or game.names != part.names or len(part.rounds) > 1 or new <= last:
+        return False
+    game.rounds += part.rounds
+    with suppress(RecordError):  # rounds that disagree about red fives show that in the replay
+        _settle_options(game)
+    return True

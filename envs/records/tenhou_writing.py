@@ -29,10 +29,18 @@ from envs.rules.riichi.match import TARGET
 from envs.rules.riichi.walls import PLAIN_FACES, RED_FACES
 from envs.rules.scoring.han import YAKUMAN_POINTS, owed
 from envs.rules.scoring.yaku import DORA, YAKUMAN
-from envs.tiles import COPIES, RANKS, SEATS
+from envs.tiles import COPIES, NOBODY, RANKS, SEATS
 
 CODES = {face: code for code, face in tenhou_json.FACES.items()}
 LIMITS = {2000: "満貫", 3000: "跳満", 4000: "倍満", 6000: "三倍満", 8000: "役満"}  # by base points
+YAKU_NAMES = """
+    門前清自摸和 立直 一発 槍槓 嶺上開花 海底摸月 河底撈魚 平和 断幺九 一盃口
+    自風_東 自風_南 自風_西 自風_北 場風_東 場風_南 場風_西 場風_北 役牌_白 役牌_發
+    役牌_中 両立直 七対子 混全帯幺九 一気通貫 三色同順 三色同刻 三槓子 対々和 三暗刻
+    小三元 混老頭 二盃口 純全帯幺九 混一色 清一色 人和 天和 地和 大三元
+    四暗刻 四暗刻単騎 字一色 緑一色 清老頭 九蓮宝燈 純正九蓮宝燈 国士無双 国士無双\uff11\uff13面
+    大四喜 小四喜 四槓子 ドラ 裏ドラ 赤ドラ
+"""  # by Tenhou's numbers; an underscore stands for a space
 PLACE_POINTS = (40, 10, -10, -20)  # Tenhou's, with the winner's bonus
 
 
@@ -51,7 +59,14 @@ def _json_win(played: Round, win: Win) -> list[Any]:
     each = "∀" * (win.seat == win.source == played.dealer)
     worth = LIMITS.get(min(win.base, YAKUMAN_POINTS), f"{win.fu}符{win.han}飜")
     points = f"{'-'.join(map(str, payments))}点{each}"
-    return [win.payments, [win.seat, win.source, win.seat, worth + points]]
+    names = [
+        f"{YAKU_NAMES.split()[number].replace('_', ' ')}("
+        f"{'役満' if number < DORA and han >= YAKUMAN else f'{han}飜'})"
+        for number, han in sorted(win.yaku.items())
+        if han
+    ]
+    liable = win.seat if win.liable == NOBODY else win.liable
+    return [win.payments, [win.seat, win.source, liable, worth + points, *names]]
 
 
 def _json_meld(letter: str, place: int, marked: int, others: list[int]) -> str:
@@ -93,8 +108,7 @@ def _json_round(played: Round) -> list[Any]:
     elif played.change is None:
         result = []
     else:
-        name = next(name for name, why in tenhou_json.DRAWN_BY.items() if why == played.drawn_by)
-        result = [name, *[payments_of(played)] * bool(played.ready)]
+        result = [tenhou_json.ENDINGS[played.drawn_by], *[payments_of(played)] * bool(played.ready)]
     return [
         [played.wind * SEATS + played.dealer, played.honba, played.sticks],
         played.scores,
@@ -106,7 +120,7 @@ def _json_round(played: Round) -> list[Any]:
 
 
 def write_json(record: Record) -> str:
-    """For Tenhou's viewer. A win has its worth, but not the names of its yaku."""
+    """For Tenhou's viewer."""
     options = record.options
     lobby = "友人戦" if options.mahjong_soul else "般"
     title = (
@@ -171,9 +185,7 @@ class _XmlRound:
         for win in played.wins:
             yield self._win(win, under, closing if win is played.wins[-1] else {})
         if played.drawn_by:
-            why = {reason: name for name, reason in tenhou_xml.DRAWN_BY.items()}.get(
-                played.drawn_by, ""
-            )
+            why = tenhou_xml.ENDINGS.get(played.drawn_by, "")
             hands = {
                 f"hai{s}": sorted(self.hands[s]) for s, ready in enumerate(played.ready) if ready
             }
@@ -235,7 +247,7 @@ class _XmlRound:
 
     def _win(self, win: Win, under: list[int], closing: dict[str, Any]) -> str:
         hand, melds = sorted({*self.hands[win.seat], self.tile}), self.melds[win.seat]
-        yakuman = [number for number, han in win.yaku.items() if han == YAKUMAN and number < DORA]
+        yakuman = [number for number, han in win.yaku.items() if han >= YAKUMAN and number < DORA]
         yaku = [] if yakuman else [part for pair in win.yaku.items() for part in pair]
         return _tag(
             "AGARI",
@@ -249,6 +261,7 @@ class _XmlRound:
             doraHaiUra=under,
             who=win.seat,
             fromWho=win.source,
+            paoWho="" if win.liable == NOBODY else win.liable,
             **self._paid(win.payments),
             **closing,
         )

@@ -1,7 +1,12 @@
 """Reads Tenhou's XML, the `mjlog`."""
 
+import html
+import re
+from contextlib import suppress
+from itertools import pairwise
 from urllib.parse import unquote
 from xml.parsers import expat
+from xml.sax.saxutils import quoteattr
 
 from envs.moves import (
     DECLARES,
@@ -29,10 +34,12 @@ from envs.records.record import (
     riichi_round,
     seat_of,
     whole,
+    worded,
 )
-from envs.records.riichi_shared import end_in_draw, meld_move, pay
+from envs.records.riichi_shared import end_in_draw, from_first_dealer, meld_move, pay
 from envs.rules import MJAI_RULES
 from envs.rules.riichi.walls import PLAIN_FACES, RED_FACES
+from envs.text import JAPANESE
 from envs.tiles import COPIES, NO_TILE, RANKS, SEATS, TILES
 
 # The bits of a game's type.
@@ -41,14 +48,17 @@ NO_RED_FIVES, NO_OPEN_SIMPLES, EAST_AND_SOUTH, THREE = 2, 4, 8, 16
 IS_CHOW, IS_PONG, IS_ADDED, IS_NORTH = 4, 8, 16, 32
 DRAW_TAGS, DISCARD_TAGS = "TUVW", "DEFG"
 HUNDRED = 100
-DRAWN_BY = {
-    "yao9": NINE_ORPHANS,
-    "ron3": THREE_WINNERS,
-    "kaze4": FOUR_WINDS,
-    "reach4": FOUR_RIICHI,
-    "kan4": FOUR_KONGS,
-    "nm": RIVER_MANGAN,
+ENDINGS = {
+    NINE_ORPHANS: "yao9",
+    THREE_WINNERS: "ron3",
+    FOUR_WINDS: "kaze4",
+    FOUR_RIICHI: "reach4",
+    FOUR_KONGS: "kan4",
+    RIVER_MANGAN: "nm",
 }
+ROOT = re.compile(r"<mjloggm\b", re.IGNORECASE)
+ATTRIBUTE = re.compile(r"""([\w:]{1,40})\s*=\s*("[^"]*"|'[^']*')""")
+TAG = re.compile(rf"<(\w+)((?:\s*+{ATTRIBUTE.pattern})++)\s*(?P<slash>/?)>")
 TILE_TAGS = {
     f"{letter}{tile}": (verb, seat, tile)
     for verb, letters in ((DRAWS, DRAW_TAGS), (THROWS, DISCARD_TAGS))
@@ -91,7 +101,7 @@ class _Reader:
         self.record = Record(MJAI_RULES.name, [""] * SEATS, [])
         self.faces = RED_FACES
         self.round = Round()
-        self.drawn = NO_TILE
+        self.drawn, self.first_seat = NO_TILE, 0
 
     def read(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.upper()
@@ -103,13 +113,14 @@ class _Reader:
         elif tag in ("T", "U", "V", "W"):
             raise RecordError("it shows the tiles of one player only")
         elif tag in ("GO", "UN", "INIT", "N", "REACH", "DORA", "AGARI", "RYUUKYOKU"):
-            getattr(self, tag.lower())({key.lower(): text for key, text in attributes.items()})
+            with worded(f"its tag {tag}"):
+                getattr(self, tag.lower())({key.lower(): text for key, text in attributes.items()})
 
     def tiles(self, text: str) -> list[int]:
         return [self.faces[whole(t, "a tile", 0, TILES - 1)] for t in text.split(",") if t.strip()]
 
     def go(self, given: dict[str, str]) -> None:
-        bits = int(given["type"])
+        bits = int(given.get("type") or EAST_AND_SOUTH)
         if bits & THREE:
             raise RecordError(THREE_PLAYERS)
         last_wind = int(bits & EAST_AND_SOUTH != 0)
@@ -120,7 +131,7 @@ class _Reader:
 
     def un(self, given: dict[str, str]) -> None:
         for seat, name in enumerate(self.record.names):  # it comes again when a player reconnects
-            self.record.names[seat] = name or unquote(given.get(f"n{seat}", ""))
+            self.record.names[seat] = name or _name(given.get(f"n{seat}", ""))
 
     def init(self, given: dict[str, str]) -> None:
         if not given.get("hai3") and given.get("hai2"):
@@ -129,7 +140,10 @@ class _Reader:
         self.round = riichi_round(
             number, honba, sticks, points_of(given["ten"].split(","), HUNDRED)
         )
-        self.round.dealer = seat_of(given["oya"])
+        by_number = self.round.dealer
+        self.round.dealer = seat_of(given.get("oya", (by_number + self.first_seat) % SEATS))
+        if not self.record.rounds:
+            self.first_seat = (self.round.dealer - by_number) % SEATS
         for seat in range(SEATS):
             self.round.moves += [(IS_DEALT, seat, f, 0) for f in self.tiles(given[f"hai{seat}"])]
         self.dora({"hai": indicator})
@@ -153,25 +167,60 @@ class _Reader:
     def agari(self, given: dict[str, str]) -> None:
         self.round.moves.append((WINS, seat_of(given["who"]), NO_TILE, 0))
         self.round.under = self.round.under or self.tiles(given.get("dorahaiura", ""))
-        pay(self.round, points_of(given["sc"].split(",")[1 : 2 * SEATS : 2], HUNDRED))
+        self.pay(given)
 
     def ryuukyoku(self, given: dict[str, str]) -> None:
-        end_in_draw(self.round, DRAWN_BY.get(given.get("type", "").lower(), ""))
-        pay(self.round, points_of(given["sc"].split(",")[1 : 2 * SEATS : 2], HUNDRED))
+        end_in_draw(self.round, given.get("type", ""))
+        self.pay(given)
+
+    def pay(self, given: dict[str, str]) -> None:
+        changes = given.get("sc", "").split(",")[1 : 2 * SEATS : 2]
+        pay(self.round, points_of(changes, HUNDRED) if changes else None)
+
+
+def _name(escaped: str) -> str:
+    """The oldest logs escape their names in Shift-JIS."""
+    try:
+        return unquote(escaped, errors="strict")
+    except UnicodeDecodeError:
+        return unquote(escaped, JAPANESE)
 
 
 def _refuse_doctype(*_: object) -> None:
     raise RecordError("it declares a document type, which no Tenhou record does")
 
 
-def read(text: str) -> Record:
-    """The game in a document. Entities are never expanded."""
+def _well_formed(tag: re.Match[str]) -> str:
+    """Some real logs give an attribute twice, or leave a character of a name unescaped."""
+    values: dict[str, str] = {}
+    for name, value in ATTRIBUTE.findall(tag[2]):
+        values.setdefault(name, "".join(filter(str.isprintable, html.unescape(value[1:-1]))))
+    attributes = "".join(f" {name}={quoteattr(value)}" for name, value in values.items())
+    return f"<{tag[1]}{attributes}{tag['slash']}>"
+
+
+def documents_in(text: str) -> list[str]:
+    """The games of a file, in which several may follow each other. Each ends with its root."""
+    starts = [root.start() for root in ROOT.finditer(text)][1:]
+    parts = (text[start:end] for start, end in pairwise([0, *starts, len(text)]))
+    return [re.split("(?i)(?<=</mjloggm>)", part)[0] if starts else part for part in parts]
+
+
+def _parsed(text: str) -> Record:
     reader, parser = _Reader(), expat.ParserCreate("utf-8")
     parser.StartElementHandler = reader.read
     parser.StartDoctypeDeclHandler = _refuse_doctype
-    try:
-        parser.Parse(text.strip().encode(), True)
-    except expat.ExpatError as error:
-        reason = CUT_OFF if error.code in ENDS_EARLY else f"its XML is broken: {error}"
-        raise RecordError(reason) from error
+    parser.Parse(text.strip().rstrip("\0").encode(), True)
+    from_first_dealer(reader.record, reader.first_seat)
     return reader.record
+
+
+def read(text: str) -> Record:
+    """The game in a document. Entities are never expanded."""
+    with suppress(expat.ExpatError):
+        return _parsed(text)
+    try:
+        return _parsed(TAG.sub(_well_formed, text))
+    except expat.ExpatError as error:
+        broken = f"its XML is broken in line {error.lineno:,}"
+        raise RecordError(CUT_OFF if error.code in ENDS_EARLY else broken) from error

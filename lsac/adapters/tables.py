@@ -11,7 +11,7 @@ from agents.base import Agent, pick
 from agents.features import FeaturesLike, load_encoder
 from envs.deals import MAX_SEED, Stream, deal_seeds
 from envs.errors import LsacError, unknown
-from envs.game import as_indices
+from envs.game import as_indices, take_rows
 from envs.rules import RULES, make_game
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NOBODY, SEATS, STAND, WIN
@@ -108,8 +108,8 @@ class OpenTables:
         elif self.illegal_action == "lose":
             self.forfeited[tables[illegal]] = view.seat[illegal]
             self.fines[offenders] += self.forfeit
-            tables, actions = tables[~illegal], actions[~illegal]
-        self.game.step(tables, actions)
+            tables, view, actions = tables[~illegal], take_rows(view, ~illegal), actions[~illegal]
+        self.runner.step(tables, view, actions)
         return illegal
 
     def require_dealt(self) -> None:

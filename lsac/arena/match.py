@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from agents.base import Agent
+from agents.base import Agent, Foul
 from envs.deals import MAX_DEALS, MAX_SEED, Stream, deal_seeds
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules, make_game
 from envs.tiles import NOBODY, SEATS
+from lsac.arena.fouls import ON_FOUL, forfeit, told
 from lsac.arena.standings import standing_figures, standings_of
 from lsac.arena.statistics import Tally, mean_interval
 from lsac.play.rollout import Runner, repeatable_arithmetic
@@ -40,11 +41,14 @@ class MatchSettings:
     max_games: int | None = None
     seed: int = 0
     stream: Stream = Stream.TEST
+    on_foul: str = "stop"
 
     def __post_init__(self) -> None:
         check_rules(self.rules, self.engine)
         if self.seating not in SEATINGS:
             raise unknown("seating", self.seating, SEATINGS)
+        if self.on_foul not in ON_FOUL:
+            raise unknown("answer to a foul", self.on_foul, ON_FOUL)
         require_whole("--seed", self.seed, 0, MAX_SEED)
         numbers = {"--games": self.games, "--decided": self.decided, "--max-games": self.max_games}
         for name, number in numbers.items():
@@ -73,6 +77,8 @@ class Match:
     seats: int  # that it has in each game
     standings: np.ndarray | None = None  # (deals, rotations) STANDING, if games are matches
     stopped: str | None = None  # why it has fewer decided games than were asked for
+    opposing: np.ndarray | None = None  # the standings of the other side
+    fouls: tuple[dict[str, Any], ...] = ()
 
     @property
     def score_by_deal(self) -> np.ndarray:
@@ -94,11 +100,22 @@ class Match:
         return Match(self.tally.rotation(index), self.scores[:, [index]], self.seats, standings)
 
 
+class FoulError(LsacError):
+    """A match was stopped by a foul. `match` has the deals before it, if there were any."""
+
+    result: Any = None  # the same as a user gets it
+
+    def __init__(self, foul: dict[str, Any], match: Match | None) -> None:
+        super().__init__(f"{told(foul)}.")
+        self.match = match
+
+
 class _Batch(NamedTuple):
     """Some deals' results, each array (deals, rotations), and the games' records if asked for."""
 
-    columns: list[np.ndarray]  # won, lost, scores, and perhaps standings
+    columns: list[np.ndarray]  # won, lost, scores, and perhaps both sides' standings
     texts: list[str]
+    fouls: list[dict[str, Any]]
 
 
 def _play_batch(
@@ -107,15 +124,31 @@ def _play_batch(
     ours = np.array([np.isin(range(SEATS), seats) for seats in SEATINGS[terms.seating].values()])
     seats = np.tile(ours, (len(deals), 1))
     seeds = deal_seeds(terms.stream, terms.seed, deals.start, len(deals)).repeat(len(ours))
-    runner = Runner(make_game(terms.rules, len(seeds), terms.engine), agents)
-    with repeatable_arithmetic():
-        outcome = runner.play(seeds, ~seats, recorder.note if recorder else None)
+    game = make_game(terms.rules, len(seeds), terms.engine)
+    runner = Runner(game, agents, forfeits=terms.on_foul == "forfeit")
+
+    def noted(foul: Foul) -> dict[str, Any]:
+        number = deals.start * len(ours) + foul.table
+        where = {"deal": number // len(ours) + 1, "game": number + 1, "round": foul.round}
+        side = "agent" if seats[foul.table, foul.seat] else "vs"
+        return where | {"seat": foul.seat, "side": side, "reason": foul.reason}
+
+    try:
+        with repeatable_arithmetic():
+            outcome = runner.play(seeds, ~seats, recorder.note if recorder else None)
+    except Foul as foul:
+        return _Batch([], [], [noted(foul)])
+    for table, foul_there in runner.fouls.items():
+        forfeit(outcome, foul_there, seats[table], game.turn()[table] == NOBODY)
     has_winner, is_ours = outcome.winner != NOBODY, seats[np.arange(len(seats)), outcome.winner]
     columns = [has_winner & is_ours, has_winner & ~is_ours]
     columns.append((outcome.payoffs * seats).sum(axis=1).astype(np.int32))
-    columns += [standings_of(outcome, seats)] if outcome.rounds.size else []
+    columns += (
+        [standings_of(outcome, side) for side in (seats, ~seats)] if outcome.rounds.size else []
+    )
     texts = recorder.texts(runner.game, seeds, seats) if recorder else []
-    return _Batch([column.reshape(len(deals), -1) for column in columns], texts)
+    fouls = [noted(runner.fouls[table]) for table in sorted(runner.fouls)]
+    return _Batch([column.reshape(len(deals), -1) for column in columns], texts, fouls)
 
 
 def play_match(
@@ -137,8 +170,14 @@ def play_match(
         max(1, tables // rotations), max(64, decided // rotations) if decided else len(deals)
     )
     work = partial(_play_batch, [agent, opponent], terms, recorder)
-    parts, games, found = [], 0, 0
-    for columns, texts in workers.map(work, (deals[first:][:size] for first in deals[::size])):
+    parts, fouls, games, found = list[list[np.ndarray]](), list[dict[str, Any]](), 0, 0
+    for columns, texts, own in workers.map(work, (deals[first:][:size] for first in deals[::size])):
+        fouls += own
+        if not columns:
+            stopped = f"a foul stopped the match after {games:,} games."
+            raise FoulError(
+                own[0], replace(_joined(parts, fouls), stopped=stopped) if parts else None
+            )
         so_far = found + (columns[0] | columns[1]).sum(axis=1).cumsum()
         # With `decided`, end with the deal that reaches the number.
         count = len(so_far[: np.searchsorted(so_far, decided) + 1] if decided else so_far)
@@ -150,16 +189,21 @@ def play_match(
             on_progress(found if decided else games)
         if decided and _settled(terms, games, found):
             break
-    won, lost, scores, *standings = (np.concatenate(part) for part in zip(*parts, strict=True))
-    match = Match(Tally(won, lost), scores, SEATS // rotations, standings[0] if standings else None)
+    match = _joined(parts, fouls)
     if decided and found < decided:
         stopped = (
-            f"stopped after {won.size:,} games, of which {found:,} were decided: at this draw "
+            f"stopped after {games:,} games, of which {found:,} were decided: at this draw "
             f"rate, {decided:,} would take more than {terms.limit:,}. Ask for fewer, or raise "
             "--max-games."
         )
         return replace(match, stopped=stopped)
     return match
+
+
+def _joined(parts: list[list[np.ndarray]], fouls: list[dict[str, Any]]) -> Match:
+    won, lost, scores, *standings = (np.concatenate(part) for part in zip(*parts, strict=True))
+    own, opposing = standings or (None, None)
+    return Match(Tally(won, lost), scores, SEATS // won.shape[1], own, None, opposing, tuple(fouls))
 
 
 def _settled(terms: MatchSettings, games: int, found: int) -> bool:

@@ -5,8 +5,9 @@ from dataclasses import MISSING, asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lsac.arena.match import SEATINGS, MatchSettings, play_match
-from lsac.arena.standings import RATES
+from lsac.arena.fouls import told
+from lsac.arena.match import SEATINGS, FoulError, Match, MatchSettings, play_match
+from lsac.arena.standings import RATES, described, standing_figures
 from lsac.arena.statistics import TOO_FEW
 from lsac.output.progress import progress_bar
 from lsac.output.table import ANY_SHARE, Estimate, Shown, Table, cell_text, format_share
@@ -43,6 +44,7 @@ class Result(Shown):
     by_seats: dict[str, dict[str, Any]]
     seconds: float
     stopped: str | None
+    fouls: list[dict[str, Any]]
     # Only under riichi:
     mean_rank: float | None = None
     rank_ci95: tuple[float, float] | None = None
@@ -52,6 +54,9 @@ class Result(Shown):
     deal_in_rate: float | None = None
     call_rate: float | None = None
     riichi_rate: float | None = None
+    mean_win: float | None = None
+    silent_win_share: float | None = None
+    vs_figures: dict[str, Any] | None = None  # the same for the opponent
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -70,7 +75,8 @@ class Result(Shown):
         return frame.set_axis(pd.Index(rows, name="seats"))
 
     def __str__(self) -> str:
-        rows = (f"  {label:<10} {text}" for label, text in self._rows().items())
+        width = max(10, *map(len, self._rows()))
+        rows = (f"  {label:<{width}} {text}" for label, text in self._rows().items())
         return "\n".join([*self._sides(), *rows, *self._notes()])
 
     def _tables(self) -> list[Table]:
@@ -92,13 +98,20 @@ class Result(Shown):
             "score": f"{self.score:+,} in all; {score} a seat a game",
         }
         if self.mean_rank:
-            rows = self._ranks() | {
+            rows = described(vars(self)) | {
                 "first": f"{share} of {self.games:,} matches{even}",
                 "score": rows["score"],
             }
         for seats, row in self.by_seats.items():
             share = format_share(row["win_share"], row["ci95"])
             rows[f"seat{'s' * ('-' in seats)} {seats}"] = f"{share} of {row['decided']:,}"
+        if self.vs_figures:
+            rows |= {f"vs: {label}": text for label, text in described(self.vs_figures).items()}
+        if self.fouls:
+            ours = sum(one["side"] == "agent" for one in self.fouls)
+            rows["fouls"] = (
+                f"{ours:,} by this agent, and {len(self.fouls) - ours:,} by its opponent"
+            )
         return rows
 
     def _notes(self) -> list[str]:
@@ -108,23 +121,9 @@ class Result(Shown):
         ]
         if self.ci95 == ANY_SHARE or self.score_ci95 is None:
             lines.append(f"{TOO_FEW} deals with a decided game, whose scores are not all alike.")
+        if self.fouls and not self.stopped:
+            lines.append(f"Each foul forfeited its game. The first was {told(self.fouls[0])}.")
         return lines + ([f"Warning: {self.stopped}"] if self.stopped else [])
-
-    def _ranks(self) -> dict[str, str]:
-        assert self.mean_rank and self.rank_shares
-        stable = (
-            "none, with no last place"
-            if self.stable_rank is None
-            else f"{self.stable_rank:.1f} dan"
-        )
-        return {
-            "mean rank": cell_text(Estimate(self.mean_rank, self.rank_ci95, ".3f"))
-            + "; even is 2.5",
-            "ranks": ", ".join(f"{share:.1%}" for share in self.rank_shares)
-            + f"; stable rank {stable}",
-            "a round": f"wins {self.win_rate:.1%}, deals in {self.deal_in_rate:.1%}, "
-            f"calls {self.call_rate:.1%}, riichi {self.riichi_rate:.1%}",
-        }
 
 
 def evaluate_match(
@@ -140,15 +139,26 @@ def evaluate_match(
         MatchRecorder(save_games, terms.rules, agent.name, opponent.name) if save_games else None
     )
     started = time.perf_counter()
-    with progress_bar(terms.decided or terms.limit, "games", quiet) as bar:
-        match = play_match(
-            agent.agent,
-            opponent.agent,
-            terms,
-            lambda done: bar.update(done - bar.n),
-            recorder,
-            workers,
-        )
+    try:
+        with progress_bar(terms.decided or terms.limit, "games", quiet) as bar:
+            match = play_match(
+                agent.agent,
+                opponent.agent,
+                terms,
+                lambda done: bar.update(done - bar.n),
+                recorder,
+                workers,
+            )
+    except FoulError as error:
+        error.result = error.match and _result(agent, opponent, terms, error.match, started)
+        error.args = (f"{error} To play on past fouls, add --on-foul forfeit.",)
+        raise
+    return _result(agent, opponent, terms, match, started)
+
+
+def _result(
+    agent: Loaded, opponent: Loaded, terms: MatchSettings, match: Match, started: float
+) -> Result:
     by_seats = {
         name: match.rotation(index).figures() for index, name in enumerate(SEATINGS[terms.seating])
     }
@@ -165,4 +175,6 @@ def evaluate_match(
         by_seats=by_seats,
         seconds=time.perf_counter() - started,
         stopped=match.stopped and for_the_caller(match.stopped),
+        fouls=list(match.fouls),
+        vs_figures=None if match.opposing is None else standing_figures(match.opposing),
     )

@@ -1,12 +1,15 @@
 """Ranks, and how rounds went, under rules whose games are whole matches."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from envs.game import Outcome, ranks_of
+from envs.moves import DEPOSIT
 from envs.tiles import SEATS
 from lsac.arena.statistics import mean_interval
+from lsac.output.table import Estimate, cell_text
 
 RATES = {
     "win_rate": "won",
@@ -16,7 +19,11 @@ RATES = {
 }
 # For one game, summed over one side's seats.
 STANDING = np.dtype(
-    [("places", np.int8, SEATS), *((name, np.int16) for name in ("rounds", *RATES.values()))]
+    [
+        ("places", np.int8, SEATS),
+        *((name, np.int16) for name in ("rounds", *RATES.values(), "silent_wins")),
+        ("won_points", np.int32),
+    ]
 )
 
 
@@ -28,6 +35,13 @@ def standings_of(outcome: Outcome, ours: np.ndarray) -> np.ndarray:
     standings["rounds"] = outcome.rounds["played"].sum(axis=1) * ours.sum(axis=1)
     for name in RATES.values():
         standings[name] = (outcome.rounds[name] & ours[:, None]).sum(axis=(1, 2))
+    rounds = outcome.rounds
+    won = rounds["won"] & ours[:, None]
+    standings["silent_wins"] = (won & ~rounds["called"] & ~rounds["riichi"]).sum(axis=(1, 2))
+    # A winner's change is net of its own deposit, which the tables of players' figures count in.
+    standings["won_points"] = ((rounds["change"] + DEPOSIT * rounds["riichi"]) * won).sum(
+        axis=(1, 2)
+    )
     return standings
 
 
@@ -37,17 +51,45 @@ def rank_by_deal(standings: np.ndarray) -> np.ndarray:
     return places @ np.arange(1, SEATS + 1) / places.sum(axis=1)
 
 
+def _ratio(part: Any, whole: Any) -> float | None:
+    return float(part / whole) if whole else None
+
+
 def standing_figures(standings: np.ndarray) -> dict[str, Any]:
-    """The figures of standings, (deals, rotations), by name."""
-    by_deal, places = rank_by_deal(standings), standings["places"].sum(axis=(0, 1))
+    """The figures of standings, (deals, rotations), by name. Those without places have no rank."""
+    by_deal = rank_by_deal(standings[standings["places"].any(axis=(1, 2))])
+    places, wins = standings["places"].sum(axis=(0, 1)), standings["won"].sum()
     first, second, _, last = places.tolist()
     return {
-        "mean_rank": float(by_deal.mean()),
+        "mean_rank": _ratio(by_deal.sum(), len(by_deal)),
         "rank_ci95": mean_interval(by_deal),
         # The dan at which these ranks break even in Tenhou's expert room: Suphx, Appendix C.
         "stable_rank": (5 * first + 2 * second) / last - 2 if last else None,
-        "rank_shares": (places / places.sum()).tolist(),
+        "rank_shares": (places / max(1, places.sum())).tolist(),
         **{
-            rate: float(standings[n].sum() / standings["rounds"].sum()) for rate, n in RATES.items()
+            rate: _ratio(standings[n].sum(), standings["rounds"].sum()) for rate, n in RATES.items()
         },
+        "mean_win": _ratio(standings["won_points"].sum(), wins),
+        "silent_win_share": _ratio(standings["silent_wins"].sum(), wins),
     }
+
+
+def described(figures: Mapping[str, Any]) -> dict[str, str]:
+    """Those figures in words, by the label of their line."""
+    lines = {}
+    if figures["mean_rank"]:
+        rank, dan = (
+            Estimate(figures["mean_rank"], figures["rank_ci95"], ".3f"),
+            figures["stable_rank"],
+        )
+        stable = "none, with no last place" if dan is None else f"{dan:.1f} dan"
+        shares = ", ".join(f"{share:.1%}" for share in figures["rank_shares"])
+        lines["mean rank"] = f"{cell_text(rank)}; even is 2.5"
+        lines["ranks"] = f"{shares}; stable rank {stable}"
+    if figures["win_rate"] is not None:
+        words = zip(("wins", "deals in", "calls", "riichi"), RATES, strict=True)
+        lines["a round"] = ", ".join(f"{word} {figures[rate]:.1%}" for word, rate in words)
+    if figures["mean_win"] is not None:
+        silent = f"{figures['silent_win_share']:.1%} with neither riichi nor a call"
+        lines["a win"] = f"{figures['mean_win']:,.0f} points on average; {silent}"
+    return lines

@@ -1,6 +1,7 @@
-"""Agents that play over stdin and stdout, and outside programs that play at our tables."""
+"""Agents that play over stdin and stdout."""
 
 import contextlib
+import gc
 import io
 import sys
 from collections.abc import Iterator
@@ -45,7 +46,10 @@ def serve_bot(
         rules = PROTOCOLS[protocol].name
         player = load_agents([agent], rules, device, trust_code=trust_code)[0].agent
         bot = MjaiBot(player, seat) if protocol == "mjai" else BotzoneBot(player, keep_running)
-        with repeatable_arithmetic(), following(protocol, lambda: f"message {number}"):
+        with repeatable_arithmetic():
+            bot.rehearse()
+        gc.freeze()  # else the collector now and then walks over all that has been imported
+        with repeatable_arithmetic(), following(lambda: f"message {number}"):
             for reply in bot.replies(_lines()):
                 print(reply, file=replies, flush=True)
                 number += 1

@@ -9,26 +9,33 @@ from agents.base import Agent
 from envs.moves import (
     CHOWS_IT,
     DRAWS,
-    KONGS_IT,
-    MAKES_KONG,
     PONGS_IT,
     STANDS,
-    THROWS,
-    WINS,
     Move,
     Round,
 )
-from envs.records.botzone import BOTZONE_NAMES, deal_of, kind_of, move_for
-from envs.records.formats import json_values
+from envs.records.botzone import (
+    BOTZONE_NAMES,
+    KEEP_RUNNING,
+    WORDS,
+    deal_of,
+    kind_of,
+    move_for,
+    words_for,
+)
+from envs.records.json_text import json_values
 from envs.records.position import chinese_view
 from envs.records.record import RecordError, seat_of, whole
 from envs.tiles import MAX_HAND, NO_TILE, SEATS
 from lsac.bots.seat import Seat
 
-KEEP_RUNNING = ">>>BOTZONE_REQUEST_KEEP_RUNNING<<<"
 SEATING, DEAL, OWN_DRAW, NEWS = "0123"  # a request's first word
 MOST_REQUESTS = 400
-WORDS = {STANDS: "PASS", WINS: "HU", KONGS_IT: "GANG", PONGS_IT: "PENG", CHOWS_IT: "CHI"}
+# A few turns in which the bot meets every kind of question.
+REHEARSAL = (
+    *("0 0 0", "1 0 0 0 0 W1 W2 W3 W4 W5 W6 W7 W8 W9 B2 B2 F1 F1", "2 J1", "3 0 PLAY J1"),
+    *("3 1 DRAW", "3 1 PLAY F1"),
+)
 
 
 class BotzoneBot:
@@ -39,6 +46,10 @@ class BotzoneBot:
         self.seat, self.round, self.player = 0, Round(), Seat(agent)
         self.if_claimed = Seat(agent)  # with the memory that it has if its claim goes through
         self.last_reply = ""
+
+    def rehearse(self) -> None:
+        """Load all the compiled code that a game will need."""
+        BotzoneBot(self.agent).answer(REHEARSAL)
 
     def replies(self, lines: Iterable[str]) -> Iterator[str]:
         lines, in_json = iter(lines), False
@@ -100,16 +111,11 @@ class BotzoneBot:
         view = chinese_view(self.round, self.seat) if self.round.moves else None
         if view is None:
             return WORDS[STANDS]
-        move = verb, _, tile, _ = self.player.move(view)
-        if verb == THROWS:
-            return f"PLAY {BOTZONE_NAMES[tile]}"
-        if verb == MAKES_KONG:
-            return f"{'BUGANG' if view.hand[0, tile] == 1 else 'GANG'} {BOTZONE_NAMES[tile]}"
-        if verb not in (CHOWS_IT, PONGS_IT):
-            return WORDS[verb]
+        move = self.player.move(view)
+        if move[0] not in (CHOWS_IT, PONGS_IT):
+            return " ".join(words_for(view, move))
         # The discard travels with its claim, which may yet lose to a better one.
         after = chinese_view(replace(self.round, moves=[*self.round.moves, move]), self.seat)
         assert after
         self.if_claimed.memory[:] = self.player.memory
-        tiles = [tile + 1] * (verb == CHOWS_IT) + [self.if_claimed.move(after)[2]]
-        return " ".join([WORDS[verb], *(BOTZONE_NAMES[kind] for kind in tiles)])
+        return " ".join([*words_for(view, move), BOTZONE_NAMES[self.if_claimed.move(after)[2]]])

@@ -5,15 +5,35 @@ from dataclasses import replace
 
 from agents.base import Agent
 from envs.moves import DECLARES, DRAWS, IS_DEALT, MAKES_KONG, THROWS
-from envs.records.formats import json_values
-from envs.records.mjai import Event, EventReader, EventWriter, line_of, move_in, type_of
+from envs.records.json_text import json_values
+from envs.records.mjai import Event, EventReader, type_of
+from envs.records.mjai_writing import EventWriter, line_of
 from envs.records.position import riichi_view
 from envs.records.record import RecordError, seat_of
-from envs.tiles import NO_TILE
+from envs.records.riichi_shared import turned
+from envs.tiles import NO_TILE, SEATS
 from lsac.bots.seat import Seat
 
 NOTHING = {"type": "none"}
 MOST_MOVES = 400  # in a round
+HAND = ["1m", "1m", "1m", "5p", "5p", "2s", "3s", "4s", "6s", "7s", "E", "E", "N"]
+# A few turns in which the bot meets every kind of question.
+REHEARSAL: list[Event] = [
+    {"type": "start_game", "id": 0},
+    {
+        "type": "start_kyoku",
+        "bakaze": "E",
+        "oya": 0,
+        "dora_marker": "P",
+        "tehais": [HAND, [], [], []],
+    },
+    {"type": "tsumo", "actor": 0, "pai": "1m"},
+    {"type": "ankan", "actor": 0, "consumed": ["1m"] * 4},
+    {"type": "tsumo", "actor": 0, "pai": "8s"},
+    {"type": "dahai", "actor": 0, "pai": "N"},
+    {"type": "tsumo", "actor": 1},
+    {"type": "dahai", "actor": 1, "pai": "E"},
+]
 
 
 class MjaiBot:
@@ -22,6 +42,10 @@ class MjaiBot:
     def __init__(self, agent: Agent, seat: int | None = None) -> None:
         self.agent, self.given_seat = agent, seat
         self._start({})
+
+    def rehearse(self) -> None:
+        """Load all the compiled code that a game will need."""
+        MjaiBot(self.agent).reply(REHEARSAL)
 
     def replies(self, lines: Iterable[str]) -> Iterator[str]:
         for line in lines:
@@ -41,31 +65,61 @@ class MjaiBot:
                 self._start(event)
             elif kind == "error":
                 raise RecordError(f"it is the server's complaint {event.get('message')!r:.200}")
-            else:
+            elif kind == "request_action":  # RiichiLab asks in a message of its own
+                reply = self._decision()
+            elif kind == "dora":
                 self.listener.hear(event)
-                reply = reply if kind == "dora" else self._decide(event)
-        return reply
+                reply = NOTHING if event.get("can_act") is False else reply
+            elif kind != "action_ack":
+                self._hear(event)
+                reply = NOTHING if event.get("can_act") is False else self._decision()
+        ids = [
+            one["request_id"]
+            for one in events
+            if "request_id" in one and type_of(one) != "action_ack"
+        ]
+        return reply | {"request_id": ids[-1]} if ids else reply
 
     def _start(self, event: Event) -> None:
-        self.listener, self.player = EventReader(event), Seat(self.agent)
-        self.seat = self.given_seat if event.get("id") is None else seat_of(event["id"])
+        self.listener, self.player = EventReader(event, playing=True), Seat(self.agent)
+        has_id = str(event.get("id")) in [*"0123"]  # else it may be the game's, and not a seat
+        self.seat = seat_of(event["id"]) if has_id else self.given_seat
+        self.decided: Event | None = NOTHING  # about the latest move; None until it is asked for
 
-    def _decide(self, event: Event) -> Event:
-        move, record = move_in(event), self.listener.record
-        if not move or not (move[0] <= MAKES_KONG or move[0] in (DRAWS, THROWS, DECLARES)):
-            return NOTHING
-        played = record.rounds[-1]
-        if len(played.moves) > MOST_MOVES:
+    def _hear(self, event: Event) -> None:
+        rounds = self.listener.record.rounds
+        before = len(rounds), len(rounds[-1].moves) if rounds else 0
+        self.listener.hear(event)
+        if rounds and len(rounds[-1].moves) > MOST_MOVES:
             raise RecordError("it makes the round longer than any can be")
+        self.decided = NOTHING
+        if rounds and before == (len(rounds), len(rounds[-1].moves) - 1):
+            verb = rounds[-1].moves[-1][0]
+            self.decided = (
+                None if verb <= MAKES_KONG or verb in (DRAWS, THROWS, DECLARES) else NOTHING
+            )
+
+    def _decision(self) -> Event:
+        """The agent is asked once about a move, however often the bot is."""
+        self.decided = self.decided or self._decide()
+        return self.decided
+
+    def _decide(self) -> Event:
+        record, first_seat = self.listener.record, self.listener.first_seat
+        played = record.rounds[-1]
         shown = {
             seat for verb, seat, face, _ in played.moves if verb == IS_DEALT and face != NO_TILE
         }
-        if self.seat is None and len(shown) != 1:
+        if len(shown) != 1 and self.seat is None:
             raise RecordError("no start_game has given our seat as its id. Add --seat")
-        seat = shown.pop() if self.seat is None else self.seat
-        view = riichi_view(played, len(record.rounds) - 1, record.options, seat)
+        # A bridge that numbers the seats from the bot may still give its seat at the real table.
+        seat = shown.pop() if len(shown) == 1 else self.seat
+        assert seat is not None
+        as_ours, own = turned(played, -first_seat), (seat - first_seat) % SEATS
+        view = riichi_view(as_ours, len(record.rounds) - 1, record.options, own)
         if view is None:
             return NOTHING
         writer = EventWriter(replace(played, change=None), seat)
         writer.news()
-        return writer.event_of(self.player.move(view))
+        verb, _, tile, flag = self.player.move(view)
+        return writer.event_of((verb, seat, tile, flag))

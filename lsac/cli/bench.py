@@ -19,8 +19,8 @@ def add_flags(parser: Parser) -> None:
         nargs="+",
         default=[],
         metavar="PART",
-        help="training, moves, engine, rules, environment, riichi, compile, workers, search, goals "
-        "or growth",
+        help="training, moves, engine, rules, environment, bots, riichi, compile, workers, search, "
+        "goals or growth",
     )
     parser.add_argument(
         "--device",

@@ -41,6 +41,12 @@ def add_flags(parser: Parser) -> None:
         help="staggered (1-3 against 2-4, default) or solo",
     )
     add("--save-games", type=Path, metavar="DIR", help="with --vs: write each game as a record")
+    add(
+        "--on-foul",
+        type=word,
+        default="stop",
+        help="if an outside program fouls or crashes: stop (default), or forfeit that game",
+    )
     add("--player", metavar="NAME", help="with --records: only this player's decisions")
     add(
         "--held-out",
@@ -77,7 +83,12 @@ def run(
         result = api.agreement(records=records, quiet=quiet, **given)
     else:
         _refuse_others(given, "vs", options.keys() - PAPER_FLAGS - {"player", "held_out"})
-        result = api.evaluate(quiet=quiet, **given)
+        try:
+            result = api.evaluate(quiet=quiet, **given)
+        except LsacError as error:
+            if finished := getattr(error, "result", None):  # the games before a foul
+                show(finished, as_json)
+            raise
     show(result, as_json)
 
 

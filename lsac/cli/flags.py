@@ -10,7 +10,8 @@ from envs.errors import LsacError
 AGENT_HELP = (
     "An AGENT is a name (see `lsac agents`), a run folder, a checkpoint, a profile, "
     "file.py:Class, "
-    'or under riichi an outside program: "mjai:COMMAND". '
+    'or an outside program: "mjai:COMMAND", "mjai-batch:COMMAND" or "mjai-quiet:COMMAND" under '
+    'riichi, and "botzone:COMMAND" under mcr. '
     "A learner's name means your own run if there is one, else the shipped weights; "
     "pretrained:NAME forces the shipped ones."
 )

@@ -1,4 +1,4 @@
-"""Check game records, or convert them."""
+"""Check game records, convert them, or sum up a player's style."""
 
 from pathlib import Path
 from typing import Any
@@ -18,16 +18,24 @@ def add_flags(parser: Parser) -> None:
     convert.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="a file for each game"
     )
-    for task in (check, convert):
+    style = tasks.add_parser("style", help="a player's ranks and style in Riichi records")
+    style.add_argument("--player", metavar="NAME", help="default: all players together")
+    for task in (check, convert, style):
         task.add_argument(
-            "paths", nargs="+", type=Path, metavar="PATH", help="files, folders or zip archives"
+            "paths",
+            nargs="+",
+            type=Path,
+            metavar="PATH",
+            help="files, folders, archives or databases",
         )
         flags.add_workers(task)
         flags.add_json(task)
 
 
 def run(task: str, as_json: bool, workers: int | None, ray: str | None, **options: Any) -> None:
-    from lsac.records import checking
+    from lsac.arena.recorded_style import style
+    from lsac.records.checking import check, convert
 
     with worker_pool(workers, ray) as pool:
-        show(getattr(checking, task)(workers=pool, **options), as_json)
+        work: Any = {"check": check, "convert": convert, "style": style}[task]
+        show(work(workers=pool, **options), as_json)

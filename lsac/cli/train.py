@@ -45,7 +45,7 @@ def add_flags(parser: Parser) -> None:
         type=Path,
         default=[],
         metavar="PATH",
-        help="games to imitate: files, folders or zip archives",
+        help="games to imitate: files, folders, archives or databases",
     )
     add("--resume", action="store_true", help="go on from the newest checkpoint")
     add("--overwrite", action="store_true", help="discard the stage, and those after it, first")

@@ -4,12 +4,13 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from agents.base import Agent, TableAgent
+from agents.base import Agent, Foul, TableAgent
 from envs.game import Game, Outcome, View, as_indices
 from envs.tiles import NOBODY, SEATS
 
@@ -33,9 +34,20 @@ class Clock:
 
 
 class Runner:
-    """Agents seated at a game's tables, with their memories."""
+    """Agents seated at a game's tables, with their memories.
 
-    def __init__(self, game: Game, agents: Sequence[Agent], clock: Clock | None = None) -> None:
+    A foul is raised, unless the runner `forfeits`. Then it is kept, and only its table stops.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        agents: Sequence[Agent],
+        clock: Clock | None = None,
+        forfeits: bool = False,
+    ) -> None:
+        self.forfeits, self.fouls = forfeits, dict[int, Foul]()  # the first at each table
+        self.table_agents = [*{id(a): a for a in agents if isinstance(a, TableAgent)}.values()]
         self.game = game
         self.agents = agents
         self.clock = clock or Clock()
@@ -51,6 +63,8 @@ class Runner:
         self.seating[tables] = seating
         for memory in self.memories:
             memory[tables] = 0
+        for agent in self.table_agents:
+            agent.sit(self.game, tables)
 
     def advance(self, observer: Observer | None = None) -> None:
         """Play until every game is over or waits for an OUTSIDE seat."""
@@ -60,10 +74,26 @@ class Runner:
             to_act = np.where(turn == NOBODY, OUTSIDE, self.seating.take(first_seats + turn))
             if to_act.max() == OUTSIDE:
                 return
-            for index in range(len(self.agents)):
+            for index, agent in enumerate(self.agents):
                 tables = np.flatnonzero(to_act == index)
-                if len(tables):
+                if agent.most_tables == 1:  # a foul at one table must cost no answer at another
+                    for alone in tables[:, None]:
+                        self._guarded(partial(self._move, index, alone, observer))
+                elif len(tables):
                     self._move(index, tables, observer)
+
+    def step(self, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
+        """Play one action at each of some tables, for any seat."""
+        with self.clock.phase("engine"):
+            self.game.step(tables, actions)
+        for agent in self.table_agents:
+            agent.watch(tables, view, actions)
+
+    def leave(self) -> None:
+        """Tell the agents that the games are over."""
+        for agent in self.table_agents:
+            while not self._guarded(partial(agent.leave, self.game)):
+                pass
 
     def play(
         self, seeds: np.ndarray, seating: np.ndarray, observer: Observer | None = None
@@ -71,10 +101,20 @@ class Runner:
         """Play one whole game for each seed, at the first tables."""
         self.deal(np.arange(len(seeds)), seeds, seating)
         self.advance(observer)
-        for agent in self.agents:
-            if isinstance(agent, TableAgent):
-                agent.leave(self.game)
+        self.leave()
         return Outcome(*(field[: len(seeds)] for field in self.game.outcome()))
+
+    def _guarded(self, work: Callable[[], None]) -> bool:
+        """Returns whether it went without a foul."""
+        try:
+            work()
+        except Foul as foul:
+            if not self.forfeits:
+                raise
+            self.fouls.setdefault(foul.table, foul)
+            self.seating[foul.table] = OUTSIDE
+            return False
+        return True
 
     def _move(self, index: int, tables: np.ndarray, observer: Observer | None) -> None:
         agent, memories = self.agents[index], self.memories[index]
@@ -90,8 +130,7 @@ class Runner:
         actions = as_indices(chosen, len(tables), f"the actions of {type(agent).__name__}")
         if observer:
             observer(index, tables, view, actions)
-        with self.clock.phase("engine"):
-            self.game.step(tables, actions)
+        self.step(tables, view, actions)
 
 
 def repeatable_arithmetic() -> AbstractContextManager[None]:

@@ -1,22 +1,33 @@
 """`lsac records check` and `lsac records convert`."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, count
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from envs.errors import unknown
-from envs.records.formats import WRITERS
+from envs.moves import INDICATES, IS_DEALT, Round
+from envs.records.formats import WRITERS, games_in
+from envs.records.hidden_dora import lacks_under_dora
 from envs.records.record import Record
+from envs.records.replay import Replayed, replay
 from envs.rules import MJAI_RULES
 from lsac.play.workers import INLINE, Workers
-from lsac.records.reading import Reading
+from lsac.records.reading import MOST_SHOWN, Reading, named, place_of
 from lsac.system.files import write_text
 
 SPELLINGS = {"mjlog": "tenhou-xml", "xml": "tenhou-xml", "json": "tenhou-json"}
-SUFFIXES = re.compile(r"(\.(gz|zip|xml|mjlog|json|jsonl|mjson|txt))+$", re.IGNORECASE)
+UNFIT = re.compile(r'[\x00-\x1f<>:"\\|?*]')  # in a file's name; a database may name its rows so
+OPTIONS = {
+    "red_fives": "whether it has red fives",
+    "open_simples": "whether all simples may be open",
+    "last_wind": "that it is an East-only match",
+    "mahjong_soul": "that it is played by Mahjong Soul's rules",
+}
+SUFFIXES = re.compile(r"(\.(gz|bz2|xz|tar|zip|xml|mjlog|json|jsonl|mjson|txt))+$", re.IGNORECASE)
 
 
 def _count(reading: Reading, records: Iterator[Record]) -> None:
@@ -36,12 +47,19 @@ class Conversion(Reading):
     """A reading, and the files that it led to."""
 
     written: list[str] = field(default_factory=list)
+    warnings: list[dict[str, Any]] = field(default_factory=list)
 
     def __str__(self) -> str:
-        return (
-            f"{super().__str__()}\nWrote {len(self.written):,} files to "
-            f"{Path(self.written[0]).parent}"
-        )
+        lines = [f"warning: {named(one)}: {one['reason']}" for one in self.warnings[:MOST_SHOWN]]
+        lines += ["There are more: --json lists them all."] * (len(self.warnings) > MOST_SHOWN)
+        wrote = f"Wrote {len(self.written):,} files to {Path(self.written[0]).parent}"
+        return "\n".join([*lines, super().__str__(), wrote])
+
+
+class _Written(NamedTuple):
+    place: dict[str, Any]
+    text: str  # empty if the game is not exact
+    notes: list[str]
 
 
 def _free_name(folder: Path, stem: str, suffix: str, text: str, taken: set[Path]) -> Path:
@@ -51,16 +69,55 @@ def _free_name(folder: Path, stem: str, suffix: str, text: str, taken: set[Path]
     return next(path for path in free if not path.exists() or path.read_bytes() == text.encode())
 
 
-def _rewrite(
-    write: Callable[[Record], str], reading: Reading, records: Iterator[Record]
-) -> list[tuple[str, str]]:
-    texts = []
-    for game in reading.replayed(records):
-        if game.faults:
-            reading.refuse(game.record.path, f"round {game.faults[0][0] + 1} does not replay")
+def _facts(played: Round) -> tuple[Any, ...]:
+    """What must read back. The order of a deal, and when an indicator is told, may differ."""
+    moves = [move for move in played.moves if move[0] not in (IS_DEALT, INDICATES)]
+    shown = sorted(move for move in played.moves if move[0] in (IS_DEALT, INDICATES))
+    start = played.dealer, played.wind, played.honba, played.sticks, played.scores
+    return *start, shown, moves, played.under, played.change, played.wins
+
+
+def _losses(game: Record, again: Replayed, name: str) -> Iterator[str]:
+    """What a format has not kept of a played game, found by replaying what was written."""
+    yield from (f"the record does not say {gap}" for gap in game.gaps)
+    for option, words in OPTIONS.items():
+        if getattr(game.options, option) != getattr(again.record.options, option):
+            yield f"{name} cannot hold {words}"
+    if game.first_seat != again.record.first_seat:
+        yield f"{name} numbers the seats from the first dealer, who was seat {game.first_seat}"
+    faulty = dict(again.faults)
+    numbers = (number for number in range(len(game.rounds)) if number not in faulty)
+    read_back = dict(zip(numbers, again.rounds, strict=False))
+    for number, played in enumerate(game.rounds):
+        if number not in read_back or _facts(played) != _facts(read_back[number]):
+            yield f"round {number + 1} does not read back the same from {name}"
+        if lacks_under_dora(played) and (name != "mjai" or played.unpriced):
+            told = (
+                "its payments and scores count none"
+                if played.unpriced
+                else "its han are the fewest that fit"
+            )
+            yield f"round {number + 1} does not show the tiles under the dora indicators, so {told}"
+
+
+def _rewrite(name: str, reading: Reading, records: Iterator[Record]) -> list[_Written]:
+    games = list(reading.replayed(records))
+    exact = [game.as_played() for game in games if not game.faults]
+    texts = [WRITERS[name][0](game) for game in exact]
+    read = [next(games_in(text.encode())) for text in texts]
+    agains = replay(one for one in read if isinstance(one, Record))
+    written = []
+    for game, text, own in zip(exact, texts, read, strict=True):
+        if isinstance(own, Record):
+            written.append(_Written(place_of(game), text, list(_losses(game, next(agains), name))))
         else:
-            texts.append((game.record.path, write(game.as_played())))
-    return texts
+            written.append(
+                _Written(place_of(game), "", [f"{name} cannot hold it: written so, {own}"])
+            )
+    for one in (one for one in games if one.faults):
+        why = f"round {one.faults[0][0] + 1} does not replay"
+        written.append(_Written(place_of(one.record), "", [why]))
+    return written
 
 
 def convert(
@@ -71,14 +128,19 @@ def convert(
     name = SPELLINGS.get(name, name)
     if name not in WRITERS:
         raise unknown("format", to, WRITERS)
-    (write, suffix), conversion, taken = WRITERS[name], Conversion(), set[Path]()
-    texts = conversion.study(paths, MJAI_RULES.name, partial(_rewrite, write), workers, quiet)
-    for source, text in chain.from_iterable(texts):
-        stem = SUFFIXES.sub("", Path(source).name) or "game"
-        path = _free_name(out.expanduser(), stem, suffix, text, taken)
-        write_text(path, text)
-        taken.add(path)
-        conversion.written.append(str(path))
+    conversion, taken = Conversion(), set[Path]()
+    batches = conversion.study(paths, MJAI_RULES.name, partial(_rewrite, name), workers, quiet)
+    for place, text, notes in chain.from_iterable(batches):
+        entries = conversion.warnings if text else conversion.refused
+        conversion.games -= not text  # each game is either written or refused
+        entries += [place | {"reason": note} for note in notes]
+        if text:
+            stem = UNFIT.sub("_", SUFFIXES.sub("", Path(place["path"]).name)) or "game"
+            stem += f"-{place['game']}" * ((place["game"] or 1) > 1)
+            path = _free_name(out.expanduser(), stem, WRITERS[name][1], text, taken)
+            write_text(path, text)
+            taken.add(path)
+            conversion.written.append(str(path))
     if not taken:
         raise conversion.nothing_read()
     return conversion

@@ -27,7 +27,7 @@ from lsac.records.reading import Reading
 from lsac.records.selection import Selection, nothing_found, split_of
 from lsac.system.files import replacing, write_text
 
-VERSION = 1  # of the cache, which is rebuilt and never migrated
+VERSION = 2  # of the cache, which is rebuilt and never migrated
 CACHE = Path("runs/records")
 GAME = np.dtype([("split", np.int8), ("decisions", np.int32), ("rounds", np.int32)])
 DECISIONS_FILE, ROUNDS_FILE = "decisions.bin", "rounds.bin"
@@ -74,7 +74,8 @@ def _replay_part(rules: str, player: str, reading: Reading, records: Iterator[Re
     stored["turn"] = np.arange(len(owner)) - np.searchsorted(owner, owner)
     starts = np.searchsorted(owner, SEATS * np.arange(1, len(games)))
     for game, decisions in zip(games, np.split(stored, starts), strict=False):
-        is_whole = RULES[rules].several_rounds and not game.faults and bool(game.rounds[-1].change)
+        is_whole = RULES[rules].several_rounds and not game.faults
+        is_whole = is_whole and all(one.change and not one.unpriced for one in game.rounds)
         if decisions["free"].any():
             part.decisions.append(decisions)
             part.rounds.append(np.array([summary_of(one) for one in game.rounds * is_whole], ROUND))

@@ -1,4 +1,4 @@
-"""Records as a command reads them: in batches, on any workers. A bad file stops nothing."""
+"""Records as a command reads them: in batches, on any workers. A bad file or game stops nothing."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,19 @@ from lsac.play.workers import INLINE, Workers
 
 Found = TypeVar("Found")
 MOST_SHOWN = 20  # of the refused files, and of the rounds that were not exact
+OTHER_RULES = "it is a game of {}, not of {}"
 BATCH_BYTES = 4 * 2**20
+
+
+def place_of(record: Record) -> dict[str, Any]:
+    """Where a game is: its file, and its number if that has several."""
+    return {"path": record.path, "game": record.number}
+
+
+def named(entry: dict[str, Any]) -> str:
+    """Such as `games.jsonl, game 2, round 5`."""
+    numbers = (f"{key} {entry[key]:,}" for key in ("game", "round") if entry.get(key))
+    return ", ".join([entry["path"], *numbers])
 
 
 @dataclass
@@ -51,9 +63,9 @@ class Reading:
                     setattr(self, name, getattr(self, name) + value)
                 yield found
 
-    def refuse(self, path: str, reason: str) -> None:
-        """Count a file as skipped."""
-        self.refused.append({"path": path, "reason": reason})
+    def refuse(self, path: str, reason: str, game: int | None = None) -> None:
+        """Count a file as skipped, or one game of a file of several."""
+        self.refused.append({"path": path, "game": game, "reason": reason})
 
     def replayed(
         self, records: Iterable[Record], watch: Watcher | None = None
@@ -64,7 +76,7 @@ class Reading:
             self.rounds += len(game.record.rounds)
             self.rounds_exact += len(game.rounds)
             self.inexact += [
-                {"path": game.record.path, "round": number + 1, "reason": reason}
+                place_of(game.record) | {"round": number + 1, "reason": reason}
                 for number, reason in game.faults
             ]
             yield game
@@ -72,23 +84,22 @@ class Reading:
     def nothing_read(self) -> LsacError:
         """The error for paths that hold no usable game."""
         first, others = self.refused[0], len(self.refused) - 1
-        more = f" {others:,} more files were skipped: see `lsac records check`." * bool(others)
-        return LsacError(f"cannot use {first['path']}: {first['reason']}.{more}")
+        more = f" {others:,} more were skipped: see `lsac records check`." * bool(others)
+        return LsacError(f"cannot use {named(first)}: {first['reason']}.{more}")
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))
 
     def __str__(self) -> str:
-        lines = [f"skipped {one['path']}: {one['reason']}" for one in self.refused[:MOST_SHOWN]]
-        lines += [
-            f"not exact: {one['path']}, round {one['round']}: {one['reason']}"
-            for one in self.inexact[:MOST_SHOWN]
-        ]
+        lines = [f"skipped {named(one)}: {one['reason']}" for one in self.refused[:MOST_SHOWN]]
+        lines += [f"not exact: {named(one)}: {one['reason']}" for one in self.inexact[:MOST_SHOWN]]
         if max(len(self.refused), len(self.inexact)) > MOST_SHOWN:
             lines.append("There are more: --json lists them all.")
         share = f" ({self.rounds_exact / self.rounds:.3%})" if self.rounds else ""
+        games = sum(one["game"] is not None for one in self.refused)
         summary = (
-            f"{self.files:,} files, of which {len(self.refused):,} skipped. {self.games:,} games; "
+            f"{self.files:,} files, of which {len(self.refused) - games:,} skipped. "
+            f"{self.games:,} games{f', and {games:,} more skipped' * bool(games)}; "
             f"{self.rounds_exact:,} of {self.rounds:,} rounds replay exactly{share}."
         )
         return "\n".join([*lines, summary])
@@ -111,15 +122,19 @@ def _games(
 ) -> Iterator[Record]:
     for piece in pieces:
         reading.files += piece.is_first
-        for found in read_piece(piece):
+        games = list(read_piece(piece))
+        found_rules = {one.rules for one in games if isinstance(one, Record)}
+        if rules and found_rules and rules not in found_rules:  # one word for the whole file
+            if piece.is_first:
+                reading.refuse(piece.path, OTHER_RULES.format(min(found_rules), rules))
+            continue
+        for found in games:
             if isinstance(found, Refusal):
-                reading.refuse(found.path, found.reason)
+                reading.refuse(found.path, found.reason, found.game)
             elif rules in (None, found.rules):
                 yield found
             else:
-                if piece.is_first:
-                    reading.refuse(found.path, f"it is a game of {found.rules}, not of {rules}")
-                break
+                reading.refuse(found.path, OTHER_RULES.format(found.rules, rules), found.number)
 
 
 def _study(

@@ -10,7 +10,7 @@ from envs.deals import make_walls
 from envs.errors import LsacError
 from envs.game import Game, View
 from envs.moves import Round
-from envs.records import mjai, saved
+from envs.records import mjai_writing, saved
 from envs.records.record import Record
 from envs.rules import RULES
 from envs.rules.riichi.game import RiichiGame
@@ -45,7 +45,7 @@ class Recorder:
             )
             if isinstance(game, RiichiGame):
                 record.rounds = game.rounds_of(table)
-                texts.append(mjai.write(record))
+                texts.append(mjai_writing.write(record))
             else:
                 record.rounds = [Round(wind=int(winds[table]), change=payoffs[table].tolist())]
                 record.wall, record.actions = walls[table].tolist(), self.actions[table]

@@ -11,10 +11,11 @@ from typing import NamedTuple
 from agents.base import Agent, Guide
 from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style, style_in
-from agents.registry import PLAYERS, PROGRAM, find_class, made_from, names_a_file
+from agents.registry import PLAYERS, PROGRAMS, find_class, made_from, names_a_file
 from envs.errors import LsacError, require_whole, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules
 from lsac.output.progress import say
+from lsac.roster.programs import load_program
 from lsac.runs.folder import SUFFIX, Run, default_folder, newest_files, newest_weights, seed_runs
 from lsac.runs.recipe_files import read_named, shipped_recipes
 from lsac.system.files import read_text
@@ -96,10 +97,8 @@ def load_agent(
     built_in = name.lower().removeprefix("pretrained:") in {*PLAYERS, *shipped_recipes()}
     if is_name and built_in and not (Path(name).exists() or default_folder(rules, name).exists()):
         name = name.lower()
-    if is_name and name.startswith(PROGRAM):
-        from lsac.roster.mjai_program import MjaiProgram
-
-        return Loaded(MjaiProgram(name.removeprefix(PROGRAM), rules), name, "an outside program")
+    if is_name and name.startswith(PROGRAMS):
+        return Loaded(load_program(name, rules), name, "an outside program")
     if is_name and (name in PLAYERS or names_a_file(name)):
         source = "built in" if name in PLAYERS else "your file"
         return _under(rules, Loaded(_construct(name), name, source))

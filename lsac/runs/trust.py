@@ -17,7 +17,7 @@ from importlib.machinery import all_suffixes
 from pathlib import Path
 from typing import NamedTuple
 
-from agents.registry import OUR_PACKAGES, PROGRAM, names_a_file
+from agents.registry import OUR_PACKAGES, PROGRAMS, names_a_file
 from envs.errors import LsacError
 from lsac.output.progress import say
 from lsac.runs.recipe_files import Table
@@ -42,15 +42,15 @@ def references(table: Table) -> dict[str, str]:
     for name, section in [("", table), *table.items()]:
         for key in RUNNING_KEYS if isinstance(section, dict) else ():
             value = section.get(key)
-            if isinstance(value, str) and (value.startswith(PROGRAM) or names_a_file(value)):
+            if isinstance(value, str) and (value.startswith(PROGRAMS) or names_a_file(value)):
                 found[f"{name}.{key}" if name else key] = value
     return found
 
 
 def described(key: str, value: str) -> str:
     """What a reference runs, for a message. Control characters are spelled out."""
-    if value.startswith(PROGRAM):
-        what = f"the command `{value.removeprefix(PROGRAM)}` ({key})"
+    if value.startswith(PROGRAMS):
+        what = f"the command `{value.partition(':')[2]}` ({key})"
     else:
         what = f"the code in {_file_in(value)} ({key})"
     return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in what)
@@ -75,7 +75,7 @@ def relocated(table: Table, folder: Path) -> Table:
     """The table with each Python file that has gone replaced by the copy in a run's folder."""
     table = {key: dict(one) if isinstance(one, dict) else one for key, one in table.items()}
     for key, value in references(table).items():
-        if value.startswith(PROGRAM):
+        if value.startswith(PROGRAMS):
             continue
         file = _file_in(value)
         # The path may have been written on another system, with the other kind of slash.
@@ -91,7 +91,7 @@ def adopt(table: Table, folder: Path) -> None:
     """Make what a recipe names the user's own, and copy its Python files into the run's folder."""
     for key, value in references(table).items():
         values, file = [value], _file_in(value)
-        if not value.startswith(PROGRAM) and file.is_file():
+        if not value.startswith(PROGRAMS) and file.is_file():
             copies = (folder / COPIES / key).resolve()
             for source in _with_neighbours(file) if file.parent != copies else ():
                 with replacing(copies / source.relative_to(file.parent)) as unfinished:
@@ -145,7 +145,7 @@ def _entry(value: str) -> Path:
     An original is known by its path, so that its owner may edit it. A copy is known by the contents
     of its folder, so that it may move. A command means something only in the folder it is run from.
     """
-    if value.startswith(PROGRAM):
+    if value.startswith(PROGRAMS):
         known = [str(Path.cwd()), value]
     elif _is_a_copy(file := _file_in(value).resolve()):
         for cache in list(file.parent.rglob("__pycache__")):  # Python would prefer what is in it
@@ -170,7 +170,7 @@ def _is_from_release_1(value: str, folder: Path) -> bool:
     that is where the user works. Nor does a file of an installed package.
     """
     file, folder = Path(value.rpartition(":")[0]), folder.resolve()
-    if value.startswith(PROGRAM) or file != file.resolve() or not file.is_file():
+    if value.startswith(PROGRAMS) or file != file.resolve() or not file.is_file():
         return False
     foreign = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib")]
     foreign += [folder] * (folder != Path.cwd().resolve())

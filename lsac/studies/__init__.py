@@ -41,5 +41,6 @@ STUDIES = {
     "bench": Listing("bench:main_job", 7, "Speed and memory of the main job"),
     "bench-rules": Listing("bench:real_rules", 13, "Speed under the real rules"),
     "bench-environment": Listing("bench:vector_environment", 1, "Speed of the vector environment"),
+    "bench-bots": Listing("bench:bot_replies", 1, "The slowest reply of our bot"),
     "twin": Listing("rules:twin", 10, "Our engine beside RLCard, step by step"),
 }

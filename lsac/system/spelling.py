@@ -12,7 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 IN_A_SHELL = ContextVar("in_a_shell", default=False)
 SWITCHES = "resume|overwrite|from-scratch|trust-code|allow-pickle|tensorboard|held-out"
 # A message always follows the first of these with a value, and never the second.
-WITH_A_VALUE = "rules|stage|device|engine"
+WITH_A_VALUE = "rules|stage|device|engine|on-foul"
 BY_NAME = "games|max-games|decided|seeds?|run|recipe|records|workers|ray|save-games|player|vs|set"
 COMMAND = re.compile(r"`lsac (train|compare|evaluate) ([^`]*)`")
 FLAG = re.compile(

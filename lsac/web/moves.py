@@ -60,7 +60,7 @@ def _after_events(agent: Agent, question: Question) -> Json | None:
     player, reply = _Advised(agent), None
     bot = MjaiBot(player, None if question.seat is None else seat_of(question.seat))
     number = 1
-    with following("mjai", lambda: f"event {number}"):
+    with following(lambda: f"event {number}"):
         for event in question.events:
             if type_of(event) != "dora":  # it follows the kong or discard that is to be answered
                 player.advice, reply = None, None

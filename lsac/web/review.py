@@ -7,6 +7,7 @@ from envs.records.record import Record
 from envs.records.replay import Decisions, replay
 from envs.records.sources import Refusal, pieces_in, read_piece
 from envs.tiles import SEATS
+from lsac.records.reading import named
 from lsac.web.advice import Adviser
 from lsac.web.roster import Roster
 from lsac.web.scene import Json, RiverLog, open_hand, scene_at
@@ -20,7 +21,7 @@ def _games_in(data: bytes) -> tuple[list[Record], list[str]]:
     """The first games of a file or an archive, and why any of its files were skipped."""
     pieces = islice(pieces_in("the file", data), MOST_FILES)
     found = list(islice((one for piece in pieces for one in read_piece(piece)), MOST_GAMES))
-    skipped = [f"{one.path}: {one.reason}" for one in found if isinstance(one, Refusal)]
+    skipped = [f"{named(one._asdict())}: {one.reason}" for one in found if isinstance(one, Refusal)]
     games = [one for one in found if isinstance(one, Record)]
     if not games:
         raise LsacError(f"cannot read {skipped[0]}.")

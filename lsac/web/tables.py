@@ -58,7 +58,7 @@ class LiveGame:
         if action not in np.flatnonzero(view.legal[0]).tolist():
             raise LsacError("that move is not legal now.")
         self._note(view, action)
-        self.game.step(ONLY, ONLY + action)
+        self.runner.step(ONLY, view, ONLY + action)
         self._advance()
 
     def go_on(self) -> None:
@@ -69,9 +69,7 @@ class LiveGame:
         self._advance()
 
     def leave(self) -> None:
-        for agent in self.runner.agents:
-            if isinstance(agent, TableAgent):
-                agent.leave(self.game)
+        self.runner.leave()
 
     def _note(self, view: View, action: int) -> None:
         self.notes.note(0, ONLY, view, ONLY + action)

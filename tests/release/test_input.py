@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import lsac
-from envs.records import sources
+from envs.records import packing, sources
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import nest, read_file
 
@@ -114,7 +114,7 @@ def test_a_mutated_recipe_is_read_or_gives_our_own_error(tmp_path):
 
 
 def test_an_archive_that_unpacks_to_too_much_is_refused_without_unpacking_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(sources, "LARGEST_DOCUMENT", 2**22)
+    monkeypatch.setattr(packing, "LARGEST_DOCUMENT", 2**22)
     with zipfile.ZipFile(tmp_path / "large.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("game", b"[" + b" " * 2**23)
     tracemalloc.start()

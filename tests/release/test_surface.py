@@ -28,6 +28,8 @@ PINNED = Path(__file__).with_name("surface.json")
 COMMANDS = (
     "evaluate --agent guide --vs random --games 4 --rules mcr --save-games games",
     "evaluate --agent random --vs random --games 2 --rules riichi",
+    "evaluate --agent guide --vs guide --games 2 --rules riichi --save-games matches",
+    "records style matches",
     "evaluate --agent guide --records games",
     "league guide random --games 4",
     "compare guide efficiency --games 4",

@@ -6,9 +6,9 @@ import numpy as np
 from tables import dealt, played_by
 
 from agents.guide import PriorityGuide
-from envs.records import mjai
-from envs.records.formats import read_document
-from envs.records.record import Record
+from envs.records import mjai_writing
+from envs.records.formats import games_in
+from envs.records.record import Record, RecordError
 from envs.records.replay import replay
 
 NAMES = ["Ann", "東風 <b>", "Cy", "Di"]
@@ -27,8 +27,16 @@ def guided_matches(count=12):
 def write_matches(folder, count=12):
     folder.mkdir(parents=True, exist_ok=True)
     for number, record in enumerate(guided_matches(count)[0]):
-        (folder / f"{number:02}.mjson").write_text(mjai.write(record), encoding="utf-8")
+        (folder / f"{number:02}.mjson").write_text(mjai_writing.write(record), encoding="utf-8")
     return folder
+
+
+def read_document(data):
+    """The games of a file. The first that cannot be read is raised."""
+    for game in games_in(data):
+        if isinstance(game, RecordError):
+            raise game
+        yield game
 
 
 def replayed(text, watch=None):

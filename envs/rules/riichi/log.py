@@ -30,6 +30,7 @@ LOG = np.dtype(
         # For each winner:
         ("yaku", np.int64, SEATS),  # a bit for each one's number
         ("dora", np.int8, (SEATS, 3)),  # the plain ones, those underneath, and red fives
+        ("liable", np.int8, SEATS),
         ("han", np.int16, SEATS),
         ("fu", np.int16, SEATS),
         ("base", np.int32, SEATS),
@@ -70,7 +71,8 @@ def _win_of(log: Log, seat: int) -> Win:
         (log[name] for name in ("han", "fu", "base")),
     )
     han, fu, base = (int(figure[seat]) for figure in figures)
-    return Win(seat, int(log["source"]), payments, han, fu, base, _yaku_of(log, seat))
+    source, liable = int(log["source"]), int(log["liable"][seat])
+    return Win(seat, source, payments, han, fu, base, _yaku_of(log, seat), liable)
 
 
 def round_in(log: Log) -> Round:

@@ -73,6 +73,7 @@ def _pay_win(board: Board, log: Log, seat: int, is_first: bool) -> None:
     log.han[seat] = score.han + dora * (score.yaku & ALL_YAKUMAN == 0)
     log.won[seat], log.dealt_in[source], log.source = True, source != seat, source
     liable, part = board.liable[seat] * 1, _liable_points(board, seat, score, base)
+    log.liable[seat] = liable
     honba, payments = board.honba * is_first, log.payments[seat]
     for payer in range(SEATS):
         # A liable seat pays as if it had dealt in, and shares that with one that really did.

@@ -110,7 +110,7 @@ def score_of(hand: Hand, open_simples: bool, double_yakuman: bool) -> Score:
             return best
 
 
-@kernel
+@also_compiled
 def base_points(score: Score, dora: int) -> int:
     """Of a hand with so many dora. Thirteen han of lesser yaku count as one yakuman."""
     if score.yaku & ALL_YAKUMAN:

@@ -10,7 +10,7 @@ from envs.errors import unknown
 from envs.rules import RULES
 from lsac.output.progress import say
 from lsac.output.table import Table
-from lsac.studies.bench import real, real_tables, stock, workloads
+from lsac.studies.bench import bots, real, real_tables, stock, workloads
 from lsac.studies.bench.moves import moves
 from lsac.studies.bench.timing import ROUNDS, Rows, Timing, medians, rate
 from lsac.studies.bench.training import SAMPLE, alone, one_training, training
@@ -23,6 +23,7 @@ TITLES = {
     "rules": "The real rules on one core: random play, and records (medians of alternating rounds)",
     "environment": "The vector environment on one core: riichi, the features full, 1,024 tables, "
     "and all four seats' decisions (medians of alternating rounds)",
+    "bots": "Our bot's replies through a pipe, in whole games of lsac-plus",
     "workers": "Riichi matches over local workers",
     "limit": "Seconds of one core for a wave of Riichi self-play",
     "search": "Tree search on one core, 50 simulations a move",
@@ -166,6 +167,7 @@ def run_benchmarks(
         "engine": lambda: {"engine": _engine(scale), "tables": _tables(scale)},
         "rules": partial(real_tables.rules, scale),
         "environment": partial(real_tables.environment, scale),
+        "bots": lambda: {"bots": bots.replies(scale)},
         "riichi": lambda: {"riichi": _riichi(scale)},
         "compile": lambda: {"compile": _compile(scale)},
         "workers": partial(real_tables.workers, scale),
@@ -198,6 +200,11 @@ def main_job(setup: Setup) -> str:
 def vector_environment(setup: Setup) -> str:
     """The study `bench-environment`."""
     return str(run_benchmarks(setup.scale, only=("environment",)))
+
+
+def bot_replies(setup: Setup) -> str:
+    """The study `bench-bots`."""
+    return str(run_benchmarks(setup.scale, only=("bots",)))
 
 
 def real_rules(setup: Setup) -> str:

@@ -8,11 +8,11 @@ from urllib.parse import quote
 
 import numpy as np
 import pytest
-from games import NAMES, guided_matches, replayed, rows_equal
+from games import NAMES, guided_matches, read_document, replayed, rows_equal
 
 from envs.moves import INDICATES, Options
-from envs.records import sources
-from envs.records.formats import WRITERS, read_document
+from envs.records import packing, sources
+from envs.records.formats import WRITERS
 from envs.records.record import RecordError
 from envs.records.replay import replay
 from envs.records.sources import Refusal, pieces_of, read_piece
@@ -49,6 +49,7 @@ def test_a_replayed_decision_is_the_live_one(name):
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_records_options_are_written_and_read(name):
     record, options = guided_matches()[0][0], Options(open_simples=False, last_wind=0)
+    record = replace(record, rounds=[one for one in record.rounds if not one.wind])
     assert (
         next(read_document(WRITERS[name][0](replace(record, options=options)).encode())).options
         == options
@@ -132,7 +133,7 @@ def test_a_file_that_cannot_be_read_is_named_with_its_reason(tmp_path, make, rea
 
 
 def test_a_file_that_unpacks_to_too_much_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(sources, "LARGEST_DOCUMENT", 2**20)
+    monkeypatch.setattr(packing, "LARGEST_DOCUMENT", 2**20)
     (tmp_path / "large").write_bytes(gzip.compress(b"[" + b" " * 2**22))
     assert "larger than 1 MB" in found_in(tmp_path / "large")[0].reason
 

@@ -4,6 +4,7 @@ import json
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,11 +13,12 @@ from tables import dealt, played_by
 
 import lsac
 from envs.moves import move_of
-from envs.records import mjai
+from envs.records import mjai_writing
 from envs.records.botzone import BOTZONE_NAMES as NAMES
-from envs.records.formats import MALFORMED
+from envs.records.botzone import KEEP_RUNNING
+from envs.records.record import MALFORMED
 from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PONG, STAND, WIN
-from lsac.bots.botzone import KEEP_RUNNING, BotzoneBot
+from lsac.bots.botzone import BotzoneBot
 from lsac.bots.mjai import MjaiBot
 
 BOT = [sys.executable, "-m", "lsac", "bot"]
@@ -57,7 +59,7 @@ def test_the_mjai_bot_plays_whole_matches_exactly_as_its_agent_does(tmp_path, ag
 
 def heard_by(seat):
     rounds = guided_matches()[0][0].rounds[:2]
-    return [event for played in rounds for event in mjai.EventWriter(played, seat).news()]
+    return [event for played in rounds for event in mjai_writing.EventWriter(played, seat).news()]
 
 
 def test_the_mjai_bot_greets_takes_lists_and_finds_its_seat_from_its_hand():
@@ -218,3 +220,92 @@ def test_a_mutated_message_never_crashes_a_bot(protocol):
         except MALFORMED:  # which the command words as its own
             refused += 1
     assert refused > 20
+
+
+CASES = Path(__file__).parents[2] / "envs" / "records" / "cases"
+
+
+def answers(events, agent="guide"):
+    bot = MjaiBot(lsac.load_agent(agent, "riichi"))
+    return [bot.reply([event]) for event in events]
+
+
+@pytest.mark.parametrize(("name", "last"), [("bot-kyoku-zero", "hora"), ("bot-can-act", "none")])
+def test_the_bot_answers_the_cases_as_it_should(name, last):
+    events = map(json.loads, (CASES / name / "in.jsonl").read_text().splitlines())
+    assert [one["type"] for one in answers(events, "lsac-plus")] == [*["none"] * 3, last]
+
+
+def whole_match(seat):
+    rounds = guided_matches()[0][0].rounds
+    told = (event for played in rounds for event in mjai_writing.EventWriter(played, seat).news())
+    return [{"type": "start_game", "id": seat}, *told]
+
+
+@pytest.mark.parametrize("first_kyoku", [0, 1])
+def test_the_bot_plays_the_same_behind_a_bridge_that_numbers_the_seats_from_it(first_kyoku):
+    events = whole_match(1)
+    bridged = [mjai_writing.turned_event(event, -1) for event in events]
+    for event in bridged:
+        event |= {"kyoku": event["kyoku"] - 1 + first_kyoku} if "kyoku" in event else {}
+    bridged[0] = {"type": "start_game", "id": 0}
+    direct = [mjai_writing.turned_event(one, -1) for one in answers(events, "lsac-plus")]
+    assert answers(bridged, "lsac-plus") == direct
+
+
+@pytest.mark.parametrize("junk", [None, "?", [], -1, {"a": 1}])
+def test_a_field_that_no_decision_needs_never_ends_the_bot(junk):
+    def spoilt(event):
+        keys = {"names", "kyoku", "honba", "kyotaku", "deltas", "ura_markers", "fan", "reason"}
+        keys |= {"target", "aka_flag", "logs"} | ({"actor"} if event["type"] == "hora" else set())
+        hands = [hand if "?" not in hand else junk for hand in event.get("tehais", [])]
+        return event | dict.fromkeys(keys, junk) | {"tehais": hands}
+
+    events = whole_match(2)
+    kinds = [[one["type"] for one in answers(own)] for own in (events, map(spoilt, events))]
+    assert kinds[0] == kinds[1] and "dahai" in kinds[0]
+
+
+def test_a_request_gets_the_decision_with_its_id_and_the_agent_is_asked_once():
+    class Counting(type(lsac.load_agent("guide"))):
+        asked = 0
+
+        def act(self, view, memory):
+            self.asked += 1
+            return super().act(view, memory)
+
+    events, agent = whole_match(0)[:3], Counting()
+    request = {"type": "request_action", "request_id": 7, "possible_actions": []}
+    *_, discard, requested, acknowledged = answers(
+        [*events, request, {"type": "action_ack", "request_id": 7}], agent
+    )
+    assert discard["type"] == "dahai" and requested == discard | {"request_id": 7}
+    assert (acknowledged, agent.asked) == ({"type": "none"}, 1)
+    events[-1] |= {"can_act": False}
+    assert answers([*events, request])[-2:] == [{"type": "none"}, requested]
+
+
+LOADED_LATE = """
+import gc, sys, lsac
+from numba.core.registry import CPUDispatcher
+from lsac.bots.botzone import BotzoneBot
+from lsac.bots.mjai import MjaiBot
+def loaded():
+    compiled = (one for one in gc.get_objects() if type(one) is CPUDispatcher)
+    return sum(len(one.overloads) for one in compiled), len(sys.modules)
+bot = {"riichi": MjaiBot, "mcr": BotzoneBot}[sys.argv[1]](lsac.load_agent("lsac-plus", sys.argv[1]))
+bot.rehearse()
+before = loaded()
+list(bot.replies(sys.stdin.read().splitlines()))
+assert loaded() == before and before[0] > 5, (before, loaded())
+"""
+
+
+@pytest.mark.parametrize("rules", ["riichi", "mcr"])
+def test_after_its_rehearsal_a_bot_neither_compiles_nor_imports(rules):
+    lines = map(json.dumps, whole_match(1))
+    if rules == "mcr":
+        lines = (request for game in chinese_games("lsac-plus", 8) for request, _ in game)
+    command = [sys.executable, "-c", LOADED_LATE, rules]
+    done = subprocess.run(command, input="\n".join(lines), capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -105,3 +105,14 @@ def test_agreement_is_counted_as_worked_out_by_hand():
     assert [figures["discard"][key] for key in ("decisions", "top1", "top3")] == [3, 1 / 3, 2 / 3]
     assert [figures["pong"][key] for key in ("decisions", "top1", "f1")] == [3, 2 / 3, 2 / 3]
     assert (figures["chow"]["top1"], figures["kong"]["top1"]) == (0, None)
+
+
+def test_a_players_style_in_records_is_that_of_the_match_on_both_sides(cli):
+    line = "evaluate --agent efficiency --vs guide --rules riichi --games 24 --save-games games"
+    match = as_json(cli, line)
+    for player, figures in (("efficiency", match), ("guide", match["vs_figures"])):
+        found = as_json(cli, f"records style games --player {player}")
+        keys = match["vs_figures"].keys() - {"rank_ci95"}
+        assert {key: found[key] for key in keys} == {key: figures[key] for key in keys}
+    assert match["mean_rank"] + match["vs_figures"]["mean_rank"] == pytest.approx(5)
+    assert match["mean_win"] > 1000 and "a win" in cli("records style games")[1]

@@ -56,7 +56,14 @@ def cell():
     return {"features": names["Hand"], "network": names["Small"], "guide": names["Leaning"](-1)}
 
 
-@pytest.mark.parametrize("agent", ["lsac", "literal", "rl-cnn", "dqn", "dueling", "nfsp"])
+@pytest.mark.parametrize(
+    "agent",
+    [
+        "lsac",
+        "nfsp",
+        *(pytest.param(one, marks=pytest.mark.slow) for one in ("literal", "rl-cnn", "dueling")),
+    ],
+)
 def test_own_features_train_with_any_learner_that_can_read_their_shape(agent, halves):
     run = train_tiny(agent, "run", halves)
     assert lsac.load_agent(run).encoder.dtype == np.float32

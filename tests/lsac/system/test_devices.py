@@ -13,7 +13,7 @@ from torch.utils._python_dispatch import TorchDispatchMode
 import lsac
 from agents.torch_habits import copy_of
 from envs.game import ONLY
-from lsac.roster.mjai_program import split_command
+from lsac.roster.programs.process import split_command
 from lsac.system import devices, files
 from lsac.training import driver
 from lsac.training.muon import Muon

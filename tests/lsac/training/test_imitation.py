@@ -5,11 +5,11 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from games import guided_matches, rows_equal, write_matches
+from games import guided_matches, read_document, rows_equal, write_matches
 from runs import final_bytes
 
 import lsac
-from envs.records.formats import WRITERS, read_document
+from envs.records.formats import WRITERS
 from lsac.arena.agreement import measure_agreement
 from lsac.records.dataset import Dataset, view_in
 from lsac.records.selection import TEST, TRAINING, split_of

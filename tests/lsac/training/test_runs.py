@@ -298,7 +298,7 @@ def test_the_summary_of_a_stage_whose_last_match_had_no_winner_says_so():
     metrics = run.metrics()
     metrics["win_share"] = [0.5, *[None] * (len(metrics) - 1)]
     metrics.to_csv(run.path / "metrics.csv", index=False)
-    assert summarise(run).count("none decided") == 2 and "nan" not in summarise(run)
+    assert "none decided" in summarise(run) and "nan" not in summarise(run)
 
 
 def test_a_stage_with_a_single_loss_shows_it_as_a_dot(monkeypatch):

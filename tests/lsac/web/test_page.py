@@ -12,7 +12,7 @@ from games import guided_matches
 from playwright.sync_api import expect, sync_playwright
 from runs import train_tiny
 
-from envs.records import mjai
+from envs.records import mjai_writing
 
 OFFLINE = ("quic", "gpu", "background-networking", "component-update", "sync")
 MARKUP = '<img src=x onerror="document.title=1">'
@@ -99,7 +99,7 @@ def test_the_keyboard_plays_a_reload_keeps_the_game_and_a_phone_shows_all_of_it(
 
 def test_an_uploaded_record_is_reviewed_and_its_names_stay_text(page, tmp_path):
     record = replace(guided_matches()[0][0], names=[MARKUP, "東風", "", "Di"])
-    (tmp_path / "my game.mjson").write_text(mjai.write(record), encoding="utf-8")
+    (tmp_path / "my game.mjson").write_text(mjai_writing.write(record), encoding="utf-8")
     (tmp_path / "error.html").write_text("<html>Not found</html>")
     page.click("nav >> text=Review")
     page.set_input_files("#record", tmp_path / "error.html")

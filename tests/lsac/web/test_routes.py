@@ -14,7 +14,7 @@ from tables import dealt, played_by
 
 import lsac
 from envs.game import take_rows
-from envs.records import mjai
+from envs.records import mjai_writing
 from envs.rules import RULES
 from envs.tiles import TILE_NAMES, format_tiles
 from lsac.web import guard, tables
@@ -139,7 +139,10 @@ def test_a_large_body_is_refused_whether_or_not_it_gives_its_length(client):
 
 def test_a_request_never_loads_a_path_or_code(client, tmp_path):
     (tmp_path / "mine.py").write_text("open('ran', 'w')")
-    run, record = train_tiny("dqn", tmp_path / "elsewhere"), mjai.write(guided_matches()[0][0])
+    run, record = (
+        train_tiny("dqn", tmp_path / "elsewhere"),
+        mjai_writing.write(guided_matches()[0][0]),
+    )
     for name in (
         "mine.py:Mine",
         str(run.path),
@@ -165,7 +168,7 @@ def test_the_page_asks_nothing_of_the_network(client):
 
 
 def test_a_review_lists_the_largest_disagreements_first(client):
-    record = gzip.compress(mjai.write(guided_matches()[0][0]).encode("utf-16"))
+    record = gzip.compress(mjai_writing.write(guided_matches()[0][0]).encode("utf-16"))
     review = client.post("/page/review?agent=efficiency&seat=1", content=record).json()
     gaps = [review["steps"][place]["gap"] for place in review["disagreements"]]
     assert gaps == sorted((step["gap"] for step in review["steps"]), reverse=True)[:10]
@@ -242,7 +245,7 @@ def test_a_typed_position_has_the_legal_actions_of_the_live_one(client, rules):
 
 
 def test_under_riichi_the_move_route_takes_mjai_events(client):
-    events = list(mjai.EventWriter(guided_matches()[0][0].rounds[0], 0).news())
+    events = list(mjai_writing.EventWriter(guided_matches()[0][0].rounds[0], 0).news())
     place = [
         n for n, event in enumerate(events) if (event["type"], event.get("actor")) == ("dahai", 0)
     ][3]

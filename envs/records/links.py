@@ -1,0 +1,58 @@
+"""Links to games. Those to Tenhou's viewer hold their game; the others only name it."""
+
+import html
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+from urllib.parse import unquote
+
+from envs.records.json_text import LOWERING_DECODER
+from envs.records.record import RecordError
+
+HOLDS_A_GAME = re.compile(r"#json=", re.IGNORECASE)
+TENHOU_LOG = re.compile(r"(?:\blog=|/log/\?|\.cgi\?)(\d{10}gm-[\w-]{1,40})")
+MAHJONG_SOUL_LOG = re.compile(r"\bpaipu=")
+ANY_LINK = re.compile("|".join(one.pattern for one in (HOLDS_A_GAME, TENHOU_LOG, MAHJONG_SOUL_LOG)))
+NOT_FETCHED = "and lsac downloads nothing"
+
+
+def advice_on(link: str) -> str:
+    """How to get a file that can be read. It is empty if the text is no link to a game."""
+    if HOLDS_A_GAME.search(link):
+        return "it is a link that holds its game. Paste it into a text file, and name that file"
+    if found := TENHOU_LOG.search(link):
+        return (
+            f"it is a link to a game on Tenhou's server, {NOT_FETCHED}. Open "
+            f"https://tenhou.net/0/log/?{found[1]} in a browser, and save what it gives as a file"
+        )
+    if MAHJONG_SOUL_LOG.search(link):
+        return (
+            f"it is a link to a game on Mahjong Soul's server, {NOT_FETCHED}. Export the game as "
+            "Tenhou JSON, with the downloadlogs browser script or with tensoul, and name that file"
+        )
+    return ""
+
+
+def _document_in(text: str) -> Any:
+    """The JSON at the start of a text. It may be escaped, for an address or for a page."""
+    joined = text.replace("\n", "").lstrip()  # mail and editors break long lines
+    for attempt in (
+        unquote(joined),
+        joined,
+        unquote(html.unescape(joined)),
+        joined.replace('\\"', '"'),
+    ):
+        with suppress(ValueError, RecursionError):
+            return LOWERING_DECODER.raw_decode(attempt)[0]
+    return RecordError("its link is broken or cut off")
+
+
+def documents_in(text: str) -> Iterator[Any]:
+    """For each link among other text: the document that it holds, or a RecordError."""
+    found = list(ANY_LINK.finditer(text))
+    for link, end in zip(found, [*(one.start() for one in found[1:]), len(text)], strict=False):
+        if HOLDS_A_GAME.match(link[0]):
+            yield _document_in(text[link.end() : end])
+        else:
+            yield RecordError(advice_on(link[0]))

@@ -1,0 +1,164 @@
+"""Writes mjai's events: for records, and for programs that play."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from envs.moves import (
+    ABORTS,
+    DECLARES,
+    DRAWS,
+    INDICATES,
+    IS_DEALT,
+    MAKES_KONG,
+    NINE_ORPHANS,
+    PONGS_IT,
+    STAKES,
+    STANDS,
+    THROWS,
+    WINS,
+    Move,
+    Options,
+    Round,
+    Win,
+)
+from envs.records.hidden_dora import lacks_under_dora
+from envs.records.mjai import CLAIMS, EAST_ONLY, HIDDEN, WIND_NAMES, Event
+from envs.records.record import (
+    Record,
+)
+from envs.records.riichi_shared import (
+    own_faces,
+    payments_of,
+    turned_list,
+)
+from envs.rules.riichi.walls import MJAI_NAMES
+from envs.tiles import NO_TILE, SEATS
+
+
+def start_game(names: list[str], options: Options) -> Event:
+    """The first event. mjai has no keys for two of the options, so those are our own."""
+    first = {"kyoku_first": EAST_ONLY * (not options.last_wind), "aka_flag": options.red_fives}
+    ours = {"kuitan": False} if not options.open_simples else {}
+    ours |= {"mahjong_soul": True} if options.mahjong_soul else {}
+    return {"type": "start_game", "names": names} | first | ours
+
+
+class EventWriter:
+    """Tells a round that an engine plays, as one seat may hear it, or in full."""
+
+    def __init__(self, played: Round, listener: int | None = None) -> None:
+        self.round, self.listener = played, listener
+        self.told = 0
+        self.mover, self.face = 0, NO_TILE  # of the last tile drawn, thrown or added to a pong
+        self.pongs: dict[int, list[int]] = {}
+
+    def news(self) -> list[Event]:
+        """The events since the last call."""
+        played, events = self.round, []
+        if not self.told:
+            events.append(self._start())
+        for move in played.moves[self.told :]:
+            if move[0] not in (WINS, ABORTS):
+                events.append(self.event_of(move))
+        if played.change is not None and self.told <= len(played.moves):
+            events += [*self._results(), {"type": "end_kyoku"}]
+        self.told = len(played.moves) + (played.change is not None)
+        return events
+
+    def event_of(self, move: Move) -> Event:
+        """A move's event, where the moves before it have been told."""
+        verb, seat, tile, flag = move
+        if verb in (INDICATES, STANDS, ABORTS):
+            dora = {"type": "dora", "dora_marker": MJAI_NAMES[tile]}
+            abort = {"type": "ryukyoku", "actor": seat, "reason": NINE_ORPHANS}
+            return dora if verb == INDICATES else abort if verb == ABORTS else {"type": "none"}
+        if verb in (DRAWS, THROWS):
+            self.mover, self.face = seat, tile
+            if verb == DRAWS:
+                return {"type": "tsumo", "actor": seat, "pai": self._name(tile, seat)}
+            return {
+                "type": "dahai",
+                "actor": seat,
+                "pai": MJAI_NAMES[tile],
+                "tsumogiri": bool(flag),
+            }
+        if verb in (DECLARES, STAKES):
+            return {"type": "reach" if verb == DECLARES else "reach_accepted", "actor": seat}
+        on_tile = {"actor": seat, "target": self.mover, "pai": MJAI_NAMES[self.face]}
+        if verb == WINS:
+            return {"type": "hora"} | on_tile
+        own = own_faces(move, self.face, added=verb == MAKES_KONG and tile in self.pongs)
+        if verb == PONGS_IT:
+            self.pongs[tile] = [self.face, *own]
+        if verb != MAKES_KONG:
+            return {"type": CLAIMS[verb], **on_tile, "consumed": _names(own)}
+        self.mover, self.face = seat, own[0]
+        if tile not in self.pongs:
+            return {"type": "ankan", "actor": seat, "consumed": _names(own)}
+        consumed = _names(self.pongs[tile])
+        return {"type": "kakan", "actor": seat, "pai": MJAI_NAMES[own[0]], "consumed": consumed}
+
+    def _name(self, face: int, owner: int) -> str:
+        return MJAI_NAMES[face] if self.listener in (None, owner) and face != NO_TILE else HIDDEN
+
+    def _start(self) -> Event:
+        played = self.round
+        dealt = [move for move in played.moves if move[0] == IS_DEALT]
+        self.told = len(dealt) + 1
+        hands = [
+            [self._name(f, seat) for _, to, f, _ in dealt if to == seat] for seat in range(SEATS)
+        ]
+        return {
+            "type": "start_kyoku",
+            "bakaze": WIND_NAMES[played.wind],
+            "dora_marker": MJAI_NAMES[played.moves[len(dealt)][2]],
+            "kyoku": played.dealer + 1,
+            "honba": played.honba,
+            "kyotaku": played.sticks,
+            "oya": played.dealer,
+            "scores": played.scores,
+            "tehais": hands,
+        }
+
+    def _results(self) -> list[Event]:
+        played = self.round
+        if not played.wins:
+            deltas = payments_of(played)
+            return [{"type": "ryukyoku", "reason": played.drawn_by, "deltas": deltas}]
+        return [self._win(win) for win in played.wins]
+
+    def _win(self, win: Win) -> Event:
+        """What a record did not tell is left out."""
+        played, event = self.round, self.event_of((WINS, win.seat, NO_TILE, 0))
+        event |= {} if played.unpriced else {"deltas": win.payments}
+        if not lacks_under_dora(played):
+            return event | {"ura_markers": _names(played.under), "fan": win.han, "fu": win.fu}
+        return event | ({"ura_markers": _names(played.under)} if played.under else {})
+
+
+def _names(faces: Iterable[int]) -> list[str]:
+    return [MJAI_NAMES[face] for face in faces]
+
+
+def turned_event(event: Event, steps: int) -> Event:
+    """An event of ours, with each seat's number grown by `steps`."""
+    seats = {
+        key: (event[key] + steps) % SEATS for key in ("actor", "target", "oya") if key in event
+    }
+    lists = ("names", "scores", "tehais", "deltas")
+    return event | seats | {key: turned_list(event[key], steps) for key in lists if key in event}
+
+
+def line_of(event: Any) -> str:
+    """An event on one line."""
+    return json.dumps(event, separators=(",", ":")) + "\n"
+
+
+def write(record: Record) -> str:
+    """A game whose rounds an engine has played, one event a line."""
+    events = [event for played in record.rounds for event in EventWriter(played).news()]
+    events = [start_game(record.names, record.options), *events, {"type": "end_game"}]
+    if record.first_seat:
+        events = [turned_event(event, record.first_seat) for event in events]
+    return "".join(map(line_of, events))

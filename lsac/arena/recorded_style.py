@@ -1,0 +1,79 @@
+"""`lsac records style`: a player's ranks and style in Riichi records, as a match reports them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from envs.game import ROUND, Outcome
+from envs.records.record import Record
+from envs.records.replay import Replayed
+from envs.records.riichi_shared import final_scores, summary_of
+from envs.rules import MJAI_RULES
+from envs.tiles import SEATS
+from lsac.arena.standings import described, standing_figures, standings_of
+from lsac.play.workers import INLINE, Workers
+from lsac.records.reading import Reading
+from lsac.records.selection import Selection, nothing_found, seats_of
+
+
+@dataclass(frozen=True)
+class RecordedStyle:
+    """docs/records.md explains the figures."""
+
+    player: str | None
+    matches: int  # those that are whole, which the ranks are of
+    figures: dict[str, Any]
+    reading: Reading
+
+    def to_dict(self) -> dict[str, Any]:
+        about = {"player": self.player, "matches": self.matches}
+        return about | self.figures | self.reading.to_dict()
+
+    def __str__(self) -> str:
+        rows = (f"  {label:<10} {text}" for label, text in described(self.figures).items())
+        head = f"{self.player or 'All players'}; the ranks are of {self.matches:,} whole matches"
+        return "\n".join([head, *rows, str(self.reading)])
+
+
+def _is_whole(game: Replayed) -> bool:
+    first, last = game.rounds[0], game.rounds[-1]
+    if game.faults or not last.change or (first.wind, first.dealer, first.honba) != (0, 0, 0):
+        return False
+    has_reached_the_end = (last.wind, last.dealer) >= (game.record.options.last_wind, SEATS - 1)
+    return has_reached_the_end or min(final_scores(last)) < 0
+
+
+def _standings(
+    player: str | None, reading: Reading, records: Iterator[Record]
+) -> tuple[list[np.ndarray], set[str]]:
+    selection, found = Selection(records, player), []
+    for game in reading.replayed(selection.games):
+        if rounds := [one for one in game.rounds if one.change and not one.unpriced]:
+            summaries = np.array([[summary_of(one) for one in rounds]], ROUND)
+            outcome = Outcome(
+                np.zeros(1), np.array([final_scores(rounds[-1])]), np.zeros(1), summaries
+            )
+            found.append(standings_of(outcome, np.array([seats_of(game.record, player)])))
+            found[-1]["places"] *= _is_whole(game)
+    return found, selection.names
+
+
+def style(
+    paths: Sequence[Path], player: str | None = None, workers: Workers = INLINE, quiet: bool = True
+) -> RecordedStyle:
+    """Of one player, or of all together."""
+    reading, games, names = Reading(), list[np.ndarray](), set[str]()
+    for own, seen in reading.study(
+        paths, MJAI_RULES.name, partial(_standings, player), workers, quiet
+    ):
+        games += own
+        names |= seen if player and not games else set()
+    if not games:
+        raise nothing_found(reading, player, names)
+    standings = np.array(games)
+    matches = int(standings["places"].any(axis=(1, 2)).sum())
+    return RecordedStyle(player, matches, standing_figures(standings), reading)

@@ -1,0 +1,30 @@
+"""Other people's programs in a seat. Each family speaks in its own way: see docs/bots.md."""
+
+from collections.abc import Callable
+from functools import partial
+
+from envs.errors import LsacError
+from envs.rules import PROTOCOLS, RULES
+from lsac.roster.programs import mjai
+from lsac.roster.programs.botzone import BotzoneProgram
+from lsac.roster.programs.process import words_of
+from lsac.roster.programs.seats import Program
+
+# By the beginning of an agent's name, as in `PROGRAMS` of agents/registry.py.
+FAMILIES: dict[str, Callable[[list[str]], Program]] = {
+    "mjai": partial(Program, mjai.EveryEvent),
+    "mjai-batch": partial(Program, mjai.InBatches),
+    "mjai-quiet": partial(Program, mjai.OnlyWhenAsked),
+    "botzone": BotzoneProgram,
+}
+
+
+def load_program(name: str, rules: str) -> Program:
+    """For a name such as `mjai:python bot.py`."""
+    family, _, command = name.partition(":")
+    own = PROTOCOLS[family.partition("-")[0]]
+    if RULES[rules] is not own:
+        raise LsacError(
+            f"a program of {own.protocol} plays only {own.name}. Add --rules {own.name}."
+        )
+    return FAMILIES[family](words_of(command))

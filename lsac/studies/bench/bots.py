@@ -1,0 +1,58 @@
+"""How long our bot takes to reply, as a server would see it: in another process, line by line."""
+
+import sys
+import time
+
+import numpy as np
+
+from envs.deals import Stream, deal_seeds
+from envs.moves import Options
+from envs.records.mjai_writing import EventWriter, line_of, start_game
+from envs.rules import PROTOCOLS, make_game
+from envs.rules.riichi.game import RiichiGame
+from envs.tiles import SEATS
+from lsac.play.rollout import Runner
+from lsac.roster.loading import load_agent
+from lsac.roster.programs.botzone import BotzoneProgram
+from lsac.roster.programs.process import Process
+from lsac.studies.bench.timing import Rows
+from lsac.studies.context import scaled, shipped
+
+AGENT = shipped("lsac-plus")
+GAMES = {"mjai": 4, "botzone": 40}
+
+
+def _messages(protocol: str, games: int) -> list[str]:
+    """What seat 0 is sent in some games of the agent against itself."""
+    rules, judge = PROTOCOLS[protocol].name, BotzoneProgram([])
+    game, agent = make_game(rules, games), load_agent(AGENT, rules).agent
+    runner = Runner(game, [agent] if isinstance(game, RiichiGame) else [agent, judge])
+    runner.play(deal_seeds(Stream.SELECTION, 0, 0, games), np.zeros((games, SEATS), np.int8))
+    if not isinstance(game, RiichiGame):
+        return [f"{one}\n" for own in judge.transcripts.values() for one in own.requests[0]]
+    events = []
+    for table in range(games):
+        events.append(start_game([""] * SEATS, Options()) | {"id": 0})
+        events += [event for one in game.rounds_of(table) for event in EventWriter(one, 0).news()]
+    return list(map(line_of, events))
+
+
+def replies(scale: float) -> Rows:
+    """The first reply counts from the start of the process."""
+    rows = []
+    for protocol, games in GAMES.items():
+        messages, seconds = _messages(protocol, scaled(games, scale, 1)), []
+        line = f"-m lsac bot --agent {AGENT} --protocol {protocol} --device cpu"
+        started, process = time.perf_counter(), Process([sys.executable, *line.split()], 0)
+        for message in messages:
+            process.send(message)
+            process.reply(message)
+            seconds.append(time.perf_counter() - started)
+            started = time.perf_counter()
+        process.stop()
+        later = 1000 * np.array(seconds[1:])
+        rows.append(
+            {"protocol": protocol, "replies": len(seconds), "seconds_to_the_first": seconds[0]}
+            | {"then_median_ms": float(np.median(later)), "slowest_ms": float(later.max())}
+        )
+    return rows

@@ -134,14 +134,15 @@ def _games(data: bytes) -> Iterable[Game]:
     start, text = _start(data), _whole_text(data)
     if is_botzone_text(data):
         return map(partial(_attempt, botzone.read_text), botzone.texts_in(text))
-    if start.startswith("<") and "<mjloggm" in start:
-        return map(partial(_attempt, tenhou_xml.read), tenhou_xml.documents_in(text))
-    is_json = start.startswith(("{", "[")) or not start
-    if is_json and links.ANY_LINK.search(text):  # a game may name its link, and a note begin so
-        is_json = any(isinstance(game, Record) for game in _from_json(values_or_errors(text)))
-    if is_json:
+    is_json, has_link = start.startswith(("{", "[")) or not start, links.has_link(text)
+    if is_json and not has_link:
         return _from_json(values_or_errors(text))
-    if links.ANY_LINK.search(text):
+    if tenhou_xml.ROOT.search(text):
+        return map(partial(_attempt, tenhou_xml.read), tenhou_xml.documents_in(text))
+    # A game may name its link; and a file's first game may be junk, such as a server's message.
+    if any(isinstance(game, Record) for game in _from_json(values_or_errors(text))):
+        return _from_json(values_or_errors(text))
+    if has_link:
         return _from_links(text)
     is_a_page = start.startswith("<") and IS_A_PAGE.search(start)
     return [

@@ -10,11 +10,17 @@ from urllib.parse import unquote
 from envs.records.json_text import LOWERING_DECODER
 from envs.records.record import RecordError
 
-HOLDS_A_GAME = re.compile(r"#json=", re.IGNORECASE)
+HOLDS_A_GAME = re.compile("#json=")
 TENHOU_LOG = re.compile(r"(?:\blog=|/log/\?|\.cgi\?)(\d{10}gm-[\w-]{1,40})")
 MAHJONG_SOUL_LOG = re.compile(r"\bpaipu=")
 ANY_LINK = re.compile("|".join(one.pattern for one in (HOLDS_A_GAME, TENHOU_LOG, MAHJONG_SOUL_LOG)))
+MARKS = ("#json=", "log=", "/log/?", ".cgi?", "paipu=")
 NOT_FETCHED = "and lsac downloads nothing"
+
+
+def has_link(text: str) -> bool:
+    """Most texts have none, which plain searches tell far sooner than the pattern does."""
+    return any(mark in text for mark in MARKS) and bool(ANY_LINK.search(text))
 
 
 def advice_on(link: str) -> str:

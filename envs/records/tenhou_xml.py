@@ -2,8 +2,8 @@
 
 import html
 import re
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import pairwise
 from urllib.parse import unquote
 from xml.parsers import expat
 from xml.sax.saxutils import quoteattr
@@ -57,6 +57,9 @@ ENDINGS = {
     RIVER_MANGAN: "nm",
 }
 ROOT = re.compile(r"<mjloggm\b", re.IGNORECASE)
+EDGES = re.compile(r"(?=<mjloggm\b)|(?<=</mjloggm>)", re.IGNORECASE)
+DOCTYPE = re.compile(r"<!doctype\s++(?!html)", re.IGNORECASE)
+AROUND = re.compile(r"<[?!][^<>]*>|</?\w+>|[\s\ufeff\0]")  # what may stand between games
 ATTRIBUTE = re.compile(r"""([\w:]{1,40})\s*=\s*("[^"]*"|'[^']*')""")
 TAG = re.compile(rf"<(\w+)((?:\s*+{ATTRIBUTE.pattern})++)\s*(?P<slash>/?)>")
 TILE_TAGS = {
@@ -199,18 +202,24 @@ def _well_formed(tag: re.Match[str]) -> str:
     return f"<{tag[1]}{attributes}{tag['slash']}>"
 
 
-def documents_in(text: str) -> list[str]:
-    """The games of a file, in which several may follow each other. Each ends with its root."""
-    starts = [root.start() for root in ROOT.finditer(text)][1:]
-    parts = (text[start:end] for start, end in pairwise([0, *starts, len(text)]))
-    return [re.split("(?i)(?<=</mjloggm>)", part)[0] if starts else part for part in parts]
+def documents_in(text: str) -> Iterator[str]:
+    """The games of a file, in which several may follow each other. Junk between them counts too."""
+    prolog = ""
+    for part in EDGES.split(text):
+        if ROOT.match(part):
+            yield prolog + part
+            prolog = ""
+        elif DOCTYPE.search(part):
+            prolog = part
+        elif AROUND.sub("", part):
+            yield part
 
 
 def _parsed(text: str) -> Record:
     reader, parser = _Reader(), expat.ParserCreate("utf-8")
     parser.StartElementHandler = reader.read
     parser.StartDoctypeDeclHandler = _refuse_doctype
-    parser.Parse(text.strip().rstrip("\0").encode(), True)
+    parser.Parse(text.strip().encode(), True)
     from_first_dealer(reader.record, reader.first_seat)
     return reader.record
 

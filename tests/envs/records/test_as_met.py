@@ -147,6 +147,15 @@ def test_a_game_that_is_cut_short_costs_no_neighbour(form, place, share):
     assert [one["game"] for one in found.refused] == [place + 1]
 
 
+@pytest.mark.parametrize("form", [*WRITERS, "judge"])
+@pytest.mark.parametrize("place", range(3))
+def test_a_servers_message_in_a_games_place_costs_no_neighbour(form, place):
+    games = [one_game(form, number) for number in range(3)]
+    games[place] = "<html><h1>502 Bad Gateway</h1></html>\n"
+    found = checked("".join(games))
+    assert (found.games, [one["game"] for one in found.refused]) == (2, [place + 1])
+
+
 def test_a_list_of_games_that_is_cut_or_spoilt_keeps_those_that_are_whole():
     games = [short("tenhou-json", number).strip() for number in range(3)]
     for text in (f"[{','.join(games)}]"[:-50], f"[{games[0]},{games[1]}"):

@@ -72,7 +72,7 @@ def test_decided_ends_with_the_deal_that_reaches_the_number():
 def test_a_match_of_almost_only_draws_stops_and_says_why():
     result = lsac.evaluate("random", vs="random", decided=100_000, max_games=1_000_000)
     assert result.games < 30_000
-    assert "--max-games" in result.stopped in str(result)
+    assert "`max_games`" in result.stopped in str(result)
     nothing = lsac.evaluate("random", vs="random", games=2)
     assert (nothing.win_share, nothing.ci95, nothing.draw_rate) == (None, (0, 1), 1)
 

@@ -208,7 +208,7 @@ def test_a_run_of_another_learner_goes_on_by_its_own_recipe():
 
 def test_self_play_needs_a_guided_stage_or_an_explicit_choice(tmp_path):
     with pytest.raises(
-        lsac.LsacError, match=r"lsac train --agent rl-cnn --stage guided.*--from-scratch"
+        lsac.LsacError, match=r"lsac.train\(agent='rl-cnn', stage='guided'.*from_scratch=True"
     ):
         train_tiny("rl-cnn", None, stage="selfplay")
     assert not (tmp_path / "runs").exists()

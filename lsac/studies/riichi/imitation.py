@@ -12,6 +12,7 @@ from lsac.studies.context import Parts, Setup, minutes
 TOP_LOBBY = ("tenhou/houou",)
 EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
 SECOND_ROUND = {"imitate.games": 3600, "imitate.actor_rate": 3e-3}  # of suphx, on all the data
+LAST_PASS = {"imitate.passes": 1, "imitate.actor_rate": 4e-4, "imitate.measurements": 1}  # of Gao's
 # Suphx's Table 3; the thesis' Table 6.2 and its section 7.7.
 PAPERS_DISCARDS = (
     ("Suphx paper", 15_000_000, 0.767, None),
@@ -61,11 +62,16 @@ def accuracy(setup: Setup) -> Parts:
             setup.trained("suphx", "riichi", "suphx-all", more, everything),
             everything,
         ),
-        **{
-            f"{name}, all data": (setup.trained(name, "riichi", records=everything), everything)
-            for name in ("gao-cnn", "gao-gru")
-        },
     }
+    for name in ("gao-cnn", "gao-gru"):
+        wide = setup.trained(name, "riichi", records=everything)
+        last = setup.trained(
+            name, "riichi", f"{name}-top", LAST_PASS | {"start": str(wide.path)}, top
+        )
+        runs |= {
+            f"{name}, all data": (wide, everything),
+            f"{name}, and then top lobby": (last, top),
+        }
     discards, calls = [], []
     for label, (run, paths) in runs.items():
         found, data = _tested(setup, run), Dataset(paths, "riichi")
@@ -107,8 +113,9 @@ def accuracy(setup: Setup) -> Parts:
         "On the held-out tenth of the top-lobby games, without forced moves; 95% intervals over "
         "games. Our data sizes count decisions of all kinds, and the papers' only discards. The "
         "papers tested on other games, and the thesis left out the rounds in which the player "
-        "lost more than 1,500 points. The second row goes on from the first, and its decisions "
-        "seen and minutes come on top."
+        "lost more than 1,500 points. A row with 'and then' goes on from the one above, and its "
+        "decisions seen and minutes come on top. Gao's two networks learn from the same choices; "
+        "the GRU's count also has the forced moves, which it only watches."
     )
     return {
         "discards": Table("Discards", discards, note),

@@ -28,7 +28,7 @@ STUDIES = {
     "rules/strength": Listing("rules:strength", 5, "lsac-plus under standard, popular and mcr"),
     "rules/records": Listing("rules:records", 10, "Recorded rounds that replay exactly", True),
     "riichi/strength": Listing("riichi.strength:strength", 20, "The shipped Riichi agent", True),
-    "riichi/imitation": Listing("riichi.imitation:accuracy", 180, "Accuracy on unseen games", True),
+    "riichi/imitation": Listing("riichi.imitation:accuracy", 170, "Accuracy on unseen games", True),
     "riichi/encodings": Listing("riichi.imitation:encodings", 20, "The thesis' planes", True),
     "riichi/predictor": Listing("riichi.ladder:predictor", 10, "Suphx's reward predictor", True),
     "riichi/ladder": Listing("riichi.ladder:ladder", 60, "Suphx's steps, one by one", True),

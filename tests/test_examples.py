@@ -13,7 +13,8 @@ import lsac
 
 
 @pytest.fixture(autouse=True)
-def examples(root, tmp_path):
+def examples(root, tmp_path, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # other tests have the other cores
     shutil.copytree(
         root / "examples", tmp_path / "my files", ignore=shutil.ignore_patterns("node_*")
     )

@@ -167,7 +167,7 @@ def test_keep_best_ends_with_the_weights_that_measured_best():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "already holds a finished guided stage.*--overwrite"),
+        ({}, "already holds a finished guided stage.*overwrite=True"),
         ({"stage": "selfplay"}, "already holds a finished selfplay"),
         ({"resume": True, "seed": 5}, "trained with seed = 0, not 5"),
         ({"resume": True, "games": 999}, "trained with guided.games = 24"),

@@ -34,6 +34,9 @@ KNITS = tuple(kind_bits("147{}258{}369{}".format(*suits)) for suits in permutati
 # The kind to which each dora indicator points.
 DORA_AFTER = np.array([TILE_NAMES.index(_after(name)) for name in TILE_NAMES])
 
+# For each number of ranks up to two, the kinds that have a kind so far above them in their suit.
+BELOW = SUITED, of_ranks("12345678"), of_ranks("1234567")
+
 Layers = tuple[int, int, int, int]
 NO_TILES = 0, 0, 0, 0
 _above = compared(KINDS, ">")
@@ -43,6 +46,25 @@ _above = compared(KINDS, ">")
 def by_suit(kinds: int) -> tuple[int, int, int]:
     """Each suit's part of a set, as a bit for each rank."""
     return kinds & RANK_BITS, kinds >> RANKS & RANK_BITS, kinds >> 2 * RANKS & RANK_BITS
+
+
+@kernel
+def beside(kinds: int, ranks: int) -> int:
+    """The kinds that are so many ranks from one in a set, in the same suit."""
+    return (kinds & BELOW[ranks]) << ranks | kinds >> ranks & BELOW[ranks]
+
+
+@kernel
+def near_kinds(kinds: int) -> int:
+    """The kinds that can share a set with one in a set."""
+    return kinds | beside(kinds, 1) | beside(kinds, 2)
+
+
+@kernel
+def completing_runs(kinds: int) -> int:
+    """The kinds that make a run with two in a set."""
+    low, middle, high = kinds & BELOW[2], kinds >> 1 & BELOW[2], kinds >> 2 & BELOW[2]
+    return middle & high | (low & high) << 1 | (low & middle) << 2
 
 
 @kernel

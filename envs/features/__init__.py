@@ -18,11 +18,13 @@ from envs.features import (
     full,
     gao,
     oracle,
+    outlook,
     planes,
     rlcard_rows,
     table_planes,
     tile_rows,
 )
+from envs.features.beliefs import Believe
 from envs.features.cells import ACTION_AT, Groups, starts
 from envs.features.own import Features, checked_features, checked_shape
 from envs.game import Hidden, View
@@ -37,6 +39,21 @@ class Oracle:
     cells: tuple[slice, ...]  # of a batch of features
     reveal: Callable[[View, Hidden, np.ndarray], None]  # fills them in a batch
     is_extra: bool = False  # the features are made for fair play, in which these cells stay zero
+
+    def revealed(
+        self,
+        features: np.ndarray,
+        view: View,
+        hidden: Hidden,
+        sight: float = 1.0,
+        rng: np.random.Generator | None = None,
+    ) -> np.ndarray:
+        """Fill the hidden cells of a view's features, each with the probability `sight`."""
+        self.reveal(view, hidden, features)
+        if sight < 1:
+            assert rng
+            self.fade(features, sight, rng)
+        return features
 
     def fade(self, features: np.ndarray, sight: float, rng: np.random.Generator) -> None:
         """Keep each hidden cell with the chance `sight`, and set the others to zero.
@@ -59,6 +76,9 @@ class Encoder:
     oracle: Oracle | None = None
     dtype: Any = np.int8
     bounds: tuple[float, float] = -128, 127
+    position: Groups = field(default_factory=dict)  # the columns of a last row, beside `groups`
+    # If some columns are for beliefs: `encode`, given what turns clues into beliefs.
+    encode_believing: Callable[[View, Believe], np.ndarray] | None = None
 
     @property
     def actions(self) -> int:
@@ -67,14 +87,9 @@ class Encoder:
     def encode_with(
         self, view: View, hidden: Hidden, sight: float = 1.0, rng: np.random.Generator | None = None
     ) -> np.ndarray:
-        """An oracle's features, each hidden cell kept with the chance `sight`."""
+        """An oracle's features, each hidden cell kept with the probability `sight`."""
         assert self.oracle
-        features = self.encode(view)
-        self.oracle.reveal(view, hidden, features)
-        if sight < 1:
-            assert rng
-            self.oracle.fade(features, sight, rng)
-        return features
+        return self.oracle.revealed(self.encode(view), view, hidden, sight, rng)
 
 
 def _planes(rules: str) -> Encoder:
@@ -104,6 +119,14 @@ def _lookahead(rules: str) -> Encoder:
     return Encoder(1, (rows, starts(groups)[-1]), encode, rules, groups)
 
 
+def _outlook(rules: str) -> Encoder:
+    if RULES[rules].has_quirks:
+        raise LsacError("the features 'outlook' need one of the real rule sets. Use 'lookahead'.")
+    groups, position = outlook.groups_of(RULES[rules]), outlook.position_of(RULES[rules])
+    shape, encode = (action_rows.MOST_LEGAL + 1, starts(groups)[-1]), outlook.outlook
+    return Encoder(1, shape, encode, rules, groups, position=position, encode_believing=encode)
+
+
 def _lookahead_by_action(rules: str) -> Encoder:
     """The same rows, each at its action's place, for ordinary networks."""
     packed = _lookahead(rules)
@@ -118,12 +141,14 @@ def _lookahead_by_action(rules: str) -> Encoder:
 
 
 def _widened(plain: Encoder, shape: tuple[int, ...], part: Oracle, groups: Groups) -> Encoder:
-    def encode(view: View) -> np.ndarray:
-        features = np.zeros((len(view.seat), *shape), np.int8)
-        features[:, *map(slice, plain.shape)] = plain.encode(view)
+    def encode(view: View, believe: Believe | None = None) -> np.ndarray:
+        features, believing = np.zeros((len(view.seat), *shape), np.int8), plain.encode_believing
+        own = believing(view, believe) if believing and believe else plain.encode(view)
+        features[:, *map(slice, plain.shape)] = own
         return features
 
-    return replace(plain, shape=shape, encode=encode, groups=groups, oracle=part)
+    wide = replace(plain, shape=shape, encode=encode, groups=groups, oracle=part)
+    return replace(wide, encode_believing=encode) if plain.encode_believing else wide
 
 
 def _planes_oracle(rules: str) -> Encoder:
@@ -133,8 +158,8 @@ def _planes_oracle(rules: str) -> Encoder:
     return _widened(plain, (plain.shape[0] + oracle.PLANES, *plain.shape[1:]), part, {})
 
 
-def _lookahead_oracle(rules: str) -> Encoder:
-    plain = _lookahead(rules)
+def _rows_oracle(make_plain: Callable[[str], Encoder], rules: str) -> Encoder:
+    plain = make_plain(rules)
     groups, cells = plain.groups | oracle.ROW_GROUPS, np.s_[:, :, plain.shape[1] :]
     part = Oracle(cells, lambda view, hidden, out: oracle.fill_rows(view, hidden, out, out[cells]))
     return _widened(plain, (plain.shape[0], starts(groups)[-1]), part, groups)
@@ -157,16 +182,17 @@ def _require_riichi(features: str, rules: str) -> None:
         raise LsacError(f"the features '{features}' describe only Riichi. Use --rules riichi.")
 
 
-def _suphx(rules: str) -> Encoder:
-    _require_riichi("suphx", rules)
-    groups = tile_rows.ROW_GROUPS | oracle.ROW_GROUPS
+def _suphx(rules: str, two_steps: bool = False) -> Encoder:
+    _require_riichi("suphx" + "-outlook" * two_steps, rules)
+    groups = tile_rows.ROW_GROUPS | (tile_rows.OF_OUTLOOK if two_steps else {}) | oracle.ROW_GROUPS
     first, width = starts(groups)[-2:]
 
     def reveal(view: View, hidden: Hidden, out: np.ndarray) -> None:
         oracle.fill_tiles(view, hidden, out[:, :KINDS, first : first + len(oracle.TILE_COLUMNS)])
         oracle.fill_rows(view, hidden, out[:, KINDS:], out[:, KINDS:, first:])
 
-    shape, encode = (KINDS + action_rows.MOST_LEGAL, width), partial(tile_rows.tile_rows, width)
+    shape = (KINDS + action_rows.MOST_LEGAL, width)
+    encode = partial(tile_rows.with_outlook if two_steps else tile_rows.tile_rows, width)
     return Encoder(
         1, shape, encode, rules, groups, Oracle(np.s_[:, :, first:], reveal, is_extra=True)
     )
@@ -184,9 +210,12 @@ ENCODERS: dict[str, Callable[[str], Encoder]] = {
     "full": _full,
     "planes-oracle": _planes_oracle,
     "lookahead": _lookahead,
-    "lookahead-oracle": _lookahead_oracle,
+    "lookahead-oracle": partial(_rows_oracle, _lookahead),
     "lookahead-by-action": _lookahead_by_action,
+    "outlook": _outlook,
+    "outlook-oracle": partial(_rows_oracle, _outlook),
     "table": _table,
     "suphx": _suphx,
+    "suphx-outlook": partial(_suphx, two_steps=True),
     **{name: partial(_gao, name) for name in gao.LAYOUTS},
 }

@@ -96,7 +96,7 @@ class _Opponent(NamedTuple):
     unchanged: int
 
 
-class _Decision(NamedTuple):
+class Decision(NamedTuple):
     """What all the rows of one decision share."""
 
     row: int
@@ -105,6 +105,16 @@ class _Decision(NamedTuple):
     valued: int
     drawn: int  # the kind, or NO_TILE
     melded: Layers  # the viewer's own
+
+
+@kernel
+def decision_of(view: View, row: int, best: int) -> Decision:
+    """For one row of a view."""
+    face, melded = view.details[row].drawn, layers_of(view.melds[row, view.seat[row]])
+    drawn = NO_TILE if face == NO_TILE else KIND_OF[face]
+    return Decision(
+        row, best, layers_of(view.unseen[row]), valued_honours(view, row), drawn, melded
+    )
 
 
 @kernel
@@ -130,9 +140,10 @@ def _opponent(view: View, row: int, offset: int) -> _Opponent:
 
 
 @kernel
-def _put_own(
-    view: View, ahead: Afterstates, place: int, now: _Decision, tile: int, cells: np.ndarray
+def put_own(
+    view: View, ahead: Afterstates, place: int, now: Decision, tile: int, cells: np.ndarray
 ) -> None:
+    """The groups up to `value`."""
     action, hand, best = PLAIN[ahead.action[place]], ahead.hand[place], now.best
     chow = action in (CHOW, CHOW_MIDDLE, CHOW_LOWEST)
     melding = action == PONG, chow, action == GONG, OWN_GONG <= action < RIICHI
@@ -158,7 +169,8 @@ def _put_own(
 
 
 @kernel
-def _put_routes(ahead: Afterstates, place: int, best: int, cells: np.ndarray) -> None:
+def put_routes(ahead: Afterstates, place: int, best: int, cells: np.ndarray) -> None:
+    """The group `routes`."""
     distances, useful = ahead.route_distance, ahead.route_useful
     limit = REACH + 1 + max(1, min(ahead.distance[best] * 1, distances[best, 0] + 1))
     for route in range(distances.shape[1]):
@@ -198,7 +210,7 @@ def _standing(view: View, row: int) -> tuple[int, int, int]:
 
 
 @kernel
-def _dora_near(dora: Layers, tile: int) -> int:
+def dora_near(dora: Layers, tile: int) -> int:
     """Three for each dora that is the tile itself, two for each beside it, and one for the next."""
     around = NEIGHBOURS[tile]
     beside, further = 1 << around[2] | 1 << around[4], 1 << around[1] | 1 << around[5]
@@ -232,7 +244,7 @@ def _put_riichi(
     threats = others[0].declared + others[1].declared + others[2].declared
     for place in range(first, end):
         count, risk = risks.dora[place] * 1, _risk(others, risks.danger[place])
-        of_dora = count, most_dora - count, _dora_near(dora, the_tile(view, ahead, place))
+        of_dora = count, most_dora - count, dora_near(dora, the_tile(view, ahead, place))
         of_risk = threats, risk, max(0, risk - least_risk)
         put(rows[place - first], first_column, (*of_dora, *own, *of_risk, *standing))
 
@@ -243,15 +255,12 @@ def _fill(view: View, ahead: Afterstates, risks: Risks, features: np.ndarray) ->
     first = 0
     while first < len(ahead.row):
         row, (end, best) = ahead.row[first], shared.span_of(ahead, first)
-        face, melded = view.details[row].drawn, layers_of(view.melds[row, view.seat[row]])
-        drawn = NO_TILE if face == NO_TILE else KIND_OF[face]
-        unseen, valued = layers_of(view.unseen[row]), valued_honours(view, row)
-        now = _Decision(row, best, unseen, valued, drawn, melded)
+        now = decision_of(view, row, best)
         others = _opponent(view, row, 1), _opponent(view, row, 2), _opponent(view, row, 3)
         for place in range(first, end):
             cells, tile = features[row, place - first], the_tile(view, ahead, place)
-            _put_own(view, ahead, place, now, tile, cells)
-            _put_routes(ahead, place, best, cells[ROUTES_AT:])
+            put_own(view, ahead, place, now, tile, cells)
+            put_routes(ahead, place, best, cells[ROUTES_AT:])
             for index in range(SEATS - 1):
                 danger = risks.danger[place, index] * 1
                 _put_opponent(others[index], danger, tile, cells[SEATS_AT + PER_OPPONENT * index :])

@@ -19,6 +19,7 @@ REACH = 2  # ranks on either side of a tile that can share a run with it
 AROUND = range(-REACH, REACH + 1)
 EDGES = of_ranks("1289")
 MOST_USEFUL_LOST = 16  # so that the large losses of hopeless actions do not drown the small ones
+POINTS_UNIT = 250.0  # a column counts Riichi's points in these
 ACTION_AT = 0  # this column holds the action plus one, or 0 in an unused row
 
 HAND: dict[str, float] = {
@@ -48,6 +49,18 @@ INWARDS[:, REACH] = range(KINDS)
 def starts(groups: Groups) -> list[int]:
     """The first column of each group, and then the number of columns."""
     return np.cumsum([0, *map(len, groups.values())]).tolist()
+
+
+def row_of_action(rows: np.ndarray, actions: np.ndarray) -> np.ndarray:
+    """(n, rows, columns), (n,) -> (n, 1, columns)."""
+    place = (rows[:, :, ACTION_AT] == actions[:, None] + 1).argmax(axis=1)
+    return rows[np.arange(len(rows)), place, None]
+
+
+@kernel
+def byte(number: float) -> int:
+    """The nearest number that fits in a cell."""
+    return int(max(-127.0, min(number, 127.0)) + 127.5) - 127
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Writes docs/features.md from the encoders' own layouts: `python -m envs.features.manual`.
 
-A column that has no meaning in the tables below is an error, so the page cannot fall behind.
+A column that has no meaning in `meanings.py` is an error, so the page cannot fall behind.
 """
 
 import re
@@ -9,142 +9,23 @@ from contextlib import suppress
 from math import prod
 
 from envs.errors import LsacError
-from envs.features import ENCODERS, action_rows, full, gao, oracle, table_planes, tile_rows
+from envs.features import ENCODERS, action_rows, full, gao, oracle, outlook, table_planes, tile_rows
 from envs.features.cells import Groups, starts
+from envs.features.meanings import (
+    HIDDEN_OF_AN_ACTION,
+    HIDDEN_OF_AN_OPPONENT,
+    OF_A_KIND,
+    OF_A_KIND_AND_SEAT,
+    OF_AN_ACTION,
+    OF_AN_OPPONENT,
+    OF_OUTLOOK,
+    OF_THE_POSITION,
+    OF_THE_POSITION_AND_SEAT,
+    OF_THE_TABLE,
+)
 from envs.rules import DEFAULT_RULES, MJAI_RULES, RULES
 from envs.tiles import SEATS
 
-# The meanings are by a column's name without its number: `held-1` and `held+2` are both `held`.
-OF_AN_ACTION = {
-    "number": "The action's number plus 1; 0 in an unused row",
-    **{name: f"1 if the action is a {name}" for name in ("pong", "chow")},
-    "gong": "1 if it claims a kong",
-    "own_gong": "1 if it makes a kong from the hand",
-    "stand": "1 if it lets the tile on offer pass",
-    "win": "1 if it declares a win",
-    "wins": "1 if it ends the game with a win",
-    "riichi": "1 if it declares riichi",
-    "abort": "1 if it ends the round for nine terminals and honours",
-    "red": "1 if it gives up a red five that it could keep",
-    "honour": "1 if the tile is an honour",
-    "from_edge": "The tile's ranks from the nearer end of its suit",
-    "melds": "The viewer's melds",
-    "pairs": "Kinds held exactly twice",
-    "triplets": "Kinds held three times or more",
-    "held": "Copies held of the tile and its neighbours, from the nearer end of its suit inwards",
-    "distance": "Tiles still needed for a win, which is shanten plus 1",
-    "steps_lost": "The distance less that after the most efficient action",
-    "ready": "1 if one more tile wins",
-    "useful": "Unseen tiles that shorten the distance",
-    "useful_lost": "How many fewer than after the most efficient action, at the same distance",
-    "waits": "The useful tiles, if the hand is ready",
-    "useful_honours": "The useful tiles that are honours",
-    "useful_edges": "Those of rank 1, 2, 8 or 9",
-    "useful_pongs": "Those that make a pair into a pong",
-    "pongs": "Unseen tiles that make a pair into a pong",
-    "winning_pongs": "Those that also win",
-    "honour_pongs": "Those that are honours",
-    "edge_pongs": "Those of rank 1, 2, 8 or 9",
-    "wall": "Tiles left in the wall",
-    "unseen": "Unseen copies of the tile and of its neighbours, in the same order as `held`",
-    "concealed": "1 if no meld was claimed",
-    "valued": "1 if a pong of the tile scores for the viewer",
-    "drawn": "1 if the tile was just drawn",
-    "of_group": "Tiles of the tile's suit, or honours, in the hand and its melds",
-    "worth": "A ready hand's mean fan, or its han without riichi and dora",
-    "only_drawn": "Unseen tiles that win only if self-drawn",
-    "dora": "Dora in the hand and its melds, red fives included",
-    "dora_lost": "How many fewer than after the action that keeps the most",
-    "dora_near": "3 for each dora that is the tile, 2 for each beside it, 1 for each beyond that",
-    "dealer": "1 if the viewer is the dealer",
-    "declared": "1 if the viewer has declared riichi",
-    "threats": "Opponents in riichi",
-    "risk": "The sum of `danger` over those opponents",
-    "extra_risk": "That less the risk of the safest discard",
-    "rank": "The viewer's rank, from 0",
-    "lead": "Its points less those of the best other seat, in thousands",
-    "rounds_left": "Rounds to come, without repeats",
-}
-OF_AN_OPPONENT = {
-    "melds": "Its melds",
-    "claim_from": "1 if it threw the tile on offer",
-    "riichi": "1 if it has declared riichi",
-    "danger": "An estimate that the discard wins for it if it is ready, in half per cent",
-    "danger_if_open": "That, times its melds",
-    "thrown_of_group": "Its discards of the tile's suit, or of honours",
-    "melded_of_group": "Its melds of that suit, or of honours",
-    "unchanged": "The latest turns in a row on which it threw the tile that it drew",
-}
-HIDDEN_OF_AN_ACTION = {
-    "in_wall": "The hand's useful tiles that are really in the wall",
-    "draw_useful": "1 if the viewer's next, second or third draw is useful",
-}
-HIDDEN_OF_AN_OPPONENT = {
-    "distance": "Its distance from a win",
-    "in_wall": "Its useful tiles in the wall",
-    "first_useful": "3 if its next draw helps it, down to 0 if none of its next three does",
-    "useful_to": "1 if the discard is useful to it",
-    "wins_on": "1 if the discard completes its hand",
-    "holds": "Its copies of the discard",
-}
-OF_A_KIND = {
-    "held": "1 if at least so many copies are held",
-    "unseen": "1 if at least so many are unseen",
-    "red": "1 for a five whose red copy is held",
-    "drawn": "1 for the tile just drawn",
-    "offer": "1 for the tile on offer",
-    "dora": "How many indicators point to it",
-    "valued": "1 if its pong scores for the viewer",
-    "own_wind": "1 for the viewer's wind",
-    "round_wind": "1 for the round's wind",
-    "useful_to_best": "1 if it is useful after the most efficient action",
-    "useful_to_some": "1 if it is useful after any action of the same distance",
-    "wall": "Tiles left in the wall",
-    "round": "The round's number, from 0 for East 1",
-    "honba": "The repeat counters",
-    "sticks": "The deposits on the table",
-    "points": "The viewer's points, in thousands",
-    "distance": "The viewer's distance after its most efficient action",
-}
-OF_A_KIND_AND_SEAT = {
-    "thrown": "Copies that the seat has thrown",
-    "from_hand": "Those that it had not just drawn",
-    "early": "Those among its first six discards",
-    "recent": "12 if it is the seat's latest discard, and 1 less for each since",
-    "last": "1 for its latest discard",
-    "last_from_hand": "1 for the latest that it had not just drawn",
-    "declared_with": "1 for the discard with which it declared riichi",
-    "safe": "1 if it has thrown the kind, or let it pass since its hand last changed",
-    "danger": "An estimate that the kind wins for it if it is ready, in half per cent",
-    "melded": "Copies in its melds",
-    "riichi": "1 if it has declared riichi",
-    "melds": "Its melds",
-    "dealer": "1 if it is the dealer",
-    "lead": "Its points less the viewer's, in thousands",
-}
-IN_A_HAND = {
-    "held": "whether it holds one, two and three",
-    "beside": "kinds held one rank away",
-    "near": "and two ranks away",
-    "makes_run": "whether the kind makes a run",
-    "spare": "whether it can go at no loss",
-    "others_win": "whether another opponent wins on it",
-    "others_claim": "or gains by claiming it",
-    "in_wall": "its copies in the wall",
-    "distance": "the hand's distance",
-}
-OF_THE_TABLE = {
-    "rows": "The rows of `lookahead`",
-    "own_needs": "For each of those actions and each kind: 1 if it is useful, plus 2 if it wins",
-    "shown": "For each seat and kind: copies thrown; 4 for its latest discard, down to 1; copies "
-    "melded; ranks from the end of the suit",
-    "latest": "The tile on offer or just drawn, plus 1; and the seat that threw it",
-    "oracle_rows": "Hidden: the columns that `lookahead-oracle` adds",
-    "needs": "Hidden: as `own_needs`, for each opponent's hand",
-    "hands": "Hidden: for each seat and kind, "
-    + "; ".join(dict.fromkeys(IN_A_HAND[name.rstrip("123")] for name in table_planes.IN_HAND)),
-    "coming": "Hidden: the next tiles of the wall, plus 1",
-}
 PAGE = """\
 # Features
 
@@ -161,7 +42,7 @@ others are int8.
 
 The *hidden* cells of an encoder hold tiles that no seat may see. They are zero unless [an
 oracle](suphx.md) or [the tree search](search.md) fills them. The environments refuse `table` and
-the two `-oracle` encoders.
+the `-oracle` encoders.
 
 ## `planes` and `planes-oracle`
 
@@ -183,7 +64,7 @@ that includes the order of the discards.
 Each legal action has a row that describes the hand after it. `lookahead` has these rows in the
 order of the actions, and then rows of zeros. `lookahead-by-action` has each row at its action's
 number, so that any network can read it. *The tile* is the one that leaves the hand, or that is
-declined. A claim or a riichi is followed by its quickest discard. Divide a column by its typical
+declined. A call or a riichi is followed by its quickest discard. Divide a column by its typical
 size to bring it near 1.
 
 Under `{default}`:
@@ -208,7 +89,26 @@ Under `{riichi_name}`, these follow:
 
 {hidden}
 
-## `suphx`
+## `outlook` and `outlook-oracle`
+
+These are the features of [`lsac-plus`](lsac-plus.md) under the real rules. Each legal action has
+a row, which begins with the groups of `lookahead` up to `value`, and then the routes. The table has
+the rest, with the columns as they are under `{riichi_name}`. Under other rules, the groups `riichi`
+and `standing` are left out.
+
+A *price* is what a hand pays. Under Riichi, prices and worths are in units of 250 points; under
+`mcr` a price is in fan. The group `seats` holds a learner's own beliefs about its opponents. It
+stays zero without a learner that has any, as in an environment.
+
+{outlook}
+
+The last row describes the position:
+
+{position}
+
+`outlook-oracle` adds the same hidden columns as `lookahead-oracle`.
+
+## `suphx` and `suphx-outlook`
 
 The first 34 rows describe the kinds:
 
@@ -217,7 +117,8 @@ The first 34 rows describe the kinds:
 The other 16 are the rows of `lookahead`, with the kind of the tile in column {tile_at}. From column
 {hidden_at} on, all is hidden: in an action's row the columns of `lookahead-oracle`, and in a kind's
 row the copies in each other hand and in the wall, and whether it is one of the viewer's next three
-draws.
+draws. `suphx-outlook` puts the groups `shape`, `second_step` and `riichi` of `outlook` before the
+hidden columns.
 
 ## `table`
 
@@ -229,7 +130,7 @@ One flat row, here under `{table_rules}`. Only the width of `rows` depends on th
 
 The last axis counts the planes. Each is 34 kinds by 4 copies, set as in `planes`, or is all ones
 for a sign that holds. In `gao-56-one-hot`, one of five cells is set instead. A *moment* is the
-present, or the time after one of the viewer's earlier draws or claims. [Learning from
+present, or the time after one of the viewer's earlier draws or calls. [Learning from
 records](imitation.md) says what each layout is for.
 
 {gao}
@@ -266,7 +167,7 @@ def _columns(
     families: dict[tuple[str, str, str], list[tuple[int, str, float]]] = {}
     columns = ((group, *column) for group, own in groups.items() for column in own.items())
     for place, (group, name, size) in enumerate(columns, first):
-        is_a_seats = "+" in name and group in ("seats", "rivers", "oracle")
+        is_a_seats = "+" in name and group in ("seats", "rivers", "oracle", "table", "standing")
         stem = re.sub(r"[+-]?\d", "", name)
         meaning = f"For each seat. {of_a_seat[stem]}" if is_a_seats else own[stem]
         families.setdefault((group, stem, meaning), []).append((place, name, size))
@@ -319,7 +220,13 @@ def page() -> str:
     of_riichi = action_rows.groups_of(MJAI_RULES)
     layout = table_planes.Layout(ENCODERS["lookahead"](TABLE_RULES).shape[1])
     table = ((name, shape, OF_THE_TABLE[name]) for name, shape in layout.shapes._asdict().items())
+    deeper = outlook.groups_of(MJAI_RULES)
+    first = list(deeper).index("shape")
     return PAGE.format(
+        outlook=_columns(dict(list(deeper.items())[first:]), OF_OUTLOOK, {}, starts(deeper)[first]),
+        position=_columns(
+            outlook.position_of(MJAI_RULES), OF_THE_POSITION, OF_THE_POSITION_AND_SEAT
+        ),
         shapes=_table(("Shape under", *(f"`{name}`" for name in RULES)), _shapes()),
         full=_flat(full.PARTS),
         default=DEFAULT_RULES,

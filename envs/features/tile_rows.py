@@ -4,6 +4,7 @@ import numpy as np
 
 from envs.compiled import kernel
 from envs.details import JUST_DRAWN, NOT_DECLARED
+from envs.features import outlook
 from envs.features.action_rows import MOST_LEGAL, fill_action_rows, groups_of
 from envs.features.cells import put, starts, the_tile
 from envs.game import View
@@ -44,6 +45,8 @@ ROW_GROUPS = groups_of(MJAI_RULES) | {
     "place": {"tile": np.inf}
 }  # the kind that the action is about
 TILE_AT = starts(ROW_GROUPS)[-2]
+# What `suphx-outlook` adds to an action's row. They are side by side in `outlook` too.
+OF_OUTLOOK = {"shape": outlook.SHAPE, "second_step": outlook.SECOND_STEP, "worth": outlook.DORA}
 
 
 @kernel
@@ -147,4 +150,13 @@ def tile_rows(width: int, view: View) -> np.ndarray:
     fill_action_rows(view, ahead, rows)
     features[:, KINDS:, :TILE_AT] = rows
     _fill(view, ahead, features)
+    return features
+
+
+def with_outlook(width: int, view: View) -> np.ndarray:
+    """The same, with OF_OUTLOOK after the tile's column."""
+    features, groups = tile_rows(width, view), outlook.groups_of(MJAI_RULES)
+    first, count = starts(groups)[list(groups).index("shape")], starts(OF_OUTLOOK)[-1]
+    deeper = outlook.outlook(view)[:, :MOST_LEGAL, first : first + count]
+    features[:, KINDS:, TILE_AT + 1 : TILE_AT + 1 + count] = deeper
     return features

@@ -59,7 +59,7 @@ def safe_kinds(view: View, row: int, seat: int) -> int:
 
 
 @kernel
-def _beside(unseen: Layers, tile: int, offset: int) -> int:
+def _copies_beside(unseen: Layers, tile: int, offset: int) -> int:
     """The unseen copies, up to two, of the kind so many ranks from a tile."""
     kind = NEIGHBOURS[tile, 3 + offset]
     return (unseen[0] >> kind & 1) + (unseen[1] >> kind & 1)
@@ -70,11 +70,13 @@ def danger_of(unseen: Layers, safe: int, tile: int) -> int:
     """Adds up the possible waits. A two-sided one is not possible if its other end is safe."""
     pairs = TWO_PAIRS if tile < FIRST_HONOUR else TWO_PAIRS_OF_HONOURS
     quarters = 4 * (SINGLE * (unseen[0] >> tile & 1) + pairs * (unseen[1] >> tile & 1))
-    quarters += ONE_SIDED * _beside(unseen, tile, -1) * _beside(unseen, tile, 1)
+    quarters += ONE_SIDED * _copies_beside(unseen, tile, -1) * _copies_beside(unseen, tile, 1)
     for side in (-1, 1):
         other_end = NEIGHBOURS[tile, 3 + 3 * side]
         weight = ONE_SIDED if other_end == NO_KIND else TWO_SIDED * (1 - (safe >> other_end & 1))
-        quarters += weight * _beside(unseen, tile, side) * _beside(unseen, tile, 2 * side)
+        quarters += (
+            weight * _copies_beside(unseen, tile, side) * _copies_beside(unseen, tile, 2 * side)
+        )
     return (quarters + 3) // 4 * (1 - (safe >> tile & 1))
 
 

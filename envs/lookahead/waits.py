@@ -20,7 +20,8 @@ Fans = tuple[int, np.ndarray]  # the least that may win, and room for counting
 
 
 @kernel
-def _in_fans(hand: Hand, least: int, room: np.ndarray) -> tuple[int, int]:
+def in_fans(hand: Hand, least: int, room: np.ndarray) -> tuple[int, int]:
+    """For a complete hand, of which the rules ask `least` fans."""
     fans = count_fans(hand, room)
     if fans >= least:
         return fans, fans
@@ -39,13 +40,13 @@ def _in_han(hand: Hand, is_concealed: bool, open_simples: bool) -> tuple[int, in
 
 
 @kernel
-def _is_furiten(view: View, out: Afterstates, place: int) -> bool:
-    """A Riichi hand that waits on one of its own discards may only win self-drawn."""
-    row, discard = out.row[place], out.discard[place]
+def own_discards(view: View, ahead: Afterstates, place: int) -> int:
+    """A bit for each kind that the viewer has thrown, this action's discard included."""
+    row, discard = ahead.row[place], ahead.discard[place]
     details, thrown = view.details[row], (discard != NO_TILE) << max(discard, 0)
     for index in range(details.river_length):
         thrown |= (details.river_seats[index] == view.seat[row]) << details.river[index]
-    return thrown & out.waits[place] != 0
+    return thrown
 
 
 @kernel
@@ -56,7 +57,8 @@ def _price(
     details, unseen = view.details[row], view.unseen[row]
     melds = melds_of(out.melds[place, :, 0], out.melds[place, :, 1], out.meld_count[place] * 1)
     winds = (view.seat[row] - details.dealer) % SEATS, details.wind * 1
-    blocked = han is not None and _is_furiten(view, out, place)
+    # Furiten: a Riichi hand that waits on one of its own discards may only win self-drawn.
+    blocked = han is not None and own_discards(view, out, place) & out.waits[place] != 0
     waits, kinds, claimed, drawn, total = out.waits[place], 0, 0, 0, 0
     while waits:
         tile, waits = lowest_bit(waits), without_lowest(waits)
@@ -69,7 +71,7 @@ def _price(
         if han is not None:
             on_discard, self_drawn = _in_han(hand, out.concealed[place] != 0, details.open_simples)
         if fans is not None:
-            on_discard, self_drawn = _in_fans(hand, fans[0], fans[1])
+            on_discard, self_drawn = in_fans(hand, fans[0], fans[1])
         if self_drawn != NO_WIN:
             kinds |= 1 << tile
             total += self_drawn * unseen[tile]
@@ -95,12 +97,14 @@ def _price_all(
             _price(view, out, place, tiles, han, fans)
 
 
+def pricers_of(rules: RuleSet) -> tuple[bool | None, Fans | None]:
+    """The arguments `han` and `fans`. Both are None if any complete hand may win."""
+    if rules.kernel and rules.counts_fans:
+        return None, (rules.kernel.least_worth, np.zeros(FANS_SHAPE, np.int8))
+    return rules.has_riichi or None, None
+
+
 def price_waits(rules: RuleSet, view: View, out: Afterstates) -> None:
     """Correct the distance and the useful tiles of ready hands, and set their worth."""
-    tiles = np.empty(KINDS, np.int8)
-    if rules.has_riichi:
-        _price_all(view, out, tiles, True, None)
-    elif rules.kernel and rules.counts_fans:
-        _price_all(
-            view, out, tiles, None, (rules.kernel.least_worth, np.zeros(FANS_SHAPE, np.int8))
-        )
+    if any(pricers := pricers_of(rules)):
+        _price_all(view, out, np.empty(KINDS, np.int8), *pricers)

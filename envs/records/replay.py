@@ -55,6 +55,8 @@ class Decisions(NamedTuple):
 
 
 Watcher = Callable[[Decisions], None]
+# Told of a table whose round is over: its record, the round's number, and the round if it is exact.
+RoundWatcher = Callable[[Game, int, Record, int, Round | None], None]
 
 
 def _drop_made_up_indicators(played: Round, told: Round) -> bool:
@@ -91,7 +93,8 @@ def _choose_options(record: Record) -> None:
 class _Batch:
     """Records of one rule set, a table each. Python sees a table only between its rounds."""
 
-    def __init__(self, records: list[Record]) -> None:
+    def __init__(self, records: list[Record], on_end: RoundWatcher | None = None) -> None:
+        self.on_end = on_end
         self.records, self.results = records, [Replayed(record) for record in records]
         self.game = make_game(records[0].rules, len(records))
         self.scripts = np.zeros(len(records), SCRIPT)
@@ -132,6 +135,9 @@ class _Batch:
                 fault = answers.fault(row, self.records[table].first_seat)
             if fault:
                 self.results[table].faults.append((self.numbers[table], fault))
+            if self.on_end:
+                played = None if fault else self.results[table].rounds[-1]
+                self.on_end(self.game, table, self.records[table], self.numbers[table], played)
             self._next_round(table)
 
     def _compare(self, table: int) -> str:
@@ -188,14 +194,16 @@ class _Batch:
             write_told(script, moves, not is_riichi)
 
 
-def replay(records: Iterable[Record], watch: Watcher | None = None) -> Iterator[Replayed]:
+def replay(
+    records: Iterable[Record], watch: Watcher | None = None, on_end: RoundWatcher | None = None
+) -> Iterator[Replayed]:
     """Replay records in their order. `watch` is told of every decision before it is played."""
     waiting: list[Record] = []
     for record in records:
         _choose_options(record)
         if waiting and (len(waiting) == TABLES or record.rules != waiting[0].rules):
-            yield from _Batch(waiting).play(watch)
+            yield from _Batch(waiting, on_end).play(watch)
             waiting = []
         waiting.append(record)
     if waiting:
-        yield from _Batch(waiting).play(watch)
+        yield from _Batch(waiting, on_end).play(watch)

@@ -30,10 +30,10 @@ def _shuffled_around(wall: np.ndarray, kept: list[int], seeds: np.ndarray) -> np
     return walls
 
 
-def redealt(view: View, seeds: np.ndarray) -> Game:
+def redealt(view: View, seeds: np.ndarray, game: Game | None = None) -> Game:
     """One round for each seed, with the viewer's dealt hand, the standing and the first dora."""
     details, seat, tables = view.details[0], int(view.seat[0]), np.arange(len(seeds))
-    game, own = make_game(rules_of(view).name, len(seeds)), dealt_faces(view)
+    game, own = game or make_game(rules_of(view).name, len(seeds)), dealt_faces(view)
     if isinstance(game, KernelGame):
         first = seat * (OWN_WALL if game.description.own_walls else MAX_HAND - 1)
         left = COPIES - np.bincount(own, minlength=game.description.kinds)
@@ -56,7 +56,6 @@ def redealt(view: View, seeds: np.ndarray) -> Game:
         if own.count(indicator) == COPIES - 1 and indicator in KINDS_OF[RED:]
         else indicator,
     )
-    game.start(
-        tables, start_of(start), seeds, _shuffled_around(completed(faces, True), kept, seeds)
-    )
+    game.starts[:] = start_of(start)
+    game.start(tables, game.starts, seeds, _shuffled_around(completed(faces, True), kept, seeds))
     return game

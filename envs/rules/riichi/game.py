@@ -40,12 +40,13 @@ class RiichiGame(BoardGame):
         super().__init__(rules, size)
         logs = np.zeros((size, 2), LOG)
         self.state = Tables(self.boards, logs, self.blank, np.zeros(1, START), distance_table(None))
-        self.whole_matches = True  # else `reset` starts tables that wait for `go_on` after a round
+        # How `reset` starts each table. Without `goes_on`, one waits for `go_on` after its round.
+        self.starts = start_of(goes_on=True).repeat(size)
 
     def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
         """A given wall is the first round's. In it, the first five of each suit is the red one."""
         faces = None if walls is None else with_red_fives(make_walls(seeds, walls))
-        self.start(tables, start_of(goes_on=self.whole_matches), seeds, faces)
+        self.start(tables, self.starts[tables], seeds, faces)
 
     def start(
         self, tables: np.ndarray, starts: np.ndarray, seeds: Any = 0, walls: Any = None
@@ -65,6 +66,14 @@ class RiichiGame(BoardGame):
     def has_next_round(self, table: int) -> bool:
         """At a table that has stopped after a round: whether its match would go on."""
         return match.has_next_round(self.state, table)
+
+    def next_starts(self) -> tuple[np.ndarray, np.ndarray]:
+        """When all tables have stopped after a round: how each would start the next, (size,)
+        START, and whether its match would go on. Each start is numbered as a first round."""
+        starts, goes_on = np.zeros(self.size, START), np.zeros(self.size, np.bool_)
+        match.next_starts(self.state, starts, goes_on)
+        starts["round"] = 0
+        return starts, goes_on
 
     def go_on(self, tables: np.ndarray) -> None:
         """At tables that have stopped after a round: deal the next, or settle the match."""

@@ -76,15 +76,25 @@ def leader_of(scores: Any) -> int:
 
 
 @kernel
+def goes_on_after(scores: Any, number: int, last: int, dealer_stays: bool, aborted: bool) -> bool:
+    """Whether a match goes on after its round `number`, where `last` is the last regular one."""
+    leader = leader_of(scores)
+    is_decided = number >= last and scores[leader] >= TARGET and not aborted
+    if is_decided and (not dealer_stays or leader == number % SEATS):
+        return False
+    is_bankrupt = min(scores[0], scores[1], scores[2], scores[3]) < 0
+    return not is_bankrupt and (dealer_stays or number < last + SEATS)
+
+
+@kernel
 def _standing_after(board: Board, log: Log, start: Start) -> bool:
     """Write how the next round would start. Returns whether there is one."""
     dealer, aborted = board.dealer * 1, log.drawn_by > RIVER_MANGAN
     stays = aborted or log.won[dealer] != 0 or log.ready[dealer] != 0
-    paid_out, is_bankrupt = 0, False
+    paid_out = 0
     for seat in range(SEATS):
         start.scores[seat] = log.scores[seat] + log.change[seat]
         paid_out += log.change[seat]
-        is_bankrupt = is_bankrupt or start.scores[seat] < 0
     number, last = board.wind * SEATS + dealer, (board.last_wind + 1) * SEATS - 1
     start.wind, start.dealer = divmod(number + (not stays), SEATS)
     start.honba = (log.honba + 1) * (stays or log.drawn_by != 0)
@@ -92,11 +102,8 @@ def _standing_after(board: Board, log: Log, start: Start) -> bool:
     start.last_wind, start.goes_on, start.seed = board.last_wind, board.goes_on, board.seed
     start.red_fives, start.open_simples = board.red_fives, board.open_simples
     start.mahjong_soul = board.mahjong_soul
-    leader = leader_of(start.scores)
-    is_decided = number >= last and start.scores[leader] >= TARGET and not aborted
-    if is_bankrupt or (is_decided and (not stays or leader == dealer)):
-        return False
-    return (stays or number < last + SEATS) and board.logged + 1 < MOST_ROUNDS
+    goes_on = goes_on_after(start.scores, number, last, stays, aborted)
+    return goes_on and board.logged + 1 < MOST_ROUNDS
 
 
 @kernel
@@ -104,6 +111,14 @@ def has_next_round(state: Tables, table: int) -> bool:
     """At a table whose round is over. The next one's start is then in `state.start`."""
     board = state.boards[table]
     return _standing_after(board, state.logs[table, board.logged], state.start[0])
+
+
+@kernel
+def next_starts(state: Tables, starts: np.ndarray, goes_on: np.ndarray) -> None:
+    """For each table, whose round must be over: the next one's start, and whether there is one."""
+    for table in range(len(starts)):
+        board = state.boards[table]
+        goes_on[table] = _standing_after(board, state.logs[table, board.logged], starts[table])
 
 
 @subroutine

@@ -12,10 +12,12 @@ from envs.game import Ending
 from envs.moves import DRAWS, EMPTY_WALL, FOUR_WINDS, INDICATES, IS_DEALT, Options, Round, Win
 from envs.records.riichi_shared import final_scores
 from envs.records.walls import riichi_wall
-from envs.rules import make_game
+from envs.rules import RULES, make_game
 from envs.rules.following import as_array
-from envs.rules.riichi.game import start_of
+from envs.rules.riichi.game import RiichiGame, start_of
+from envs.rules.riichi.own_draws import OwnDraws
 from envs.tiles import KIND_OF, RED, parse_tiles
+from lsac import load_agent
 
 IDLE = ("147m147p147s1234z", "19m19p19s1234567z", "147m147p147s1234z")
 
@@ -219,3 +221,24 @@ def test_only_a_finished_round_goes_on_and_only_a_live_one_is_dealt_anew():
     list(random_steps(game))
     with pytest.raises(LsacError, match="only while a seat is to act"):
         game.redeal(FIRST, seeds(1))
+
+
+def test_with_own_draws_a_claim_changes_no_seats_next_tiles():
+    def draws(game, agent):
+        game.starts["goes_on"] = False
+        game.reset(np.arange(30), seeds(30))
+        list(played_by(agent, game))
+        moves = [game.present_round(table).moves for table in range(30)]
+        return [
+            [[move[2] for move in own if move[:2] == (DRAWS, seat)][:5] for seat in range(4)]
+            for own in moves
+        ]
+
+    def share_alike(kind):
+        first, second = (
+            draws(kind(RULES["riichi"], 30), load_agent(name, "riichi"))
+            for name in ("guide", "always-claims")
+        )
+        return np.mean([one == other for one, other in zip(first, second, strict=True)])
+
+    assert share_alike(OwnDraws) > 0.7 and share_alike(RiichiGame) < 0.3  # a kong draws elsewhere

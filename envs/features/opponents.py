@@ -1,0 +1,230 @@
+"""What a seat can tell about each opponent, and the truth from which it learns to read that.
+
+The three opponents are counted round from the viewer. Each has a row of clues for each suit and
+for the honours, so that one small network can read them all.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from envs.compiled import count_bits, kernel, lowest_bit, without_lowest
+from envs.details import IS_RED, JUST_DRAWN, NOT_DECLARED, RUN
+from envs.distance import GROUPS
+from envs.features.cells import POINTS_UNIT, put
+from envs.game import Game, View
+from envs.kind_sets import DRAGONS, ORPHANS, count_in, layers_of, of_ranks
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import Afterstates
+from envs.lookahead.prices import holder_of, price_of_wait
+from envs.lookahead.risks import dora_of, risks_of, safe_kinds
+from envs.lookahead.waits import Fans, pricers_of
+from envs.rules import rules_of
+from envs.tiles import FIRST_HONOUR, KINDS, NO_TILE, RANKS, SEATS, STAND, WINDS
+
+OPPONENTS, PLACES = SEATS - 1, GROUPS * RANKS  # the honours are padded to a suit's length
+# Each clue's typical size. These have a column for each rank.
+OF_A_KIND: dict[str, float] = {
+    "unseen": 2,
+    "safe": 1,  # it has thrown the kind, or let it pass since its hand last changed
+    "two_sided": 12,  # the ways to wait on it at an end of a run, on a scale of logarithms
+    "one_sided": 12,  # the ways to wait on it in the middle of a run, or at 3 or 7 of an edge
+    "thrown": 1,
+    "early": 5,  # 8 for its first discard, and 1 less for each after
+    "lately_from_hand": 4,  # 6 for the last that it had not just drawn, and 2 less for each before
+    "dora": 1,
+    "melded": 2,
+}
+# These have one column.
+OF_A_GROUP: dict[str, float] = {
+    **{"honours": 1, "thrown": 3, "least_thrown_of_others": 3, "melded": 1, "melded_others": 1},
+    **{"own_wind": 1, "own_wind1": 1, "own_wind2": 1, "own_wind3": 1, "south_round": 1},
+}
+OF_A_HAND: dict[str, float] = {
+    **{"riichi": 1, "one_shot": 1, "declared_at": 10, "discards": 10, "dealer": 1},
+    **{"melds": 2, "open": 1, "pongs": 1, "valued_pongs": 1, "melded_orphans": 1},
+    **{"melded_dora": 1, "since_meld": 4, "unchanged": 3, "middles": 3, "late_middles": 2},
+    **{"thrown_dora": 1, "unseen_dora": 3, "two_sided_left": 30, "unseen_honours": 12},
+}
+SIZES = [*np.repeat([*OF_A_KIND.values()], RANKS), *OF_A_GROUP.values(), *OF_A_HAND.values()]
+UNSEEN, SAFE, TWO_SIDED, ONE_SIDED, THROWN, EARLY, LATELY, DORA, MELDED, GROUP_AT = range(
+    0, RANKS * len(OF_A_KIND) + 1, RANKS
+)
+HAND_AT = GROUP_AT + len(OF_A_GROUP)
+MIDDLES = of_ranks("34567")
+LOGARITHM = np.array([round(4 * math.log2(1 + ways)) for ways in range(33)], np.int8)
+
+
+class _River(NamedTuple):
+    discards: int
+    declared_at: int  # how many discards it had made by then
+    since_meld: int
+    unchanged: int  # the turns for which it has thrown what it drew
+    middles: int  # tiles from 3 to 7 that came from its hand
+    late_middles: int  # those among the last three that did
+    dora: int
+    by_group: int  # a byte for each
+
+
+@kernel
+def _put_river(view: View, row: int, seat: int, dora: int, rows: np.ndarray) -> _River:
+    details, melds = view.details[row], view.meld_count[row, seat]
+    last_meld = details.meld_times[seat, melds - 1] if melds else details.river_length
+    total = 0
+    for place in range(details.river_length):
+        total += details.river_seats[place] == seat
+    number, from_hand, by_group = total, 0, 0
+    declared_at = since_meld = unchanged = middles = late_middles = thrown_dora = 0
+    for place in range(details.river_length - 1, -1, -1):
+        if details.river_seats[place] != seat:
+            continue
+        kind, marks = details.river[place] * 1, details.river_marks[place]
+        cells, rank = rows[kind // RANKS], kind % RANKS
+        declared_at = number if place == details.riichi[seat] else declared_at
+        number, by_group = number - 1, by_group + (1 << 8 * (kind // RANKS))
+        cells[THROWN + rank] += 1
+        cells[EARLY + rank] = max(0, 8 - number)
+        since_meld += place >= last_meld
+        thrown_dora += (dora >> kind & 1) + (marks & IS_RED != 0)
+        if marks & JUST_DRAWN:
+            unchanged += from_hand == 0
+        else:
+            cells[LATELY + rank] = max(cells[LATELY + rank], 6 - 2 * from_hand, 1)
+            middles += MIDDLES >> kind & 1
+            late_middles += MIDDLES >> kind & (from_hand < 3)
+            from_hand += 1
+    return _River(
+        total, declared_at, since_meld, unchanged, middles, late_middles, thrown_dora, by_group
+    )
+
+
+@kernel
+def _put_waits(unseen: np.ndarray, safe: int, cells: np.ndarray) -> int:
+    """For one suit. Returns the ways in which it can have a two-sided wait that is not furiten."""
+    for rank in range(RANKS - 2):
+        cells[ONE_SIDED + rank + 1] = unseen[rank] * unseen[rank + 2]
+    cells[ONE_SIDED + 2] += unseen[0] * unseen[1]
+    cells[ONE_SIDED + RANKS - 3] += unseen[RANKS - 2] * unseen[RANKS - 1]
+    total = 0
+    for low in range(RANKS - 3):
+        ways = unseen[low + 1] * unseen[low + 2] * (safe >> low & 0b1001 == 0)
+        cells[TWO_SIDED + low] += ways
+        cells[TWO_SIDED + low + 3] += ways
+        total += ways
+    for place in range(TWO_SIDED, THROWN):
+        cells[place] = LOGARITHM[cells[place]]
+    return total
+
+
+@kernel
+def _put_opponent(view: View, row: int, seat: int, rows: np.ndarray) -> None:
+    details, dora, safe = view.details[row], dora_of(view, row), safe_kinds(view, row, seat)
+    unseen, melds = layers_of(view.unseen[row]), view.meld_count[row, seat] * 1
+    river, two_sided = _put_river(view, row, seat, dora[0], rows), 0
+    for kind in range(KINDS):
+        cells, rank = rows[kind // RANKS], kind % RANKS
+        cells[UNSEEN + rank], cells[SAFE + rank] = view.unseen[row, kind], safe >> kind & 1
+        cells[DORA + rank] = (dora[0] >> kind & 1) + (dora[1] >> kind & 1)
+        cells[MELDED + rank] = view.melds[row, seat, kind]
+    for suit in range(GROUPS - 1):
+        first = suit * RANKS
+        two_sided += _put_waits(view.unseen[row, first:], safe >> first, rows[suit])
+    wind = (seat - details.dealer) % SEATS
+    valued = DRAGONS | 1 << WINDS[wind] | 1 << WINDS[details.wind]
+    melded, by_group, pongs = layers_of(view.melds[row, seat]), 0, 0
+    for index in range(melds):
+        if details.meld_kinds[seat, index] != NO_TILE:
+            by_group += 1 << 8 * (details.meld_kinds[seat, index] // RANKS)
+            pongs += details.meld_shapes[seat, index] != RUN
+    declared = details.riichi[seat] != NOT_DECLARED
+    of_hand = (
+        declared * 1,
+        (declared and river.discards <= river.declared_at) * 1,
+        river.declared_at,
+        river.discards,
+        (wind == 0) * 1,
+        melds,
+        (melds > 0) * 1,
+        pongs,
+        count_bits(valued & melded[2]),
+        count_bits(ORPHANS & melded[0]),
+        count_in(dora[0], melded) + count_in(dora[1], melded) + details.melded_reds[seat],
+        river.since_meld,
+        river.unchanged,
+        river.middles,
+        river.late_middles,
+        river.dora,
+        count_in(dora[0], unseen) + count_in(dora[1], unseen),
+        two_sided // 4,
+        count_in(-1 << FIRST_HONOUR, unseen),
+    )
+    for group in range(GROUPS):
+        least, others = river.discards, 0
+        for suit in range(GROUPS - 1):
+            if suit != group:
+                least = min(least, river.by_group >> 8 * suit & 0xFF)
+                others += by_group >> 8 * suit & 0xFF
+        honours, thrown = (group == GROUPS - 1) * 1, river.by_group >> 8 * group & 0xFF
+        put(rows[group], GROUP_AT, (honours, thrown, least, by_group >> 8 * group & 0xFF, others))
+        put(rows[group], HAND_AT, of_hand)
+    rows[GROUPS - 1, HAND_AT - 1 - SEATS + wind] = 1
+    rows[GROUPS - 1, HAND_AT - 1] = details.wind == 1
+
+
+@kernel
+def _put_clues(view: View, out: np.ndarray) -> None:
+    for row in range(len(out)):
+        for index in range(OPPONENTS):
+            _put_opponent(view, row, (view.seat[row] + 1 + index) % SEATS, out[row, index])
+
+
+def clues(view: View) -> np.ndarray:
+    """(n, 3, 4, columns) int8: for each opponent, and each suit and the honours."""
+    out = np.zeros((len(view.seat), OPPONENTS, GROUPS, len(SIZES)), np.int8)
+    _put_clues(view, out)
+    return out
+
+
+@kernel
+def _put_prices(
+    view: View,
+    ahead: Afterstates,
+    dora: np.ndarray,
+    tiles: np.ndarray,
+    han: bool | None,
+    fans: Fans | None,
+    out: np.ndarray,
+) -> None:
+    for row in range(len(out)):
+        waits, seat = ahead.waits[row], view.seat[row] * 1
+        if not waits or (han is not None and waits & safe_kinds(view, row, seat)):
+            continue
+        holder, declared = holder_of(view, ahead, row), view.details[row].riichi[seat]
+        while waits:
+            wait, waits = lowest_bit(waits), without_lowest(waits)
+            copies = view.unseen[row, wait] * 1
+            silent, best = price_of_wait(tiles[row], holder, wait, copies, dora[row] * 1, han, fans)
+            out[row, wait] = silent if declared == NOT_DECLARED else best
+
+
+class Truth(NamedTuple):
+    """What each opponent really holds. The honours are padded to a suit's length."""
+
+    ready: np.ndarray  # (n, 3) bool: one more tile could win
+    price: np.ndarray  # (n, 3, 36) float32: of its win on a discard of that kind, or 0 for none
+    held: np.ndarray  # (n, 3, 36) int8
+
+
+def truth(game: Game, tables: np.ndarray, view: View) -> Truth:
+    """This reads hidden tiles. Under Riichi, a price is in `POINTS_UNIT`."""
+    seats = (view.seat[:, None] + np.arange(1, SEATS)) % SEATS
+    theirs, rules = game.view(tables.repeat(OPPONENTS), seats.ravel()), rules_of(view)
+    theirs.legal[:, STAND] = True  # whose afterstate is the hand as it is
+    ahead, price = look_ahead(theirs), np.zeros((seats.size, PLACES), np.float32)
+    _put_prices(theirs, ahead, risks_of(theirs, ahead).dora, ahead.hand, *pricers_of(rules), price)
+    price /= POINTS_UNIT if rules.has_riichi else 1
+    held = np.pad(theirs.hand, ((0, 0), (0, PLACES - KINDS)))
+    return Truth(
+        *(one.reshape(*seats.shape, *one.shape[1:]) for one in (ahead.distance == 1, price, held))
+    )

@@ -1,0 +1,329 @@
+"""The features `outlook`: a row for each legal action, two steps deep, and one for the position.
+
+Each row ends with columns for a learner's beliefs about its opponents, which `beliefs.py` fills.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from envs.compiled import count_bits, kernel
+from envs.details import CONCEALED_KONG, NOT_DECLARED
+from envs.features import action_rows, beliefs, opponents
+from envs.features.action_rows import (
+    MOST_LEGAL,
+    PER_ROUTE,
+    Decision,
+    decision_of,
+    dora_near,
+    put_own,
+    put_routes,
+)
+from envs.features.cells import POINTS_UNIT, Groups, byte, put, span_of, starts, the_tile
+from envs.game import View
+from envs.kind_sets import (
+    DRAGONS,
+    ORPHANS,
+    Layers,
+    beside,
+    completing_runs,
+    count_in,
+    layers_of,
+    near_kinds,
+)
+from envs.lookahead import look_ahead
+from envs.lookahead.afterstates import Afterstates
+from envs.lookahead.prices import PER_BASE_POINT
+from envs.lookahead.risks import dora_of, risks_of
+from envs.lookahead.second_step import SecondStep, second_step
+from envs.lookahead.waits import own_discards
+from envs.rules import rules_of
+from envs.rules.riichi.ranks import Stakes, stakes_of, transferred, worth_of, worth_of_win
+from envs.rules.rule_set import RuleSet
+from envs.tiles import FIRST_WIND, NO_TILE, SEATS, WIN, WINDS
+
+SHAPE: dict[str, float] = {
+    **{"complete_in": 2, "useful_chows": 10, "useful_thrown": 3, "connecting": 40, "orphans": 4},
+    **{"valued_singles": 1, "valued_pairs": 1, "valued_pongs": 1},
+    **{"doubly_valued": 1, "others_wind": 1},
+}
+SECOND_STEP: dict[str, float] = {
+    **{"studied": 1, "next_useful": 32, "wide": 8, "improving": 12, "improvement": 16},
+    **{"promise": 64, "promise_lost": 8, "points": 24, "log_points": 32},
+    **{"silent_points": 24, "silent_share": 16},
+}
+DORA: dict[str, float] = {
+    **{"dora": 2, "dora_lost": 1, "dora_near": 1, "dora_alone": 1, "useful_dora": 2},
+    "win_worth": 24,
+}
+# The row of the position. Its first column is 0, as in a row that no action uses.
+TABLE: dict[str, float] = {
+    **{"unused": np.inf, "wall": 40, "wall_ending": 10, "melds": 2, "concealed": 1, "claimed": 1},
+    **{"best_distance": 2, "best_useful": 16, "best_promise": 64, "best_points": 24},
+    **{"offer_valued": 1, "offer_unseen": 2},
+    **{f"{name}+{seat}": 1 for seat in range(1, SEATS) for name in ("melds", "claim_from")},
+}
+PRICED_BASES = (250, 1000, 2000, 4000)  # wins of 1,000 to 16,000 points
+DEAL_IN_BASE, OTHERS_BASE = 1500, 1500
+STANDING: dict[str, float] = {
+    **{"dealer": 1, "declared": 1, "rounds_left": 4, "last_round": 1, "predicted_rank": 16},
+    **{"pot": 8, "indicators": 1, "unseen_dora": 2, "offer_dora": 1},
+    **{f"win_worth{number}": 16 * (number + 1) for number in range(len(PRICED_BASES))},
+    **{"ready_worth": 12, "unready_worth": 12},
+    **{
+        f"{name}+{seat}": size
+        for seat in range(1, SEATS)
+        for name, size in {"riichi": 1, "gap": 15, "deal_in_worth": 24, "their_win": 12}.items()
+    },
+}
+REPLACED = ("seats", "riichi")  # groups of `lookahead` that have other columns here
+ROUTES_AT = action_rows.SEATS_AT
+PER_OPPONENT = 4
+SELF_DRAWN_SHARE = 0.4  # of wins
+
+
+def groups_of(rules: RuleSet) -> Groups:
+    """The columns of an action's row."""
+    first_step = action_rows.groups_of(rules)
+    groups = {name: own for name, own in first_step.items() if name not in REPLACED}
+    groups |= {"shape": SHAPE, "second_step": SECOND_STEP}
+    return groups | ({"riichi": DORA} if rules.has_riichi else {}) | {"seats": beliefs.OF_AN_ACTION}
+
+
+def position_of(rules: RuleSet) -> Groups:
+    """The columns of the last row."""
+    standing = {"standing": STANDING} if rules.has_riichi else {}
+    return {"table": TABLE, **standing, "seats": beliefs.OF_THE_POSITION}
+
+
+SECOND_STEP_AFTER, DORA_AFTER_ROUTES = len(SHAPE), len(SHAPE) + len(SECOND_STEP)
+STANDING_AT, OPPONENTS_AT = len(TABLE), len(TABLE) - 2 * (SEATS - 1)
+STANDING_OPPONENTS_AT = len(STANDING) - PER_OPPONENT * (SEATS - 1)
+
+
+@kernel
+def _log(number: float) -> float:
+    """Eight for each doubling."""
+    return 8 / math.log(2) * math.log(1 + number)
+
+
+@kernel
+def _put_shape(
+    view: View, ahead: Afterstates, place: int, now: Decision, tile: int, cells: np.ndarray
+) -> None:
+    hand, kinds, unseen = layers_of(ahead.hand[place]), ahead.kinds[place], now.unseen
+    details, complete_in = view.details[now.row], ahead.distance[place] * 1
+    for distance in ahead.route_distance[place]:
+        complete_in = min(complete_in, distance)
+    melded = 0
+    for index in range(ahead.meld_count[place]):
+        melded |= 1 << ahead.melds[place, index, 1]
+    own_wind = WINDS[(view.seat[now.row] - details.dealer) % SEATS]
+    columns = (
+        complete_in,
+        count_in(kinds & completing_runs(hand[0]), unseen),
+        count_in(kinds & own_discards(view, ahead, place), unseen),
+        count_in(near_kinds(hand[0]), unseen),
+        count_in(ORPHANS, hand),
+        count_bits(now.valued & hand[0] & ~hand[1] & unseen[1]),
+        count_bits(now.valued & hand[1] & ~hand[2] & unseen[0]),
+        count_bits(now.valued & (hand[2] | melded)),
+        (tile == own_wind == WINDS[details.wind]) * 1,
+        (tile >= FIRST_WIND and not (now.valued & ~DRAGONS) >> tile & 1) * 1,
+    )
+    put(cells, 0, columns)
+
+
+@kernel
+def _put_second_step(
+    ahead: Afterstates,
+    deeper: SecondStep,
+    span: tuple[int, int],
+    place: int,
+    unit: float,
+    cells: np.ndarray,
+) -> None:
+    if not deeper.studied[place]:
+        return
+    most, per = 0.0, unit if ahead.distance[place] <= 2 else 1.0
+    for other in range(span[0], span[1]):
+        if ahead.distance[other] == ahead.distance[place]:
+            most = max(most, deeper.promise[other])
+    promise = _log(deeper.promise[place] / per)
+    columns = (
+        1,
+        byte(2 * deeper.next_useful[place]),
+        byte(deeper.wide[place]),
+        byte(deeper.improving[place]),
+        byte(2 * deeper.improvement[place]),
+        byte(promise),
+        byte(min(32.0, 4 * (_log(most / per) - promise))),
+        byte(deeper.points[place] / unit),
+        byte(_log(deeper.points[place] / unit)),
+        byte(deeper.silent_points[place] / unit),
+        byte(16 * deeper.silent_share[place]),
+    )
+    put(cells, 0, columns)
+
+
+@kernel
+def _own_win(stakes: Stakes, base: int) -> float:
+    """The mean worth of the viewer's win, from whichever seat it comes."""
+    worth = 0.0
+    for source in range(SEATS):
+        share = SELF_DRAWN_SHARE if source == stakes.seat else (1 - SELF_DRAWN_SHARE) / (SEATS - 1)
+        worth += share * worth_of_win(stakes, base, stakes.seat, source)
+    return worth
+
+
+@kernel
+def _put_dora(
+    view: View,
+    ahead: Afterstates,
+    place: int,
+    tile: int,
+    dora: Layers,
+    counts: tuple[int, int],
+    stakes: Stakes,
+    points: float,
+    cells: np.ndarray,
+) -> None:
+    """counts: the dora after this action, and the most after any."""
+    row, hand = ahead.row[place], layers_of(ahead.hand[place])
+    alone = hand[0] & ~hand[1] & ~beside(hand[0], 1) & ~beside(hand[0], 2)
+    base, worth = int(points) // PER_BASE_POINT, 0.0
+    if ahead.action[place] == WIN:
+        source = stakes.seat if view.offer[row] == NO_TILE else view.offer_from[row] * 1
+        worth = worth_of_win(stakes, base, stakes.seat, source)
+    elif base:
+        worth = _own_win(stakes, base)
+    columns = (
+        counts[0],
+        counts[1] - counts[0],
+        dora_near(dora, tile),
+        count_in(alone, dora),
+        count_in(ahead.kinds[place] & dora[0], layers_of(view.unseen[row])),
+        byte(worth / POINTS_UNIT),
+    )
+    put(cells, 0, columns)
+
+
+@kernel
+def _put_table(view: View, now: Decision, best: tuple[int, ...], cells: np.ndarray) -> None:
+    row, seat, offer = now.row, view.seat[now.row], view.offer[now.row] * 1
+    wall, melds, concealed = view.wall_left[row] * 1, view.meld_count[row, seat] * 1, 1
+    for index in range(melds):
+        concealed &= view.details[row].meld_shapes[seat, index] == CONCEALED_KONG
+    claimed = (now.drawn == NO_TILE and offer == NO_TILE) * 1
+    offered = (offer != NO_TILE) << max(offer, 0)
+    of_offer = (now.valued & offered != 0) * 1, count_in(offered, now.unseen)
+    put(cells, 1, (wall, max(0, 20 - wall), melds, concealed, claimed, *best, *of_offer))
+    for index in range(SEATS - 1):
+        other = (seat + 1 + index) % SEATS
+        columns = view.meld_count[row, other] * 1, (view.offer_from[row] == other) * 1
+        put(cells, OPPONENTS_AT + len(columns) * index, columns)
+
+
+@kernel
+def _put_standing(view: View, now: Decision, stakes: Stakes, cells: np.ndarray) -> None:
+    details, seat, dora = view.details[now.row], stakes.seat, dora_of(view, now.row)
+    is_dealer, offer = stakes.dealer == seat, view.offer[now.row] * 1
+    # At an empty wall, being ready is worth about 500 points from each other seat.
+    ready = worth_of(stakes, transferred(stakes.scores, seat, 500), is_dealer)
+    unready = worth_of(stakes, transferred(stakes.scores, seat, -500), False)
+    columns = (
+        is_dealer * 1,
+        (details.riichi[seat] != NOT_DECLARED) * 1,
+        max(0, stakes.last - stakes.number),
+        (stakes.number >= stakes.last) * 1,
+        byte(16 * (stakes.rank - 2.5)),
+        byte((stakes.deposits + 300 * stakes.honba) / POINTS_UNIT),
+        count_in(dora[0], dora) - 1,
+        count_in(dora[0], now.unseen),
+        count_in((offer != NO_TILE) << max(offer, 0), dora),
+    )
+    put(cells, 0, columns)
+    for index, base in enumerate(PRICED_BASES):
+        cells[len(columns) + index] = byte(_own_win(stakes, base) / POINTS_UNIT)
+    put(cells, STANDING_OPPONENTS_AT - 2, (byte(ready / POINTS_UNIT), byte(unready / POINTS_UNIT)))
+    for index in range(SEATS - 1):
+        other = (seat + 1 + index) % SEATS
+        theirs = (
+            (details.riichi[other] != NOT_DECLARED) * 1,
+            max(-30, min((stakes.scores[other] - stakes.scores[seat]) // 1000, 30)),
+            byte(worth_of_win(stakes, DEAL_IN_BASE, other, seat) / POINTS_UNIT),
+            byte(worth_of_win(stakes, OTHERS_BASE, other, other) / POINTS_UNIT),
+        )
+        put(cells, STANDING_OPPONENTS_AT + PER_OPPONENT * index, theirs)
+
+
+@kernel
+def _fill(
+    view: View,
+    ahead: Afterstates,
+    deeper: SecondStep,
+    held_dora: np.ndarray,
+    has_riichi: bool,
+    features: np.ndarray,
+) -> None:
+    shape_at = ROUTES_AT + PER_ROUTE * ahead.route_distance.shape[1]
+    first, unit = 0, POINTS_UNIT if has_riichi else 1.0
+    while first < len(ahead.row):
+        row, (end, best) = ahead.row[first], span_of(ahead, first)
+        now, dora = decision_of(view, row, best), dora_of(view, row)
+        stakes = stakes_of(view, row, view.seat[row] * 1)
+        most_dora, most_promising = 0, best
+        for place in range(first, end):
+            most_dora = max(most_dora, held_dora[place])
+            if ahead.distance[place] == ahead.distance[best]:
+                is_more = deeper.promise[place] > deeper.promise[most_promising]
+                most_promising = place if is_more else most_promising
+        for place in range(first, end):
+            cells, tile = features[row, place - first], the_tile(view, ahead, place)
+            put_own(view, ahead, place, now, tile, cells)
+            put_routes(ahead, place, best, cells[ROUTES_AT:])
+            _put_shape(view, ahead, place, now, tile, cells[shape_at:])
+            own = cells[shape_at + SECOND_STEP_AFTER :]
+            _put_second_step(ahead, deeper, (first, end), place, unit, own)
+            if has_riichi:
+                counts, own = (
+                    (held_dora[place] * 1, most_dora),
+                    cells[shape_at + DORA_AFTER_ROUTES :],
+                )
+                _put_dora(view, ahead, place, tile, dora, counts, stakes, deeper.points[place], own)
+        per = unit if ahead.distance[best] <= 2 else 1.0
+        at_best = (
+            ahead.distance[best] * 1,
+            byte(ahead.useful[best]),
+            byte(_log(deeper.promise[most_promising] / per)),
+            byte(deeper.points[most_promising] / unit),
+        )
+        _put_table(view, now, at_best, features[row, MOST_LEGAL])
+        if has_riichi:
+            _put_standing(view, now, stakes, features[row, MOST_LEGAL, STANDING_AT:])
+        first = end
+
+
+@cache
+def _layout(rules: RuleSet) -> tuple[int, int, int]:
+    """Where the beliefs begin in an action's row and in the position's, and the width of both."""
+    (*_, of_action, width), (*_, of_position, _) = map(
+        starts, (groups_of(rules), position_of(rules))
+    )
+    return of_action, of_position, width
+
+
+def outlook(view: View, believe: beliefs.Believe | None = None) -> np.ndarray:
+    """(n, 17, columns) int8: the legal actions in order, rows of zeros, and the position.
+
+    `believe` turns `opponents.clues` into beliefs. Without it, their columns stay zero.
+    """
+    rules, ahead = rules_of(view), look_ahead(view)
+    of_action, of_position, width = _layout(rules)
+    features = np.zeros((len(view.seat), MOST_LEGAL + 1, width), np.int8)
+    dora = risks_of(view, ahead).dora
+    _fill(view, ahead, second_step(view, ahead, dora), dora, rules.has_riichi, features)
+    if believe:
+        beliefs.fill(view, ahead, believe(opponents.clues(view)), features, of_action, of_position)
+    return features

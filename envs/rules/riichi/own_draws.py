@@ -1,0 +1,78 @@
+"""Riichi tables at which a claim does not shift the tiles that the seats will draw.
+
+At an ordinary table, one claim gives every seat other draws, so two plays of the same wall soon
+have nothing in common. Here each seat's nth draw is fixed. No player can tell the difference,
+because the next tile is still equally likely to be any of those in the wall. Only `Hidden.coming`
+is wrong.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from envs.compiled import kernel
+from envs.rules.riichi.game import RiichiGame
+from envs.rules.riichi.walls import FIRST_DRAW, LIVE_WALL
+from envs.rules.rule_set import RuleSet
+from envs.tiles import SEATS
+
+# What is kept for each table, beside its board.
+DRAWS = np.dtype(
+    [
+        ("origin", np.int8, LIVE_WALL),  # the place at which each tile of the live wall began
+        ("due", np.int16, SEATS),  # the origin of each seat's next draw
+        ("readied_for", np.int8),  # the seat whose tile lies next
+        ("readied_at", np.int8),
+    ]
+)
+
+
+@kernel
+def _ready_next_draw(boards: np.ndarray, all_draws: np.ndarray, tables: np.ndarray) -> None:
+    """Whatever is played next, only the seat after the active one can be the next to draw."""
+    for table in tables:
+        board, draws = boards[table], all_draws[table]
+        place, seat = board.next_tile[0] - FIRST_DRAW, (board.active + 1) % SEATS
+        if place > draws.readied_at:
+            draws.due[draws.readied_for] += SEATS
+        draws.readied_at, draws.readied_for = place, seat
+        if place == LIVE_WALL:
+            continue
+        chosen = place  # if its own tiles have run out, it gets the one that is furthest from due
+        for other in range(place, LIVE_WALL):
+            if draws.origin[other] == draws.due[seat]:
+                chosen = other
+                break
+            chosen = other if draws.origin[other] > draws.origin[chosen] else chosen
+        wall, origin = board.wall[FIRST_DRAW:], draws.origin
+        wall[place], wall[chosen] = wall[chosen], wall[place]
+        origin[place], origin[chosen] = origin[chosen], origin[place]
+
+
+class OwnDraws(RiichiGame):
+    """For single rounds."""
+
+    def __init__(self, rules: RuleSet, size: int) -> None:
+        super().__init__(rules, size)
+        self.starts["goes_on"], self.draws = False, np.zeros(size, DRAWS)
+
+    def start(
+        self, tables: np.ndarray, starts: np.ndarray, seeds: Any = 0, walls: Any = None
+    ) -> None:
+        super().start(tables, starts, seeds, walls)
+        self.allot(tables)
+
+    def allot(self, tables: np.ndarray) -> None:
+        """Fix each seat's draws to be those that it would have if nobody claimed from now on."""
+        boards, draws = self.boards[tables], np.zeros(len(tables), DRAWS)
+        draws["origin"], draws["readied_at"] = (
+            range(LIVE_WALL),
+            boards["next_tile"][:, 0] - FIRST_DRAW,
+        )
+        turns = (np.arange(SEATS) - boards["active"][:, None] - 1) % SEATS
+        draws["due"] = draws["readied_at"][:, None] + turns
+        self.draws[tables] = draws
+
+    def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
+        _ready_next_draw(self.boards, self.draws, tables)
+        super().step(tables, actions)

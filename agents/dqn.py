@@ -69,8 +69,12 @@ class DQN(Learner):
     def scores(self, features: np.ndarray, memory: np.ndarray) -> np.ndarray:
         return self.infer(self.q, features)[:, : self.actions]
 
+    @property
+    def values_each_action(self) -> bool:
+        return self.knows_values
+
     def q_estimates(self, view: View, memory: np.ndarray) -> np.ndarray:
-        outputs = torch.from_numpy(self.infer(self.q, self.encoder.encode(view)))
+        outputs = torch.from_numpy(self.infer(self.q, self.encode(view)))
         return self.q_values(outputs, torch.from_numpy(view.legal)).numpy()
 
     def explore(

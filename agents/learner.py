@@ -11,6 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from agents.base import Agent, best_legal
+from agents.beliefs import BeliefNetwork
 from agents.objective import Objective, Progress, Rows
 from agents.settings import TINY, setting
 from agents.torch_habits import one_torch_thread
@@ -75,17 +76,28 @@ class Learner(nn.Module, Agent):
     Settings: ClassVar[type[LearnerSettings]]
     # If so, each table's game is one run of rows, with the columns seat (n,) and rewards (n, 4).
     learns_from_tables = False
-    knows_values = True  # false after a stage that trains only the policy
+    knows_values = True  # in points; false after a stage that trains only the policy
 
     def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
         super().__init__()
         self.encoder, self.actions = encoder, encoder.actions
+        self.beliefs: BeliefNetwork | None = None
         self.settings: Any = self.Settings()
         self.dtype = torch.float32  # of the networks' arithmetic; the weights stay float32
 
     @property
     def device(self) -> torch.device:
         return next(self.parameters()).device
+
+    @property
+    def reads_luck(self) -> bool:
+        """Whether `prepare` wants the column luck: see envs/lookahead/draw_luck.py."""
+        return False
+
+    @property
+    def values_each_action(self) -> bool:
+        """Whether its `q_estimates` are in points, and tell one action from another."""
+        return False
 
     def configure(self, settings: LearnerSettings, dtype: torch.dtype = torch.float32) -> None:
         """Give a stage's settings to this learner, and to those it is composed of."""
@@ -96,6 +108,12 @@ class Learner(nn.Module, Agent):
     def narrowed(self, view: View) -> View:
         """The view with only those actions legal that the network is to choose from."""
         return with_wins_decided(view) if self.settings.wins_by_rule else view
+
+    def encode(self, view: View) -> np.ndarray:
+        """Its features, with its beliefs if it has any."""
+        if self.beliefs and self.encoder.encode_believing:
+            return self.encoder.encode_believing(view, self.beliefs.believe)
+        return self.encoder.encode(view)
 
     def observe(self, view: View, features: np.ndarray) -> Rows:
         """What to keep of a view for learning."""
@@ -140,7 +158,7 @@ class Learner(nn.Module, Agent):
         return best_legal(self.rate(view, memory), view.legal, view.luck)
 
     def rate(self, view: View, memory: np.ndarray) -> np.ndarray:
-        return self.scores(self.encoder.encode(view), memory)
+        return self.scores(self.encode(view), memory)
 
     def q_estimates(self, view: View, memory: np.ndarray) -> np.ndarray | None:
         """The reward that it expects of each action, if it has learned any. `memory` is its own."""

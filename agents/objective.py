@@ -50,6 +50,18 @@ class Objective:
     starts_at: float = 0.0  # the share of the stage before which it makes no update
 
 
+def count_of(rows: Rows) -> int:
+    """How many rows some columns have."""
+    return len(next(iter(rows.values())))
+
+
+def joined(parts: list[Rows]) -> Rows:
+    """The rows of several parts, one after another."""
+    if len(parts) == 1:
+        return parts[0]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
 def fade(end: float, progress: Progress) -> float:
     """A factor that goes in a line from 1 to `end` over a stage."""
     return 1 + (end - 1) * progress.fraction

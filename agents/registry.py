@@ -33,6 +33,7 @@ NETWORKS = {
     "lenet": "agents.nets.lenet:LeNet",
     "mlp": "agents.nets.mlp:MLP",
     "tilewise": "agents.nets.tilewise:Tilewise",
+    "rowwise": "agents.nets.rowwise:Rowwise",
     "resnet": "agents.nets.resnet:Resnet",
     "gao": "agents.nets.gao_by_suit:gao",
     "world": "agents.nets.table_world:world",

@@ -6,7 +6,7 @@ Such a module has two functions. `prepare` turns finished games into the rows to
 
 from types import ModuleType
 
-from agents.actor_critic import a2c, all_actions, guided, ppo, suphx
+from agents.actor_critic import a2c, all_actions, expected, guided, ppo, suphx
 from agents.actor_critic.networks import Networks
 from agents.objective import Objective, Rows
 
@@ -17,6 +17,7 @@ UPDATES: dict[str, ModuleType] = {
     "all-actions": all_actions,
     "clipped": ppo,
     "importance": suphx,
+    "expected": expected,
 }
 
 

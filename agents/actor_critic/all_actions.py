@@ -31,7 +31,7 @@ def actor_loss(
     terms = guide_terms(agent.settings, logits, batch, progress)
     log_probabilities = log_policy(logits, batch["legal"])
     terms["actor"] = cross_entropy(batch["target"], log_probabilities)
-    return terms | bonus(log_probabilities)
+    return terms | bonus(log_probabilities, progress)
 
 
 def objectives(agent: Networks) -> list[Objective]:

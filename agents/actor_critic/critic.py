@@ -13,11 +13,13 @@ from torch.nn.functional import mse_loss
 
 from agents.actor_critic.networks import Networks
 from agents.masked import at
+from agents.nets.rowwise import Rowwise
 from agents.objective import Batch, Loss, Objective, Progress, Rows
 from agents.settings import TINY
 from envs.compiled import compiled
 from envs.errors import LsacError
-from envs.features.cells import ACTION_AT
+from envs.features.cells import row_of_action
+from envs.lookahead.draw_luck import ENDS, explained
 
 
 class Estimates(NamedTuple):
@@ -40,10 +42,12 @@ def estimate(agent: Networks, played: Rows, policy: np.ndarray) -> Estimates:
     settings = agent.settings
     values = agent.infer_values(agent.infer_games(agent.critic, played), played)
     taken = values[np.arange(len(values)), played["action"]]
-    expected = (policy * values).sum(axis=1)
-    returns = lambda_returns(
-        played["reward"], played["last"], taken, expected, settings.discount, settings.trace
-    )
+    expected, reward, last = (policy * values).sum(axis=1), played["reward"], played["last"]
+    if "luck" in played:
+        errors = lambda_returns(reward, last, taken, expected, settings.discount, 0.0) - taken
+        luck = np.column_stack([played["luck"], played["luck"][:, ENDS] * taken])
+        reward = reward - explained(errors, luck).astype(np.float32)
+    returns = lambda_returns(reward, last, taken, expected, settings.discount, settings.trace)
     return Estimates(values, expected, returns)
 
 
@@ -85,9 +89,11 @@ def stored(agent: Networks, played: Rows, estimates: Estimates, for_actor: Rows)
     for_critic = {"return": estimates.returns}
     if agent.scorer:
         rows = played["lookahead"]
-        place = (rows[:, :, ACTION_AT] == played["action"][:, None] + 1).argmax(axis=1)
-        own = rows[np.arange(len(rows)), place, None]
-        for_critic["lookahead"] = own if agent.settings.action_scale == 1 else rows
+        own = row_of_action(rows, played["action"]) if agent.settings.action_scale == 1 else rows
+        for_critic["lookahead"] = own
+    elif isinstance(agent.critic, Rowwise):
+        for_critic["features"] = agent.critic.played_only(played["features"], played["action"])
+        for_critic["legal"] = played["action"][:, None] == np.arange(agent.actions)
     return {"actor": shared | for_actor, "critic": shared | for_critic}
 
 

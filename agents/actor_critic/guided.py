@@ -10,6 +10,7 @@ from agents.actor_critic.networks import Networks
 from agents.base import one_hot
 from agents.imitation import guide_terms
 from agents.masked import centred
+from agents.nets.rowwise import Rowwise
 from agents.objective import Batch, Objective, Progress, Rows
 from envs.errors import LsacError
 
@@ -27,10 +28,10 @@ def actor_loss(agent: Networks, batch: Batch, progress: Progress) -> dict[str, T
 
 
 def critic_loss(agent: Networks, batch: Batch, progress: Progress) -> dict[str, Tensor]:
-    """A critic that does not read the look-ahead also learns the guide's values."""
+    """A critic that does not value each action from its own row also learns the guide's values."""
     outputs = agent.run(agent.critic, batch["features"], batch["turn"])
     terms = critic.terms(agent, outputs, batch)
-    if not agent.scorer:
+    if not (agent.scorer or isinstance(agent.critic, Rowwise)):
         errors = centred(outputs[:, : agent.actions] - batch["guide"], batch["legal"])
         scale = agent.settings.action_scale
         terms["guide_values"] = scale * errors.square().sum() / batch["legal"].sum()

@@ -43,6 +43,14 @@ class Networks(Learner):
             self.scorer = ActionScorer(ENCODERS["lookahead"](encoder.rules), outputs, lookahead)
         self.memory_size = memory_size(self.actor)
 
+    @property
+    def reads_luck(self) -> bool:
+        return self.settings.remove_luck
+
+    @property
+    def values_each_action(self) -> bool:
+        return self.knows_values and self.settings.action_scale == 1
+
     def policy(self) -> Policy:
         settings = self.settings
         return Policy(
@@ -61,7 +69,7 @@ class Networks(Learner):
         return self.infer(self.actor, features, memory)
 
     def q_estimates(self, view: View, memory: np.ndarray) -> np.ndarray:
-        seen = self.observe(view, self.encoder.encode(view))
+        seen = self.observe(view, self.encode(view))
         return self.infer_values(self.infer(self.critic, seen["features"], memory), seen)
 
     def explore(

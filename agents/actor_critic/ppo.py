@@ -1,4 +1,4 @@
-"""`update = "clipped"`, stage two of `lsac-plus`: PPO (Schulman et al., 2017)."""
+"""`update = "clipped"`: PPO (Schulman et al., 2017)."""
 
 from functools import partial
 
@@ -18,18 +18,22 @@ def prepare(agent: Networks, played: Rows) -> dict[str, Rows]:
     return critic.with_advantages(agent, played)
 
 
+def clipped_gain(ratio: Tensor, advantage: Tensor, clip: float, progress: Progress) -> Tensor:
+    """Their equation 7, the clipped objective."""
+    gain = torch.minimum(ratio * advantage, ratio.clamp(1 - clip, 1 + clip) * advantage)
+    return (gain * (ratio <= progress.most_ratio)).mean()  # a limit only in `oracle`
+
+
 def actor_loss(
     agent: Networks, bonus: EntropyBonus, batch: Batch, progress: Progress
 ) -> dict[str, Tensor]:
-    """Their equation 7, the clipped objective."""
+    """That objective, with the entropy bonus."""
     logits = agent.run(agent.actor, batch["features"], batch["turn"])
     terms = guide_terms(agent.settings, logits, batch, progress)
     log_probabilities = log_policy(logits, batch["legal"])
     ratio = at(log_probabilities, batch["action"]).exp() / batch["chance"]
-    gain, clip = ratio * batch["advantage"], agent.settings.clip
-    gain = torch.minimum(gain, ratio.clamp(1 - clip, 1 + clip) * batch["advantage"])
-    terms["actor"] = -(gain * (ratio <= progress.most_ratio)).mean()  # a limit only in `oracle`
-    return terms | bonus(log_probabilities)
+    terms["actor"] = -clipped_gain(ratio, batch["advantage"], agent.settings.clip, progress)
+    return terms | bonus(log_probabilities, progress)
 
 
 def objectives(agent: Networks) -> list[Objective]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from agents.learner import LearnerSettings
 from agents.settings import TINY, setting
 
-UPDATES = ("paper-guided", "paper", "imitate", "all-actions", "clipped", "importance")
+UPDATES = ("paper-guided", "paper", "imitate", "all-actions", "clipped", "importance", "expected")
 CRITIC_TARGETS = ("next-action", "best-action", "returns")
 
 
@@ -35,6 +35,9 @@ class ActorCriticSettings(LearnerSettings):
     trace: float = setting(
         0.99, "lambda, of the critic's return", high=1, usual="gae_lambda lambda"
     )
+    remove_luck: bool = setting(
+        False, "under the real rules, take the luck of the draws out of the returns"
+    )
     replay: bool = setting(True, "false: learn from each decision once, in the order played")
     capacity: int = setting(
         20_000, "decisions in the circular replay buffer", low=1, usual="buffer_size"
@@ -52,9 +55,13 @@ class ActorCriticSettings(LearnerSettings):
     temperature: float = setting(1.0, "all-actions: a lower one makes larger steps", low=TINY)
     inertia: float = setting(1.0, "all-actions: how much of the old policy is kept", high=1)
     clip: float = setting(
-        0.2, "clipped: how far the probability ratio may leave 1", usual="clip_range"
+        0.2, "clipped, expected: how far the probability ratio may leave 1", usual="clip_range"
+    )
+    residual_weight: float = setting(
+        0.3, "expected: how much the actor heeds what the critic got wrong", high=1
     )
     entropy: float = setting(0.0, "weight of the bonus for an undecided policy", usual="ent_coef")
+    entropy_end: float = setting(1.0, "that weight falls in a line to this share of itself")
     entropy_target: float = setting(0.0, "if above 0, that weight moves to hold the entropy here")
     entropy_rate: float = setting(1e-3, "the weight's step for each unit that the entropy is off")
     critic_lead: float = setting(

@@ -27,7 +27,7 @@ def actor_loss(
     ratio = at(log_probabilities, batch["action"]).exp() / batch["chance"]
     gain = ratio * batch["advantage"]
     terms["actor"] = -(gain * (ratio <= progress.most_ratio)).mean()  # section 3.3's rejection
-    return terms | bonus(log_probabilities)
+    return terms | bonus(log_probabilities, progress)
 
 
 def objectives(agent: Networks) -> list[Objective]:

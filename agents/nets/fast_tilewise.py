@@ -76,19 +76,30 @@ def _add_outer(gradients: np.ndarray, first_row: int, inputs: np.ndarray, outer:
 
 
 @kernel
+def _bias(weights: np.ndarray, row: int, biases: np.ndarray, layer: int) -> Lanes:
+    """A layer's own, and the decision's if it has any."""
+    bias = load(weights[row].units)
+    return bias + load(biases[layer].units) if len(biases) else bias
+
+
+@kernel
 def _decide(
-    rows: np.ndarray, weights: np.ndarray, at: Layout, room: Room, outputs: np.ndarray
+    rows: np.ndarray,
+    biases: np.ndarray,
+    weights: np.ndarray,
+    at: Layout,
+    room: Room,
+    outputs: np.ndarray,
 ) -> int:
     """One decision's outputs, into zeros. Returns the number of its rows that are used."""
     summary, count = load(room.whole[ZERO].units), 0
     while count < len(rows) and rows[count, ACTION_AT] > 0:
-        embedded = at_least(
-            _plus_layer(load(weights[at.embed_bias].units), rows[count], weights, 0), 0
-        )
+        bias = _bias(weights, at.embed_bias, biases, 0)
+        embedded = at_least(_plus_layer(bias, rows[count], weights, 0), 0)
         store(room.embedded[count].units, embedded)
         summary, count = summary + embedded, count + 1
     store(room.whole[SUMMARY].units, summary * (1 / max(count, 1)))
-    bias = load(weights[at.context_bias].units)
+    bias = _bias(weights, at.context_bias, biases, 1)
     context = _plus_layer(bias, room.whole[SUMMARY].units, weights, at.context)
     values = outputs[len(outputs) - len(room.best) :]
     values[:] = -np.inf
@@ -105,10 +116,15 @@ def _decide(
 
 @kernel
 def _forward(
-    features: np.ndarray, weights: np.ndarray, at: Layout, room: Room, outputs: np.ndarray
+    features: np.ndarray,
+    biases: np.ndarray,
+    weights: np.ndarray,
+    at: Layout,
+    room: Room,
+    outputs: np.ndarray,
 ) -> None:
     for decision in range(len(features)):
-        _decide(features[decision], weights, at, room, outputs[decision])
+        _decide(features[decision], biases[decision], weights, at, room, outputs[decision])
 
 
 @kernel
@@ -136,18 +152,20 @@ def _back_from_heads(
 @kernel
 def _backward(
     features: np.ndarray,
+    biases: np.ndarray,
     weights: np.ndarray,
     at: Layout,
     room: Room,
     outputs: np.ndarray,
     given: np.ndarray,
     gradients: np.ndarray,
+    of_biases: np.ndarray,
 ) -> None:
     """Add up the weights' gradients. Deciding again is quicker than keeping the units."""
     zero, spare = load(room.whole[ZERO].units), room.whole[GRADIENT].units
     for decision in range(len(features)):
         rows, to_context = features[decision], zero
-        count = _decide(rows, weights, at, room, outputs)
+        count = _decide(rows, biases[decision], weights, at, room, outputs)
         for row in range(count):
             back = _back_from_heads(rows, row, weights, at, room, given[decision], gradients)
             store(room.mixed[row].units, back)
@@ -155,6 +173,8 @@ def _backward(
             if _has_any(room.mixed[row].units):
                 _add_outer(gradients, at.mix, room.embedded[row].units, back)
         _add(gradients, at.context_bias, to_context)
+        if biases.shape[1]:
+            _add(of_biases[decision], 1, to_context)
         _add_outer(gradients, at.context, room.whole[SUMMARY].units, to_context)
         store(spare, to_context * (1 / max(count, 1)))
         shared = _plus_layer(zero, spare, weights, at.context_back)
@@ -162,6 +182,8 @@ def _backward(
             back = _plus_layer(shared, room.mixed[row].units, weights, at.mix_back)
             back = back * (load(room.embedded[row].units) > 0)
             _add(gradients, at.embed_bias, back)
+            if biases.shape[1]:
+                _add(of_biases[decision], 0, back)
             _add_outer(gradients, 0, rows[row], back)
 
 
@@ -179,7 +201,9 @@ def _row_type(hidden: int) -> np.dtype:
     return np.dtype([("units", np.float32, (hidden,))])
 
 
-def _run(features: np.ndarray, parts: list[np.ndarray], outputs: int) -> tuple[Tensor, Any]:
+def _run(
+    features: np.ndarray, biases: Tensor, parts: list[np.ndarray], outputs: int
+) -> tuple[Tensor, Any]:
     """The outputs, and the first arguments for `_backward`. parts: those of the weights."""
     at, slots = Layout(*accumulate(map(len, parts[:-1]))), features.shape[1]
     row_type = _row_type(parts[0].shape[1])
@@ -189,6 +213,7 @@ def _run(features: np.ndarray, parts: list[np.ndarray], outputs: int) -> tuple[T
     best = np.zeros(at.context_back - at.heads - 1, np.int64)
     arguments = (
         features,
+        biases.numpy(force=True).view(row_type)[:, :, 0],
         weights,
         at,
         Room(units[:slots], units[slots:-3], units[-3:], best),
@@ -207,26 +232,27 @@ def _parts(scale: Tensor, *layers: Tensor) -> list[np.ndarray]:
 class _WithGradient(torch.autograd.Function):
     @staticmethod
     def forward(
-        ctx: Any, features: np.ndarray, outputs: int, scale: Tensor, *layers: Tensor
+        ctx: Any, features: np.ndarray, outputs: int, biases: Tensor, scale: Tensor, *layers: Tensor
     ) -> Tensor:
-        result, ctx.arguments = _run(features, _parts(scale, *layers), outputs)
+        result, ctx.arguments = _run(features, biases, _parts(scale, *layers), outputs)
         ctx.scale = scale
         return result
 
     @staticmethod
     def backward(ctx: Any, *gradients: Any) -> Any:
-        given, (features, weights, at, room) = gradients[0].contiguous().numpy(), ctx.arguments
-        found = aligned_zeros(len(weights), weights.dtype)
+        features, biases, weights, at, room = ctx.arguments
+        given = gradients[0].contiguous().numpy()
+        found, of_biases = aligned_zeros(len(weights), weights.dtype), np.zeros_like(biases)
         outputs = np.empty(given.shape[1], np.float32)
-        _backward(features, weights, at, room, outputs, given, found)
+        _backward(features, biases, weights, at, room, outputs, given, found, of_biases)
         parts = torch.from_numpy(found["units"]).tensor_split(at)
         embed, embed_bias, context, context_bias, mix, heads = parts[:6]
         layers = embed.T * ctx.scale, embed_bias[0], context.T, context_bias[0], mix.T, heads
-        return None, None, None, *layers
+        return None, None, torch.from_numpy(of_biases["units"]), None, *layers
 
 
-def outputs_of(network: Any, features: Tensor) -> Tensor:
-    """Those of a `Tilewise`, for int8 features whose used rows come first."""
+def outputs_of(network: Any, features: Tensor, biases: Tensor | None) -> Tensor:
+    """Those of a `Tilewise`, for int8 features whose used rows come first, and its `Situation`."""
     embed, context, score, position = (
         network.embed,
         network.context,
@@ -236,8 +262,9 @@ def outputs_of(network: Any, features: Tensor) -> Tensor:
     heads = torch.cat([score.weight, position.weight]) if position else score.weight
     layers = embed.weight, embed.bias, context.weight, context.bias, network.mix.weight, heads
     rows, count = features.contiguous().numpy(), network.actions + heads.shape[0] - 1
+    biases = torch.empty(len(rows), 0, heads.shape[1]) if biases is None else biases.float()
     if torch.is_grad_enabled():
-        outputs = _WithGradient.apply(rows, count, network.scale, *layers)
+        outputs = _WithGradient.apply(rows, count, biases, network.scale, *layers)
     else:
-        outputs, _ = _run(rows, _parts(network.scale, *layers), count)
+        outputs, _ = _run(rows, biases, _parts(network.scale, *layers), count)
     return outputs + pad(position.bias, (network.actions, 0)) if position else outputs

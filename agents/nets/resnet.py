@@ -83,7 +83,7 @@ class Resnet(nn.Module):
     ) -> None:
         super().__init__()
         if "place" not in encoder.groups:
-            raise LsacError('the network "resnet" needs features = "suphx".')
+            raise LsacError('the network "resnet" needs features = "suphx" or "suphx-outlook".')
         self.actions, hidden_at = encoder.actions, starts(encoder.groups)[-2]
         tile_scale, hidden = torch.zeros(shape[1]), column_scale({"oracle": oracle.TILE_COLUMNS})  # type: ignore[dict-item]
         tile_scale[: tile_rows.TILE_WIDTH] = column_scale(tile_rows.GROUPS)

@@ -19,6 +19,14 @@ def column_scale(groups: Groups, ignored: Collection[str] = ()) -> Tensor:
     )
 
 
+def groups_in(text: str, encoder: Encoder) -> set[str]:
+    """The names of some groups of columns, separated by commas."""
+    names, known = set(text.replace(",", " ").split()), encoder.groups | encoder.position
+    for name in sorted(names - known.keys()):
+        raise unknown("group of columns", name, known)
+    return names
+
+
 def by_action(scores: Tensor, numbers: Tensor, actions: int, values: Tensor | None) -> Tensor:
     """The outputs from each row's score, (n, rows), and from its values of the position, if any.
 
@@ -30,6 +38,24 @@ def by_action(scores: Tensor, numbers: Tensor, actions: int, values: Tensor | No
     # A position is worth about as much as its best action.
     best = torch.where(numbers[:, :, None] > 0, values, -torch.inf).amax(dim=1)
     return torch.cat([outputs, best], dim=1)
+
+
+class Situation(nn.Module):
+    """Reads the position's row, once for all the actions, into a bias for each of two layers."""
+
+    scale: Tensor
+
+    def __init__(self, columns: Groups, ignored: Collection[str], hidden: int) -> None:
+        super().__init__()
+        self.register_buffer("scale", column_scale(columns, ignored))
+        self.read = nn.Linear(len(self.scale), hidden)
+        self.tell = nn.Linear(hidden, 2 * hidden, bias=False)
+
+    def forward(self, features: Tensor) -> Tensor:
+        """(n, rows, columns) -> (n, 2, hidden)."""
+        position = features[:, -1, : len(self.scale)].to(self.scale.dtype)
+        hidden = nn.functional.linear(position, self.read.weight * self.scale, self.read.bias)
+        return self.tell(hidden.relu_()).unflatten(1, (2, -1))
 
 
 class Tilewise(nn.Module):
@@ -55,10 +81,8 @@ class Tilewise(nn.Module):
         super().__init__()
         groups, self.actions = encoder.groups, encoder.actions
         if not groups or "place" in groups:
-            raise LsacError('the network "tilewise" needs features = "lookahead".')
-        ignored = set(ignore.replace(",", " ").split())
-        for name in ignored - {*groups}:
-            raise unknown("group of columns", name, groups)
+            raise LsacError('the network "tilewise" needs features = "lookahead" or "outlook".')
+        ignored = groups_in(ignore, encoder)
         self.register_buffer("scale", column_scale(groups, ignored))
         self.memory_size = 2 * memory  # the LSTM's hidden state, then its cell
         self.embed = nn.Linear(shape[1], hidden)
@@ -71,34 +95,39 @@ class Tilewise(nn.Module):
         self.position = (
             nn.Linear(hidden, outputs - self.actions) if outputs > self.actions else None
         )
+        self.situation = Situation(encoder.position, ignored, hidden) if encoder.position else None
 
     def forward(self, features: Tensor, turn: Tensor | None = None) -> Tensor:
         """With a memory, the rows are whole games one after another, and `turn` counts in each."""
         is_small = self.lstm is None and self.mix.in_features <= fast_tilewise.WIDEST
+        biases = self.situation(features) if self.situation else None
         if is_small and features.is_cpu and features.dtype == torch.int8:
-            return fast_tilewise.outputs_of(self, features)
+            return fast_tilewise.outputs_of(self, features, biases)
         features = features.to(self.scale.dtype)
-        rows, summary = self._read(features)
+        rows, summary = self._read(features, biases)
         if self.lstm is not None:
             summary = torch.cat([summary, over_games(self.lstm, summary, turn)], dim=1)
-        return self._write(features, rows, summary)
+        return self._write(features, rows, summary, biases)
 
     def step(self, features: Tensor, memory: Tensor) -> tuple[Tensor, Tensor]:
         """One turn at each of many tables: the outputs, and the new memory."""
         assert self.lstm is not None
-        rows, summary = self._read(features)
+        biases = self.situation(features) if self.situation else None
+        rows, summary = self._read(features, biases)
         recalled, memory = one_turn(self.lstm, summary, memory)
-        return self._write(features, rows, torch.cat([summary, recalled], dim=1)), memory
+        return self._write(features, rows, torch.cat([summary, recalled], dim=1), biases), memory
 
-    def _read(self, features: Tensor) -> tuple[Tensor, Tensor]:
-        rows = nn.functional.linear(
-            features, self.embed.weight * self.scale, self.embed.bias
-        ).relu_()
+    def _read(self, features: Tensor, biases: Tensor | None) -> tuple[Tensor, Tensor]:
+        rows = nn.functional.linear(features, self.embed.weight * self.scale, self.embed.bias)
+        rows = (rows if biases is None else rows + biases[:, :1]).relu_()
         used = features[:, None, :, ACTION_AT].clamp(max=1)
         return rows, torch.bmm(used / used.sum(dim=2, keepdim=True).clamp(min=1), rows)[:, 0]
 
-    def _write(self, features: Tensor, rows: Tensor, summary: Tensor) -> Tensor:
-        rows = (self.mix(rows) + self.context(summary)[:, None]).relu_()
+    def _write(
+        self, features: Tensor, rows: Tensor, summary: Tensor, biases: Tensor | None
+    ) -> Tensor:
+        context = self.context(summary)[:, None]
+        rows = (self.mix(rows) + (context if biases is None else context + biases[:, 1:])).relu_()
         numbers = features[:, :, ACTION_AT].long()
         values = self.position(rows) if self.position else None
         return by_action(self.score(rows)[:, :, 0], numbers, self.actions, values)

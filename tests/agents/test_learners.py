@@ -39,6 +39,7 @@ LEARNERS = {
     "all-actions": ("lsac", QUICK_AC),
     "no replay": ("rl-lstm", QUICK_AC | {"batch": 8}),
     "clipped": ("lsac", QUICK_AC | {"update": "clipped", "entropy": 0.01}),
+    "expected": ("lsac", QUICK_AC | {"update": "expected", "entropy": 0.3}),
     "importance": (
         "lsac",
         QUICK_AC | {"update": "importance", "actor_rate": 1e-3, "entropy_target": 0.1},

@@ -62,7 +62,7 @@ def test_the_critic_learns_the_worth_of_the_distance_from_who_wins():
 def test_the_guides_values_teach_the_critic_nothing():
     recipe = parse(merge(read_named("lsac"), nest(SMALL | {"guided.tables": 8})))
     trainer = Trainer(recipe, "guided", weights.build_learner(recipe))
-    trainer.stage.collector.rewarded = False
+    trainer.stage.collector.reward = "none"
     for _ in range(3):
         trainer.wave()
     assert trainer.updaters[1].updates > 0 and not values_of(trainer.learner).any()

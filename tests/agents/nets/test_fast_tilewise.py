@@ -9,16 +9,17 @@ from agents.nets.tilewise import Tilewise
 from envs.features import ENCODERS
 
 
-def network_and_features(rules, hidden, values):
+def network_and_features(rules, hidden, values, features="lookahead"):
     torch.manual_seed(0)
-    encoder = ENCODERS["lookahead"](rules)
+    encoder = ENCODERS[features](rules)
     network = Tilewise(encoder.shape, encoder.actions + values, encoder=encoder, hidden=hidden)
     return network, torch.from_numpy(encoder.encode(positions(3, rules=rules))[:300])
 
 
 @pytest.mark.parametrize(("rules", "hidden", "values"), [("riichi", 64, 2), ("rlcard", 8, 0)])
 def test_outputs_and_gradients_are_torchs(rules, hidden, values):
-    network, features = network_and_features(rules, hidden, values)
+    name = "outlook" if rules == "riichi" else "lookahead"
+    network, features = network_and_features(rules, hidden, values, name)
     found = []
     for inputs in (features, features.float()):
         outputs = network(inputs)

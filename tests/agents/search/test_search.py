@@ -275,6 +275,7 @@ def test_the_shipped_model_sees_that_a_win_ends_the_game_and_who_pays():
     assert (won.priors.any(), winner > 0.3, thrower < -0.3) == (False, True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("agent", "rules"), [("muzero", "standard"), ("mcts", "popular")])
 def test_a_search_trains_behind_its_gate_and_says_that_it_sees_all(agent, rules):
     few = {

@@ -1,0 +1,90 @@
+"""A network that reads the opponents: whether each is ready, on what, and for how much.
+
+It learns in the games that a learner plays anyway, where the truth is free. In play it sees only
+the clues that every seat has, and what it believes becomes columns of the learner's features.
+"""
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import binary_cross_entropy_with_logits as binary_cross_entropy
+from torch.nn.functional import linear
+
+from agents.objective import Batch, Objective, Progress, Rows
+from agents.torch_habits import one_torch_thread
+from envs.features import opponents
+from envs.features.beliefs import Beliefs
+from envs.features.opponents import PLACES, SAFE, UNSEEN
+from envs.game import Game, View
+from envs.rules.rule_set import RuleSet
+from envs.tiles import RANKS
+
+RATE, BATCH, CAPACITY = 5e-3, 1024, 60_000
+WATCHED_SHARE = 0.1  # of the decisions, which are much alike from one turn to the next
+# Each output starts near its usual value, so that an untrained network raises no alarm.
+RARELY_READY, RARELY_WINS = -2.0, -3.0
+HELD_SHARE = 0.13  # of the unseen copies, in one opponent's hand
+WAIT_WEIGHT = 10.0  # few kinds are waits, so their loss is small beside the others
+CHUNK = 128  # decisions in one pass without gradients
+
+
+class BeliefNetwork(nn.Module):
+    """One small network, shared by the three opponents, the three suits and the honours."""
+
+    scale: Tensor
+
+    def __init__(self, rules: RuleSet, hidden: int) -> None:
+        super().__init__()
+        self.has_furiten = rules.has_riichi
+        self.usual_price = 24.0 if rules.has_riichi else 12.0 if rules.counts_fans else 1.0
+        self.register_buffer("scale", 1 / torch.tensor(opponents.SIZES, dtype=torch.float32))
+        self.read = nn.Linear(len(opponents.SIZES), hidden)
+        self.tell = nn.Linear(hidden, 3 * RANKS + 1)
+        nn.init.zeros_(self.tell.weight)
+        self.tell.bias.data = torch.tensor(
+            [*[RARELY_WINS] * RANKS, *[1.0] * RANKS, *[HELD_SHARE] * RANKS, RARELY_READY]
+        )
+
+    def forward(self, clues: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        """(n, 4, columns) of one opponent each -> the logit that it is ready, (n,); and for each
+        kind, (n, 36): the logit that it wins on it, the price over the usual, and the copies."""
+        clues = clues.float()
+        hidden = linear(clues, self.read.weight * self.scale, self.read.bias).relu_()
+        wins_on, price, share, ready = self.tell(hidden).split(RANKS, dim=2)
+        if self.has_furiten:
+            wins_on = torch.add(wins_on, clues[:, :, SAFE : SAFE + RANKS], alpha=-30)
+        held = share * clues[:, :, UNSEEN : UNSEEN + RANKS]
+        return ready.mean(dim=(1, 2)), wins_on.flatten(1), price.flatten(1), held.flatten(1)
+
+    @torch.no_grad()
+    @one_torch_thread()
+    def believe(self, clues: np.ndarray) -> Beliefs:
+        """For `opponents.clues`."""
+        rows = torch.from_numpy(clues).to(self.scale.device).flatten(0, 1)
+        parts = [self(part) for part in rows.split(CHUNK * clues.shape[1])]
+        ready, wins_on, price, held = (torch.cat(own) for own in zip(*parts, strict=True))
+        found = ready.sigmoid_(), wins_on.sigmoid_(), price.relu_().mul_(self.usual_price), held
+        shape = clues.shape[:2]
+        return Beliefs(*(one.cpu().numpy().reshape(*shape, *one.shape[1:]) for one in found))
+
+    def loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
+        """The waits are learned from hands that are ready, and the prices from their waits."""
+        ready, wins_on, price, held = self(batch["clues"])
+        is_ready, wins = batch["ready"].float(), (batch["price"] > 0).float()
+        waits = binary_cross_entropy(wins_on, wins, is_ready[:, None], reduction="sum")
+        prices = (wins * (price - batch["price"] / self.usual_price).square()).sum()
+        return {
+            "ready": binary_cross_entropy(ready, is_ready),
+            "waits": WAIT_WEIGHT * waits / (PLACES * is_ready.sum()).clamp(min=1),
+            "price": 0.3 * prices / wins.sum().clamp(min=1),
+            "held": 3 * (held - batch["held"]).square().mean(),
+        }
+
+    def objective(self) -> Objective:
+        return Objective("beliefs", self.loss, [(self, RATE)], BATCH, 1.0, CAPACITY)
+
+
+def examples(game: Game, tables: np.ndarray, view: View) -> Rows:
+    """A row for each opponent of each viewer: the clues, and the truth."""
+    columns = {"clues": opponents.clues(view), **opponents.truth(game, tables, view)._asdict()}
+    return {name: column.reshape(-1, *column.shape[2:]) for name, column in columns.items()}

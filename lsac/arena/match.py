@@ -118,10 +118,15 @@ class _Batch(NamedTuple):
     fouls: list[dict[str, Any]]
 
 
+def seats_of(seating: str) -> np.ndarray:
+    """(rotations, 4) bool: the first agent's."""
+    return np.array([np.isin(range(SEATS), seats) for seats in SEATINGS[seating].values()])
+
+
 def _play_batch(
     agents: list[Agent], terms: MatchSettings, recorder: MatchRecorder | None, deals: range
 ) -> _Batch:
-    ours = np.array([np.isin(range(SEATS), seats) for seats in SEATINGS[terms.seating].values()])
+    ours = seats_of(terms.seating)
     seats = np.tile(ours, (len(deals), 1))
     seeds = deal_seeds(terms.stream, terms.seed, deals.start, len(deals)).repeat(len(ours))
     game = make_game(terms.rules, len(seeds), terms.engine)

@@ -156,6 +156,19 @@ def evaluate_match(
     return _result(agent, opponent, terms, match, started)
 
 
+def sides_and_terms(agent: Loaded, opponent: Loaded, terms: MatchSettings) -> dict[str, Any]:
+    """The fields with which every kind of result says who played, and how."""
+    return {
+        "agent": agent.name,
+        "agent_source": agent.source,
+        "vs": opponent.name,
+        "vs_source": opponent.source,
+        "rules": terms.rules,
+        "seating": terms.seating,
+        "seed": int(terms.seed),
+    }
+
+
 def _result(
     agent: Loaded, opponent: Loaded, terms: MatchSettings, match: Match, started: float
 ) -> Result:
@@ -163,14 +176,8 @@ def _result(
         name: match.rotation(index).figures() for index, name in enumerate(SEATINGS[terms.seating])
     }
     return Result(
-        agent=agent.name,
-        agent_source=agent.source,
-        vs=opponent.name,
-        vs_source=opponent.source,
-        rules=terms.rules,
+        **sides_and_terms(agent, opponent, terms),
         engine=terms.engine,
-        seating=terms.seating,
-        seed=int(terms.seed),
         **match.figures(),
         by_seats=by_seats,
         seconds=time.perf_counter() - started,

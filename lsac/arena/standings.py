@@ -58,7 +58,7 @@ def _ratio(part: Any, whole: Any) -> float | None:
 def standing_figures(standings: np.ndarray) -> dict[str, Any]:
     """The figures of standings, (deals, rotations), by name. Those without places have no rank."""
     by_deal = rank_by_deal(standings[standings["places"].any(axis=(1, 2))])
-    places, wins = standings["places"].sum(axis=(0, 1)), standings["won"].sum()
+    places = standings["places"].sum(axis=(0, 1))
     first, second, _, last = places.tolist()
     return {
         "mean_rank": _ratio(by_deal.sum(), len(by_deal)),
@@ -66,6 +66,14 @@ def standing_figures(standings: np.ndarray) -> dict[str, Any]:
         # The dan at which these ranks break even in Tenhou's expert room: Suphx, Appendix C.
         "stable_rank": (5 * first + 2 * second) / last - 2 if last else None,
         "rank_shares": (places / max(1, places.sum())).tolist(),
+        **style_figures(standings),
+    }
+
+
+def style_figures(standings: np.ndarray) -> dict[str, Any]:
+    """Those of the figures that are about rounds, for standings of any shape."""
+    wins = standings["won"].sum()
+    return {
         **{
             rate: _ratio(standings[n].sum(), standings["rounds"].sum()) for rate, n in RATES.items()
         },
@@ -77,7 +85,7 @@ def standing_figures(standings: np.ndarray) -> dict[str, Any]:
 def described(figures: Mapping[str, Any]) -> dict[str, str]:
     """Those figures in words, by the label of their line."""
     lines = {}
-    if figures["mean_rank"]:
+    if figures.get("mean_rank"):
         rank, dan = (
             Estimate(figures["mean_rank"], figures["rank_ci95"], ".3f"),
             figures["stable_rank"],

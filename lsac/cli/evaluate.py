@@ -40,6 +40,11 @@ def add_flags(parser: Parser) -> None:
         default="staggered",
         help="staggered (1-3 against 2-4, default) or solo",
     )
+    add(
+        "--by-round",
+        action="store_true",
+        help="under riichi: compare single rounds from the same starts, for a narrower interval",
+    )
     add("--save-games", type=Path, metavar="DIR", help="with --vs: write each game as a record")
     add(
         "--on-foul",

@@ -21,6 +21,7 @@ def inline(monkeypatch):
     monkeypatch.setattr(seeds, "run_jobs", lambda jobs, *_: [job() for job in jobs.values()])
 
 
+@pytest.mark.slow
 def test_seeds_train_side_by_side_and_each_ends_as_it_would_alone(cli):
     status, out, error = cli("train --agent dqn --seeds 3 10 --set", *TINY)
     assert status == 0 and out.endswith("lsac compare runs/rlcard/dqn-seeds\n"), error

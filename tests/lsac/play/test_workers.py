@@ -74,6 +74,7 @@ def test_training_on_workers_learns_from_every_game():
     assert spread.metrics()["decisions"][0] == alone.metrics()["decisions"][0]
 
 
+@pytest.mark.slow
 def test_ray_does_the_same_through_the_same_interface(tmp_path, monkeypatch):
     monkeypatch.setenv("RAY_USAGE_STATS_ENABLED", "0")
     monkeypatch.setenv(

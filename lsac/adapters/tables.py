@@ -56,7 +56,7 @@ class OpenTables:
                 'Use features="full".'
             )
         if isinstance(self.game, RiichiGame):
-            self.game.whole_matches = episode == "match"
+            self.game.starts["goes_on"] = episode == "match"
         self.runner = Runner(self.game, agents)
         self.illegal_action, self.render_mode = illegal_action, render_mode
         self.points_per_reward = self.rules.points_per_reward
@@ -83,7 +83,11 @@ class OpenTables:
             first = deal_seeds(Stream.ADAPTER, int(seed) % (MAX_SEED + 1), 0, 1)
             self.next_deals[tables[row]], self.is_seeded[tables[row]] = first[0], True
         self.paid[tables], self.fines[tables], self.forfeited[tables] = 0, 0, NOBODY
-        if isinstance(self.game, RiichiGame) and not self.game.whole_matches and wall is None:
+        if (
+            isinstance(self.game, RiichiGame)
+            and not self.game.starts["goes_on"][0]
+            and wall is None
+        ):
             going_on = ~afresh & (self.game.turn()[tables] == NOBODY)
             self.game.go_on(tables[going_on])
             return tables[~going_on | (self.game.turn()[tables] == NOBODY)]
@@ -159,7 +163,7 @@ class OpenTables:
     def _points(self) -> np.ndarray:
         """Each seat's points in this episode so far. A match pays as each round ends."""
         outcome = self.game.outcome()
-        if isinstance(self.game, RiichiGame) and self.game.whole_matches:
+        if isinstance(self.game, RiichiGame) and self.game.starts["goes_on"][0]:
             is_over = self.game.turn()[:, None] == NOBODY
             return np.where(is_over, outcome.payoffs, outcome.rounds["change"].sum(axis=1))
         return outcome.payoffs

@@ -47,7 +47,7 @@ class Explanation:
         goals = [
             {
                 "share": Share(goal["share"]),
-                "chance": f"{goal['chance']:.1e}",
+                "probability": f"{goal['chance']:.1e}",
                 "missing": goal["missing"],
                 "spare": goal["spare"],
                 "fan": goal["points"],

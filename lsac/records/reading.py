@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from envs.errors import LsacError
 from envs.records.record import Record
-from envs.records.replay import TABLES, Replayed, Watcher, replay
+from envs.records.replay import TABLES, Replayed, RoundWatcher, Watcher, replay
 from envs.records.sources import Piece, Refusal, files_in, pieces_of, read_piece
 from lsac.output.progress import progress_bar
 from lsac.play.workers import INLINE, Workers
@@ -68,10 +68,13 @@ class Reading:
         self.refused.append({"path": path, "game": game, "reason": reason})
 
     def replayed(
-        self, records: Iterable[Record], watch: Watcher | None = None
+        self,
+        records: Iterable[Record],
+        watch: Watcher | None = None,
+        on_end: RoundWatcher | None = None,
     ) -> Iterator[Replayed]:
         """Replay games, and count their rounds."""
-        for game in replay(records, watch):
+        for game in replay(records, watch, on_end):
             self.games += 1
             self.rounds += len(game.record.rounds)
             self.rounds_exact += len(game.rounds)

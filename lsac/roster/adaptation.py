@@ -1,68 +1,97 @@
 """Suphx's run-time adaptation, pMCPA (its section 3.4): `AGENT@adapt=N`."""
 
+from collections import defaultdict
+
 import numpy as np
 import torch
 
+from agents.actor_critic.critic import estimate
+from agents.actor_critic.networks import Networks
 from agents.base import Agent, TableAgent, sample
 from agents.learner import Learner
 from agents.masked import at, log_policy, probabilities
+from agents.objective import Rows, joined
 from agents.torch_habits import copy_of, one_torch_thread
 from envs.errors import LsacError
-from envs.game import Game, View, join_views, take_rows
+from envs.game import Game, View, take_rows
 from envs.rules import RULES
 from envs.rules.redeal import redealt
+from lsac.play.playouts import points_of
 from lsac.play.rollout import Runner
 
-STEPS, RATE = 2, 3e-4
+STEPS, RATE = 2, 1e-3
+TABLES, BATCH = 512, 2048  # deals that are played together, and decisions in one pass
 
 
 class _Sampler(Agent):
-    """The offline policy, which draws its actions."""
+    """The offline policy, which draws its actions. It keeps the rows of its latest decisions."""
 
     def __init__(self, learner: Learner, rng: np.random.Generator) -> None:
         self.learner, self.rng = learner, rng
+        self.seen: Rows = {}
 
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
-        view = self.learner.narrowed(view)
-        logits = self.learner.policy().gain * self.learner.rate(view, memory)
+        learner, view = self.learner, self.learner.narrowed(view)
+        self.seen = learner.observe(view, learner.encode(view))
+        logits = learner.policy().gain * learner.scores(self.seen["features"], memory)
+        self.seen["policy"] = probabilities(logits, view.legal)
         # Not the view's luck, which is the same in all these deals until they part.
-        return sample(probabilities(logits, view.legal), self.rng.random(len(logits)))
+        return sample(self.seen["policy"], self.rng.random(len(logits)))
+
+
+def _simulated(learner: Learner, view: View, deals: int, rng: np.random.Generator) -> Rows:
+    """The viewer's decisions in some deals that keep its hand, each with its advantage."""
+    sampler, seat = _Sampler(learner, rng), view.seat[0]
+    runner = Runner(redealt(view, rng.integers(2**63, size=deals, dtype=np.uint64)), [sampler])
+    runner.seating[:] = 0
+    parts: dict[str, list[np.ndarray]] = defaultdict(list)
+
+    def keep(agent: int, tables: np.ndarray, seen: View, actions: np.ndarray) -> None:
+        for name, column in (sampler.seen | {"action": actions, "table": tables}).items():
+            parts[name].append(column[seen.seat == seat])
+
+    runner.advance(keep)
+    order = np.argsort(np.concatenate(parts["table"]), kind="stable")
+    played = {name: np.concatenate(own)[order] for name, own in parts.items()}
+    table = played["table"]
+    points = points_of(runner.game)[:, seat] / RULES[learner.encoder.rules].points_per_reward
+    if isinstance(learner, Networks) and learner.knows_values and len(table):
+        # The critic takes out most of the luck, so that far fewer deals are needed.
+        played["last"] = np.append(table[1:] != table[:-1], True)
+        played["turn"] = np.arange(len(table)) - np.searchsorted(table, table)
+        played["reward"] = (points[table] * played["last"]).astype(np.float32)
+        estimates = estimate(learner, played, played["policy"])
+        played["advantage"] = estimates.returns - estimates.expected
+    else:
+        played["advantage"] = (points - points.mean())[table].astype(np.float32)
+    played["chance"] = played["policy"][np.arange(len(table)), played["action"]]
+    free = played["legal"].sum(axis=1) > 1
+    return {
+        name: played[name][free] for name in ("features", "legal", "action", "chance", "advantage")
+    }
 
 
 @one_torch_thread()
-def adapted(learner: Learner, view: View, deals: int, rate: float = RATE) -> Learner:
+def adapted(learner: Learner, view: View, deals: int, rate: float = RATE, seed: int = 0) -> Learner:
     """A copy of a learner, tuned to the hand that a view of one row shows at its round's start."""
-    rng, seat = np.random.default_rng(int(view.luck[0] * 2**53)), view.seat[0]
-    runner = Runner(
-        redealt(view, rng.integers(2**63, size=deals, dtype=np.uint64)), [_Sampler(learner, rng)]
-    )
-    runner.seating[:] = 0
-    steps: list[tuple[np.ndarray, View, np.ndarray]] = []
-
-    def keep(agent: int, tables: np.ndarray, seen: View, actions: np.ndarray) -> None:
-        own = (seen.seat == seat) & (seen.legal.sum(axis=1) > 1)
-        steps.append((tables[own], take_rows(seen, own), actions[own]))
-
-    runner.advance(keep)
-    points = runner.game.outcome().payoffs[:, seat]
-    tables, views, actions = zip(*steps, strict=True)
-    seen, tuned = learner.narrowed(join_views(list(views))), copy_of(learner)
-    if not len(seen.seat) or not points.std():
+    rng = np.random.default_rng([int(view.luck[0] * 2**53), seed])
+    shares = np.array_split(np.arange(deals), -(-deals // TABLES))
+    rows = joined([_simulated(learner, view, len(share), rng) for share in shares])
+    if not rows["advantage"].any():
         return learner
-    advantage = ((points - points.mean()) / points.std()).astype(np.float32)[np.concatenate(tables)]
-    columns = learner.encoder.encode(seen), seen.legal, np.concatenate(actions), advantage
-    features, legal, action, gain = map(tuned.tensor, columns)
-    policy, offline = tuned.policy(), None
+    tuned = copy_of(learner)
+    policy = tuned.policy()
     for layer in policy.network.modules():
         if isinstance(layer, torch.nn.RNNBase):  # cuDNN has no backward pass in eval mode
             layer.train()
     optimiser = torch.optim.Adam(policy.network.parameters(), rate)
     for _ in range(STEPS):  # equation 6, with an importance weight for each decision
-        logits = policy.gain * tuned.run(policy.network, features)[:, : tuned.actions]
-        chance = at(log_policy(logits, legal), action)
-        offline = chance.detach() if offline is None else offline
         optimiser.zero_grad()
-        (-((chance - offline).exp() * gain).mean()).backward()
+        for first in range(0, len(rows["action"]), BATCH):
+            batch = {name: tuned.tensor(column[first:][:BATCH]) for name, column in rows.items()}
+            logits = policy.gain * tuned.run(policy.network, batch["features"])[:, : tuned.actions]
+            ratio = at(log_policy(logits, batch["legal"]), batch["action"]).exp() / batch["chance"]
+            (-(ratio * batch["advantage"]).sum() / deals).backward()
         optimiser.step()
     return tuned.eval()
 

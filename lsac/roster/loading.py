@@ -21,6 +21,7 @@ from lsac.runs.recipe_files import read_named, shipped_recipes
 from lsac.system.files import read_text
 
 PRETRAINED = Path(__file__).parents[1] / "pretrained"
+SHIPPED_SOURCE = "shipped weights"
 SEES_ALL = "; sees all tiles"
 UNFINISHED = re.compile(r"stage, [\d,]+ of [\d,]+ games")  # in a source
 VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
@@ -188,13 +189,13 @@ def find_weights(name: str, rules: str) -> tuple[list[Path], str]:
     if bare != name:
         if bare not in shipped:
             raise unknown("pretrained agent", bare, shipped)
-        return [shipped[bare]], "shipped weights"
+        return [shipped[bare]], SHIPPED_SOURCE
     is_plain = Path(name).name == name
     usual = default_folder(rules, name)
     if is_plain and (newest_weights(Run(usual)) or seed_runs(usual)):
         return _at_path(usual)
     if name in shipped:
-        return [shipped[name]], "shipped weights"
+        return [shipped[name]], SHIPPED_SOURCE
     if name in shipped_recipes():
         own_rules = read_named(name).get("rules", rules)
         if own_rules != rules:

@@ -27,6 +27,9 @@ class Basics:
     description: str = setting("", "one line for `lsac agents`")
     learner: str = setting("actor-critic", "the algorithm", choices=tuple(LEARNERS))
     features: str = setting("planes", "the encoder: a name, or file.py:Class")
+    beliefs: int = setting(
+        0, "hidden units of a network that reads the opponents, if the features have room for that"
+    )
     rules: str = setting(DEFAULT_RULES, "the rule set", choices=tuple(RULES))
     guide: str = setting("guide", "the teacher: a guide's name, or file.py:Class")
     start: str = setting("", "a run or weights for the first stage to start from")
@@ -138,7 +141,7 @@ def _stages(table: Table) -> tuple[str, ...]:
 
 def _network(section: Table, name: str = "network") -> Table:
     """A network's options are the parameters of its constructor that have a default."""
-    kind = checked("network.kind", section.get("kind", "lstm"), "")
+    kind = checked(f"{name}.kind", section.get("kind", "lstm"), "")
     network = find_class("network", kind, NETWORKS)
     if not (inspect.isclass(network) or inspect.isfunction(network)):
         raise LsacError(f"{kind} must be the class of a network, which lsac calls to build it.")
@@ -156,15 +159,18 @@ def _network(section: Table, name: str = "network") -> Table:
 
 
 def _critic(section: Table, network: Table, learner: str) -> Table:
-    """The width of its `lookahead`, and those options of the network that it changes."""
+    """The width of its `lookahead`, and its own `kind` or the network's options that it changes."""
     if not section:
         return {}
     if learner != "actor-critic":
         raise LsacError(f"the learner '{learner}' has no critic. Remove [critic].")
-    if "kind" in section:
-        raise LsacError("the critic is of the same kind as [network]. Remove critic.kind.")
-    spellings = {key.lower(): key for key in network}  # a user's options may have capitals
-    changes = {spellings.get(key, key): value for key, value in section.items()}
+    changes = dict(section)
     critic = {"lookahead": checked("critic.lookahead", changes.pop("lookahead", 0), 0)}
+    if "kind" in changes:
+        if names_a_file(str(changes["kind"])):
+            raise LsacError("critic.kind must be one of our networks. Give yours as network.kind.")
+        return critic | _network(changes, "critic")
+    spellings = {key.lower(): key for key in network}  # a user's options may have capitals
+    changes = {spellings.get(key, key): value for key, value in changes.items()}
     options = _network(network | changes, "critic")
     return critic | {key: options[key] for key in changes}

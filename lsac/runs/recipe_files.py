@@ -17,6 +17,7 @@ FORMAT = 1
 SHIPPED = Path(__file__).parents[1] / "recipes"
 DEEPEST = 8  # tables within tables, and files that extend files
 LONGEST_LINE = 10_000
+REAL = "real"
 CHOOSING = ("extends", "rules", "stages", "kind", "guide")  # beside the settings that have choices
 Table = dict[str, Any]
 
@@ -84,6 +85,7 @@ def layers_of(
     """The tables that make up a recipe, each with its file. Later ones are laid over earlier ones.
 
     Each file's `[under.RULES]` is laid over that file, for `rules` or else for the recipe's own.
+    `[under.real]` comes between the two, under any rules but RLCard's.
     """
     if path.resolve() in within:
         raise LsacError(f"{path} extends itself. Remove one `extends`.")
@@ -102,8 +104,8 @@ def layers_of(
         parent = table.pop("extends", None if "learner" in table else base)
         rules = rules or checked("rules", table.get("rules", ""), "") or None
         under = section_of(table, "under")
-        for name in under.keys() - RULES.keys():
-            raise unknown("rules in [under]", name, RULES)
+        for name in under.keys() - {*RULES, REAL}:
+            raise unknown("rules in [under]", name, [*RULES, REAL])
         if parent is not None:
             is_a_file = checked("extends", parent, "").endswith(".toml")
             parent = path.parent / parent if is_a_file else _named(parent)
@@ -112,7 +114,8 @@ def layers_of(
     with naming(path):
         rules = rules or _merged(layers).get("rules", DEFAULT_RULES)
         section_of(table, "network")
-        return [*layers, (path, table), (path, section_of(under, rules))]
+        names = [REAL] * (rules in RULES and not RULES[rules].has_quirks) + [rules]
+        return [*layers, (path, table), *((path, section_of(under, name)) for name in names)]
 
 
 @contextmanager

@@ -39,9 +39,25 @@ class StageSettings:
     def may_start_from_nothing(self) -> bool:
         return True
 
+    def teaches_points(self) -> bool:
+        """Whether the values that a learner ends with can be read as the rules' points."""
+        return self.trains_values
+
 
 @dataclass(frozen=True)
-class GuidedSettings(StageSettings):
+class PlayedSettings(StageSettings):
+    """The settings of every stage whose games are played."""
+
+    single_rounds: bool = setting(
+        False, "under riichi, play each game as ten rounds side by side, which is faster"
+    )
+
+    def plays_single_rounds(self) -> bool:
+        return self.single_rounds
+
+
+@dataclass(frozen=True)
+class GuidedSettings(PlayedSettings):
     """Stage one."""
 
     learner_defaults: ClassVar = {"guide_weight": 1.0}
@@ -67,7 +83,7 @@ class ImitateSettings(StageSettings):
 
 
 @dataclass(frozen=True)
-class SelfPlaySettings(StageSettings):
+class SelfPlaySettings(PlayedSettings):
     """Stage two."""
 
     follows = TAUGHT
@@ -81,9 +97,9 @@ class SelfPlaySettings(StageSettings):
     )
     reward: str = setting(
         "points",
-        "the game's points; under riichi, the change in the predicted final reward; or none, as a "
-        "control",
-        choices=("points", "predicted", "none"),
+        "the game's points; under riichi, the gain in the predicted rank, or in the final reward "
+        "that Suphx's network has predicted; or none, as a control",
+        choices=("points", "rank", "predicted", "none"),
     )
     predictor_games: int = setting(
         1000, "matches that the guide plays for the predictor, if there are no records", low=2
@@ -91,6 +107,12 @@ class SelfPlaySettings(StageSettings):
 
     def reads_records(self) -> bool:
         return self.reward == "predicted"
+
+    def teaches_points(self) -> bool:
+        return self.reward != "predicted"
+
+    def plays_single_rounds(self) -> bool:
+        return self.single_rounds and self.reward != "predicted"  # that network reads whole matches
 
     def may_start_from_nothing(self) -> bool:
         return self.from_scratch
@@ -121,7 +143,7 @@ class OracleSettings(SelfPlaySettings, Fading):
 
 
 @dataclass(frozen=True)
-class DistilSettings(StageSettings, Fading):
+class DistilSettings(PlayedSettings, Fading):
     """The tree-search paper's dropout learning: a student copies a search."""
 
     follows = TAUGHT

@@ -13,16 +13,17 @@ import safetensors
 import safetensors.torch
 import torch
 
+from agents.beliefs import BeliefNetwork
 from agents.features import load_encoder
 from agents.learner import Learner
 from agents.registry import LEARNERS, NETWORKS, find_class, names_a_file
 from envs.errors import LsacError, too_new
 from envs.features import ENCODERS
+from envs.rules import RULES
 from lsac.output.progress import say
 from lsac.runs import trust
 from lsac.runs.folder import folder_of
 from lsac.runs.recipe import Recipe, parse
-from lsac.runs.stage_settings import STAGES
 from lsac.system.files import replacing
 
 FORMAT = 1
@@ -155,15 +156,15 @@ def load_whole(paths: Sequence[Path], trust_code: bool = False) -> tuple[Path, S
 
 def build_learner(recipe: Recipe) -> Learner:
     """An untrained learner. Its weights depend on the recipe's seed alone."""
-    encoder, options = recipe.encoder(), dict(recipe.network)
-    kind = options.pop("kind")
-    network = find_class("network", kind, NETWORKS)
-    if "encoder" in inspect.signature(network).parameters:
-        options["encoder"] = encoder
+    encoder = recipe.encoder()
 
-    def make_network(outputs: int, **changes: Any) -> torch.nn.Module:
+    def make_network(options: dict[str, Any], outputs: int) -> torch.nn.Module:
+        options = dict(options)
+        network = find_class("network", kind := options.pop("kind"), NETWORKS)
+        if "encoder" in inspect.signature(network).parameters:
+            options["encoder"] = encoder
         try:
-            made = network(encoder.shape, outputs, **options | changes).eval()
+            made = network(encoder.shape, outputs, **options).eval()
             example = [torch.zeros(2, *encoder.shape)]
             example += (
                 [torch.zeros(2, dtype=torch.int64)] if getattr(made, "memory_size", 0) else []
@@ -185,11 +186,15 @@ def build_learner(recipe: Recipe) -> Learner:
     critic: dict[str, Any] = {}
     if changes := dict(recipe.critic):
         critic["lookahead"] = changes.pop("lookahead")
-        critic["make_critic"] = partial(make_network, **changes)
-    learner = find_class("learner", recipe.basics.learner, LEARNERS)
+        own = changes if "kind" in changes else recipe.network | changes
+        critic["make_critic"] = partial(make_network, own)
+    kind = find_class("learner", recipe.basics.learner, LEARNERS)
     with torch.random.fork_rng(devices=[]):
         torch.default_generator.manual_seed(recipe.basics.seed)
-        return learner(encoder, make_network, **critic)
+        learner = kind(encoder, partial(make_network, recipe.network), **critic)
+        if recipe.basics.beliefs and encoder.encode_believing:
+            learner.beliefs = BeliefNetwork(RULES[encoder.rules], recipe.basics.beliefs)
+    return learner
 
 
 def restore_learner(saved: Saved) -> Learner:
@@ -203,5 +208,5 @@ def restore_learner(saved: Saved) -> Learner:
             "If its code or that of its features has changed, change it back or train again."
         ) from error
     learner.configure(saved.recipe.learner_settings[saved.stage])
-    learner.knows_values = STAGES[saved.stage].trains_values
+    learner.knows_values = saved.recipe.stage_settings[saved.stage].teaches_points()
     return learner.eval()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agents.objective import Rows
+from agents.objective import Rows, count_of
 from envs.errors import LsacError
 
 
@@ -22,7 +22,7 @@ class ReplayBuffer:
 
     def add(self, rows: Rows, rng: np.random.Generator) -> None:
         """Store rows."""
-        count = len(rows["action"])
+        count = count_of(rows)
         places = self._places(self.seen + np.arange(count), rng)
         kept = (
             np.flatnonzero(places < self.capacity)

@@ -7,14 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents import beliefs
 from agents.base import Agent, Guide, TableAgent, checked_values
 from agents.learner import Learner
-from agents.objective import Progress, Rows
+from agents.objective import Progress, Rows, joined
 from agents.reward_predictor import RewardPredictor
 from agents.torch_habits import one_torch_thread
 from envs.game import Ending, Game, Outcome, View
+from envs.lookahead.draw_luck import DrawLuck
 from envs.rules import RULES, make_game
+from envs.rules.riichi.game import RiichiGame, start_of
+from envs.rules.riichi.ranks import standings_around
 from envs.tiles import SEATS
+from lsac.play.playouts import points_of
 from lsac.play.rollout import Clock, Runner
 
 
@@ -39,6 +44,7 @@ class Part(NamedTuple):
     seeds: np.ndarray
     seating: Seating
     progress: Progress
+    starts: np.ndarray | None = None  # START records, if each game is a single round of Riichi
 
 
 class Experience(NamedTuple):
@@ -48,6 +54,7 @@ class Experience(NamedTuple):
     rows: dict[str, Rows]  # the rows to store for each objective
     drawn: int = 0
     seconds: dict[str, float] = {}  # noqa: RUF012
+    starts: np.ndarray | None = None  # of the rounds that follow single ones
 
 
 class Explorer(TableAgent):
@@ -64,11 +71,10 @@ class Explorer(TableAgent):
         """What the learner keeps of a position, with as much of the hidden tiles as it may see."""
         encoder, sight = self.learner.encoder, self.progress.sight
         view = self.learner.narrowed(view)
-        if not (sight and encoder.oracle):
-            return self.learner.observe(view, encoder.encode(view))
-        return self.learner.observe(
-            view, encoder.encode_with(view, game.hidden(tables), sight, self.rng)
-        )
+        features = self.learner.encode(view)
+        if sight and encoder.oracle:
+            encoder.oracle.revealed(features, view, game.hidden(tables), sight, self.rng)
+        return self.learner.observe(view, features)
 
     def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
         self.seen = self.look(game, tables, view)
@@ -109,35 +115,55 @@ class Collector:
     teacher: Agent
     snapshot: Learner
     copies: bool = False  # the teacher's policy is the target
-    rewarded: bool = True  # if not, every reward is zero
+    reward: str = "points"  # as in the settings of self-play
+    measures_luck: bool = False
     predictor: RewardPredictor | None = None
 
     def __call__(self, part: Part) -> Experience:
-        clock = Clock()
+        clock, game = Clock(), make_game(self.rules, len(part.seeds), self.engine)
+        examples: list[Rows] = []
         with one_torch_thread():
-            played, outcome = self.play(part, clock)
+            played, outcome = self.play(game, part, clock, examples)
             drawn = int(np.sum(outcome.ending == Ending.DRAW))
             with clock.phase("targets"):
                 prepared = (
                     {"copy": played} if self.copies or not played else self.player.prepare(played)
                 )
-        decisions = len(played.get("action", ()))
-        return Experience(decisions, prepared if decisions else {}, drawn, clock.seconds)
+        if examples:
+            prepared["beliefs"] = joined(examples)
+        decisions, starts = len(played.get("action", ())), None
+        if part.starts is not None:
+            assert isinstance(game, RiichiGame)
+            starts, goes_on = game.next_starts()
+            starts[~goes_on] = start_of()
+        return Experience(decisions, prepared if decisions else {}, drawn, clock.seconds, starts)
 
-    def play(self, part: Part, clock: Clock) -> tuple[Rows, Outcome]:
-        """The recorded decisions, as `Learner.prepare` takes them, and the outcome."""
+    def play(
+        self, game: Game, part: Part, clock: Clock, examples: list[Rows]
+    ) -> tuple[Rows, Outcome]:
+        """The recorded decisions, as `Learner.prepare` takes them, and the outcome.
+
+        If the player has beliefs, `examples` gets some for them to learn from.
+        """
+        if part.starts is not None:
+            assert isinstance(game, RiichiGame)
+            game.starts = part.starts
         explorer, recorded = Explorer(self.player, part), part.seating.recorded
         teacher = Demonstrator(self.teacher) if self.copies else self.teacher
-        game = make_game(self.rules, len(part.seeds), self.engine)
         parts: dict[str, list[np.ndarray]] = defaultdict(list)
+        luck = DrawLuck(game) if self.measures_luck else None
 
         def record(role: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
+            if luck:
+                with clock.phase("luck"):
+                    luck.watch(role, tables, view, actions)
             if role not in recorded:
                 return
             with clock.phase("recording"):
                 rows = explorer.seen if role == Role.LEARNER else explorer.look(game, tables, view)
                 rows = rows | {"action": actions, "owner": tables * SEATS + view.seat}
                 rows["round"] = view.details["round"].copy()
+                rows |= {"luck": luck.totals[tables, view.seat]} if luck else {}
                 # What `explore` notes exists only for the learner's own decisions.
                 rows |= explorer.notes if recorded == (Role.LEARNER,) else {}
                 if isinstance(teacher, Demonstrator):
@@ -147,14 +173,32 @@ class Collector:
                     rows["guide"] = checked_values(teacher, view)
                 for name, column in rows.items():
                     parts[name].append(column)
+                if self.player.beliefs and explorer.rng.random() < beliefs.WATCHED_SHARE:
+                    examples.append(beliefs.examples(game, tables, view))
 
         outcome = Runner(game, [explorer, teacher, self.snapshot], clock).play(
             part.seeds, part.seating.roles, record
         )
         with clock.phase("recording"):
-            return self._in_order(parts, outcome) if parts else {}, outcome
+            rewards = self._rewards(game, part, outcome)
+            return self._in_order(parts, rewards, luck) if parts else {}, outcome
 
-    def _in_order(self, parts: dict[str, list[np.ndarray]], outcome: Outcome) -> Rows:
+    def _rewards(self, game: Game, part: Part, outcome: Outcome) -> np.ndarray:
+        """(games, rounds, 4) float32."""
+        if self.predictor:
+            return self.predictor.round_rewards(outcome.rounds)
+        points = outcome.rounds["change"] if outcome.rounds.size else outcome.payoffs[:, None]
+        if self.reward == "rank" and part.starts is not None:
+            points = points_of(game)[:, None]
+        elif self.reward == "rank":
+            before, after = standings_around(outcome.rounds)
+            points = before.points_gained(after)
+        rewards = points.astype(np.float32) / np.float32(RULES[self.rules].points_per_reward)
+        return np.zeros_like(rewards) if self.reward == "none" else rewards
+
+    def _in_order(
+        self, parts: dict[str, list[np.ndarray]], rewards: np.ndarray, luck: DrawLuck | None
+    ) -> Rows:
         together = SEATS if self.player.learns_from_tables else 1
         order = np.argsort(np.concatenate(parts["owner"]) // together, kind="stable")
         places = np.split(np.argsort(order), np.cumsum([*map(len, parts["owner"])])[:-1])
@@ -163,11 +207,11 @@ class Collector:
         (table, seat), run = np.divmod(owner, SEATS), owner // together
         played["turn"] = np.arange(len(run)) - np.searchsorted(run, run)
         played["last"] = np.append((run[1:] != run[:-1]) | (number[1:] != number[:-1]), True)
-        points = outcome.rounds["change"] if outcome.rounds.size else outcome.payoffs[:, None]
-        rewards = points.astype(np.float32) / np.float32(RULES[self.rules].points_per_reward)
-        rewards = self.predictor.round_rewards(outcome.rounds) if self.predictor else rewards
-        rewards = rewards if self.rewarded else np.zeros_like(rewards)
         played["reward"] = rewards[table, number, seat] * played["last"]
+        if luck:  # So far it is the sum before each decision. It becomes that until the next.
+            then, ends = np.roll(played["luck"], -1, axis=0), np.roll(played["turn"] == 0, -1)
+            then[ends] = luck.totals[table[ends], seat[ends]]
+            played["luck"] = then - played["luck"]
         if self.player.learns_from_tables:
             played |= {"seat": seat, "rewards": rewards[table, number]}
         return played

@@ -62,7 +62,7 @@ class Imitate(Stage):
         for game in self.data.numbers(VALIDATION)[:MOST_CHECKED]:
             decisions = self.data.decisions(np.array([game]))
             view, turn = view_in(decisions), decisions["turn"].astype(np.int64)
-            rows = {"features": player.encoder.encode(view), "turn": turn}
+            rows = {"features": player.encode(view), "turn": turn}
             liking = player.infer_games(player.policy().network, rows)[:, : player.actions]
             found = count_agreement(liking, view.legal, decisions["action"], view.luck)
             counts += found[decisions["free"], 0][:, [TOP1, DECISIONS]].sum(axis=0)
@@ -86,5 +86,5 @@ class Imitate(Stage):
         if self.settings.exchange_suits:
             view, actions = exchange_suits(view, actions, rng.permutation(SUITS).tolist())
         target = (actions[:, None] == np.arange(self.learner.actions)) & decisions["free"][:, None]
-        seen = {"features": self.learner.encoder.encode(view), "legal": view.legal}
+        seen = {"features": self.learner.encode(view), "legal": view.legal}
         return seen | {"turn": rows["turn"], "target": target.astype(np.float32)}

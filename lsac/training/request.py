@@ -12,7 +12,8 @@ from envs.errors import LsacError, require_whole, unknown
 from envs.rules import check_rules
 from lsac.output.progress import say
 from lsac.records.reading import rules_in
-from lsac.runs import trust
+from lsac.roster.loading import find_weights
+from lsac.runs import trust, weights
 from lsac.runs.folder import (
     CHECKPOINTS,
     CURVES_FILE,
@@ -27,6 +28,7 @@ from lsac.runs.folder import (
 from lsac.runs.objects import identity
 from lsac.runs.recipe import Recipe, parse
 from lsac.runs.recipe_files import (
+    SHIPPED,
     Table,
     layers_of,
     merge,
@@ -40,6 +42,7 @@ from lsac.runs.stage_settings import STAGES
 from lsac.system.files import read_text
 
 DEFAULT_AGENT = "lsac"
+PARTS = ("features", "beliefs", "network", "critic")  # the settings that weights have to fit
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ def resolve(request: Request) -> Job:
             f"there is no run to resume in {run.path}. Leave out --resume to start one."
         )
     goes_on = (kept or request.resume) and stored.exists() and not request.recipe
-    recipe = _continued(request, run) if goes_on else _asked(request)
+    recipe = _continued(request, run) if goes_on else _fitted_to_start(_asked(request), request)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
     for stage in job.stages:
         if STAGES[stage].needs_records and not recipe.records:
@@ -161,6 +164,30 @@ def announce(request: Request) -> None:
 
 def _asked(request: Request) -> Recipe:
     return _parsed(*_asked_table(request), request.recipe)
+
+
+def _fitted_to_start(recipe: Recipe, request: Request) -> Recipe:
+    """A shipped recipe may have changed since its `start` was trained. So the parts that the user
+    has not chosen are the start's own, if its learner and its kind of network are the same."""
+    if not recipe.basics.start:
+        return recipe
+    (path, *_), _ = find_weights(recipe.basics.start, recipe.basics.rules)
+    now, then = recipe.to_table(), weights.load(path, request.trust_code).recipe.to_table()
+    if (now["learner"], now["network"]["kind"]) != (then["learner"], then["network"]["kind"]):
+        return recipe
+    layers = (
+        layers_of(request.recipe, request.agent or DEFAULT_AGENT, now["rules"])
+        if request.recipe
+        else []
+    )
+    chosen = [
+        nest(request.settings or {}),
+        *(own for file, own in layers if file.parent != SHIPPED),
+    ]
+    for key in PARTS:
+        if not any(key in table for table in chosen):
+            now[key] = then.get(key, {})
+    return parse(now)
 
 
 def _parsed(table: Table, request: Request, file: Path | None) -> Recipe:
@@ -258,7 +285,7 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
 def require_same(now: Recipe, then: Recipe, stage: str | None, path: Path) -> None:
     """Refuse to go on from a file made otherwise: in its network, or in all that `stage` uses."""
     new, old = now.to_table(), then.to_table()
-    keys = ["learner", "features", "rules", "network", "critic"]
+    keys = ["learner", "rules", *PARTS]
     for table, recipe in ((new, now), (old, then)):  # spell out what a critic takes from [network]
         table["critic"] = {"lookahead": 0} | recipe.network | recipe.critic
     keys += ["seed", "guide", "start", "player", "precision", stage] if stage else []

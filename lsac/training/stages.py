@@ -4,6 +4,7 @@ from abc import abstractmethod
 from typing import Any
 
 import numpy as np
+import torch
 
 from agents.base import Agent
 from agents.imitation import behaviour_cloning
@@ -14,6 +15,8 @@ from agents.torch_habits import copy_of
 from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError
 from envs.rules import RULES
+from envs.rules.riichi.game import start_of
+from envs.rules.riichi.match import START
 from envs.tiles import SEATS
 from lsac.roster.loading import load_guide
 from lsac.runs.recipe import Recipe
@@ -23,6 +26,8 @@ from lsac.training.experience import Collector, Experience, Part, Role, Seating
 from lsac.training.imitate import Imitate
 from lsac.training.stage import Resources, Stage
 
+ROUNDS_A_GAME = 10  # where single rounds are played; a match has about so many
+
 
 class Played(Stage):
     """A stage whose games are played here. It only has to say who sits where."""
@@ -31,6 +36,13 @@ class Played(Stage):
         super().__init__(recipe, learner, resources)
         players = self.player, self.teacher(), copy_of(self.player)
         self.collector = Collector(self.basics.rules, resources.engine, *players)
+        self.collector.measures_luck = (
+            learner.reads_luck and not RULES[self.basics.rules].has_quirks
+        )
+        # The standings of the matches whose single rounds are being played.
+        self.starts: np.ndarray | None = None
+        if self.settings.plays_single_rounds() and RULES[self.basics.rules].several_rounds:
+            self.starts = start_of().repeat(ROUNDS_A_GAME * self.settings.tables)
 
     @abstractmethod
     def seating(self, games: np.ndarray) -> Seating:
@@ -39,9 +51,28 @@ class Played(Stage):
     def teacher(self) -> Agent:
         return load_guide(self.basics.guide, self.basics.rules)
 
+    def objectives(self) -> list[Objective]:
+        beliefs = self.learner.beliefs
+        return [*self.of_the_policy(), *([beliefs.objective()] if beliefs else [])]
+
+    def of_the_policy(self) -> list[Objective]:
+        """The objectives, but for that of the beliefs."""
+        return self.learner.objectives()
+
+    def state(self) -> Tensors:
+        starts = {} if self.starts is None else {"starts": torch.tensor(self.starts.view(np.uint8))}
+        return super().state() | starts
+
+    def restore(self, tensors: Tensors, snapshots: int) -> None:
+        super().restore(tensors, snapshots)
+        if self.starts is not None:
+            self.starts = tensors["starts"].numpy().view(START)
+
     def collect(self, count: int, progress: Progress, rng: np.random.Generator) -> list[Experience]:
         """In one part for each worker."""
         first, workers = self.tracker.games, self.resources.workers
+        if self.starts is not None:
+            first, count = ROUNDS_A_GAME * first, ROUNDS_A_GAME * count
         if self.snapshots:
             self.collector.snapshot.load_state_dict(
                 self.snapshots[rng.integers(len(self.snapshots))]
@@ -49,8 +80,14 @@ class Played(Stage):
         roles, recorded = self.seating(first + np.arange(count))
         seeds = deal_seeds(self.deals, self.basics.seed, first, count)
         shares = np.array_split(np.arange(count), min(count, workers.count))
-        parts = [Part(seeds[own], Seating(roles[own], recorded), progress) for own in shares]
+        starts = [None if self.starts is None else self.starts[own] for own in shares]
+        parts = [
+            Part(seeds[own], Seating(roles[own], recorded), progress, start)
+            for own, start in zip(shares, starts, strict=True)
+        ]
         experiences = list(workers.map(self.collector, parts))
+        if self.starts is not None:
+            self.starts[:count] = np.concatenate([one.starts for one in experiences])
         self.tracker.note("training_draw_rate", sum(one.drawn for one in experiences) / count)
         for phase, seconds in (item for one in experiences for item in one.seconds.items()):
             self.clock.seconds[phase] += seconds
@@ -74,9 +111,9 @@ class SelfPlay(Played):
 
     def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
         super().__init__(recipe, learner, resources)
-        self.collector.rewarded = self.settings.reward != "none"
-        if self.settings.reward == "predicted" and not RULES[self.basics.rules].several_rounds:
-            raise LsacError('reward = "predicted" needs matches of several rounds: --rules riichi.')
+        reward = self.collector.reward = self.settings.reward
+        if reward in ("rank", "predicted") and not RULES[self.basics.rules].several_rounds:
+            raise LsacError(f'reward = "{reward}" needs matches of several rounds: --rules riichi.')
 
     def seating(self, games: np.ndarray) -> Seating:
         share = self.settings.snapshot_share * bool(self.snapshots)
@@ -170,7 +207,7 @@ class Distil(Fades):
     def seating(self, games: np.ndarray) -> Seating:
         return Seating(np.full((len(games), SEATS), Role.TEACHER), (Role.TEACHER,))
 
-    def objectives(self) -> list[Objective]:
+    def of_the_policy(self) -> list[Objective]:
         return [behaviour_cloning(self.learner)]
 
 

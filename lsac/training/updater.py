@@ -12,7 +12,7 @@ from torch.nn.utils import clip_grad_norm_
 from torch.optim import Optimizer
 
 from agents.learner import Learner, memory_size
-from agents.objective import Objective, Progress, Rows, fade
+from agents.objective import Objective, Progress, Rows, count_of, fade, joined
 from envs.errors import LsacError
 from lsac.runs.weights import Tensors, prefixed, under
 from lsac.training.buffers import (
@@ -72,14 +72,12 @@ class Updater:
 
     def add(self, experiences: list[Experience], rng: np.random.Generator) -> None:
         """Store a wave's rows, which earns updates."""
-        parts = [one.rows[self.objective.name] for one in experiences if one.rows]
-        if not parts:
+        name = self.objective.name
+        if not (parts := [one.rows[name] for one in experiences if name in one.rows]):
             return
-        rows = parts[0]
-        if parts[1:]:
-            rows = {name: np.concatenate([part[name] for part in parts]) for name in rows}
+        rows = joined(parts)
         self.buffer.add(rows, rng)
-        self.owed += len(rows["action"]) * self.objective.reuse / self.objective.batch
+        self.owed += count_of(rows) * self.objective.reuse / self.objective.batch
         if len(self.buffer) and not self.updates:  # even the shortest run learns something
             self.owed = max(self.owed, 1.0)
 

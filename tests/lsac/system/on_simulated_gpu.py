@@ -98,6 +98,12 @@ def test_threads_that_share_the_device_train_the_same_weights_as_the_cpu(monkeyp
     assert all(torch.allclose(there[name], here[name], atol=1e-3) for name in here)
 
 
+@pytest.mark.slow
+def test_the_beliefs_and_the_critic_of_the_riichi_agent_train_there():
+    train("lsac-plus", "run", "gpu", {"guided.measure_against": "random"}, rules="riichi")
+    assert used.operations > 1000
+
+
 def test_a_checkpoint_goes_on_there():
     run = train("lsac-plus", "run", "cpu")
     (run.path / "selfplay.safetensors").unlink()
@@ -122,8 +128,8 @@ def test_records_are_imitated_there(agent, monkeypatch):
 
 def test_adaptation_takes_an_lstms_gradient_there():
     learner = learner_of("lsac", "standard", {"network.hidden": 8}).to(GPU).eval()
-    guided = lsac.load_agent("pretrained:lsac-plus", "standard", device="cpu")
-    learner.rate = guided.rate  # so that some of its games are won, and there is a gradient
+    for weight in learner.scorer.parameters():  # so that the critic's advantages are not zero
+        weight.data += 0.1
     tuned = adapted(learner, dealt(1, 0, "standard").view(ONLY), 8)
     before, after = (one.actor.lstm.weight_ih_l0.cpu() for one in (learner, tuned))
     assert not torch.equal(before, after)

@@ -65,6 +65,7 @@ def test_a_second_copy_of_lsac_on_the_path_is_not_mixed_with_the_first(tmp_path)
     )
 
 
+@pytest.mark.slow
 def test_the_command_plays_a_users_agent_there_and_on_workers_as_it_does_elsewhere(tmp_path, cli):
     project(tmp_path, has_init=True)
     (tmp_path / "mine.py").write_text(AGENT)

@@ -53,10 +53,12 @@ def recipe_of(learner):
 
 
 # Those two share all their state with dqn and muzero.
-SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("dueling", "mcts")]
+SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("dueling", "mcts", "muzero")]
 
 
-@pytest.mark.parametrize("learner", [*sorted(LEARNERS.keys() - {"dueling", "mcts"}), *SLOW])
+@pytest.mark.parametrize(
+    "learner", [*sorted(LEARNERS.keys() - {"dueling", "mcts", "muzero"}), *SLOW]
+)
 def test_a_run_killed_within_its_saves_ends_as_one_never_stopped(learner, monkeypatch):
     """In each attempt one weights file is written whole, and the next only half."""
     monkeypatch.setattr(driver, "CHECKPOINT_SECONDS", 0)
@@ -94,6 +96,7 @@ def test_a_run_killed_within_its_saves_ends_as_one_never_stopped(learner, monkey
     assert not list(killed.path.glob(f"checkpoints/.*{files.PARTIAL}"))
 
 
+@pytest.mark.slow
 def test_a_process_that_is_really_killed_holds_the_run_until_then_and_no_longer(tmp_path):
     settings = {"selfplay.games": 160, "selfplay.tables": 8, "selfplay.train_every": 64}
     script = (

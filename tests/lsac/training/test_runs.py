@@ -269,6 +269,7 @@ def test_a_full_disk_leaves_the_last_good_checkpoint(tmp_path, monkeypatch):
     assert files_of(tmp_path / "run" / "checkpoints") == before
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 def test_ctrl_c_saves_and_says_how_to_go_on(tmp_path, root):
     command = [sys.executable, root / "train.py", "--agent", "dqn", "--run", "run"]

@@ -44,7 +44,7 @@ def test_the_entropy_is_held_at_its_target_against_a_pull_to_one_action(target):
     for _ in range(3000):
         policy = torch.distributions.Categorical(logits=logits)
         optimiser.zero_grad()
-        (control(policy.logits[None])["entropy"] - policy.probs[0]).backward()
+        (control(policy.logits[None], Progress(0.0, 0))["entropy"] - policy.probs[0]).backward()
         optimiser.step()
     assert policy.entropy().item() == pytest.approx(target, abs=0.05)
 
@@ -219,8 +219,10 @@ def test_a_simulated_deal_keeps_the_own_hand_and_nothing_else(rules):
     assert (own.details["indicators"] == view.details["indicators"]).all()
 
 
-def test_adaptation_tunes_a_copy_towards_what_won_in_its_deals(monkeypatch):
-    learner, view = trainer_for("oracle", ORACLE).stage.player, dealt(1, 0, "standard").view(FIRST)
+@pytest.mark.parametrize("has_a_critic", [False, True])
+def test_adaptation_tunes_a_copy_towards_what_won_in_its_deals(monkeypatch, has_a_critic):
+    learner = trainer_for("oracle", ORACLE | {"oracle.trace": 1}).stage.player
+    view, learner.knows_values = dealt(1, 0, "standard").view(FIRST), has_a_critic
     before = {name: tensor.clone() for name, tensor in learner.state_dict().items()}
     first, second = np.argsort(-np.where(view.legal, learner.rate(view, None), -np.inf)[0])[:2]
 

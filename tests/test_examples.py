@@ -26,6 +26,7 @@ def run(*arguments):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_an_agent_and_a_guide_of_ones_own(cli):
     shares = re.findall(r"win share +([\d.]+)%", run("my files/own_agent.py"))
     assert [float(share) > 90 for share in shares] == [True, True]
@@ -43,12 +44,14 @@ def test_a_network_of_ones_own_goes_through_both_stages(cli):
     assert result["win_share"] > 0.3
 
 
+@pytest.mark.slow
 def test_ppo_beats_the_guide_at_an_eighth_of_its_size_and_enters_a_league(cli):
     small = "--total-steps 250000 --num-envs 256 --league-games 20"
     assert re.search(r"\d +ppo ", run("my files/ppo.py", *small.split()))
     assert lsac.evaluate("my files/ppo.py:Trained", "guide", games=400).ci95[0] > 0.5
 
 
+@pytest.mark.slow
 def test_maskable_ppo_trains_without_an_illegal_action_and_enters_a_league():
     assert re.search(r"\d +sb3 ", run("my files/maskable_ppo.py", "1024"))
 

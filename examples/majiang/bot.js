@@ -9,6 +9,7 @@
 const readline = require("node:readline");
 const Majiang = require("@kobalab/majiang-core");
 const Player = require("@kobalab/majiang-ai");
+if (!process.argv.includes("--plain")) require("./cache.js");
 
 const HONOURS = "ESWNPFC", SIDES = ["", "+", "=", "-"], NOTHING = { type: "none" };
 const theirs = (name) => name === "?" ? "" : HONOURS.includes(name) ? `z${HONOURS.indexOf(name) + 1}` : name[1] + (name[2] ? 0 : name[0]);

@@ -165,3 +165,19 @@ def test_majiang_ai_plays_a_short_match_without_a_foul(root):
     result = lsac.evaluate(spec, "random", "riichi", games=2)
     assert result.fouls == [] and result.mean_rank < result.vs_figures["mean_rank"]
     assert result.call_rate > 0 and result.riichi_rate > 0
+
+
+@pytest.mark.slow
+def test_majiang_ai_makes_the_same_moves_with_our_cache_as_without(root, tmp_path):
+    folder = root / "examples" / "majiang"
+    if not (folder / "node_modules").exists():
+        pytest.skip("run: npm ci --prefix examples/majiang")
+    games = []
+    for flags in ([], ["--plain"]):
+        spec, saved = (
+            "mjai:" + shlex.join(["node", str(folder / "bot.js"), *flags]),
+            tmp_path / str(len(flags)),
+        )
+        lsac.evaluate(spec, "guide", "riichi", games=4, seating="solo", save_games=saved)
+        games.append([path.read_text().splitlines()[1:] for path in sorted(saved.iterdir())])
+    assert len(games[0]) == 4 and games[0] == games[1]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from envs.errors import LsacError, import_extra
+from lsac.output.progress import say
 from lsac.play.workers import worker_pool
 from lsac.system.spelling import with_arguments
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from lsac.arena.comparison import Comparison
     from lsac.arena.groups import GroupLike
     from lsac.arena.league import League
-    from lsac.arena.result import Result
+    from lsac.reviewing.result import Review
     from lsac.roster.loading import AgentLike
 
 PathLike = str | os.PathLike[str]
@@ -104,21 +105,30 @@ def evaluate(
     allow_pickle: bool = False,
     save_games: PathLike | None = None,
     on_foul: str = "stop",
+    by_round: bool = False,
     workers: int | None = None,
     ray: str | None = None,
     quiet: bool = False,
     trust_code: bool = False,
-) -> "Result":
-    """Play a match on the test deals, as `lsac evaluate` does."""
+) -> Any:
+    """Play a match on the test deals, as `lsac evaluate` does.
+
+    Returns a `Result`, or with `by_round` a `RoundsResult`.
+    """
     from envs.compile_cache import compiling_quietly
     from lsac.arena.match import MatchSettings
     from lsac.arena.result import evaluate_match
+    from lsac.arena.rounds import evaluate_rounds
     from lsac.roster.loading import load_agents
 
     terms = MatchSettings(rules, engine, seating, games, decided, max_games, seed, on_foul=on_foul)
+    if by_round and save_games is not None:
+        raise LsacError("--by-round plays no whole games, so it does not go with --save-games.")
     first, second = load_agents([agent, vs], rules, device, allow_pickle, trust_code, quiet)
     folder = None if save_games is None else Path(save_games).expanduser()
     with compiling_quietly(quiet), worker_pool(workers, ray) as pool:
+        if by_round:
+            return evaluate_rounds(first, second, terms, quiet, pool)
         return evaluate_match(first, second, terms, quiet, folder, pool)
 
 
@@ -207,6 +217,36 @@ def agreement(
         return measure_agreement(
             paths, agent, rules, player, held_out, device, allow_pickle, pool, quiet, trust_code
         )
+
+
+@with_arguments
+def review(
+    record: PathLike | Sequence[PathLike],
+    player: str | int | None = None,
+    agent: "AgentLike" = "lsac-plus",
+    *,
+    out: PathLike | None = None,
+    device: str = "auto",
+    quiet: bool = False,
+    trust_code: bool = False,
+) -> "Review":
+    """What each of a player's moves cost, and why, as `lsac review` says."""
+    from envs.compile_cache import compiling_quietly
+    from lsac.reviewing.report import check_out
+    from lsac.reviewing.result import read_games, review_games
+    from lsac.roster.loading import load_agents
+
+    if not (paths := _paths(record)):
+        raise LsacError("give `record`: a file or a folder of games, or a list of them.")
+    if out is not None:
+        check_out(Path(out).expanduser())
+    with compiling_quietly(quiet):
+        games, reading = read_games(paths, quiet)
+        (reviewer,) = load_agents([agent], games[0].rules, device, False, trust_code, quiet)
+        result = review_games(games, player, reviewer, reading)
+    if out is not None:
+        say(f"Wrote {result.save(out)}", quiet)
+    return result
 
 
 @with_arguments

@@ -13,6 +13,7 @@ from lsac.cli import (
     league,
     records,
     reproduce,
+    review,
     serve,
     train,
 )
@@ -23,7 +24,7 @@ COMMANDS = {
     module.__name__.rpartition(".")[2]: module
     for module in (
         *(train, evaluate, compare, league, agents),
-        *(bench, reproduce, records, bot, explain, serve),
+        *(bench, reproduce, records, review, bot, explain, serve),
     )
 }
 

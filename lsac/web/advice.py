@@ -13,9 +13,8 @@ from agents.search.muzero import REWARD_RANGE, MuZero
 from envs.game import ONLY, Game, View
 from envs.lookahead import look_ahead
 from envs.rules import rules_of
-from envs.tiles import KINDS, TILE_NAMES
 from lsac.explain.hand import explain_view
-from lsac.web.scene import Json, option_of
+from lsac.reviewing.scene import Json, names_of_kinds, option_of
 
 MOST_GOALS = 6
 
@@ -54,13 +53,11 @@ class Adviser:
         choice, options = int(best_legal(policy, view.legal, view.luck)[0]), list[Json]()
         for place, action in enumerate(ahead.action.tolist()):
             lacking = not ahead.wins[place]
-            kinds = int(ahead.kinds[place]) * lacking
-            useful = (TILE_NAMES[kind] for kind in range(KINDS) if kinds >> kind & 1)
             figures = {
                 "probability": round(float(policy[0, action] / policy[0].sum()), 6),
                 "distance": int(ahead.distance[place]) * lacking,
                 "useful": int(ahead.useful[place]) * lacking,
-                "useful_tiles": sorted(useful, key=lambda name: name[::-1]),
+                "useful_tiles": names_of_kinds(int(ahead.kinds[place]) * lacking),
             }
             options.append(option_of(view, action) | figures)
         options.sort(key=lambda option: (option["action"] != choice, -option["probability"]))

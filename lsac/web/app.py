@@ -19,12 +19,13 @@ from envs.deals import MAX_SEED
 from envs.errors import LsacError
 from envs.rules import RULES
 from envs.tiles import SEATS
+from lsac.reviewing import report
+from lsac.reviewing.scene import Json
 from lsac.web.guard import UPLOADS, Guard
 from lsac.web.moves import Message, Question, answer
 from lsac.web.review import review
 from lsac.web.roster import Roster
 from lsac.web.runs import overview
-from lsac.web.scene import Json
 from lsac.web.tables import LiveGame, Tables
 
 STATIC = Path(__file__).with_name("static")
@@ -64,7 +65,8 @@ def _refusal(request: Request, error: Exception) -> JSONResponse:
 def make_app(roster: Roster) -> FastAPI:
     """FastAPI's own documentation pages are off: they load scripts from the network."""
     app, tables, lock = FastAPI(openapi_url=None), Tables(), threading.Lock()
-    files = {path.name: path for path in STATIC.iterdir() if path.suffix in TYPES}
+    paths = (*STATIC.iterdir(), *report.STATIC.iterdir())
+    files = {path.name: path for path in paths if path.suffix in TYPES}
     app.add_middleware(Guard)
     for kind in (LsacError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _refusal)
@@ -125,14 +127,19 @@ def make_app(roster: Roster) -> FastAPI:
 
     @app.post(UPLOADS)
     async def upload(
-        request: Request, agent: str | None = None, game: int = 0, seat: int = 0
+        request: Request,
+        agent: str | None = None,
+        game: int = 0,
+        seat: int = 0,
+        all_games: bool = False,
+        as_file: bool = False,
     ) -> Response:
         def work(data: bytes) -> Response:
-            with alone():  # in ASCII: a name in a record may be half a surrogate pair
-                return Response(
-                    json.dumps(review(data, roster, agent, game, seat)),
-                    media_type="application/json",
-                )
+            with alone():
+                found = review(data, roster, agent, game, seat, all_games)
+            # In ASCII: a name in a record may be half a surrogate pair.
+            text = json.dumps({"html": report.report_of(found)} if as_file else found)
+            return Response(text, media_type="application/json")
 
         return await run_in_threadpool(work, await request.body())
 

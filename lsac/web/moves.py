@@ -14,9 +14,9 @@ from envs.records.record import seat_of
 from envs.records.snapshot import Snapshot, snapshot_view
 from envs.rules import RULES, make_game
 from lsac.bots.mjai import MjaiBot
+from lsac.reviewing.scene import Json
 from lsac.web.advice import Adviser
 from lsac.web.roster import FIRST, Roster
-from lsac.web.scene import Json
 
 MOST_EVENTS = 5000  # several whole matches
 

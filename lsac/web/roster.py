@@ -10,7 +10,7 @@ from agents.mxplainer.player import Mxplainer
 from agents.registry import PLAYERS, find_class
 from envs.errors import LsacError, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules
-from lsac.roster.loading import PROFILE_SUFFIX, load_agents, shipped_weights
+from lsac.roster.loading import PROFILE_SUFFIX, Loaded, load_agents, shipped_weights
 from lsac.runs.folder import RECIPE_FILE, Run, newest_weights, stored_recipe
 from lsac.web.runs import UNREADABLE, folders_with
 
@@ -18,8 +18,8 @@ FIRST = "lsac-plus"
 
 
 @lru_cache(maxsize=16)
-def _loaded(spec: str | Path, rules: str, device: str, trust_code: bool, changed: float) -> Agent:
-    return load_agents([spec], rules, device, trust_code=trust_code)[0].agent
+def _loaded(spec: str | Path, rules: str, device: str, trust_code: bool, changed: float) -> Loaded:
+    return load_agents([spec], rules, device, trust_code=trust_code)[0]
 
 
 class Roster:
@@ -29,23 +29,23 @@ class Roster:
         self, runs: Path, extra: Sequence[str] = (), device: str = "auto", trust_code: bool = False
     ) -> None:
         self.runs, self.device, self.trust_code = runs, device, trust_code
-        self.extra: dict[str, dict[str, str | Path | Agent]] = {rules: {} for rules in RULES}
+        self.extra: dict[str, dict[str, str | Path | Loaded]] = {rules: {} for rules in RULES}
         load_agents([], DEFAULT_RULES, device)
         for spec in extra:
             errors = []
             for rules in RULES:
                 try:
                     (loaded,) = load_agents([spec], rules, device, trust_code=trust_code)
-                    self.extra[rules][spec] = loaded.agent
+                    self.extra[rules][spec] = loaded
                 except LsacError as error:
                     errors.append(error)
             if len(errors) == len(RULES):
                 raise errors[0]
 
-    def _known(self, rules: str) -> dict[str, str | Path | Agent]:
+    def _known(self, rules: str) -> dict[str, str | Path | Loaded]:
         check_rules(rules)
         shipped = sorted(shipped_weights(rules), key=lambda name: name != FIRST)
-        known: dict[str, str | Path | Agent] = {name: f"pretrained:{name}" for name in shipped}
+        known: dict[str, str | Path | Loaded] = {name: f"pretrained:{name}" for name in shipped}
         for name in PLAYERS:
             if find_class("agent", name, PLAYERS).only_rules in (None, rules):
                 known[name] = name
@@ -76,11 +76,15 @@ class Roster:
 
     def agent(self, name: str, rules: str) -> Agent:
         """As it is now: a run may be training."""
+        return self.loaded(name, rules).agent
+
+    def loaded(self, name: str, rules: str) -> Loaded:
+        """The same, with a word on where it came from."""
         known = self._known(rules)
         if name not in known:
             raise unknown(f"agent under the {rules} rules:", name[:80], known)
         spec = known[name]
-        if isinstance(spec, Agent):
+        if isinstance(spec, Loaded):
             return spec
         changed = spec.stat().st_mtime if isinstance(spec, Path) else 0
-        return _loaded(spec, rules, self.device, self.trust_code, changed)
+        return _loaded(spec, rules, self.device, self.trust_code, changed)._replace(name=name)

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from lsac.output.curves import counted_on
+from lsac.reviewing.scene import Json
 from lsac.runs.folder import METRICS_FILE, RECIPE_FILE, Run, stage_weights, stored_recipe
-from lsac.web.scene import Json
 
 DEEPEST, MOST = 4, 200
 RECENT = 120  # seconds since a run last wrote, within which it counts as training

@@ -16,9 +16,9 @@ from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NO_TILE, NOBODY, SEATS
 from lsac.play.rollout import OUTSIDE, Runner
 from lsac.records.recorder import Recorder
+from lsac.reviewing.endings import ending_of
+from lsac.reviewing.scene import Json, RiverLog, scene_at
 from lsac.web.advice import Adviser
-from lsac.web.endings import ending_of
-from lsac.web.scene import Json, RiverLog, scene_at
 
 MOST_TABLES = 32
 ABANDONED_AFTER = 30 * 60  # seconds
@@ -41,7 +41,7 @@ class LiveGame:
         self.rules, self.seat, self.seed, self.adviser = rules, seat, seed, Adviser(adviser)
         self.game, self.seeds = make_game(rules, 1), deal_seeds(Stream.TABLE, seed, 0, 1)
         if isinstance(self.game, RiichiGame):
-            self.game.whole_matches = False
+            self.game.starts["goes_on"] = False
         seating = (np.arange(SEATS) - seat) % SEATS + OUTSIDE
         names = ["you" if place == OUTSIDE else opponents[place][0] for place in seating.tolist()]
         self.runner = Runner(self.game, [agent for _, agent in opponents])

@@ -71,6 +71,7 @@ def files_in(folder):
     return {path.relative_to(folder) for path in found if "__pycache__" not in path.parts}
 
 
+@pytest.mark.slow
 def test_a_read_only_wheel_trains_and_plays_and_names_each_missing_extra(root, tmp_path):
     wheel = wheel_of(root, tmp_path / "dist")
     site = installed(tmp_path / "my env", wheel)

@@ -52,11 +52,11 @@ def test_masks_work_with_a_recurrent_policy():
 def test_self_play_meets_past_versions_if_asked(snapshots, monkeypatch):
     met, play = [], Collector.play
 
-    def watch(rollout, part, clock):
+    def watch(rollout, game, part, *others):
         pairs = zip(rollout.player.parameters(), rollout.snapshot.parameters(), strict=True)
         is_older = not all(torch.equal(*pair) for pair in pairs)
         met.append(is_older and (part.seating.roles == Role.SNAPSHOT).any())
-        return play(rollout, part, clock)
+        return play(rollout, game, part, *others)
 
     monkeypatch.setattr(Collector, "play", watch)
     settings = {"snapshots": snapshots, "batch": 64, "games": 40, "measurements": 1}

@@ -30,6 +30,8 @@ COMMANDS = (
     "evaluate --agent random --vs random --games 2 --rules riichi",
     "evaluate --agent guide --vs guide --games 2 --rules riichi --save-games matches",
     "records style matches",
+    "review matches --player 0",
+    "evaluate --agent guide --vs random --games 2 --rules riichi --by-round",
     "evaluate --agent guide --records games",
     "league guide random --games 4",
     "compare guide efficiency --games 4",

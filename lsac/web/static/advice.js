@@ -17,11 +17,11 @@ function goals(list) {
 export function adviceOf(advice, agent, played) {
   const shown = advice.options.filter((option, place) => place < MOST_OPTIONS || option.action === played);
   const rows = shown.map((option) => row({ class: option.action === played && "played" },
-    labelOf(option), bar(option.probability), option.distance,
+    labelOf(option), bar(option.probability), option.distance ? option.distance - 1 : "",
     [el("span", { class: "count" }, option.useful), tiles(option.useful_tiles.slice(0, MOST_USEFUL)), option.useful_tiles.length > MOST_USEFUL && "…"]));
   return [
     el("h2", {}, agent, advice.value != null && el("small", { class: "value", title: "The points that it expects from this round" }, `value ${signed(advice.value)}`)),
-    table(["move", "chance", el("abbr", { title: "Distance: the tiles that the hand then lacks" }, "dist."), "useful tiles"], rows, { class: "options" }),
+    table(["move", "policy", "shanten", "useful tiles"], rows, { class: "options" }),
     advice.goals.length > 0 && goals(advice.goals),
   ];
 }

@@ -17,9 +17,8 @@ function showView() {
 }
 
 addEventListener("hashchange", showView);
+showView();
 const agents = await ask("/page/agents");
 if (agents) {
-  startReview(agents);
-  await startPlay(agents);
+  await Promise.all([startReview(agents), startPlay(agents)]);
 }
-showView();

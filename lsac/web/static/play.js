@@ -1,11 +1,10 @@
 // A game against three agents.
 
 import { adviceOf } from "./advice.js";
-import { byId, el, fill, isTyping, offer, row, signed } from "./dom.js";
+import { byId, el, fill, isTyping, offer } from "./dom.js";
 import { openRecord } from "./review.js";
 import { ask } from "./server.js";
-import { WINDS, drawEmpty, drawScene } from "./table.js";
-import { tiles } from "./tiles.js";
+import { drawEmpty, drawScene, endingOf } from "./table.js";
 
 const KEYS = { c: "chow", p: "pong", k: "kong", r: "riichi", w: "win", escape: "pass" };
 const STARTING_POINTS = 25000;
@@ -16,18 +15,11 @@ let showing = 0;  // counts the states, so that a new game ends the last one's f
 
 const address = () => `/page/tables/${sitting.key}`;
 
-function ending({ ending: { wins, change, drawn, totals }, names: players, frames, seed }) {
-  const scene = frames.at(-1), isMatch = scene.rules === "riichi";
-  const names = players.map((name, seat) => `${name} (${WINDS[scene.seats[seat].wind]})`);
+function ending({ ending: result, names, frames, seed }) {
+  const scene = frames.at(-1), { totals } = result;
   const review = async () => openRecord(new File([await (await fetch(`${address()}/record`)).blob()], `game-${seed}`), scene.seat);
-  return el("div", { class: "ending", role: "dialog", "aria-label": "Result" },
-    drawn && el("h2", {}, drawn),
-    wins.map((win) => [
-      el("h2", {}, `${win.seat === scene.seat ? "You win" : `${names[win.seat]} wins`}${win.from === win.seat ? "" : ` from ${names[win.from]}`}`),
-      el("div", { class: "hand" }, [win.hand, ...scene.seats[win.seat].melds, ...(win.tile ? [[win.tile]] : [])].map(tiles)),
-      el("p", {}, win.notes.join(" · ")),
-    ]),
-    el("table", {}, names.map((name, seat) => row({}, name, signed(change[seat]), isMatch && totals && `ends with ${(STARTING_POINTS + totals[seat]).toLocaleString("en")}`))),
+  const final = (seat) => scene.rules === "riichi" && totals && `ends with ${(STARTING_POINTS + totals[seat]).toLocaleString("en")}`;
+  return endingOf(result, scene, names, final,
     el("div", { class: "row" }, totals ? [
       el("button", { class: "primary", id: "again", onclick: () => deal(null) }, "New game"),
       el("button", { id: "review-it", onclick: review }, "Review"),

@@ -1,63 +1,67 @@
-// Steps through a record, beside an agent.
+// The Review tab: sends a record to the server, and keeps it so that a reload can send it again.
 
-import { adviceOf } from "./advice.js";
-import { byId, el, fill, isTyping, offer, percent } from "./dom.js";
+import { byId, el, fill, offer } from "./dom.js";
+import { showReview } from "./report.js";
 import { ask, complain } from "./server.js";
-import { drawEmpty, drawScene, labelOf, roundOf } from "./table.js";
+import { drawEmpty } from "./table.js";
 
 const LARGEST = 8 * 2 ** 20;  // the server's limit
-const stage = byId("review-stage"), form = byId("review-choices"), slider = byId("place");
-let agents = {}, file = null, review = null, names = [], asked = 0;
+const form = byId("review-choices");
+let agents = {}, current = null, asked = 0;  // current: the file, the choices, and a key for both
 
-const namesOf = (players) => players.map((name, seat) => name || `seat ${seat + 1}`);
+const namesOf = (players) => players.map((name, seat) => name || `seat ${seat}`);
+const send = ({ file, choices }, more = {}) => ask(`/page/review?${new URLSearchParams({ ...choices, ...more })}`, { body: file });
 
-function go(place) {
-  if (!review?.steps.length) return;
-  slider.value = place;
-  const step = review.steps[slider.value];
-  byId("count").textContent = `${Number(slider.value) + 1} of ${review.steps.length}`;
-  drawScene(stage, step.scene, { names, hands: byId("open-hands").checked ? step.hands : [], advised: step.advice.options[0].action, played: step.played });
-  fill(byId("review-advice"), adviceOf(step.advice, review.agent + (review.sees_all ? " (sees all tiles)" : ""), step.played));
+// Runs one request on the browser's store, which holds only the latest record. Null if it fails.
+function stored(request) {
+  return new Promise((resolve) => {
+    const opening = indexedDB.open("lsac");
+    opening.onupgradeneeded = () => opening.result.createObjectStore("review");
+    opening.onerror = () => resolve(null);
+    opening.onsuccess = () => {
+      const made = request(opening.result.transaction("review", "readwrite").objectStore("review"));
+      made.transaction.oncomplete = () => resolve(made.result);
+      made.transaction.onabort = () => resolve(null);
+    };
+  }).catch(() => null);
 }
 
-function disagreement(place) {
-  const { scene, advice: { options }, played, gap } = review.steps[place];
-  return el("li", {}, el("button", { onclick: () => go(place) },
-    el("small", {}, `${roundOf(scene)}, ${scene.wall} left`),
-    el("span", {}, labelOf(options.find((option) => option.action === played)), " → ", labelOf(options[0])),
-    el("small", { title: "How much likelier the agent's own move is" }, `+${percent(gap)}`)));
-}
-
-async function load(chosen, choices) {
-  const own = ++asked, answer = await ask(`/page/review?${new URLSearchParams(choices)}`, { body: chosen });
-  if (!answer || own !== asked) return;
-  [file, review, names] = [chosen, answer, namesOf(answer.games[choices.game])];
+async function load(wanted) {
+  const own = ++asked, review = await send(wanted), { file, choices } = wanted;
+  if (!review || own !== asked) return;
+  current = wanted;
+  await stored((store) => store.put(wanted, "latest"));
   byId("record-name").textContent = file.name;
-  offer(form.game, review.games.map((players, place) => `${place + 1}: ${namesOf(players).join(", ")}`), [...review.games.keys()], choices.game);
+  const names = namesOf(review.in_file[choices.game]);
+  offer(form.game, review.in_file.map((players, place) => `${place + 1}: ${namesOf(players).join(", ")}`), [...review.in_file.keys()], choices.game);
   offer(form.seat, names, [...names.keys()], choices.seat);
   offer(form.agent, agents[review.rules], undefined, review.agent);
-  byId("warnings").textContent = review.warnings.join("\n");
-  fill(byId("disagreements"), review.disagreements.length ? review.disagreements.map(disagreement) : el("p", { class: "quiet" }, "Nowhere by much."));
-  byId("review-panel").hidden = false;
-  slider.max = review.steps.length - 1;
-  drawEmpty(stage, "This player made no decision.");
-  for (const id of ["review-advice", "count"]) fill(byId(id));
+  form.all_games.checked = Boolean(choices.all_games);
+  for (const part of form.children) part.hidden = review.in_file.length === 1 && (part.contains(form.game) || part.contains(form.all_games));
   document.activeElement.blur();
-  go(0);
+  showReview(byId("review"), review, wanted.key);
 }
 
-export function openRecord(chosen, seat = 0) {
+export async function openRecord(chosen, seat = 0) {
   if (!chosen) return;
   location.hash = "review";
-  if (chosen.size > LARGEST) complain(`this file is larger than ${LARGEST / 2 ** 20} MB. Take the game out of its archive.`);
-  else load(chosen, { game: 0, seat });
+  if (chosen.size > LARGEST) return complain(`this file is larger than ${LARGEST / 2 ** 20} MB. Take the game out of its archive, or use \`lsac review\`.`);
+  // A copy, since the file on the disk may move.
+  load({ file: new File([await chosen.arrayBuffer()], chosen.name), choices: { game: 0, seat }, key: Date.now() });
 }
 
-export function startReview(known) {
+async function save() {
+  const answer = await send(current, { as_file: true });
+  if (!answer) return;
+  const href = URL.createObjectURL(new Blob([answer.html], { type: "text/html" }));
+  el("a", { href, download: `${current.file.name}.html` }).click();
+}
+
+export async function startReview(known) {
   agents = known;
-  const move = (step) => go(Number(slider.value) + step);
-  byId("record").addEventListener("change", (event) => {
-    openRecord(event.target.files[0]);
+  byId("record").addEventListener("change", async (event) => {
+    event.stopPropagation();
+    await openRecord(event.target.files[0]);
     event.target.value = "";
   });
   document.addEventListener("dragover", (event) => event.preventDefault());
@@ -66,19 +70,14 @@ export function startReview(known) {
     openRecord(event.dataTransfer.files[0]);
   });
   form.addEventListener("change", (event) => {
-    if (event.target.id === "open-hands") return move(0);
     const choices = Object.fromEntries(new FormData(form));
     if (event.target === form.game) delete choices.agent;  // the next game may have other rules
-    load(file, choices);
+    load({ file: current.file, choices, key: Date.now() });
   });
-  slider.addEventListener("input", () => move(0));
-  byId("back").addEventListener("click", () => move(-1));
-  byId("forward").addEventListener("click", () => move(1));
-  document.addEventListener("keydown", (event) => {
-    const step = { ArrowLeft: -1, ArrowRight: 1, Home: -1e6, End: 1e6 }[event.key];
-    if (byId("review-view").hidden || isTyping(event) || !step) return;
-    event.preventDefault();
-    move(step);
-  });
+  byId("save-review").addEventListener("click", save);
+  const stage = el("div", { class: "stage empty" });
+  fill(byId("review"), stage);
   drawEmpty(stage, "Drop a record here: Tenhou, mjai, Botzone, or a game that lsac saved.");
+  const kept = await stored((store) => store.get("latest"));
+  if (kept && !asked) load(kept);
 }

@@ -17,6 +17,7 @@ from envs.game import take_rows
 from envs.records import mjai_writing
 from envs.rules import RULES
 from envs.tiles import TILE_NAMES, format_tiles
+from lsac.reviewing import report
 from lsac.web import guard, tables
 from lsac.web.app import STATIC, make_app
 from lsac.web.roster import Roster
@@ -64,8 +65,11 @@ def test_a_game_is_played_to_its_end_and_its_record_is_reviewed(client, rules):
         assert state["advice"]["value"] is not None
     assert any(state["advice"]["goals"] for state in asked) == (rules == "mcr")
     review = client.post("/page/review?seat=2", content=client.get(address).content).json()
-    assert [step["scene"] for step in review["steps"]] == [state["frames"][-1] for state in asked]
-    assert (review["disagreements"], review["warnings"]) == ([], [])
+    scenes = [state["frames"][-1] for state in asked if state["advice"]["options"][1:]]
+    shown = [one["table"]["scene"] for one in review["decisions"]]
+    # A record does not show a pass that another seat's call has overtaken.
+    assert shown == [scene for scene in scenes if scene in shown or not scene["offer"]]
+    assert (review["agreement"], review["lost_per_round"], review["warnings"]) == (1, 0, [])
 
 
 @pytest.mark.parametrize("rules", ["standard", "mcr"])
@@ -162,17 +166,19 @@ def test_a_request_never_loads_a_path_or_code(client, tmp_path):
 
 def test_the_page_asks_nothing_of_the_network(client):
     assert "default-src 'self'" in client.get("/").headers["Content-Security-Policy"]
-    text = "".join(path.read_text(encoding="utf-8") for path in STATIC.iterdir())
+    text = "".join(
+        path.read_text(encoding="utf-8") for path in (*STATIC.iterdir(), *report.STATIC.iterdir())
+    )
     assert set(re.findall(r"https?://[^\"]*", text)) == {"http://www.w3.org/2000/svg"}
     assert "innerHTML" not in text
 
 
-def test_a_review_lists_the_largest_disagreements_first(client):
+def test_the_review_tab_gets_what_the_command_gives(client, tmp_path):
     record = gzip.compress(mjai_writing.write(guided_matches()[0][0]).encode("utf-16"))
+    (tmp_path / "game.gz").write_bytes(record)
     review = client.post("/page/review?agent=efficiency&seat=1", content=record).json()
-    gaps = [review["steps"][place]["gap"] for place in review["disagreements"]]
-    assert gaps == sorted((step["gap"] for step in review["steps"]), reverse=True)[:10]
-    assert review["games"] == [NAMES] and gaps[0] > 0.9
+    own = lsac.review("game.gz", 1, "efficiency")
+    assert review["decisions"] == own.decisions and review["in_file"] == [NAMES]
     assert "web page" in client.post("/page/review", content=b"<html>").json()["error"]
 
 

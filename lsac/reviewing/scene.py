@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from envs.details import CLAIMED, CONCEALED_KONG, IS_RED, OPEN_KONG, RUN
+from envs.details import CLAIMED, CONCEALED_KONG, IS_RED, JUST_DRAWN, OPEN_KONG, RUN
 from envs.game import ONLY, Game, View
 from envs.moves import KINDS_OF, PLAINS
 from envs.rules import rules_of
@@ -54,6 +54,11 @@ def open_hand(game: Game, table: int, seat: int) -> list[str]:
     return [FACE_NAMES[face] for face in _faces(game.hidden(ONLY + table).hands[0, seat], reds)]
 
 
+def names_of_kinds(kinds: int) -> list[str]:
+    """For a bit for each kind, in the order in which a hand is shown."""
+    return [TILE_NAMES[kind] for kind in sorted(range(KINDS), key=_place) if kinds >> kind & 1]
+
+
 def option_of(view: View, action: int) -> Json:
     """An action in a view of one row: its number and name, its type, and the tiles it shows."""
     plain, offer, tiles = PLAINS[action], int(view.offer[0]), []
@@ -81,7 +86,7 @@ class RiverLog:
 
     def __init__(self) -> None:
         self.river: list[tuple[int, int, int]] = []  # each seat, face and marks
-        self.melds: list[list[list[str]]] = [[] for _ in range(SEATS)]
+        self.melds: list[list[Json]] = [[] for _ in range(SEATS)]
 
     def note(self, view: View, action: int) -> None:
         """Before an action is played."""
@@ -92,7 +97,7 @@ class RiverLog:
             self.river.append((seat, action, 0))
         else:
             self.river[-1] = (*self.river[-1][:2], CLAIMED)
-            self.melds[seat].append(option_of(view, action)["tiles"])
+            self.melds[seat].append({"faces": option_of(view, action)["tiles"], "called": None})
 
 
 def _river(details: np.void) -> list[tuple[int, int, int]]:
@@ -101,7 +106,19 @@ def _river(details: np.void) -> list[tuple[int, int, int]]:
     return [(seat, _red(kind) if marks & IS_RED else kind, marks) for seat, kind, marks in river]
 
 
-def _melds(view: View, seat: int) -> list[list[str]]:
+def _laid_down(details: np.void, seat: int, place: int, faces: list[int]) -> Json:
+    """An open meld. Its called tile lies sideways, on the side of the seat that threw it."""
+    time = details["meld_times"][seat, place] - 1
+    kind, is_red = int(details["river"][time]), details["river_marks"][time] & IS_RED
+    fitting = [face for face in faces if KINDS_OF[face] == kind]
+    called = max(fitting) if is_red else min(fitting)
+    faces.remove(called)
+    side = (len(faces), 1, 0)[(details["river_seats"][time] - seat - 1) % SEATS]
+    faces.insert(side, called)
+    return {"faces": [FACE_NAMES[face] for face in faces], "called": side}
+
+
+def _melds(view: View, seat: int) -> list[Json]:
     details, melds = view.details[0], []
     reds = int(details["melded_reds"][seat])
     fives = [k for k in KINDS_OF[RED:] if view.melds[0, seat, k]]
@@ -113,8 +130,11 @@ def _melds(view: View, seat: int) -> list[list[str]]:
             faces[faces.index(five) + (shape == CONCEALED_KONG)] = _red(five)
             fives.remove(five)
             reds -= 1
-        names = [BACK if kind == NO_TILE else FACE_NAMES[face] for face in faces]
-        melds.append([BACK, *names[1:3], BACK] if shape == CONCEALED_KONG else names)
+        if shape == CONCEALED_KONG:
+            names = [BACK if kind == NO_TILE else FACE_NAMES[face] for face in faces]
+            melds.append({"faces": [BACK, *names[1:3], BACK], "called": None})
+        else:
+            melds.append(_laid_down(details, seat, place, faces))
     return melds
 
 
@@ -146,7 +166,11 @@ def scene_of(view: View, sizes: np.ndarray, river_log: RiverLog) -> Json:
     for seat in range(SEATS):
         declared = details["riichi"][seat] if rules.has_riichi else NO_TILE
         thrown = [
-            {"face": FACE_NAMES[face], "claimed": bool(marks & CLAIMED)}
+            {
+                "face": FACE_NAMES[face],
+                "claimed": bool(marks & CLAIMED),
+                "drawn": bool(marks & JUST_DRAWN),
+            }
             | {"riichi": bool(place == declared), "last": place == len(river) - 1}
             for place, (who, face, marks) in enumerate(river)
             if who == seat

@@ -1,0 +1,28 @@
+"""Review a recorded game, or a folder of one player's games: what each move cost, and why."""
+
+from pathlib import Path
+from typing import Any
+
+from lsac import api
+from lsac.cli import flags
+from lsac.cli.flags import Parser, show
+
+
+def add_flags(parser: Parser) -> None:
+    add = parser.add_argument
+    add("record", nargs="+", type=Path, metavar="RECORD", help="a file, an archive or a folder")
+    add(
+        "--player",
+        metavar="NAME|SEAT",
+        help="a name; or a seat, as 0 to 3 or as the wind at the start. By default, the name that "
+        "is in most of the games, or else the first dealer",
+    )
+    add("--agent", default="lsac-plus", metavar="AGENT", help="the reviewer (default: lsac-plus)")
+    add("--out", type=Path, metavar="FILE", help="write the review as one HTML file")
+    add("--quiet", action="store_true", help="show no progress")
+    flags.add_device(parser)
+    flags.add_json(parser)
+
+
+def run(as_json: bool, **options: Any) -> None:
+    show(api.review(**options), as_json)

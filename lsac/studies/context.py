@@ -9,11 +9,12 @@ from typing import Any
 from envs.errors import LsacError
 from envs.rules import DEFAULT_RULES
 from lsac.arena.match import Match, MatchSettings, play_match
+from lsac.arena.rounds import Rounds, play_rounds
 from lsac.arena.statistics import mean_interval
 from lsac.output.style import Picture
 from lsac.output.table import Difference, Estimate, Table
 from lsac.play.workers import INLINE, Workers
-from lsac.roster.loading import AgentLike, load_agent
+from lsac.roster.loading import PRETRAINED, AgentLike, load_agent
 from lsac.runs.folder import Run
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_named
@@ -99,10 +100,21 @@ class Setup:
         games = scaled(terms.limit, self.scale, 4)
         return play(agent, opponent, replace(terms, games=games), self.workers)
 
+    def rounds(self, agent: AgentLike, opponent: AgentLike, terms: MatchSettings) -> Rounds:
+        """The same by round."""
+        first, second = (load_agent(spec, terms.rules).agent for spec in (agent, opponent))
+        games = scaled(terms.limit, self.scale, 8)
+        return play_rounds(first, second, replace(terms, games=games), workers=self.workers)
+
 
 def shipped(name: str) -> str:
     """The weights that come with the package, whatever runs there may be."""
     return f"pretrained:{name}"
+
+
+def log_of(name: str, rules: str) -> Path:
+    """The metrics.csv of the run that made some shipped weights."""
+    return PRETRAINED / rules / "logs" / f"{name}.csv"
 
 
 def minutes(run: Run) -> float:

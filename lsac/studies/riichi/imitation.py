@@ -11,8 +11,8 @@ from lsac.studies.context import Parts, Setup, minutes
 
 TOP_LOBBY = ("tenhou/houou",)
 EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
-SECOND_ROUND = {"imitate.games": 3600, "imitate.actor_rate": 3e-3}  # of suphx, on all the data
-LAST_PASS = {"imitate.passes": 1, "imitate.actor_rate": 4e-4, "imitate.measurements": 1}  # of Gao's
+SECOND_ROUND = {"imitate.games": 7000, "imitate.actor_rate": 3e-3}  # of suphx, on all the data
+LAST_PASS = {"imitate.passes": 1, "imitate.actor_rate": 4e-4, "imitate.measurements": 1}
 # Suphx's Table 3; the thesis' Table 6.2 and its section 7.7.
 PAPERS_DISCARDS = (
     ("Suphx paper", 15_000_000, 0.767, None),
@@ -56,12 +56,14 @@ def accuracy(setup: Setup) -> Parts:
     top, everything = setup.records(*TOP_LOBBY), setup.records(*EVERYTHING)
     first = setup.trained("suphx", "riichi", records=top)
     more = SECOND_ROUND | {"start": str(first.path)}
+    second = setup.trained("suphx", "riichi", "suphx-all", more, everything)
+    third = setup.trained(
+        "suphx", "riichi", "suphx-top", LAST_PASS | {"start": str(second.path)}, top
+    )
     runs = {
         "suphx, top lobby": (first, top),
-        "suphx, and then all data": (
-            setup.trained("suphx", "riichi", "suphx-all", more, everything),
-            everything,
-        ),
+        "suphx, and then all data": (second, everything),
+        "suphx, and then top lobby": (third, top),
     }
     for name in ("gao-cnn", "gao-gru"):
         wide = setup.trained(name, "riichi", records=everything)

@@ -116,6 +116,14 @@ def test_each_reading_and_each_trial_gets_its_row(written):
     assert written("lsac/tuning").count("RLCard's settings") == 3
 
 
+@pytest.mark.slow
+def test_the_ladder_and_the_predictors_run_on_any_records(written, tmp_path):
+    for folder in ("houou", "suphx", "luckyj"):
+        write_matches(tmp_path / "data" / "tenhou" / folder, 40)
+    assert "| + oracle guiding |" in written("riichi/ladder", "--data", "data")
+    assert "| self-play |" in written("riichi/predictor", "--data", "data")
+
+
 def test_jansous_agent_plays_whole_matches_at_our_tables():
     result = lsac.evaluate(JansouPlayer(), "random", "riichi", games=4)
     assert result.mean_rank < 2 and result.riichi_rate > 0 < result.call_rate

@@ -1,0 +1,40 @@
+"""What a review says of the shipped reviewers, taken from the published results."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from envs.rules import MJAI_RULES, RULES
+
+
+def _riichi(results: Path) -> str:
+    rank = pd.read_csv(results / "riichi/majiang.csv")["mean rank"][0]
+    agreement = pd.read_csv(results / "riichi/agreement.csv", index_col="agent").loc["lsac-plus"]
+    return (
+        f"It learned by self-play alone. Against three of it, the rule-based majiang-ai has a mean "
+        f"rank of {rank:.2f}, where 2.5 is even. It agrees with "
+        f"{agreement['discard']:.0%} of the discards of Tenhou's top players, and with "
+        f"{agreement['riichi']:.0%} of their riichi decisions: it declares more often than they "
+        "do. It has not played against people, and an expert may be right where it disagrees."
+    )
+
+
+def measured(results: Path) -> dict[str, Any]:
+    """The contents of lsac/pretrained/reviewers.json."""
+    errors = pd.read_csv(results / "review/errors.csv", index_col="rules")["error"]
+    matches = pd.read_csv(results / "rules/matches.csv", index_col=["rules", "agent", "against"])
+    on_rlcard = pd.read_csv(results / "lsac-plus/strength.csv")["against efficiency"][0]
+    found = {}
+    for name, rules in RULES.items():
+        if rules is MJAI_RULES:
+            strength = _riichi(results)
+        else:
+            key = name, "lsac-plus", "efficiency"
+            share = on_rlcard if rules.has_quirks else matches["share of wins"][key]
+            strength = (
+                f"It takes {share:.0%} of the wins against a rule-based player that always makes "
+                "the most efficient move. It has not played against people."
+            )
+        found[name] = {"error": float(f"{errors[name]:.2g}"), "strength": strength}
+    return found

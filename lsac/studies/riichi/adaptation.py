@@ -1,0 +1,117 @@
+"""Suphx's run-time adaptation (its section 4.3): whether its update is more than noise, and gains.
+
+Whole matches would need a new update for each round, and thousands of rounds. As in the paper, a
+few hands are each tested on many new deals instead.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import torch
+from torch.nn.functional import cosine_similarity
+from torch.nn.utils import parameters_to_vector
+
+from agents.learner import Learner
+from envs.deals import Stream, deal_seeds
+from envs.game import View, take_rows
+from envs.rules import MJAI_RULES, make_game
+from envs.rules.redeal import redealt
+from envs.rules.riichi.own_draws import OwnDraws
+from envs.rules.riichi.ranks import standing_at
+from envs.tiles import SEATS
+from lsac.arena.statistics import mean_interval
+from lsac.output.table import Difference, Estimate, Table, points, verdict
+from lsac.play.rollout import Runner, repeatable_arithmetic
+from lsac.roster.adaptation import adapted
+from lsac.roster.loading import load_agent
+from lsac.studies.context import Parts, Setup, scaled
+from lsac.studies.riichi.strength import OURS
+
+HANDS, TEST_DEALS, DEALS = 24, 2000, 4096
+# So many deals for each update, and so many hands that get a second update to compare.
+COMPARED = {64: 12, 512: 12, DEALS: 6}
+
+
+def _hands(learner: Learner, count: int) -> tuple[list[View], float]:
+    """A seat's first decision in a random round of each of some matches; and their length."""
+    firsts: list[dict[int, View]] = [{} for _ in range(count)]
+
+    def keep(agent: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
+        for row, table in enumerate(tables):
+            number, seat = int(view.details["round"][row]), view.seat[row]
+            if number not in firsts[table] and seat == (table + number) % SEATS:
+                firsts[table][number] = take_rows(view, np.array([row]))
+
+    runner, rng = Runner(make_game("riichi", count), [learner]), np.random.default_rng(0)
+    outcome = runner.play(deal_seeds(Stream.TEST, 0, 0, count), np.zeros((count, SEATS)), keep)
+    hands = [own[rng.choice(list(own))] for own in firsts]
+    return hands, float(outcome.rounds["played"].sum() / count)
+
+
+def _rank_after(view: View, player: Learner, others: Learner, seeds: np.ndarray) -> float:
+    """The viewer's mean predicted rank after some deals that keep its hand."""
+    game, seat = OwnDraws(MJAI_RULES, len(seeds)), view.seat[0]
+    runner = Runner(redealt(view, seeds, game), [player, others])
+    runner.seating[:] = np.arange(SEATS) != seat
+    with repeatable_arithmetic():
+        runner.advance()
+    return float(standing_at(*game.next_starts()).ranks()[:, seat].mean())
+
+
+def _update(learner: Learner, tuned: Learner) -> torch.Tensor:
+    after, before = (
+        parameters_to_vector(one.policy().network.parameters()) for one in (tuned, learner)
+    )
+    return (after - before).detach()
+
+
+def _study(
+    learner: Learner, scale: float, hand: tuple[int, View]
+) -> tuple[dict[int, float], float]:
+    """For one hand: the cosine of two updates by their deals, and the change in rank."""
+    (number, view), cosines = hand, {}
+    tuned = adapted(learner, view, scaled(DEALS, scale))
+    for deals in (deals for deals, hands in COMPARED.items() if number < hands):
+        first = tuned if deals == DEALS else adapted(learner, view, scaled(deals, scale))
+        second = adapted(learner, view, scaled(deals, scale), seed=1)
+        cosines[deals] = float(
+            cosine_similarity(_update(learner, first), _update(learner, second), 0)
+        )
+    seeds = deal_seeds(Stream.TEST, 1 + number, 0, scaled(TEST_DEALS, scale))
+    after, before = (_rank_after(view, player, learner, seeds) for player in (tuned, learner))
+    return cosines, after - before
+
+
+def _agreement(found: list[dict[int, float]]) -> Iterator[dict[str, Any]]:
+    for deals in COMPARED:
+        cosines = np.array([one[deals] for one in found if deals in one])
+        cell = Estimate(float(cosines.mean()), mean_interval(cosines), ".2f")
+        yield {"deals for an update": deals, "hands": len(cosines), "cosine": cell}
+
+
+def adaptation(setup: Setup) -> Parts:
+    """On the shipped agent."""
+    learner = load_agent(OURS, "riichi").agent
+    assert isinstance(learner, Learner)
+    hands, rounds = _hands(learner, scaled(HANDS, setup.scale, 2))
+    work = partial(_study, learner, setup.scale)
+    cosines, changes = zip(*setup.workers.map(work, enumerate(hands)), strict=True)
+    gap = Difference(float(np.mean(changes)), mean_interval(np.array(changes)))
+    row = {"hands": len(hands), "change in rank, a round": points(gap, 1, "+.4f")}
+    row |= {"a match": points(gap, rounds, "+.3f"), "verdict": verdict(gap, higher_is_better=False)}
+    of_cosines = (
+        "The cosine between two changes of the weights, made for the same hand from different "
+        "simulated deals. At 0 an update is noise, and at 1 it is always the same."
+    )
+    of_gain = (
+        f"The shipped `lsac-plus` is tuned to each hand on {DEALS:,} deals, with the rank as the "
+        f"reward. It then plays {TEST_DEALS:,} new deals with that hand against three untuned "
+        "copies, and so does the untuned agent. Less is better. The 95% intervals are over hands, "
+        f"and a match has {rounds:.1f} rounds."
+    )
+    return {
+        "cosines": Table("Whether two updates agree", list(_agreement(list(cosines))), of_cosines),
+        "adapted": Table("What adaptation gains", [row], of_gain),
+    }

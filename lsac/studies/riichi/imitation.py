@@ -1,5 +1,6 @@
 """Accuracy on unseen top-lobby games, beside the papers'."""
 
+from pathlib import Path
 from typing import Any
 
 from lsac.arena.agreement import CALLS, measure_agreement
@@ -8,6 +9,8 @@ from lsac.records.dataset import Dataset
 from lsac.records.selection import TRAINING
 from lsac.runs.folder import Run
 from lsac.studies.context import Parts, Setup, minutes
+
+Runs = dict[str, tuple[Run, tuple[Path, ...]]]  # by label, each with the records it learned from
 
 TOP_LOBBY = ("tenhou/houou",)
 EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
@@ -51,29 +54,51 @@ def _discard_cells(found: dict[str, Any]) -> dict[str, Any]:
     return {"top-1": Share(found["top1"], found["top1_ci95"]), "top-3": Share(found["top3"])}
 
 
-def accuracy(setup: Setup) -> Parts:
-    """Discards and calls."""
+def _suphx(setup: Setup, features: str) -> Runs:
+    """The recipe on the top lobby, and then on all the data."""
     top, everything = setup.records(*TOP_LOBBY), setup.records(*EVERYTHING)
-    first = setup.trained("suphx", "riichi", records=top)
-    more = SECOND_ROUND | {"start": str(first.path)}
-    second = setup.trained("suphx", "riichi", "suphx-all", more, everything)
-    third = setup.trained(
-        "suphx", "riichi", "suphx-top", LAST_PASS | {"start": str(second.path)}, top
-    )
-    runs = {
-        "suphx, top lobby": (first, top),
-        "suphx, and then all data": (second, everything),
-        "suphx, and then top lobby": (third, top),
+    first = setup.trained("suphx", "riichi", features, {"features": features}, top)
+    more = SECOND_ROUND | {"features": features, "start": str(first.path)}
+    second = setup.trained("suphx", "riichi", f"{features}-all", more, everything)
+    return {
+        f"{features}, top lobby": (first, top),
+        f"{features}, and then all data": (second, everything),
     }
+
+
+def _last_pass(setup: Setup, agent: str, start: Run) -> tuple[Run, tuple[Path, ...]]:
+    top, changes = setup.records(*TOP_LOBBY), LAST_PASS | {"start": str(start.path)}
+    return setup.trained(agent, "riichi", f"{agent}-top", changes, top), top
+
+
+def accuracy(setup: Setup) -> Parts:
+    """The papers' networks, each on the features that bear its name."""
+    runs, everything = _suphx(setup, "suphx"), setup.records(*EVERYTHING)
     for name in ("gao-cnn", "gao-gru"):
         wide = setup.trained(name, "riichi", records=everything)
-        last = setup.trained(
-            name, "riichi", f"{name}-top", LAST_PASS | {"start": str(wide.path)}, top
-        )
-        runs |= {
-            f"{name}, all data": (wide, everything),
-            f"{name}, and then top lobby": (last, top),
-        }
+        runs[f"{name}, all data"] = wide, everything
+        runs[f"{name}, and then top lobby"] = _last_pass(setup, name, wide)
+    of_gao = (
+        " Gao's two networks learn from the same choices; the GRU's count also has the forced "
+        "moves, which it only watches."
+    )
+    return _tables(setup, runs, of_gao)
+
+
+def outlook(setup: Setup) -> Parts:
+    """`suphx` as its recipe has it, with the second step of the look-ahead."""
+    runs = _suphx(setup, "suphx-outlook")
+    wide, _ = runs["suphx-outlook, and then all data"]
+    runs["suphx-outlook, and then top lobby"] = _last_pass(setup, "suphx", wide)
+    of_features = (
+        " The first two rows have the same budget as those of the features `suphx`, which look "
+        "only one step ahead, on [the page of imitation](imitation.md)."
+    )
+    return _tables(setup, runs, of_features, "outlook-")
+
+
+def _tables(setup: Setup, runs: Runs, remark: str, prefix: str = "") -> Parts:
+    """Discards and calls, beside the papers' figures."""
     discards, calls = [], []
     for label, (run, paths) in runs.items():
         found, data = _tested(setup, run), Dataset(paths, "riichi")
@@ -116,12 +141,11 @@ def accuracy(setup: Setup) -> Parts:
         "games. Our data sizes count decisions of all kinds, and the papers' only discards. The "
         "papers tested on other games, and the thesis left out the rounds in which the player "
         "lost more than 1,500 points. A row with 'and then' goes on from the one above, and its "
-        "decisions seen and minutes come on top. Gao's two networks learn from the same choices; "
-        "the GRU's count also has the forced moves, which it only watches."
+        "decisions seen and minutes come on top."
     )
     return {
-        "discards": Table("Discards", discards, note),
-        "calls": Table(
+        f"{prefix}discards": Table("Discards", discards, note + remark),
+        f"{prefix}calls": Table(
             "Calls", calls, f"Accuracy, and F1 of the call. Decisions tested: {counts}."
         ),
     }

@@ -9,6 +9,7 @@ from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.risks import risks_of
 from envs.moves import DEPOSIT
+from envs.rules import rules_of
 from envs.rules.scoring.han import Score, base_points, owed, owed_for_counters, score_of
 from envs.rules.scoring.readings import IN_RIICHI, SELF_DRAWN, Hand, melds_of
 from envs.tiles import KIND_OF, NO_TILE, SEATS, WIN
@@ -52,7 +53,8 @@ def with_wins_decided(view: View) -> View:
     legal, details, wins = view.legal.copy(), view.details, view.legal[:, WIN].copy()
     number = details["wind"] * SEATS + details["dealer"]
     is_last_round = number >= (details["last_wind"] + 1) * SEATS - 1
-    # A dealer's win does not end the match, and other rules have no match to end.
+    # Other rules have no match to end, and a dealer's win does not end one.
+    is_last_round &= rules_of(view).several_rounds
     if len(at_stake := np.flatnonzero(wins & is_last_round & (details["dealer"] != view.seat))):
         ranks = ranks_of(scores_after_win(take_rows(view, at_stake)))
         declined = at_stake[ranks[np.arange(len(ranks)), view.seat[at_stake]] == SEATS - 1]

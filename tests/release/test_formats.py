@@ -20,7 +20,8 @@ from lsac.runs import recipe_files, weights
 from lsac.runs.recipe import parse
 
 FIXTURES = Path(__file__).parent / "formats"
-VERSIONS = sorted(path.name for path in FIXTURES.iterdir())
+VERSIONS = sorted(path.name for path in FIXTURES.iterdir() if path.name.isdigit())
+RELEASE_2 = "1-release-2"  # still format 1, with the parts and the features that release 2 added
 every_version = pytest.mark.parametrize("kept", VERSIONS, indirect=True)
 
 
@@ -34,17 +35,19 @@ def views(rules):
     return join_views([view for _, (_, view) in steps])
 
 
-def logits_of(path):
-    view, agent = views("standard"), lsac.load_agent(path, "standard", device="cpu")
-    return agent.rate(view, np.zeros((len(view.seat), 0), np.float32))[view.legal][:200]
+def logits_of(path, rules="standard", of="rate"):
+    view, agent = views(rules), lsac.load_agent(path, rules, device="cpu")
+    return getattr(agent, of)(view, np.zeros((len(view.seat), 0), np.float32))[view.legal][:200]
 
 
 def feature_sums(rules):
     view, sums = views(rules), {}
     for name, make in ENCODERS.items():
-        if name.startswith(("planes", "lookahead")) or (rules == "riichi" and name != "table"):
+        try:
             encoder = make(rules)
-            sums[f"{name} {encoder.version}"] = zlib.crc32(encoder.encode(view).tobytes())
+        except lsac.LsacError:  # these features are for other rules
+            continue
+        sums[f"{name} {encoder.version}"] = zlib.crc32(encoder.encode(view).tobytes())
     return sums
 
 
@@ -69,7 +72,20 @@ def test_a_kept_run_goes_on_from_its_checkpoint(kept, capsys):
     ]
 
 
-@every_version
+@pytest.mark.parametrize("kept", [RELEASE_2], indirect=True)
+def test_a_kept_riichi_agent_plays_values_and_goes_on_training(kept, capsys):
+    expected, path = (
+        json.loads((kept / "expected.json").read_text()),
+        kept / "run/guided.safetensors",
+    )
+    assert logits_of(path, "riichi") == pytest.approx(expected["logits"], abs=1e-3)
+    assert logits_of(path, "riichi", "q_estimates") == pytest.approx(expected["values"], abs=1e-6)
+    run = lsac.train(run=kept / "run", resume=True)
+    assert "resumed after 2" in capsys.readouterr().err
+    assert run.metrics()["games"].iloc[-1] == 4
+
+
+@pytest.mark.parametrize("kept", [*VERSIONS, RELEASE_2], indirect=True)
 def test_a_kept_recipe_means_what_it_did(kept):
     now = parse(recipe_files.read_file(kept / "recipe.toml")).to_table()
     then = recipe_files.read_file(kept / "run/recipe.toml")
@@ -86,8 +102,10 @@ def test_a_kept_game_replays_and_a_kept_profile_explains(kept, cli):
 
 @pytest.mark.parametrize("rules", RULES)
 def test_features_that_weights_rely_on_change_only_with_their_version(rules):
-    expected = json.loads((FIXTURES / VERSIONS[-1] / "expected.json").read_text())
-    assert expected["features"][rules].items() <= feature_sums(rules).items()
+    pinned = {}
+    for path in FIXTURES.glob("*/expected.json"):
+        pinned |= json.loads(path.read_text())["features"][rules]
+    assert pinned == feature_sums(rules)
 
 
 @pytest.mark.parametrize("kept", VERSIONS[-1:], indirect=True)

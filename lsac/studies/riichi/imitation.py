@@ -14,7 +14,7 @@ Runs = dict[str, tuple[Run, tuple[Path, ...]]]  # by label, each with the record
 
 TOP_LOBBY = ("tenhou/houou",)
 EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
-SECOND_ROUND = {"imitate.games": 7000, "imitate.actor_rate": 3e-3}  # of suphx, on all the data
+SECOND_ROUND = {"suphx": 3600, "suphx-outlook": 7000}  # games of all the data, by the features
 LAST_PASS = {"imitate.passes": 1, "imitate.actor_rate": 4e-4, "imitate.measurements": 1}
 # Suphx's Table 3; the thesis' Table 6.2 and its section 7.7.
 PAPERS_DISCARDS = (
@@ -58,7 +58,8 @@ def _suphx(setup: Setup, features: str) -> Runs:
     """The recipe on the top lobby, and then on all the data."""
     top, everything = setup.records(*TOP_LOBBY), setup.records(*EVERYTHING)
     first = setup.trained("suphx", "riichi", features, {"features": features}, top)
-    more = SECOND_ROUND | {"features": features, "start": str(first.path)}
+    more: dict[str, Any] = {"imitate.games": SECOND_ROUND[features], "imitate.actor_rate": 3e-3}
+    more |= {"features": features, "start": str(first.path)}
     second = setup.trained("suphx", "riichi", f"{features}-all", more, everything)
     return {
         f"{features}, top lobby": (first, top),
@@ -91,8 +92,9 @@ def outlook(setup: Setup) -> Parts:
     wide, _ = runs["suphx-outlook, and then all data"]
     runs["suphx-outlook, and then top lobby"] = _last_pass(setup, "suphx", wide)
     of_features = (
-        " The first two rows have the same budget as those of the features `suphx`, which look "
-        "only one step ahead, on [the page of imitation](imitation.md)."
+        " The first row has the same budget as that of the features `suphx`, which look only one "
+        "step ahead, on [the page of imitation](imitation.md). The second row reads about twice as "
+        "many games as its counterpart there."
     )
     return _tables(setup, runs, of_features, "outlook-")
 

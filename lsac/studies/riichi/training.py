@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lsac.arena.rounds import EVEN, Rounds
@@ -9,6 +10,7 @@ from lsac.output.style import GREY, Picture, line_style, new_figure
 from lsac.output.table import Table, points, verdict
 from lsac.roster.loading import AgentLike
 from lsac.runs.folder import Run
+from lsac.runs.recipe_files import read_named
 from lsac.studies.context import Parts, Setup, log_of, minutes, paired
 from lsac.studies.riichi.strength import OURS, RELEASE_1, predicted_rank, solo, style_cells
 
@@ -43,7 +45,8 @@ def _tested(setup: Setup, agent: AgentLike) -> Rounds:
 
 def timeline(setup: Setup) -> Parts:
     """Whole runs of several lengths, and the shipped one."""
-    log = pd.read_csv(log_of("lsac-plus", "riichi")).groupby("stage").max(numeric_only=True)
+    whole_log = pd.read_csv(log_of("lsac-plus", "riichi"))
+    log = whole_log.groupby("stage").max(numeric_only=True)
     points_in_time: list[tuple[int, float, AgentLike]] = []
     for games in BUDGETS:
         run = _trained(setup, games)
@@ -67,13 +70,17 @@ def timeline(setup: Setup) -> Parts:
     axes.xaxis.set_major_formatter("{x:g}")
     axes.invert_yaxis()
     axes.legend(frameon=False, loc="lower right")
+    default = read_named("lsac-plus", "riichi")["selfplay"]["games"]
+    own = whole_log[whole_log["stage"] == "selfplay"]
+    seconds = log["seconds"]["guided"] + np.interp(default, own["games"], own["seconds"])
     note = (
         f"One against three `lsac-plus-1`, by round: {MATCHES:,} games on the test deals, with 95% "
         "intervals. Each row is a whole run of one seed, with its own schedule. The shorter runs "
-        "had one core. The last row is the default recipe and the shipped agent, which took "
+        "had one core. The last row is the shipped agent, which took "
         f"{log['seconds'].sum() / 60:.0f} minutes on two cores by [its "
-        "log](../../lsac/pretrained/riichi/logs/lsac-plus.csv). No time here counts start-up or "
-        "the writing of checkpoints."
+        f"log](../../lsac/pretrained/riichi/logs/lsac-plus.csv). It had played the {default:,} "
+        f"games of the default recipe after {seconds / 60:.0f} minutes. No time here counts "
+        "start-up or the writing of checkpoints."
     )
     picture = Picture(figure, "Strength against time", "The rows of the table below.")
     return {"timeline": picture, "budgets": Table("Each run", rows, note)}
@@ -92,7 +99,7 @@ def ingredients(setup: Setup) -> Parts:
         row["verdict"] = verdict(gap, higher_is_better=False) if rows else None
         rows.append(row | {"processor minutes": minutes(runs[label])})
     note = (
-        f"Each after {SHORT:,} games of self-play, a twentieth of the default. One against three "
+        f"Each after {SHORT:,} games of self-play, a small part of the default. One against three "
         f"`lsac-plus-1`, by round: {MATCHES:,} games on the test deals. Less is better. The 95% "
         "intervals cover the luck of the deals, not that of the one seed. PPO scales its "
         "advantages, so its weight of entropy is scaled to match. Without beliefs, an agent sees "

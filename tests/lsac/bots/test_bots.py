@@ -233,7 +233,7 @@ def answers(events, agent="guide"):
 @pytest.mark.parametrize(("name", "last"), [("bot-kyoku-zero", "hora"), ("bot-can-act", "none")])
 def test_the_bot_answers_the_cases_as_it_should(name, last):
     events = map(json.loads, (CASES / name / "in.jsonl").read_text().splitlines())
-    assert [one["type"] for one in answers(events, "lsac-plus-1")] == [*["none"] * 3, last]
+    assert [one["type"] for one in answers(events, "lsac-plus")] == [*["none"] * 3, last]
 
 
 def whole_match(seat):

@@ -1,6 +1,7 @@
 """The pages of the real rules, at a tiny size and on records of our own making."""
 
 import importlib
+import json
 import re
 import runpy
 import sys
@@ -10,7 +11,9 @@ import pytest
 from games import write_matches
 
 import lsac
+from lsac.reviewing.reviewer import MEASURED
 from lsac.studies import STUDIES, readings, reproduce, rules
+from lsac.studies.review.measured import measured
 from lsac.studies.riichi import ladder
 from lsac.studies.riichi.jansou_player import JansouPlayer
 from lsac.studies.search import dropout, strength
@@ -122,6 +125,22 @@ def test_the_ladder_and_the_predictors_run_on_any_records(written, tmp_path):
         write_matches(tmp_path / "data" / "tenhou" / folder, 40)
     assert "| + oracle guiding |" in written("riichi/ladder", "--data", "data")
     assert "| self-play |" in written("riichi/predictor", "--data", "data")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "row"),
+    [
+        ("rules/ceiling", "| mcr |"),
+        ("review/values", "| popular |"),
+    ],
+)
+def test_each_page_of_the_shipped_agents_has_its_rows(written, page, row):
+    assert row in written(page)
+
+
+def test_a_review_says_of_its_reviewer_what_the_results_say(root):
+    assert json.loads(MEASURED.read_text()) == measured(root / "results")
 
 
 def test_jansous_agent_plays_whole_matches_at_our_tables():

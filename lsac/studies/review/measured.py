@@ -12,7 +12,8 @@ def _riichi(results: Path) -> str:
     rank = pd.read_csv(results / "riichi/majiang.csv")["mean rank"][0]
     agreement = pd.read_csv(results / "riichi/agreement.csv", index_col="agent").loc["lsac-plus"]
     return (
-        f"It learned by self-play alone. Against three of it, the rule-based majiang-ai has a mean "
+        "It learned from a rule-based guide and by self-play, with no game records. "
+        "Against three of it, the rule-based majiang-ai has a mean "
         f"rank of {rank:.2f}, where 2.5 is even. It agrees with "
         f"{agreement['discard']:.0%} of the discards of Tenhou's top players, and with "
         f"{agreement['riichi']:.0%} of their riichi decisions: it declares more often than they "

@@ -16,12 +16,12 @@ from lsac.training import driver
 from lsac.training.request import Request
 
 
-def train_or_resume(request: Request) -> Run:
-    """Bring a run to its end on one thread of the CPU, from wherever it stands."""
+def train_or_resume(request: Request, threads: int | None = 1) -> Run:
+    """Bring a run to its end on the CPU, from wherever it stands. threads=None uses all cores."""
     assert request.run
     resume = (request.run / RECIPE_FILE).exists()
     return driver.train(
-        replace(request, resume=resume), driver.Options("cpu", threads=1, quiet=True)
+        replace(request, resume=resume), driver.Options("cpu", threads=threads, quiet=True)
     )
 
 

@@ -1,11 +1,8 @@
 """The tables of `lsac bench` for training, beside RLCard's own DQN loop."""
 
-import os
-import platform
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +11,7 @@ from typing import Any
 import torch
 
 from lsac.studies.bench import stock, workloads
-from lsac.studies.bench.timing import Rows, Timing, rate, timed
+from lsac.studies.bench.timing import Rows, Timing, like_a_laptop, rate, timed
 from lsac.studies.context import Entry, request_for, scaled
 from lsac.system.devices import CPU, core_count, thread_count, training_dtype
 from lsac.training import driver
@@ -24,14 +21,6 @@ from lsac.training.trainer import Trainer
 SAMPLE = 0.1  # of a recipe's games
 YARDSTICK = "RLCard's DQN loop"
 YARDSTICK_GAMES = 150
-# These make a newer x86 processor work as an ordinary laptop's does.
-AVX2_ONLY = {
-    "ONEDNN_MAX_CPU_ISA": "AVX2",
-    "MKL_ENABLE_INSTRUCTIONS": "AVX2",
-    "ATEN_CPU_CAPABILITY": "avx2",
-    "NUMBA_CPU_NAME": "x86-64-v3",
-    "NUMBA_CPU_FEATURES": "",
-}
 FLOAT32 = {"precision": "float32"}
 WIDE = {"network.hidden": 512}  # large enough for `--device auto` to take a GPU
 
@@ -40,17 +29,6 @@ def alone(work: Callable[..., Timing], *arguments: Any) -> Timing:
     """In a new process, so that its peak memory is its own."""
     job = partial(workloads.with_peak_memory, partial(work, *arguments))
     return run_jobs({"the benchmark": job}, quiet=True)["the benchmark"]
-
-
-@contextmanager
-def _environment(variables: Mapping[str, str]) -> Iterator[None]:
-    before = dict(os.environ)
-    os.environ.update(variables)
-    try:
-        yield
-    finally:
-        os.environ.clear()
-        os.environ.update(before)
 
 
 def one_training(
@@ -118,10 +96,7 @@ def training(scale: float, full: bool, device: str) -> dict[str, Rows]:
     as_shipped = {agent: (agent, share) for agent, share in shares.items()}
     cases = {agent: (*case, FLOAT32) for agent, case in as_shipped.items()}
     on_one_core = {"lsac-plus, one core": (*cases["lsac-plus"], "cpu", 1)}
-    capability = torch.backends.cpu.get_cpu_capability()
-    is_newer = capability == "AVX512"
-    with _environment(AVX2_ONLY if is_newer else {}):
-        instructions = "AVX2" if is_newer or capability == "AVX2" else platform.machine()
+    with like_a_laptop() as instructions:
         rows, timings = _beside_rlcard(f"float32, {instructions}", cases | on_one_core, scale)
     if training_dtype("auto", CPU) == torch.bfloat16:
         rows += _beside_rlcard("bfloat16 where the recipe allows it", as_shipped, scale)[0]

@@ -1,5 +1,6 @@
 """What the Riichi agent owes to its training time, and to each of its ingredients."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,16 @@ from lsac.output.table import Table, points, verdict
 from lsac.roster.loading import AgentLike
 from lsac.runs.folder import Run
 from lsac.runs.recipe_files import read_named
-from lsac.studies.context import Parts, Setup, log_of, minutes, paired
+from lsac.studies.bench.timing import like_a_laptop
+from lsac.studies.context import Entry, Parts, Setup, log_of, minutes, paired, request_for
 from lsac.studies.riichi.strength import OURS, RELEASE_1, predicted_rank, solo, style_cells
+from lsac.system.devices import core_count
+from lsac.training.many import run_jobs, train_or_resume
 
 BUDGETS, SHORT, MATCHES = (750, 3000, 12_000), 3000, 5000
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "guided": ("without self-play", {"stages": ["guided"]}),
+    "no-reward": ("with no reward", {"selfplay.reward": "none"}),
     "ppo": ("with PPO as the update", {"selfplay.update": "clipped", "selfplay.entropy": 0.12}),
     "greedy": ("with little exploration", {"selfplay.entropy": 0.004, "selfplay.entropy_end": 1}),
     "lucky": ("with the luck of the draws left in", {"selfplay.remove_luck": False}),
@@ -34,62 +39,66 @@ VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def _trained(setup: Setup, games: int, name: str = "", changes: Any = None) -> Run:
-    settings = {"selfplay.games": games, "selfplay.measurements": 1, "selfplay.measure_games": 2}
-    return setup.trained("lsac-plus", "riichi", f"plus-{name or games}", settings | (changes or {}))
-
-
 def _tested(setup: Setup, agent: AgentLike) -> Rounds:
     return setup.rounds(agent, RELEASE_1, solo(MATCHES))
 
 
-def timeline(setup: Setup) -> Parts:
-    """Whole runs of several lengths, and the shipped one."""
-    whole_log = pd.read_csv(log_of("lsac-plus", "riichi"))
-    log = whole_log.groupby("stage").max(numeric_only=True)
-    points_in_time: list[tuple[int, float, AgentLike]] = []
-    for games in BUDGETS:
-        run = _trained(setup, games)
-        points_in_time.append((games, minutes(run), run))
-    points_in_time.append((int(log["games"]["selfplay"]), log["cpu_seconds"].sum() / 60, OURS))
-    rows: list[dict[str, Any]] = []
-    for games, time, agent in points_in_time:
-        rounds = _tested(setup, agent)
-        row = {"games of self-play": games, "processor minutes": time}
-        rows.append(
-            row | {"predicted rank": predicted_rank(rounds)} | style_cells(rounds.figures())
-        )
+def _timed(setup: Setup, games: int) -> Run:
+    """The recipe with another budget, trained as a user would: in a new process, on all cores."""
+    entry = Entry("lsac-plus", settings={"selfplay.games": games}, rules="riichi")
+    request = request_for(entry, 0, setup.runs / "riichi" / f"timeline-{games}", setup.scale)
+    return run_jobs({"training": partial(train_or_resume, request, None)}, quiet=True)["training"]
+
+
+def _timeline_picture(rows: list[dict[str, Any]]) -> Picture:
     figure, (axes,) = new_figure()
-    times, cells = ([row[key] for row in rows] for key in ("processor minutes", "predicted rank"))
-    errors = [cell.interval[1] - cell.value for cell in cells]
+    times, cells = ([row[key] for row in rows] for key in ("minutes", "predicted rank"))
+    errors = [cell.interval[1] - cell.value if cell.interval else 0 for cell in cells]
     axes.errorbar(times, [cell.value for cell in cells], errors, **line_style("lsac-plus"))
     axes.axhline(EVEN, color=GREY, linestyle=":", label="even with release 1")
-    axes.set(
-        xscale="log", xlabel="Processor minutes of training", ylabel="Rank; higher up is better"
-    )
+    axes.set(xscale="log", xlabel="Minutes of training", ylabel="Rank; higher up is better")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.invert_yaxis()
     axes.legend(frameon=False, loc="lower right")
+    return Picture(figure, "Strength against time", "The rows of the table below.")
+
+
+def timeline(setup: Setup) -> Parts:
+    """Whole runs of several lengths, and the shipped one. Keep other work off the machine."""
+    with like_a_laptop() as instructions:
+        runs = [_timed(setup, games) for games in BUDGETS]
+    shipped_log = pd.read_csv(log_of("lsac-plus", "riichi"))
+    rows: list[dict[str, Any]] = []
+    for agent, log in [*((run, run.metrics()) for run in runs), (OURS, shipped_log)]:
+        rounds, ends = _tested(setup, agent), log.groupby("stage")[["games", "seconds"]].max()
+        row: dict[str, Any] = {"games of self-play": int(ends["games"]["selfplay"])}
+        row |= {"minutes": ends["seconds"].sum() / 60, "predicted rank": predicted_rank(rounds)}
+        rows.append(row | style_cells(rounds.figures()))
     default = read_named("lsac-plus", "riichi")["selfplay"]["games"]
-    own = whole_log[whole_log["stage"] == "selfplay"]
-    seconds = log["seconds"]["guided"] + np.interp(default, own["games"], own["seconds"])
+    guided, own = (shipped_log[shipped_log["stage"] == name] for name in ("guided", "selfplay"))
+    seconds = guided["seconds"].max() + np.interp(default, own["games"], own["seconds"])
     note = (
         f"One against three `lsac-plus-1`, by round: {MATCHES:,} games on the test deals, with 95% "
-        "intervals. Each row is a whole run of one seed, with its own schedule. The shorter runs "
-        "had one core. The last row is the shipped agent, which took "
-        f"{log['seconds'].sum() / 60:.0f} minutes on two cores by [its "
-        f"log](../../lsac/pretrained/riichi/logs/lsac-plus.csv). It had played the {default:,} "
-        f"games of the default recipe after {seconds / 60:.0f} minutes. No time here counts "
-        "start-up or the writing of checkpoints."
+        "intervals. Each row is a whole run of one seed, from nothing and with its own schedule: "
+        "`lsac train --agent lsac-plus --rules riichi --set selfplay.games=N`. The minutes are by "
+        f"the clock, on {core_count()} cores with {instructions} in float32. They include the "
+        "guided stage and the progress matches, but not start-up or the writing of checkpoints. "
+        "The last row is the shipped agent, whose time is from [its "
+        "log](../../lsac/pretrained/riichi/logs/lsac-plus.csv), and so from another day. It had "
+        f"played the {default:,} games of the default recipe after {seconds / 60:.0f} minutes."
     )
-    picture = Picture(figure, "Strength against time", "The rows of the table below.")
-    return {"timeline": picture, "budgets": Table("Each run", rows, note)}
+    return {"timeline": _timeline_picture(rows), "budgets": Table("Each run", rows, note)}
+
+
+def _variant(setup: Setup, name: str, changes: dict[str, Any]) -> Run:
+    settings = {"selfplay.games": SHORT, "selfplay.measurements": 1, "selfplay.measure_games": 2}
+    return setup.trained("lsac-plus", "riichi", f"plus-{name}", settings | changes)
 
 
 def ingredients(setup: Setup) -> Parts:
     """A short run of the recipe, and the same with one thing changed."""
-    runs = {"the recipe": _trained(setup, SHORT)}
-    runs |= {label: _trained(setup, SHORT, name, own) for name, (label, own) in VARIANTS.items()}
+    runs = {"the recipe": _variant(setup, "recipe", {})}
+    runs |= {label: _variant(setup, name, own) for name, (label, own) in VARIANTS.items()}
     results = {label: _tested(setup, run) for label, run in runs.items()}
     rows: list[dict[str, Any]] = []
     for label, rounds in results.items():

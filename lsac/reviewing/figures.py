@@ -74,7 +74,10 @@ def options_of(view: View, opinion: Opinion) -> list[Json]:
             risks = (
                 (beliefs.ready[0] * beliefs.wins_on[0, :, discard]).astype(float).round(4).tolist()
             )
+        option = option_of(view, action)
+        is_followed = option["type"] != "discard" and discard != NO_TILE
         figures = {
+            "then": TILE_NAMES[discard] if is_followed else None,  # what the figures assume
             "value": in_points(float(opinion.values[0, action])),
             "shanten": distance - 1,
             "useful": int(ahead.useful[place]) * lacking,
@@ -86,7 +89,7 @@ def options_of(view: View, opinion: Opinion) -> list[Json]:
             "danger": danger,  # to an opponent who is ready
             "next_useful": next_useful,  # the mean number of useful tiles after a useful draw
         }
-        options.append(option_of(view, action) | figures)
+        options.append(option | figures)
     return sorted(options, key=lambda one: (one["action"] != opinion.best[0], -one["value"]))
 
 

@@ -1,5 +1,6 @@
 """A review: made from records, and told as JSON, as text and as the data of its page."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import itemgetter
@@ -22,10 +23,10 @@ from lsac.reviewing.reviewer import Reviewer
 from lsac.reviewing.scene import Json
 from lsac.roster.loading import Loaded
 
-MOST_TOLD = 5  # mistakes, in the text
+MOST_TOLD, WIDTH = 5, 100  # of the text: its mistakes, and the characters in a line
 # The keys that are public. The others serve the page.
 OF_A_DECISION = ("game", "round", "turn", "played", "best", "cost", "equal", "kind", "reason")
-OF_AN_OPTION = ("name", "value", "shanten", "useful", "worth", "furiten", "deal_in")
+OF_AN_OPTION = ("name", "then", "value", "shanten", "useful", "worth", "furiten", "deal_in")
 
 
 def points_text(points: float) -> str:
@@ -40,9 +41,19 @@ def _printable(text: str) -> str:
     )
 
 
-def _move(name: str) -> str:
-    """An action's name in the manual's words."""
-    return name.replace("stand", "pass").replace("gong", "kong")
+def _move(decision: Json, which: str) -> str:
+    """The `played` or the `best` move as a player would say it, such as `chow 345m (then 1z)`."""
+    option = next(one for one in decision["options"] if one["name"] == decision[which])
+    faces = option["tiles"]
+    tiles = "".join(face[0] for face in faces) + faces[0][1] if faces else ""
+    said = tiles if option["type"] == "discard" else f"{option['type']} {tiles}".strip()
+    return f"{said} (then {option['then']})" if option["then"] else said
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        text, WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+    )
 
 
 def _only(keys: Sequence[str], entries: list[Json]) -> list[Json]:
@@ -114,7 +125,7 @@ class Review(Shown):
             (one for one in self.decisions if not one["equal"]), key=lambda one: -one["cost"]
         )
         rows = [
-            {"when": self._place(one), "played": _move(one["played"]), "best": _move(one["best"])}
+            {"when": self._place(one), "played": _move(one, "played"), "best": _move(one, "best")}
             | {"cost": points_text(one["cost"]), "why": one["reason"]}
             for one in mistakes[:MOST_TOLD]
         ]
@@ -134,8 +145,8 @@ class Review(Shown):
         ]
         for row in worst.rows:
             move = f"{row['played']} in place of {row['best']} cost {row['cost']}"
-            lines += [f"  {row['when']}: {move}.", f"    {row['why']}"]
-        return "\n".join([*lines, worst.note, *map(_printable, self.warnings)])
+            lines += [f"  {row['when']}: {move}.", _wrapped(row["why"], "    ")]
+        return "\n".join([*lines, "", _wrapped(worst.note), *map(_printable, self.warnings)])
 
 
 def read_games(paths: Sequence[Path], quiet: bool) -> tuple[list[Record], Reading]:

@@ -12,6 +12,8 @@ export const optionOf = (decision, name) => decision.options.find((option) => op
 const share = (part) => (part > 0 && part < 0.001 ? "<0.1%" : `${(100 * part).toFixed(part && part < 0.1 ? 1 : 0)}%`);
 const standing = (shanten) => (shanten < 0 ? "wins" : shanten === 0 ? "ready" : shanten);
 const heading = (text, title) => el("abbr", { title }, text);
+// The figures of a call or a riichi are those of the hand after the discard that follows it.
+const moveOf = (option) => [labelOf(option), option.then && el("span", { class: "then" }, el("small", {}, " then "), tiles([option.then]))];
 const furiten = (is) => is && el("b", { class: "badge" }, "furiten");
 
 function verdict(decision, error) {
@@ -19,7 +21,7 @@ function verdict(decision, error) {
   if (played === best) return el("p", { class: "verdict good" }, labelOf(played), " is the agent's move too.");
   if (decision.equal) return el("p", { class: "verdict good" }, labelOf(played), " is as good as the agent's ", labelOf(best), `, within the error of ${pointsOf(error)} points.`);
   return [
-    el("p", { class: "verdict bad" }, labelOf(played), " in place of ", labelOf(best), " cost ", el("b", {}, `${pointsOf(decision.cost)} points`), ` (${decision.kind}).`),
+    el("p", { class: "verdict bad" }, moveOf(played), " in place of ", moveOf(best), " cost ", el("b", {}, `${pointsOf(decision.cost)} points`), ` (${decision.kind}).`),
     el("p", { class: "reason" }, decision.reason),
   ];
 }
@@ -28,7 +30,7 @@ function options(decision, review) {
   const all = decision.options, [best] = all, has = (key) => all.some((option) => option[key] != null);
   const byOpponent = (risks) => risks.map((risk, index) => `${SIDES[index]} ${share(risk)}`).join(", ");
   const columns = [
-    ["move", labelOf],
+    ["move", moveOf],
     [heading("value", "The points that the agent expects from the round after this move"), (option) => pointsOf(option.value)],
     ["cost", (option) => (option === best ? "best" : best.value - option.value <= review.error ? "equal" : pointsOf(best.value - option.value))],
     [heading("shanten", "The tiles that the hand still needs to be ready"), (option) => [standing(option.shanten), " ", furiten(option.furiten)]],

@@ -1,6 +1,7 @@
 """`lsac review`. Its page is tested in a browser, in ../web/test_page.py."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -61,6 +62,26 @@ def test_the_rounds_and_the_final_scores_are_the_records(review):
     assert review.games[0]["final_scores"] == final_scores(rounds[-1])
     shown = [[one["seat"] for one in own["ending"]["ready"]] for own in review.rounds]
     assert shown == [[seat for seat, ready in enumerate(one.ready) if ready] for one in rounds]
+
+
+def test_a_riichi_or_a_call_names_the_discard_that_its_figures_assume(review):
+    seen = set()
+    for one in review.decisions:
+        options = {own["name"]: own for own in one["options"]}
+        for own in options.values():
+            assert bool(own["then"]) == (own["type"] in ("riichi", "chow", "pong"))
+            seen.add(own["type"])
+        if riichi := options.get("riichi"):
+            same = options.get(riichi["then"]) or options[f"red {riichi['then']}"]
+            assert (same["shanten"], same["deal_in"]) == (0, riichi["deal_in"])
+    assert {"riichi", "chow", "pong", "pass"} <= seen
+
+
+def test_the_text_gives_a_call_by_its_tiles(review):
+    call = next(one for one in review.decisions if one["options"][0]["type"] == "chow")
+    call = call | {"played": "stand", "equal": False, "reason": "Because."}
+    text = str(replace(review, decisions=[call]))
+    assert re.search(r"pass in place of chow \d{3}[mps] \(then \d[mpsz]\) cost", text)
 
 
 def test_an_opponent_in_riichi_is_read_as_ready_and_really_is(review):

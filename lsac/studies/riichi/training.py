@@ -18,7 +18,7 @@ from lsac.studies.riichi.strength import OURS, RELEASE_1, predicted_rank, solo, 
 from lsac.system.devices import core_count
 from lsac.training.many import run_jobs, train_or_resume
 
-BUDGETS, SHORT, MATCHES = (750, 3000, 12_000), 3000, 5000
+BUDGETS, SHORT, MATCHES = (750, 3000, 9000), 3000, 5000
 VARIANTS: dict[str, tuple[str, dict[str, Any]]] = {
     "guided": ("without self-play", {"stages": ["guided"]}),
     "no-reward": ("with no reward", {"selfplay.reward": "none"}),

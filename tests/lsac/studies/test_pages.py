@@ -125,6 +125,8 @@ def test_the_ladder_and_the_predictors_run_on_any_records(written, tmp_path):
         write_matches(tmp_path / "data" / "tenhou" / folder, 40)
     assert "| + oracle guiding |" in written("riichi/ladder", "--data", "data")
     assert "| self-play |" in written("riichi/predictor", "--data", "data")
+    assert "| a larger network, and then top lobby |" in written("riichi/suphx", "--data", "data")
+    assert "| largest file, MB |" in written("review/speed", "--data", "data")
 
 
 @pytest.mark.slow
@@ -133,6 +135,10 @@ def test_the_ladder_and_the_predictors_run_on_any_records(written, tmp_path):
     [
         ("rules/ceiling", "| mcr |"),
         ("review/values", "| popular |"),
+        ("riichi/timeline", "| 120,000 |"),
+        ("riichi/ingredients", "| with no reward |"),
+        ("riichi/by-round", "| guide | efficiency |"),
+        ("riichi/adaptation", "| 4,096 |"),
     ],
 )
 def test_each_page_of_the_shipped_agents_has_its_rows(written, page, row):

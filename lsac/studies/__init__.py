@@ -33,7 +33,7 @@ STUDIES = {
     "riichi/timeline": Listing("riichi.training:timeline", 20, "Its strength against time"),
     "riichi/ingredients": Listing("riichi.training:ingredients", 45, "Each one left out"),
     "riichi/by-round": Listing("riichi.by_round:by_round", 8, "Single rounds beside whole matches"),
-    "riichi/suphx": Listing("riichi.imitation:outlook", 70, "suphx, and a larger one", True),
+    "riichi/suphx": Listing("riichi.imitation:outlook", 30, "suphx with the second step", True),
     "riichi/imitation": Listing("riichi.imitation:accuracy", 170, "Accuracy on unseen games", True),
     "riichi/encodings": Listing("riichi.imitation:encodings", 20, "The thesis' planes", True),
     "riichi/predictor": Listing("riichi.predictor:predictor", 10, "The two predictors", True),

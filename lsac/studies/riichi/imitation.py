@@ -14,8 +14,7 @@ Runs = dict[str, tuple[Run, tuple[Path, ...]]]  # by label, each with the record
 
 TOP_LOBBY = ("tenhou/houou",)
 EVERYTHING = (*TOP_LOBBY, "tenhou/suphx", "tenhou/luckyj")
-SECOND_ROUND = {"imitate.games": 3600, "imitate.actor_rate": 3e-3}  # of all the data
-LARGER = {"network.channels": 96, "network.blocks": 4, "imitate.actor_rate": 3e-3}
+SECOND_ROUND = {"suphx": 3600, "suphx-outlook": 7000}  # games of all the data, by the features
 LAST_PASS = {"imitate.passes": 1, "imitate.actor_rate": 4e-4, "imitate.measurements": 1}
 # Suphx's Table 3; the thesis' Table 6.2 and its section 7.7.
 PAPERS_DISCARDS = (
@@ -55,26 +54,27 @@ def _discard_cells(found: dict[str, Any]) -> dict[str, Any]:
     return {"top-1": Share(found["top1"], found["top1_ci95"]), "top-3": Share(found["top3"])}
 
 
-def _on_the_top_lobby(setup: Setup, features: str) -> tuple[Run, tuple[Path, ...]]:
-    top = setup.records(*TOP_LOBBY)
-    return setup.trained("suphx", "riichi", features, {"features": features}, top), top
+def _suphx(setup: Setup, features: str) -> Runs:
+    """The recipe on the top lobby, and then on all the data."""
+    top, everything = setup.records(*TOP_LOBBY), setup.records(*EVERYTHING)
+    first = setup.trained("suphx", "riichi", features, {"features": features}, top)
+    more: dict[str, Any] = {"imitate.games": SECOND_ROUND[features], "imitate.actor_rate": 3e-3}
+    more |= {"features": features, "start": str(first.path)}
+    second = setup.trained("suphx", "riichi", f"{features}-all", more, everything)
+    return {
+        f"{features}, top lobby": (first, top),
+        f"{features}, and then all data": (second, everything),
+    }
 
 
-def _last_pass(
-    setup: Setup, agent: str, start: Run, settings: dict[str, Any] | None = None
-) -> tuple[Run, tuple[Path, ...]]:
-    top = setup.records(*TOP_LOBBY)
-    changes = (settings or {}) | LAST_PASS | {"start": str(start.path)}
+def _last_pass(setup: Setup, agent: str, start: Run) -> tuple[Run, tuple[Path, ...]]:
+    top, changes = setup.records(*TOP_LOBBY), LAST_PASS | {"start": str(start.path)}
     return setup.trained(agent, "riichi", f"{agent}-top", changes, top), top
 
 
 def accuracy(setup: Setup) -> Parts:
     """The papers' networks, each on the features that bear its name."""
-    everything = setup.records(*EVERYTHING)
-    first, top = _on_the_top_lobby(setup, "suphx")
-    more = SECOND_ROUND | {"features": "suphx", "start": str(first.path)}
-    second = setup.trained("suphx", "riichi", "suphx-all", more, everything)
-    runs = {"suphx, top lobby": (first, top), "suphx, and then all data": (second, everything)}
+    runs, everything = _suphx(setup, "suphx"), setup.records(*EVERYTHING)
     for name in ("gao-cnn", "gao-gru"):
         wide = setup.trained(name, "riichi", records=everything)
         runs[f"{name}, all data"] = wide, everything
@@ -88,18 +88,13 @@ def accuracy(setup: Setup) -> Parts:
 
 def outlook(setup: Setup) -> Parts:
     """`suphx` as its recipe has it, with the second step of the look-ahead."""
-    everything = setup.records(*EVERYTHING)
-    wide = setup.trained("suphx", "riichi", "suphx-larger", LARGER, everything)
-    runs = {
-        "the recipe, top lobby": _on_the_top_lobby(setup, "suphx-outlook"),
-        "a larger network, all data": (wide, everything),
-        "a larger network, and then top lobby": _last_pass(setup, "suphx", wide, LARGER),
-    }
-    changes = " ".join(f"--set {key}={value}" for key, value in LARGER.items())
+    runs = _suphx(setup, "suphx-outlook")
+    wide, _ = runs["suphx-outlook, and then all data"]
+    runs["suphx-outlook, and then top lobby"] = _last_pass(setup, "suphx", wide)
     of_features = (
         " The first row has the same budget as that of the features `suphx`, which look only one "
-        "step ahead, on [the page of imitation](imitation.md). The larger network is the recipe "
-        f"with `{changes}`."
+        "step ahead, on [the page of imitation](imitation.md). The second row reads about twice as "
+        "many games as its counterpart there."
     )
     return _tables(setup, runs, of_features, "outlook-")
 

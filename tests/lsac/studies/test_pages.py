@@ -125,7 +125,7 @@ def test_the_ladder_and_the_predictors_run_on_any_records(written, tmp_path):
         write_matches(tmp_path / "data" / "tenhou" / folder, 40)
     assert "| + oracle guiding |" in written("riichi/ladder", "--data", "data")
     assert "| self-play |" in written("riichi/predictor", "--data", "data")
-    assert "| a larger network, and then top lobby |" in written("riichi/suphx", "--data", "data")
+    assert "| suphx-outlook, and then top lobby |" in written("riichi/suphx", "--data", "data")
     assert "| largest file, MB |" in written("review/speed", "--data", "data")
 
 

@@ -1,5 +1,6 @@
 """What the Riichi agent owes to its training time, and to each of its ingredients."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -50,44 +51,56 @@ def _timed(setup: Setup, games: int) -> Run:
     return run_jobs({"training": partial(train_or_resume, request, None)}, quiet=True)["training"]
 
 
-def _timeline_picture(rows: list[dict[str, Any]]) -> Picture:
+def _timeline_picture(rows: list[dict[str, Any]], shipped: dict[str, Any]) -> Picture:
     figure, (axes,) = new_figure()
     times, cells = ([row[key] for row in rows] for key in ("minutes", "predicted rank"))
     errors = [cell.interval[1] - cell.value if cell.interval else 0 for cell in cells]
     axes.errorbar(times, [cell.value for cell in cells], errors, **line_style("lsac-plus"))
     axes.axhline(EVEN, color=GREY, linestyle=":", label="even with release 1")
-    axes.set(xscale="log", xlabel="Minutes of training", ylabel="Rank; higher up is better")
-    axes.xaxis.set_major_formatter("{x:g}")
+    label = f"the shipped agent, after {shipped['games of self-play']:,} games"
+    axes.axhline(shipped["predicted rank"].value, color=GREY, linestyle="--", label=label)
+    axes.set(xlabel="Minutes of training", ylabel="Rank; higher up is better")
+    axes.set_xlim(left=0)
     axes.invert_yaxis()
     axes.legend(frameon=False, loc="lower right")
     return Picture(figure, "Strength against time", "The rows of the table below.")
 
 
+def _logged_minutes(log: pd.DataFrame, games: float = np.inf) -> float:
+    """How long a run had taken when it had played so many games of self-play, or at its end."""
+    guided, own = (log[log["stage"] == name] for name in ("guided", "selfplay"))
+    own = own.drop_duplicates("games", keep="last")
+    return float(guided["seconds"].max() + np.interp(games, own["games"], own["seconds"])) / 60
+
+
 def timeline(setup: Setup) -> Parts:
     """Whole runs of several lengths, and the shipped one. Keep other work off the machine."""
     with like_a_laptop() as instructions:
+        _timed(replace(setup, scale=0.001), 1)  # so that nothing is compiled while it is timed
         runs = [_timed(setup, games) for games in BUDGETS]
     shipped_log = pd.read_csv(log_of("lsac-plus", "riichi"))
     rows: list[dict[str, Any]] = []
     for agent, log in [*((run, run.metrics()) for run in runs), (OURS, shipped_log)]:
-        rounds, ends = _tested(setup, agent), log.groupby("stage")[["games", "seconds"]].max()
-        row: dict[str, Any] = {"games of self-play": int(ends["games"]["selfplay"])}
-        row |= {"minutes": ends["seconds"].sum() / 60, "predicted rank": predicted_rank(rounds)}
+        rounds, games = _tested(setup, agent), int(log["games"].iloc[-1])
+        row: dict[str, Any] = {"games of self-play": games}
+        row["minutes"] = None if log is shipped_log else _logged_minutes(log)
+        row["minutes in the shipped run"] = _logged_minutes(shipped_log, games)
+        row["predicted rank"] = predicted_rank(rounds)
         rows.append(row | style_cells(rounds.figures()))
     default = read_named("lsac-plus", "riichi")["selfplay"]["games"]
-    guided, own = (shipped_log[shipped_log["stage"] == name] for name in ("guided", "selfplay"))
-    seconds = guided["seconds"].max() + np.interp(default, own["games"], own["seconds"])
     note = (
         f"One against three `lsac-plus-1`, by round: {MATCHES:,} games on the test deals, with 95% "
         "intervals. Each row is a whole run of one seed, from nothing and with its own schedule: "
         "`lsac train --agent lsac-plus --rules riichi --set selfplay.games=N`. The minutes are by "
         f"the clock, on {core_count()} cores with {instructions} in float32. They include the "
         "guided stage and the progress matches, but not start-up or the writing of checkpoints. "
-        "The last row is the shipped agent, whose time is from [its "
-        "log](../../lsac/pretrained/riichi/logs/lsac-plus.csv), and so from another day. It had "
-        f"played the {default:,} games of the default recipe after {seconds / 60:.0f} minutes."
+        "The last row is the shipped agent, which was trained on another machine. The third "
+        "column says when [its log](../../lsac/pretrained/riichi/logs/lsac-plus.csv) had reached "
+        f"as many games as each row. It reached the {default:,} games of the default recipe after "
+        f"{_logged_minutes(shipped_log, default):.0f} minutes."
     )
-    return {"timeline": _timeline_picture(rows), "budgets": Table("Each run", rows, note)}
+    picture = _timeline_picture(rows[:-1], rows[-1])
+    return {"timeline": picture, "budgets": Table("Each run", rows, note)}
 
 
 def _variant(setup: Setup, name: str, changes: dict[str, Any]) -> Run:

@@ -1,3 +1,3 @@
 """The machine: files, devices and limits."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

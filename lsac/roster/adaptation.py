@@ -1,6 +1,7 @@
 """Suphx's run-time adaptation, pMCPA (its section 3.4): `AGENT@adapt=N`."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 import torch
@@ -10,7 +11,7 @@ from agents.actor_critic.networks import Networks
 from agents.base import Agent, TableAgent, sample
 from agents.learner import Learner
 from agents.masked import at, log_policy, probabilities
-from agents.objective import Rows, joined
+from agents.objective import Rows
 from agents.torch_habits import copy_of, one_torch_thread
 from envs.errors import LsacError
 from envs.game import Game, View, take_rows
@@ -71,13 +72,20 @@ def _simulated(learner: Learner, view: View, deals: int, rng: np.random.Generato
     }
 
 
+def _batches(parts: list[Rows]) -> Iterator[Rows]:
+    """The parts are not joined, since a copy of 100,000 deals would take several GB more."""
+    for rows in parts:
+        for first in range(0, len(rows["action"]), BATCH):
+            yield {name: column[first:][:BATCH] for name, column in rows.items()}
+
+
 @one_torch_thread()
 def adapted(learner: Learner, view: View, deals: int, rate: float = RATE, seed: int = 0) -> Learner:
     """A copy of a learner, tuned to the hand that a view of one row shows at its round's start."""
     rng = np.random.default_rng([int(view.luck[0] * 2**53), seed])
     shares = np.array_split(np.arange(deals), -(-deals // TABLES))
-    rows = joined([_simulated(learner, view, len(share), rng) for share in shares])
-    if not rows["advantage"].any():
+    parts = [_simulated(learner, view, len(share), rng) for share in shares]
+    if not any(rows["advantage"].any() for rows in parts):
         return learner
     tuned = copy_of(learner)
     policy = tuned.policy()
@@ -87,8 +95,8 @@ def adapted(learner: Learner, view: View, deals: int, rate: float = RATE, seed: 
     optimiser = torch.optim.Adam(policy.network.parameters(), rate)
     for _ in range(STEPS):  # equation 6, with an importance weight for each decision
         optimiser.zero_grad()
-        for first in range(0, len(rows["action"]), BATCH):
-            batch = {name: tuned.tensor(column[first:][:BATCH]) for name, column in rows.items()}
+        for rows in _batches(parts):
+            batch = {name: tuned.tensor(column) for name, column in rows.items()}
             logits = policy.gain * tuned.run(policy.network, batch["features"])[:, : tuned.actions]
             ratio = at(log_policy(logits, batch["legal"]), batch["action"]).exp() / batch["chance"]
             (-(ratio * batch["advantage"]).sum() / deals).backward()

@@ -4,7 +4,7 @@ Whole matches would need a new update for each round, and thousands of rounds. A
 few hands are each tested on many new deals instead.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -29,9 +29,11 @@ from lsac.roster.loading import load_agent
 from lsac.studies.context import Parts, Setup, scaled
 from lsac.studies.riichi.strength import OURS
 
-HANDS, TEST_DEALS, DEALS = 24, 2000, 4096
+HANDS, TEST_DEALS = 10, 10_000
 # So many deals for each update, and so many hands that get a second update to compare.
-COMPARED = {64: 12, 512: 12, DEALS: 6}
+COMPARED = {512: HANDS, 4096: HANDS, 100_000: 4}
+TESTED = (4096, 100_000)  # the updates that are also played with
+ByDeals = dict[int, float]
 
 
 def _hands(learner: Learner, count: int) -> tuple[list[View], float]:
@@ -67,28 +69,42 @@ def _update(learner: Learner, tuned: Learner) -> torch.Tensor:
     return (after - before).detach()
 
 
-def _study(
-    learner: Learner, scale: float, hand: tuple[int, View]
-) -> tuple[dict[int, float], float]:
-    """For one hand: the cosine of two updates by their deals, and the change in rank."""
-    (number, view), cosines = hand, {}
-    tuned = adapted(learner, view, scaled(DEALS, scale))
-    for deals in (deals for deals, hands in COMPARED.items() if number < hands):
-        first = tuned if deals == DEALS else adapted(learner, view, scaled(deals, scale))
-        second = adapted(learner, view, scaled(deals, scale), seed=1)
-        cosines[deals] = float(
-            cosine_similarity(_update(learner, first), _update(learner, second), 0)
-        )
+def _study(learner: Learner, scale: float, hand: tuple[int, View]) -> tuple[ByDeals, ByDeals]:
+    """For one hand: the cosines of two updates, and the changes in rank."""
+    (number, view), cosines, changes = hand, {}, {}
     seeds = deal_seeds(Stream.TEST, 1 + number, 0, scaled(TEST_DEALS, scale))
-    after, before = (_rank_after(view, player, learner, seeds) for player in (tuned, learner))
-    return cosines, after - before
+    before = _rank_after(view, learner, learner, seeds)
+    for deals, hands in COMPARED.items():
+        tuned = adapted(learner, view, scaled(deals, scale))
+        if number < hands:
+            again = adapted(learner, view, scaled(deals, scale), seed=1)
+            cosines[deals] = float(
+                cosine_similarity(_update(learner, tuned), _update(learner, again), 0)
+            )
+        if deals in TESTED:
+            changes[deals] = _rank_after(view, tuned, learner, seeds) - before
+    return cosines, changes
 
 
-def _agreement(found: list[dict[int, float]]) -> Iterator[dict[str, Any]]:
+def _agreement(found: Sequence[ByDeals]) -> Iterator[dict[str, Any]]:
     for deals in COMPARED:
         cosines = np.array([one[deals] for one in found if deals in one])
         cell = Estimate(float(cosines.mean()), mean_interval(cosines), ".2f")
-        yield {"deals for an update": deals, "hands": len(cosines), "cosine": cell}
+        row = {"deals for an update": deals, "hands": len(cosines), "cosine": cell}
+        yield row | {"least": round(cosines.min(), 2), "most": round(cosines.max(), 2)}
+
+
+def _gains(found: Sequence[ByDeals], rounds: float) -> Iterator[dict[str, Any]]:
+    for deals in TESTED:
+        changes = np.array([one[deals] for one in found])
+        gap = Difference(float(changes.mean()), mean_interval(changes))
+        yield {
+            "deals for an update": deals,
+            "hands that gain": f"{(changes < 0).sum()} of {len(changes)}",
+            "change in rank, a round": points(gap, 1, "+.4f"),
+            "a match": points(gap, rounds, "+.3f"),
+            "verdict": verdict(gap, higher_is_better=False),
+        }
 
 
 def adaptation(setup: Setup) -> Parts:
@@ -98,20 +114,19 @@ def adaptation(setup: Setup) -> Parts:
     hands, rounds = _hands(learner, scaled(HANDS, setup.scale, 2))
     work = partial(_study, learner, setup.scale)
     cosines, changes = zip(*setup.workers.map(work, enumerate(hands)), strict=True)
-    gap = Difference(float(np.mean(changes)), mean_interval(np.array(changes)))
-    row = {"hands": len(hands), "change in rank, a round": points(gap, 1, "+.4f")}
-    row |= {"a match": points(gap, rounds, "+.3f"), "verdict": verdict(gap, higher_is_better=False)}
     of_cosines = (
         "The cosine between two changes of the weights, made for the same hand from different "
-        "simulated deals. At 0 an update is noise, and at 1 it is always the same."
+        "simulated deals. At 0 an update is noise, and at 1 it is always the same. The mean has "
+        "a 95% interval where there are enough hands for one."
     )
     of_gain = (
-        f"The shipped `lsac-plus` is tuned to each hand on {DEALS:,} deals, with the rank as the "
-        f"reward. It then plays {TEST_DEALS:,} new deals with that hand against three untuned "
-        "copies, and so does the untuned agent. Less is better. The 95% intervals are over hands, "
-        f"and a match has {rounds:.1f} rounds."
+        "The shipped `lsac-plus` is tuned to each hand, with the rank as the reward. It then plays "
+        f"{TEST_DEALS:,} new deals with that hand against three untuned copies, and so does the "
+        "untuned agent. Less is better. The 95% intervals are over hands, and a match has "
+        f"{rounds:.1f} rounds. The last row has the paper's numbers of deals. There, the adapted "
+        'agent had a "winning rate" of 66% against the unadapted one, on hundreds of hands.'
     )
     return {
-        "cosines": Table("Whether two updates agree", list(_agreement(list(cosines))), of_cosines),
-        "adapted": Table("What adaptation gains", [row], of_gain),
+        "cosines": Table("Whether two updates agree", list(_agreement(cosines)), of_cosines),
+        "adapted": Table("What adaptation gains", list(_gains(changes, rounds)), of_gain),
     }

@@ -57,7 +57,7 @@ def _simulated(learner: Learner, view: View, deals: int, rng: np.random.Generato
     table = played["table"]
     points = points_of(runner.game)[:, seat] / RULES[learner.encoder.rules].points_per_reward
     if isinstance(learner, Networks) and learner.knows_values and len(table):
-        # The critic takes out most of the luck, so that far fewer deals are needed.
+        # The critic takes out some of the luck, so that fewer deals are needed.
         played["last"] = np.append(table[1:] != table[:-1], True)
         played["turn"] = np.arange(len(table)) - np.searchsorted(table, table)
         played["reward"] = (points[table] * played["last"]).astype(np.float32)

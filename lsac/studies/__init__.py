@@ -38,7 +38,7 @@ STUDIES = {
     "riichi/encodings": Listing("riichi.imitation:encodings", 20, "The thesis' planes", True),
     "riichi/predictor": Listing("riichi.predictor:predictor", 10, "The two predictors", True),
     "riichi/ladder": Listing("riichi.ladder:ladder", 70, "Suphx's steps, one by one", True),
-    "riichi/adaptation": Listing("riichi.adaptation:adaptation", 60, "Suphx's last step"),
+    "riichi/adaptation": Listing("riichi.adaptation:adaptation", 80, "Suphx's last step"),
     "riichi/cheap": Listing("riichi.ladder:cheap", 10, "The same steps under standard"),
     "review/values": Listing("review.values:values", 20, "A review's costs beside play-outs"),
     "review/beliefs": Listing("review.beliefs:beliefs", 2, "Its stated probabilities", True),

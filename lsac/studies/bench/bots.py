@@ -37,19 +37,26 @@ def _messages(protocol: str, games: int) -> list[str]:
     return list(map(line_of, events))
 
 
+def _seconds(protocol: str, messages: list[str]) -> list[float]:
+    """The time of each reply. The first counts from the start of the process."""
+    line, seconds = f"-m lsac bot --agent {AGENT} --protocol {protocol} --device cpu", []
+    started, process = time.perf_counter(), Process([sys.executable, *line.split()], 0)
+    for message in messages:
+        process.send(message)
+        process.reply(message)
+        seconds.append(time.perf_counter() - started)
+        started = time.perf_counter()
+    process.stop()
+    return seconds
+
+
 def replies(scale: float) -> Rows:
-    """The first reply counts from the start of the process."""
+    """A row for each protocol, with the compiled code cached."""
     rows = []
     for protocol, games in GAMES.items():
-        messages, seconds = _messages(protocol, scaled(games, scale, 1)), []
-        line = f"-m lsac bot --agent {AGENT} --protocol {protocol} --device cpu"
-        started, process = time.perf_counter(), Process([sys.executable, *line.split()], 0)
-        for message in messages:
-            process.send(message)
-            process.reply(message)
-            seconds.append(time.perf_counter() - started)
-            started = time.perf_counter()
-        process.stop()
+        messages = _messages(protocol, scaled(games, scale, 1))
+        _seconds(protocol, messages[:1])  # a bot's very first start compiles its code
+        seconds = _seconds(protocol, messages)
         later = 1000 * np.array(seconds[1:])
         rows.append(
             {"protocol": protocol, "replies": len(seconds), "seconds_to_the_first": seconds[0]}

@@ -79,8 +79,9 @@ def timeline(setup: Setup) -> Parts:
         _timed(replace(setup, scale=0.001), 1)  # so that nothing is compiled while it is timed
         runs = [_timed(setup, games) for games in BUDGETS]
     shipped_log = pd.read_csv(log_of("lsac-plus", "riichi"))
+    logs: list[tuple[AgentLike, pd.DataFrame]] = [(run, run.metrics()) for run in runs]
     rows: list[dict[str, Any]] = []
-    for agent, log in [*((run, run.metrics()) for run in runs), (OURS, shipped_log)]:
+    for agent, log in [*logs, (OURS, shipped_log)]:
         rounds, games = _tested(setup, agent), int(log["games"].iloc[-1])
         row: dict[str, Any] = {"games of self-play": games}
         row["minutes"] = None if log is shipped_log else _logged_minutes(log)

@@ -102,9 +102,15 @@ def test_a_large_student_overfits_the_few_games_of_a_trial(written, tmp_path, mo
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["fidelity", "steering"])
-def test_each_page_of_mxplainer_has_intervals(written, page):
-    assert re.search(r"% \(\d+\.\d-", written(f"explain/{page}"))
+def test_mxplainers_fits_stand_beside_their_controls(written):
+    page = written("explain/fidelity")
+    for model in ("fitted", "unfitted", "the plain guide"):
+        assert re.search(rf"\| lsac-plus \| {model} \| \d+\.\d%", page)
+
+
+@pytest.mark.slow
+def test_the_page_of_steering_has_intervals(written):
+    assert re.search(r"% \(\d+\.\d-", written("explain/steering"))
 
 
 @pytest.mark.slow

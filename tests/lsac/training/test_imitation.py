@@ -77,7 +77,8 @@ def test_held_out_agreement_uses_just_the_games_that_training_never_reads(cli):
 @pytest.mark.slow
 def test_memory_does_not_grow_with_ten_times_the_games(cli):
     peaks = []
-    for count in (130, 1300):
+    # One batch of 128 games is still held while the next is replayed, so both sets fill two.
+    for count in (260, 2600):
         cli(
             f"evaluate --agent guide --vs guide --rules standard --games {count} --save-games "
             f"games{count}"

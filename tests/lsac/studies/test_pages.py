@@ -102,8 +102,11 @@ def test_a_large_student_overfits_the_few_games_of_a_trial(written, tmp_path, mo
 
 
 @pytest.mark.slow
-def test_mxplainers_fits_stand_beside_their_controls(written):
+def test_mxplainers_fits_have_intervals_and_stand_beside_their_controls(written, monkeypatch):
+    # This scales to 50 games, of which ten are held out: the fewest that give an interval.
+    monkeypatch.setattr("lsac.studies.explain.PROFILE_GAMES", 500_000)
     page = written("explain/fidelity")
+    assert re.search(r"% \(\d+\.\d-", page)
     for model in ("fitted", "unfitted", "the plain guide"):
         assert re.search(rf"\| lsac-plus \| {model} \| \d+\.\d%", page)
 

@@ -59,14 +59,9 @@ _HOMES = {
 
 shadowing.make_room()
 gymnasium.register(
-    "lsac/Mahjong-v0",
+    "lsac/Mahjong-v1",
     entry_point="lsac.adapters.gym:MahjongEnv",
     vector_entry_point="lsac.adapters.gym:MahjongVectorEnv",
-)
-gymnasium.register(
-    "lsac/Mahjong-v1",
-    entry_point="lsac.adapters.gym_v1:MahjongEnvV1",
-    vector_entry_point="lsac.adapters.gym_v1:MahjongVectorEnvV1",
 )
 
 

@@ -10,12 +10,12 @@ from agents.features import FeaturesLike
 from envs.game import ONLY
 from envs.tiles import SEATS
 from lsac.adapters.rendering import FRAMES_A_SECOND, RENDER_MODES
-from lsac.adapters.tables import OpenTables, OpenTablesV0
+from lsac.adapters.tables import OpenTables
 from lsac.play.rollout import OUTSIDE
 
 
 class MahjongAEC(AECEnv):
-    """One table. With neither `features` nor `episode`, it is version 0."""
+    """One table. docs/environments.md explains the options."""
 
     def __init__(
         self,
@@ -26,12 +26,11 @@ class MahjongAEC(AECEnv):
         render_mode: str | None,
     ) -> None:
         super().__init__()
-        is_old = features is None and episode is None
-        choices = ("planes", "match") if is_old else (features or "full", episode or "round")
-        kind = OpenTablesV0 if is_old else OpenTables
-        self.table = kind(rules, 1, [], *choices, illegal_action, render_mode)
+        self.table = OpenTables(
+            rules, 1, [], features or "full", episode or "round", illegal_action, render_mode
+        )
         self.metadata = {
-            "name": f"lsac_mahjong_v{int(not is_old)}",
+            "name": "lsac_mahjong_v1",
             "render_modes": RENDER_MODES,
             "render_fps": FRAMES_A_SECOND,
             "is_parallelizable": False,
@@ -94,9 +93,8 @@ class MahjongAEC(AECEnv):
         self.terminations = dict.fromkeys(self.agents, over)
         self.rewards = dict(zip(self.agents, rewards[0].tolist(), strict=True))
         self._accumulate_rewards()
-        if self.table.tells_points:
-            for (agent, info), own in zip(self.infos.items(), points[0].tolist(), strict=True):
-                self.infos[agent] = info | {"points": info.get("points", 0) + own}
+        for (agent, info), won in zip(self.infos.items(), points[0].tolist(), strict=True):
+            self.infos[agent] = info | {"points": info.get("points", 0) + won}
         if not over:
             self.agent_selection = self.possible_agents[self.table.game.turn()[0]]
         if self.render_mode == "human":

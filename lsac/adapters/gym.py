@@ -1,41 +1,198 @@
-"""`lsac/Mahjong-v0`, which keeps the options, the observation and the rewards of release 1."""
+"""Gymnasium: one seat against three agents, at one table or at many in one batch."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from envs.errors import LsacError
-from lsac.adapters.gym_v1 import MahjongEnvV1, MahjongVectorEnvV1
-from lsac.adapters.tables import OpenTablesV0
-from lsac.roster.loading import AgentLike
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from agents.features import FeaturesLike
+from envs.errors import LsacError, require_whole, unknown
+from envs.tiles import SEATS
+from lsac.adapters.rendering import FRAMES_A_SECOND, RENDER_MODES
+from lsac.adapters.tables import OpenTables
+from lsac.play.rollout import OUTSIDE
+from lsac.roster.loading import AgentLike, load_agent
+from lsac.system.spelling import with_arguments
+
+Info = dict[str, Any]
+METADATA: Info = {"render_modes": RENDER_MODES, "render_fps": FRAMES_A_SECOND}
 
 
-class MahjongVectorEnv(MahjongVectorEnvV1):
-    Tables = OpenTablesV0
+class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
+    """All its tables step together. docs/environments.md explains the options."""
 
+    metadata = METADATA | {"autoreset_mode": AutoresetMode.NEXT_STEP}
+
+    @with_arguments
     def __init__(
         self,
         num_envs: int = 1,
         rules: str = "rlcard",
+        *,
+        features: FeaturesLike = "full",
+        episode: str = "round",
         opponents: AgentLike | Sequence[AgentLike] = "guide",
-        seat: int | None = 0,
-        illegal_action: str = "lose",
+        seat: int | None = None,
+        illegal_action: str = "random",
         render_mode: str | None = None,
-        **options: Any,
+        max_episode_steps: int | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
     ) -> None:
-        for name in sorted(options.keys() & {"features", "episode"}):
-            raise LsacError(f'version 0 has no option {name}. Use "lsac/Mahjong-v1".')
-        super().__init__(
-            num_envs,
-            rules,
-            features="planes",
-            episode="match",
-            opponents=opponents,
-            seat=seat,
-            illegal_action=illegal_action,
-            render_mode=render_mode,
-            **options,
+        require_whole("num_envs", num_envs, 1)
+        if seat is not None:
+            require_whole("seat", seat, 0, SEATS - 1)
+        if max_episode_steps not in (None, -1):  # Gymnasium has both for no limit
+            require_whole("max_episode_steps", max_episode_steps, 1)
+        if autoreset_mode not in (*AutoresetMode, *(modes := [m.value for m in AutoresetMode])):
+            raise unknown("autoreset_mode", autoreset_mode, modes)
+        specs: Any = opponents if isinstance(opponents, list | tuple) else [opponents]
+        if len(specs) not in (1, SEATS - 1):
+            raise LsacError(f"opponents is one agent or a list of three, not of {len(specs)}.")
+        agents = [load_agent(spec, rules).agent for spec in specs]
+        self.tables = OpenTables(
+            rules, num_envs, agents, features, episode, illegal_action, render_mode
         )
+        self.num_envs, self.render_mode, self.seat = num_envs, render_mode, seat
+        self.max_episode_steps = max_episode_steps
+        self.autoreset_mode = AutoresetMode(autoreset_mode)
+        self.metadata = METADATA | {"autoreset_mode": self.autoreset_mode}
+        self.single_observation_space = self.tables.observation_space()
+        self.single_action_space = spaces.Discrete(self.tables.rules.actions)
+        self.observation_space = batch_space(self.single_observation_space, num_envs)
+        self.action_space = batch_space(self.single_action_space, num_envs)
+        self.round_the_table = np.array([OUTSIDE, *np.arange(SEATS - 1) % len(agents)])
+        self.seats, self.steps = np.zeros((2, num_envs), np.int64)
+        self.ended = np.zeros(num_envs, np.bool_)  # and reported, so that a reset is due
+
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
+    ) -> tuple[np.ndarray, Info]:
+        seeds: Any = [None] * self.num_envs if seed is None else seed
+        if np.ndim(seeds) == 0:
+            super().reset(seed=int(seeds))
+            seeds = range(int(seeds), int(seeds) + self.num_envs)
+        if len(seeds) != self.num_envs:
+            raise LsacError(f"expected one seed or {self.num_envs}, got {len(seeds)}.")
+        tables = self.tables.everywhere
+        wall: Any = (options or {}).get("wall")
+        if (mask := (options or {}).get("reset_mask")) is not None:
+            if np.shape(mask) != tables.shape or np.asarray(mask).dtype != np.bool_:
+                raise LsacError(f"reset_mask must be {self.num_envs} truth values, one a table.")
+            tables = np.flatnonzero(mask)
+            if len(tables) < self.num_envs:
+                self.tables.require_dealt()
+            wall = np.asarray(wall)[tables] if np.ndim(wall) == 2 else wall
+        self._begin(tables, [seeds[table] for table in tables], wall)
+        self.tables.runner.advance()
+        return self.observe(), self._info({})
+
+    def step(self, actions: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, Info]:
+        self.tables.require_dealt()
+        if np.shape(actions) != (self.num_envs,):
+            raise LsacError(f"expected {self.num_envs} actions, got shape {np.shape(actions)}.")
+        if self.autoreset_mode == AutoresetMode.DISABLED and self.ended.any():
+            raise LsacError(
+                f"the episode at table {self.ended.argmax()} has ended. Without autoreset, call "
+                'reset(options={"reset_mask": terminated | truncated}) first.'
+            )
+        # An episode that ended before this seat's first turn is reported by its first step.
+        live, illegal = ~self.ended, np.zeros(self.num_envs, np.bool_)
+        playing = np.flatnonzero(live & ~self.tables.over())
+        illegal[playing] = self.tables.step(playing, np.asarray(actions)[playing])
+        self._begin(np.flatnonzero(self.ended))
+        self.tables.runner.advance()
+
+        self.steps += live
+        terminated = live & self.tables.over()
+        truncated = live & (self.steps == self.max_episode_steps)
+        self.ended = terminated | truncated
+        rewards, points = np.zeros(self.num_envs), np.zeros(self.num_envs, np.int64)
+        own = np.arange(live.sum()), self.seats[live]
+        rewards[live], points[live] = (paid[own] for paid in self.tables.pay(np.flatnonzero(live)))
+        info: Info = {"illegal_action": illegal, "points": points}
+        if self.autoreset_mode == AutoresetMode.SAME_STEP and self.ended.any():
+            info |= self._end_and_begin(info)
+        return self.observe(), rewards, terminated, truncated, self._info(info)
+
+    def observe(self) -> np.ndarray:
+        """What the outside seat sees at each table."""
+        return self.tables.observe(self.tables.everywhere, self.seats)
+
+    def action_masks(self) -> np.ndarray:
+        """(num_envs, actions) bool."""
+        self.tables.require_dealt()
+        return self.tables.masks(self.tables.everywhere, self.seats).view(np.bool_)
+
+    def render(self) -> Any:
+        frames = tuple(self.tables.render(*place) for place in enumerate(self.seats.tolist()))
+        return None if self.render_mode in (None, "human") else frames
+
+    def _begin(self, tables: np.ndarray, seeds: Any = None, wall: Any = None) -> None:
+        self.ended[tables], self.steps[tables] = False, 0
+        tables = self.tables.begin(tables, seeds or [None] * len(tables), wall)
+        in_turn = self.tables.next_deals[tables] % SEATS
+        self.seats[tables] = in_turn if self.seat is None else self.seat
+        seating = self.round_the_table[(np.arange(SEATS) - self.seats[tables, None]) % SEATS]
+        self.tables.deal(tables, seating, wall)
+
+    def _end_and_begin(self, info: Info) -> Info:
+        """Start anew where an episode has just ended. Returns how it ended, in Gymnasium's form."""
+        ended, tables = self.ended.copy(), np.flatnonzero(self.ended)
+        last = np.full(self.num_envs, None)
+        last[tables] = np.fromiter(self.tables.observe(tables, self.seats[tables]), object)
+        final = {"final_obs": last, "final_info": self._info(info, ended)}
+        self._begin(tables)
+        self.tables.runner.advance()
+        return final | {f"_{key}": ended for key in final}
+
+    def _info(self, info: Info, where: np.ndarray | None = None) -> Info:
+        """Beside each key, Gymnasium wants `_key`, which says at which tables it holds."""
+        info = info | {"action_mask": self.action_masks().view(np.int8), "seat": self.seats.copy()}
+        where = np.ones(self.num_envs, np.bool_) if where is None else where
+        return {f"_{key}": where.copy() for key in info if not key.startswith("_")} | info
 
 
-class MahjongEnv(MahjongEnvV1):
-    Batch = MahjongVectorEnv
+class MahjongEnv(gymnasium.Env[np.ndarray, Any]):
+    """A batch of one. It takes the options of `MahjongVectorEnv`."""
+
+    metadata = METADATA
+
+    def __init__(self, render_mode: str | None = None, **options: Any) -> None:
+        self.batch = MahjongVectorEnv(1, render_mode=render_mode, **options)
+        self.render_mode = render_mode
+        self.observation_space = self.batch.single_observation_space
+        self.action_space = self.batch.single_action_space
+
+    def reset(
+        self, *, seed: int | None = None, options: Info | None = None
+    ) -> tuple[np.ndarray, Info]:
+        super().reset(seed=seed)
+        observations, info = self.batch.reset(seed=seed, options=options)
+        return observations[0], self._show(info)
+
+    def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, Info]:
+        if self.batch.ended[0]:
+            # Gymnasium's own checker steps a finished game, so this cannot be an error.
+            gymnasium.logger.warn("step() was called after the game ended. Call reset().")
+            info = {"action_mask": self.action_masks().view(np.int8)}
+            return self.batch.observe()[0], 0.0, True, False, info
+        observations, rewards, terminated, truncated, info = self.batch.step(np.ravel(action))
+        ends = bool(terminated[0]), bool(truncated[0])
+        return observations[0], float(rewards[0]), *ends, self._show(info)
+
+    def action_masks(self) -> np.ndarray:
+        """(actions,) bool, under the name that sb3-contrib looks for."""
+        return self.batch.action_masks()[0]
+
+    def render(self) -> Any:
+        return self.batch.tables.render(0, self.batch.seats[0])
+
+    def _show(self, info: Info) -> Info:
+        if self.render_mode == "human":
+            self.render()
+        firsts = {key: value[0] for key, value in info.items() if not key.startswith("_")}
+        return {key: value if value.ndim else value.item() for key, value in firsts.items()}

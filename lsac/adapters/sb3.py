@@ -6,13 +6,13 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv, VecMonitor
 
-from lsac.adapters.gym_v1 import MahjongVectorEnvV1
+from lsac.adapters.gym import MahjongVectorEnv
 
 
 class MahjongVecEnv(VecEnv):
     """The tables step together. Only the list of infos, which SB3 wants, is built one by one."""
 
-    def __init__(self, batch: MahjongVectorEnvV1) -> None:
+    def __init__(self, batch: MahjongVectorEnv) -> None:
         self.batch, self.actions = batch, np.zeros(0)
         super().__init__(batch.num_envs, batch.single_observation_space, batch.single_action_space)
         self.metadata["render_fps"] = batch.metadata["render_fps"]
@@ -29,7 +29,7 @@ class MahjongVecEnv(VecEnv):
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
         observations, rewards, terminated, truncated, info = self.batch.step(self.actions)
         columns = info["points"].tolist(), info["illegal_action"].tolist()
-        infos = [{"points": own, "illegal_action": bad} for own, bad in zip(*columns, strict=True)]
+        infos = [{"points": won, "illegal_action": bad} for won, bad in zip(*columns, strict=True)]
         for table in np.flatnonzero(terminated | truncated):
             infos[table]["terminal_observation"] = info["final_obs"][table]
             infos[table]["TimeLimit.truncated"] = not terminated[table]
@@ -52,7 +52,7 @@ class MahjongVecEnv(VecEnv):
     ) -> list[Any]:
         """One call answers for all the tables, as `action_masks` does."""
         answers = getattr(self.batch, method_name)(*arguments, **options)
-        return [None if answers is None else answers[own] for own in self._get_indices(indices)]
+        return [None if answers is None else answers[row] for row in self._get_indices(indices)]
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
@@ -60,5 +60,5 @@ class MahjongVecEnv(VecEnv):
 
 def monitored(num_envs: int, rules: str, **options: Any) -> VecEnv:
     """With the monitor from which SB3 logs the episodes' rewards."""
-    batch = MahjongVectorEnvV1(num_envs, rules, autoreset_mode=AutoresetMode.SAME_STEP, **options)
+    batch = MahjongVectorEnv(num_envs, rules, autoreset_mode=AutoresetMode.SAME_STEP, **options)
     return VecMonitor(MahjongVecEnv(batch))

@@ -1,6 +1,5 @@
 """Tables at which some seats are played from outside: the part the environments share."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +19,7 @@ from lsac.play.rollout import Runner
 
 ILLEGAL_ACTION = ("lose", "random", "raise")
 EPISODES = ("round", "match")
+FINE, FORFEIT = 1.0, 100.0  # in rewards
 
 
 class OpenTables:
@@ -28,9 +28,6 @@ class OpenTables:
     An illegal move never pays. The move that replaces it is never a win, and costs a fine. A
     forfeit costs more than legal play can lose, or else it would be a way out of a lost round.
     """
-
-    fine, forfeit = 1.0, 100.0
-    tells_points = True
 
     def __init__(
         self,
@@ -59,7 +56,6 @@ class OpenTables:
             self.game.starts["goes_on"] = episode == "match"
         self.runner = Runner(self.game, agents)
         self.illegal_action, self.render_mode = illegal_action, render_mode
-        self.points_per_reward = self.rules.points_per_reward
         self.everywhere = np.arange(size)
         self.next_deals = np.zeros(size, np.uint64)
         self.is_seeded = np.zeros(size, np.bool_)
@@ -108,10 +104,10 @@ class OpenTables:
         offenders = tables[illegal], view.seat[illegal]
         if self.illegal_action == "random":
             actions = np.where(illegal, pick(self._replacements(view.legal), view.luck), actions)
-            self.fines[offenders] += self.fine
+            self.fines[offenders] += FINE
         elif self.illegal_action == "lose":
             self.forfeited[tables[illegal]] = view.seat[illegal]
-            self.fines[offenders] += self.forfeit
+            self.fines[offenders] += FORFEIT
             tables, view, actions = tables[~illegal], take_rows(view, ~illegal), actions[~illegal]
         self.runner.step(tables, view, actions)
         return illegal
@@ -128,7 +124,7 @@ class OpenTables:
     def pay(self, tables: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each seat's rewards and points since it was last paid: both (n, 4)."""
         points = self._points()[tables] - self.paid[tables]
-        rewards = points / self.points_per_reward - self.fines[tables]
+        rewards = points / self.rules.points_per_reward - self.fines[tables]
         self.paid[tables] += points
         self.fines[tables] = 0
         return rewards, points.astype(np.int64)
@@ -167,27 +163,3 @@ class OpenTables:
             is_over = self.game.turn()[:, None] == NOBODY
             return np.where(is_over, outcome.payoffs, outcome.rounds["change"].sum(axis=1))
         return outcome.payoffs
-
-
-class OpenTablesV0(OpenTables):
-    """Version 0: RLCard's planes, and the game's payoff as it is, once, at its end."""
-
-    fine, forfeit = 0.0, 1.0
-    tells_points = False
-
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.points_per_reward = 1.0
-        if self.rules.scored:
-            warnings.warn(
-                f"Version 0 of the environment suits the {self.rules.name} rules badly: it shows "
-                "only the tiles, and an illegal move costs less than legal play can lose. Use "
-                '"lsac/Mahjong-v1", or give aec_env features="full".',
-                stacklevel=2,
-            )
-
-    def _replacements(self, legal: np.ndarray) -> np.ndarray:
-        return legal
-
-    def _points(self) -> np.ndarray:
-        return self.game.outcome().payoffs

@@ -6,7 +6,7 @@ an import that needs distutils                              envs/rules/test_rlca
 an illegal greedy action or target; a target across games   agents/test_learners.py
 one seed with two results; a loss that is not finite        lsac/training/test_runs.py
 a resumed run that has lost something                       lsac/training/test_kills.py
-checkers that crash on illegal actions                      lsac/adapters/test_adapters.py
+checkers that crash on illegal actions                      lsac/adapters/test_environments.py
 no weights to start from                                    lsac/cli/test_cli.py
 a wall that cannot be set                                   envs/test_contract.py
 a wheel that does not install                               release/test_install.py
@@ -31,7 +31,7 @@ def test_draws_are_always_shown_and_training_reports_strength(cli):
 
 
 def test_the_vector_env_declares_its_autoreset_and_joins_no_two_games():
-    envs = gymnasium.make_vec("lsac/Mahjong-v0", num_envs=1)
+    envs = gymnasium.make_vec("lsac/Mahjong-v1", num_envs=1, features="planes", seat=0)
     assert envs.metadata["autoreset_mode"] == gymnasium.vector.AutoresetMode.NEXT_STEP
     (_, info), over = envs.reset(seed=0), [False]
     while not over[0]:

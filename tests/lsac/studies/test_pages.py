@@ -3,8 +3,6 @@
 import importlib
 import json
 import re
-import runpy
-import sys
 
 import pandas as pd
 import pytest
@@ -12,7 +10,7 @@ from games import write_matches
 
 import lsac
 from lsac.reviewing.reviewer import MEASURED
-from lsac.studies import STUDIES, readings, reproduce, rules
+from lsac.studies import STUDIES, readings, rules
 from lsac.studies.review.measured import measured
 from lsac.studies.riichi import ladder
 from lsac.studies.riichi.jansou_player import JansouPlayer
@@ -37,23 +35,6 @@ def test_the_list_has_each_study_with_its_cost_and_each_has_its_function_and_its
     pages = {path.relative_to(root / "results") for path in root.glob("results/**/*.[mt][dx]*")}
     published = {path.with_suffix("").as_posix() for path in pages} - {"README"}
     assert published == STUDIES.keys() - {"paper", "paper-retrained"}
-
-
-@pytest.mark.parametrize(
-    ("module", "page", "study"),
-    [
-        ("plus", "league", "lsac-plus/league"),
-        *((m, "strength", f"{m}/strength") for m in ("rules", "riichi", "search")),
-        ("explain", "steering", "explain/steering"),
-    ],
-)
-def test_a_command_of_release_1_runs_the_same_study(module, page, study, monkeypatch):
-    ran = []
-    monkeypatch.setattr(reproduce, "reproduce", lambda name, setup: ran.append((name, setup.scale)))
-    monkeypatch.setattr(sys, "argv", ["", "--scale", "0.5", page, "--data", "somewhere"])
-    with pytest.raises(SystemExit, match="0"):
-        runpy.run_module(f"lsac.reports.{module}", run_name="__main__")
-    assert ran == [(study, 0.5)]
 
 
 def test_the_twins_study_writes_its_text(cli, tmp_path):

@@ -147,7 +147,7 @@ def test_the_cpu_is_used_by_the_teacher_the_yardstick_and_the_adapters_too(monke
     settings = {f"distil.{key}": value for key, value in TINY.items()}
     settings |= {"distil.teacher": "lsac", "distil.measure_against": "dqn", "distil.fade_until": 0}
     train("lsac-plus", "run", "cpu", settings, stage="distil")
-    gymnasium.make("lsac/Mahjong-v0", opponents="lsac", seat=3).reset(seed=0)
+    gymnasium.make("lsac/Mahjong-v1", opponents="lsac", seat=3).reset(seed=0)
     assert lsac.rlcard_agent("lsac")._agent.device.type == "cpu"
     assert used.operations == 0
     train("lsac-plus", "other", "auto", settings, stage="distil")

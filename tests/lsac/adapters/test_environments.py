@@ -12,16 +12,20 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3 import PPO
 from stable_baselines3.common.env_checker import check_env as sb3_check_env
 from stable_baselines3.common.env_util import make_vec_env
-from tables import wall_of
+from tables import FIRST, NO_MEMORY, seeds, wall_of
 
 import lsac
+from envs.deals import make_walls
 from envs.features import ENCODERS
-from envs.rules import RULES
+from envs.rules import RULES, make_game
 from envs.tiles import STAND, WIN
 from lsac.adapters.rendering import SIZE
 
 ID = "lsac/Mahjong-v1"
 ILLEGAL = 99
+WON_ON_THE_DEAL = wall_of(
+    ["123m456p789s5556z", "147m147p147s1234z", "258m258p258s1234z", "369m369p369s1234z"], "6z"
+)
 FAIR = [name for name in ENCODERS if "oracle" not in name and name != "table"]
 
 
@@ -44,8 +48,8 @@ def test_the_checkers_of_gymnasium_sb3_and_pettingzoo_pass(rules):
     check_env(gymnasium.make(ID, rules=rules, render_mode="rgb_array").unwrapped)
     sb3_check_env(gymnasium.make(ID, rules=rules))
     with warnings.catch_warnings(action="ignore"):
-        api_test(lsac.aec_env(rules, features="full"), num_cycles=150)
-        seed_test(lambda: lsac.aec_env(rules, features="full"), num_cycles=50)
+        api_test(lsac.aec_env(rules), num_cycles=150)
+        seed_test(lambda: lsac.aec_env(rules), num_cycles=50)
 
 
 @pytest.mark.parametrize("features", FAIR)
@@ -124,8 +128,10 @@ def test_an_illegal_move_is_never_replaced_by_a_win():
 @pytest.mark.parametrize(("episode", "limit"), [("round", None), ("round", 9), ("match", 30)])
 def test_the_batch_equals_gymnasiums_loop_over_single_environments(mode, episode, limit):
     options = {"rules": "riichi", "episode": episode, "max_episode_steps": limit}
+    options["opponents"] = ["guide", "random", "efficiency"]
     native = gymnasium.make_vec(ID, 3, autoreset_mode=mode, **options)
     looped = gymnasium.make_vec(ID, 3, "sync", {"autoreset_mode": mode}, **options)
+    assert not isinstance(native, gymnasium.vector.SyncVectorEnv)
     ours, theirs, ends = native.reset(seed=[4, 9, 2]), looped.reset(seed=[4, 9, 2]), 0
     for step in range(70):
         actions = np.where(step % 7, native.action_masks().argmax(axis=1), ILLEGAL)
@@ -169,19 +175,77 @@ def test_pettingzoo_pays_each_seat_its_points(episode):
     assert (outcome.rounds["played"].sum() == 1) == (episode == "round")
 
 
-@pytest.mark.filterwarnings("ignore:.*is out of date")
-def test_version_0_warns_only_under_scored_rules():
-    for make in (lambda rules: gymnasium.make("lsac/Mahjong-v0", rules=rules), lsac.aec_env):
-        for rules in RULES.values():
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                make(rules.name)
-            assert any("Version 0" in str(one.message) for one in caught) == rules.scored
+def test_a_bare_aec_env_sees_all_that_a_seat_may_know_and_plays_one_round():
+    env = lsac.aec_env("riichi")
+    env.reset(seed=0)
+    view = env.table.game.view(FIRST)
+    assert np.array_equal(
+        env.last()[0]["observation"], lsac.load_features("full", "riichi").encode(view)[0]
+    )
+    for _ in env.agent_iter():
+        seen, _, over, _, _ = env.last()
+        env.step(None if over else first_legal(seen))
+    assert env.table.game.outcome().rounds["played"].sum() == 1
 
 
-@pytest.mark.filterwarnings("ignore:.*is out of date")
-@pytest.mark.parametrize("name", [ID, "lsac/Mahjong-v0"])
-def test_sb3_makes_its_own_vector_environment_and_trains_without_masks(name):
-    envs = make_vec_env(name, 2, seed=0)
+def test_pettingzoo_follows_rlcard_on_a_given_wall():
+    guide, env, paid = lsac.load_agent("efficiency"), lsac.aec_env(features="planes"), []
+    for wall in make_walls(seeds(3)):
+        stock, rewards = make_game("rlcard", 1, "rlcard"), {}
+        stock.reset(FIRST, seeds(1), [wall])
+        env.reset(options={"wall": wall.tolist()})
+        for agent in env.agent_iter():
+            seen, rewards[agent], over, _, _ = env.last()
+            if over:
+                env.step(None)
+                continue
+            assert agent == f"player_{stock.turn()[0]}"
+            assert np.array_equal(seen["observation"], stock.states[0]["obs"])
+            assert set(np.flatnonzero(seen["action_mask"])) == set(stock.states[0]["legal_actions"])
+            action = guide.act(stock.view(FIRST), NO_MEMORY)
+            stock.step(FIRST, action)
+            env.step(action[0])
+        assert [rewards[name] for name in env.possible_agents] == stock.outcome().payoffs[
+            0
+        ].tolist()
+        paid += rewards.values()
+    assert 3 in paid
+
+
+def test_an_illegal_action_loses_is_replaced_or_raises():
+    def stand(option):
+        env = gymnasium.make(ID, illegal_action=option)
+        env.reset(seed=0)
+        _, reward, over, _, info = env.step(STAND)
+        return reward, over, info["illegal_action"]
+
+    assert stand("lose") == (-100, True, True)
+    assert stand("random") == (-1, False, True)
+    with pytest.raises(lsac.LsacError, match="illegal action 37"):
+        stand("raise")
+    env = lsac.aec_env(illegal_action="lose")
+    env.reset(seed=0)
+    env.step(STAND)
+    assert list(env.rewards.values()) == [-100, 0, 0, 0]
+
+
+@pytest.mark.parametrize(("seat", "reward"), [(0, 3), (2, -1)])
+def test_a_game_that_ends_before_the_first_turn_is_reported_by_the_first_step(seat, reward):
+    env = gymnasium.make(ID, seat=seat)
+    env.reset(options={"wall": WON_ON_THE_DEAL})
+    assert env.step(STAND)[1:3] == (reward, True)
+
+
+def test_rendering_shows_the_own_hand_and_no_other():
+    env = gymnasium.make(ID, seat=1, render_mode="ansi")
+    env.reset(options={"wall": WON_ON_THE_DEAL})
+    assert "hand 147m147p147s1234z" in env.render()
+    assert env.render().count("hand") == 1
+    assert env.render().endswith("seat 0 wins")
+
+
+def test_sb3_makes_its_own_vector_environment_and_trains_without_masks():
+    envs = make_vec_env(ID, 2, seed=0)
     PPO("MlpPolicy", envs, n_steps=32, batch_size=32, n_epochs=1, device="cpu").learn(64)
     assert envs.render().shape == (2 * SIZE, SIZE, 3)
 

@@ -1,4 +1,0 @@
-from lsac.reports import alias
-
-if __name__ == "__main__":
-    alias("search")

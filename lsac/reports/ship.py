@@ -1,4 +1,0 @@
-from lsac.studies.ship import main
-
-if __name__ == "__main__":
-    main()

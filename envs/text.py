@@ -1,35 +1,27 @@
 """Text as people really save it."""
 
-import codecs
-from collections.abc import Sequence
+import json
 
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-JAPANESE, CHINESE = "cp932", "gb18030"  # what Windows means by Shift-JIS, and all of GBK
+from charset_normalizer import from_bytes
+
+JAPANESE = "cp932"  # what Windows means by Shift-JIS
+ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", JAPANESE, "gb18030", "cp1252"]
+
+
+def decoded(data: bytes) -> str | None:
+    """A whole file's text, with plain line ends, or None if it is in none of the ENCODINGS.
+
+    Records and recipes are code with a few names in it, and the library's defaults suit prose.
+    They take dense JSON for noise, and English keys for a sign of a Western encoding.
+    """
+    readings = from_bytes(
+        data, steps=32, chunk_size=128, threshold=3, language_threshold=2, cp_isolation=ENCODINGS
+    )
+    # A name such as ★☆ looks odder than its misreading, but valid UTF-8 is no accident.
+    best = min(readings, key=lambda text: (text.encoding != "utf_8", text.chaos), default=None)
+    return None if best is None else str(best).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def unicode_form(head: bytes) -> str:
-    """The encoding that a file's first bytes show, or else UTF-8."""
-    for mark, name in MARKS.items():
-        if head.startswith(mark):
-            return name
-    if b"\0" in head[:2]:  # UTF-16 without its mark
-        return "utf-16-be" if head[0] == 0 else "utf-16-le"
-    return "utf-8-sig"
-
-
-def readings(data: bytes, legacy: Sequence[str] = (JAPANESE, CHINESE)) -> list[str]:
-    """The text in Unicode if it is that, or else in each legacy encoding that fits it."""
-    texts = []
-    for encoding in (unicode_form(data), *legacy):
-        try:
-            texts.append(data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n"))
-        except UnicodeDecodeError:
-            continue
-        if encoding not in legacy:
-            break
-    return texts
+    """The form of Unicode that a stream's first bytes show. The rest may not have come yet."""
+    return json.detect_encoding(head)

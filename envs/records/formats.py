@@ -11,7 +11,7 @@ from envs.records import botzone, links, mjai, saved, tenhou_json, tenhou_writin
 from envs.records.json_text import values_or_errors
 from envs.records.mjai_writing import write as write_mjai
 from envs.records.record import Record, RecordError, worded
-from envs.text import readings, unicode_form
+from envs.text import decoded, unicode_form
 
 HEAD = 4096
 UNKNOWN = "it is in none of the known formats: Tenhou XML or JSON, mjai, Botzone, or lsac's own"
@@ -125,9 +125,7 @@ def _start(data: bytes) -> str:
 
 def _whole_text(data: bytes) -> str:
     # A cut may fall within a character.
-    texts = readings(data) or [data.decode(unicode_form(data), errors="replace")]
-    words = (tenhou_json.WON, *tenhou_json.ENDINGS.values())
-    return max(texts, key=lambda text: any(word in text for word in words))
+    return decoded(data) or data.decode(unicode_form(data), errors="replace")
 
 
 def _games(data: bytes) -> Iterable[Game]:

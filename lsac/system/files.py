@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from envs.errors import LsacError
-from envs.text import readings
+from envs.text import decoded
 from lsac.system.limits import LARGEST_TEXT
 
 PARTIAL = ".partial"
@@ -34,10 +34,10 @@ def read_text(path: Path) -> str:
         raise LsacError(f"cannot read {path}: {error.strerror}. Check the path.") from error
     if len(data) > LARGEST_TEXT:
         raise LsacError(f"{path} is larger than {LARGEST_TEXT // 2**20} MB. Is it the right file?")
-    # Only comments and names can differ between the legacy encodings, so any that fits will do.
-    for text in readings(data):
-        return text
-    raise LsacError(f"{path} is not text in UTF-8, UTF-16, Shift-JIS or GBK. Save it as UTF-8.")
+    text = decoded(data)
+    if text is None:
+        raise LsacError(f"{path} is not text in any usual encoding. Save it as UTF-8.")
+    return text
 
 
 @contextmanager

@@ -10,12 +10,14 @@ from filelock import FileLock, Timeout
 from envs.errors import LsacError
 from lsac.runs.folder import Run
 
+LOCK = ".lock"
+
 
 @contextmanager
 def locked(run: Run) -> Iterator[None]:
     """The run's folder for this process alone. The lock goes with a process that is killed."""
     run.path.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(run.path / ".lock", timeout=0)
+    lock = FileLock(run.path / LOCK, timeout=1)  # `is_training` holds it for a moment
     try:
         lock.acquire()
     except Timeout as error:
@@ -26,6 +28,17 @@ def locked(run: Run) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def is_training(run: Run) -> bool:
+    """Whether a process holds the run's lock."""
+    try:
+        with FileLock(run.path / LOCK, timeout=0):
+            return False
+    except Timeout:
+        return True
+    except OSError:  # a folder that cannot be written is not being trained
+        return False
 
 
 @contextmanager

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from features_page import page
 from tables import dealt, played_by
 
 import lsac
 from envs.details import CLAIMED, IS_RED, JUST_DRAWN
 from envs.features import ENCODERS
 from envs.features.full import FULL
-from envs.features.manual import page
 from envs.kind_sets import DORA_AFTER
 from envs.rules import RULES
 
@@ -87,5 +87,5 @@ def test_the_whole_view_can_be_read_back_from_them(rules):
 
 def test_the_manual_of_the_features_is_what_the_code_writes(root):
     written = (root / "docs" / "features.md").read_text(encoding="utf-8")
-    assert written == page(), "run: python -m envs.features.manual > docs/features.md"
+    assert written == page(), "run: python tools/features_page.py > docs/features.md"
     assert [name for name in ENCODERS if f"`{name}`" not in written] == []

@@ -1,6 +1,6 @@
-"""Writes docs/features.md from the encoders' own layouts: `python -m envs.features.manual`.
+"""Writes docs/features.md from the encoders' own layouts: `python tools/features_page.py`.
 
-A column that has no meaning in `meanings.py` is an error, so the page cannot fall behind.
+A column that has no meaning in `feature_meanings.py` is an error, so the page cannot fall behind.
 """
 
 import re
@@ -8,10 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from math import prod
 
-from envs.errors import LsacError
-from envs.features import ENCODERS, action_rows, full, gao, oracle, outlook, table_planes, tile_rows
-from envs.features.cells import Groups, starts
-from envs.features.meanings import (
+from feature_meanings import (
     HIDDEN_OF_AN_ACTION,
     HIDDEN_OF_AN_OPPONENT,
     OF_A_KIND,
@@ -23,6 +20,10 @@ from envs.features.meanings import (
     OF_THE_POSITION_AND_SEAT,
     OF_THE_TABLE,
 )
+
+from envs.errors import LsacError
+from envs.features import ENCODERS, action_rows, full, gao, oracle, outlook, table_planes, tile_rows
+from envs.features.cells import Groups, starts
 from envs.rules import DEFAULT_RULES, MJAI_RULES, RULES
 from envs.tiles import SEATS
 
@@ -32,7 +33,7 @@ PAGE = """\
 An *encoder* turns what a seat sees into an array for a network. Choose one with `features`, in a
 [recipe](recipes.md) or an [environment](environments.md), or [write your
 own](extending.md#features). `lsac.load_features(name, rules)` gives it to your code. This page is
-written from the encoders' own layouts by `python -m envs.features.manual`.
+written from the encoders' own layouts by `python tools/features_page.py`.
 
 The 34 kinds of tile and the actions are numbered as in [the rules](rules.md). Unless a table says
 otherwise, seats are counted round from the viewer: `+1` moves next. `full` is float32, and the
@@ -145,7 +146,7 @@ def _table(header: Row, rows: Iterable[Row]) -> str:
 
 
 def _span(first: int, count: int) -> str:
-    return f"{first}" + f"-{first + count - 1}" * (count > 1)
+    return f"{first}-{first + count - 1}" if count > 1 else f"{first}"
 
 
 def _shape(shape: Iterable[int]) -> str:
@@ -161,22 +162,22 @@ def _flat(parts: Iterable[tuple[str, tuple[int, ...], str]]) -> str:
 
 
 def _columns(
-    groups: Groups, own: Mapping[str, str], of_a_seat: Mapping[str, str], first: int = 0
+    groups: Groups, meanings: Mapping[str, str], of_a_seat: Mapping[str, str], first: int = 0
 ) -> str:
     """A row for each column, or for each family whose names differ only in a number."""
     families: dict[tuple[str, str, str], list[tuple[int, str, float]]] = {}
-    columns = ((group, *column) for group, own in groups.items() for column in own.items())
+    columns = ((group, *column) for group, sizes in groups.items() for column in sizes.items())
     for place, (group, name, size) in enumerate(columns, first):
         is_a_seats = "+" in name and group in ("seats", "rivers", "oracle", "table", "standing")
         stem = re.sub(r"[+-]?\d", "", name)
-        meaning = f"For each seat. {of_a_seat[stem]}" if is_a_seats else own[stem]
+        meaning = f"For each seat. {of_a_seat[stem]}" if is_a_seats else meanings[stem]
         families.setdefault((group, stem, meaning), []).append((place, name, size))
     rows = []
     for (group, _, meaning), members in families.items():
         places, names, sizes = zip(*members, strict=True)
         in_a_row = places[-1] - places[0] < len(places)
         where = _span(places[0], len(places)) if in_a_row else ", ".join(map(str, places))
-        named = f"`{names[0]}`" + f" to `{names[-1]}`" * (len(names) > 1)
+        named = f"`{names[0]}` to `{names[-1]}`" if len(names) > 1 else f"`{names[0]}`"
         rows.append((where, group, named, f"{sizes[0]:g}".replace("inf", ""), meaning))
     return _table(("Column", "Group", "Name", "Typical size", "Meaning"), rows)
 
@@ -203,13 +204,15 @@ def _gao() -> Iterator[Row]:
         tiles = ("the hand", 1), ("each seat's discards", SEATS), ("each seat's melds", SEATS)
         signs = ("the indicators", 1), ("each opponent's riichi", gao.SIGNS_OF_A_MOMENT - 1)
         present = gao.TILES_OF_A_MOMENT + gao.SIGNS_OF_A_MOMENT
-        earlier = [("the same for the moment before", present)] * (past > 0)
-        earlier += [("the tiles of earlier moments", gao.TILES_OF_A_MOMENT * (past - 1))] * (
-            past > 1
-        )
-        fixed = [(one, 1) for one in ("red fives", "the round's wind", "the own wind", "the offer")]
-        standing = [("the rank", SEATS), ("the round", gao.OFF_TABLE - SEATS)] * off_table
-        for what, count in (*tiles, *signs, *earlier, *fixed, *standing):
+        planes = [*tiles, *signs]
+        if past > 0:
+            planes.append(("the same for the moment before", present))
+        if past > 1:
+            planes.append(("the tiles of earlier moments", gao.TILES_OF_A_MOMENT * (past - 1)))
+        planes += [("red fives", 1), ("the round's wind", 1), ("the own wind", 1), ("the offer", 1)]
+        if off_table:
+            planes += [("the rank", SEATS), ("the round", gao.OFF_TABLE - SEATS)]
+        for what, count in planes:
             parts.append(f"{_span(first, count)} {what}")
             first += count
         yield ", ".join(f"`{name}`" for name in names), "; ".join(parts)

@@ -287,15 +287,12 @@ def rlcard_agent(agent: "AgentLike" = "lsac", *, seed: int = 0) -> "RLCardAgent"
 def aec_env(
     rules: str = "rlcard",
     *,
-    features: "FeaturesLike | None" = None,
-    episode: str | None = None,
+    features: "FeaturesLike" = "full",
+    episode: str = "round",
     illegal_action: str = "raise",
     render_mode: str | None = None,
 ) -> "MahjongAEC":
-    """The PettingZoo environment, with the agents `player_0` to `player_3`.
-
-    With `features` or `episode` it is version 1, as `lsac/Mahjong-v1` is, and otherwise 0.
-    """
+    """The PettingZoo environment, with the agents `player_0` to `player_3`."""
     from lsac.adapters.aec import MahjongAEC
 
     return MahjongAEC(rules, features, episode, illegal_action, render_mode)

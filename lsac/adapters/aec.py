@@ -20,15 +20,13 @@ class MahjongAEC(AECEnv):
     def __init__(
         self,
         rules: str,
-        features: FeaturesLike | None,
-        episode: str | None,
+        features: FeaturesLike,
+        episode: str,
         illegal_action: str,
         render_mode: str | None,
     ) -> None:
         super().__init__()
-        self.table = OpenTables(
-            rules, 1, [], features or "full", episode or "round", illegal_action, render_mode
-        )
+        self.table = OpenTables(rules, 1, [], features, episode, illegal_action, render_mode)
         self.metadata = {
             "name": "lsac_mahjong_v1",
             "render_modes": RENDER_MODES,

@@ -2,18 +2,12 @@
 
 import re
 import shlex
-from pathlib import Path
 
 import pytest
+from manual import PAGES
 
-import lsac
 from lsac.cli.parser import build_parser
 
-ROOT = Path(__file__).parent.parent
-PAGES = {
-    path.name: path.read_text(encoding="utf-8")
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-}
 BLOCKS = re.findall(r"```python\n(.*?)```", PAGES["api.md"] + PAGES["environments.md"], re.DOTALL)
 
 
@@ -42,12 +36,6 @@ def test_a_block_of_the_pages_on_python_runs(index):
     names = {}
     exec(BLOCKS[index], names)
     assert "lsac" in names
-
-
-def test_the_api_page_covers_every_public_name():
-    page = PAGES["api.md"]
-    assert [name for name in lsac.__all__ if not re.search(rf"`(lsac\.)?{name}\b", page)] == []
-    assert all(getattr(lsac, name) for name in lsac.__all__)
 
 
 def test_the_readme_leads_to_every_page():

@@ -127,14 +127,14 @@ def keys_in(value):
 
 
 def assert_has_the_keys(answer, table):
-    """A key's meaning, up to any colon, names the keys within it."""
+    """A key's meaning names the keys within it, and may end in a choice of values."""
     keys, shown = keys_in(answer), set()
     nested = {key for key, value in answer.items() if keys_in(value)}
     for key, *_, meaning in table:
         names = re.findall(r"(?<!with `)\b[a-z]\w*(?=[`[.])", key)
         shown.update(names)
         if names and names[0] in nested:
-            shown.update(re.findall(r"`([a-z]\w*)`", meaning.partition(":")[0]))
+            shown.update(re.findall(r"`([a-z]\w*)`", re.sub(r": [^:]* or `[^`]*`$", "", meaning)))
     assert shown and shown - keys - {"null", *RULES} == set()
 
 
@@ -177,7 +177,7 @@ def test_a_result_has_its_json_keys_as_attributes():
     for found in (result, review, league, comparison):
         assert [key for key in found.to_dict() if not hasattr(found, key)] == []
     assert result.to_frame()["games"].iloc[0] == result.games
-    assert league.to_frame()["agent"].tolist() == ["guide", "random"]
+    assert league.to_frame().index.tolist() == ["guide", "random"]
 
 
 def test_the_route_for_a_move_takes_and_gives_its_keys():

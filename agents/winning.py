@@ -1,63 +1,99 @@
-"""Suphx's rule for declaring a win (its section 2.1)."""
+"""What a win on offer would do to the match, and Suphx's rule for declaring one (section 2.1)."""
 
 import numpy as np
 
-from envs.compiled import compiled
+from envs.compiled import compiled, kernel
 from envs.details import NOT_DECLARED
-from envs.game import View, ranks_of, take_rows
+from envs.game import View, take_rows
 from envs.lookahead import look_ahead
-from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.risks import risks_of
-from envs.moves import DEPOSIT
 from envs.rules import rules_of
-from envs.rules.scoring.han import Score, base_points, owed, owed_for_counters, score_of
-from envs.rules.scoring.readings import IN_RIICHI, SELF_DRAWN, Hand, melds_of
+from envs.rules.riichi.ranks import predicted_rank, scores_after, stakes_of
+from envs.rules.scoring.han import base_points, score_of
+from envs.rules.scoring.readings import (
+    BY_KONG,
+    FIRST_DRAW,
+    IN_DOUBLE_RIICHI,
+    IN_RIICHI,
+    LAST_IN_WALL,
+    ONE_SHOT,
+    SELF_DRAWN,
+    Hand,
+    melds_of,
+)
+from envs.table_rules import goes_on_after, rounds_after
 from envs.tiles import KIND_OF, NO_TILE, SEATS, WIN
 
 
+@kernel
+def _circumstances(view: View, row: int) -> int:
+    """Those of a win, as far as a view shows them. It does not show when a pong became a kong."""
+    details, seat = view.details[row], view.seat[row] * 1
+    thrown, declared = details.river_length * 1, details.riichi[seat] * 1
+    first_meld, last_meld, last_discard = thrown + 1, -1, -1
+    for other in range(SEATS):
+        for time in details.meld_times[other, : view.meld_count[row, other]]:
+            first_meld, last_meld = min(first_meld, time), max(last_meld, time)
+    for place in range(thrown):
+        last_discard = place if details.river_seats[place] == seat else last_discard
+    if view.offer[row] == NO_TILE:
+        how = SELF_DRAWN | BY_KONG * (details.gain_times[0] == details.gain_times[1])
+        how |= FIRST_DRAW * (thrown < SEATS and last_meld < 0)
+    else:
+        how = BY_KONG * (view.offer[row] != details.river[thrown - 1])
+    if declared != NOT_DECLARED:
+        how |= IN_RIICHI | IN_DOUBLE_RIICHI * (declared < min(SEATS, first_meld))
+        how |= ONE_SHOT * (details.ippatsu and last_discard == declared >= last_meld)
+    return how | LAST_IN_WALL * (view.wall_left[row] == 0)
+
+
 @compiled
-def _scores_after(view: View, ahead: Afterstates, dora: np.ndarray) -> np.ndarray:
-    scores = np.empty((len(view.seat), SEATS), np.int64)
-    for place, row in enumerate(ahead.row):
+def _results(view: View, dora: np.ndarray, ura_dora: int) -> tuple[np.ndarray, np.ndarray]:
+    scores, places = np.empty((len(dora), SEATS), np.int64), np.zeros(len(dora), np.int64)
+    for row in range(len(dora)):
         details, seat, tiles = view.details[row], view.seat[row] * 1, view.hand[row].copy()
         self_drawn, dealer = view.offer[row] == NO_TILE, details.dealer * 1
         last = KIND_OF[details.drawn] if self_drawn else view.offer[row] * 1
         tiles[last] += not self_drawn
-        count = view.meld_count[row, seat] * 1
+        count, how = view.meld_count[row, seat] * 1, _circumstances(view, row)
         melds = melds_of(details.meld_shapes[seat], details.meld_kinds[seat], count)
-        how = SELF_DRAWN * self_drawn | IN_RIICHI * (details.riichi[seat] != NOT_DECLARED)
         hand = Hand(tiles, melds, last, (seat - dealer) % SEATS, details.wind * 1, how)
-        yaku, han, fu = score_of(hand, details.open_simples, False)
-        # With no han, its yaku is one of luck, such as the last tile.
-        base = base_points(Score(yaku, max(han, 1), fu), dora[place] * 1)
-        source, gain = seat if self_drawn else view.offer_from[row] * 1, DEPOSIT * details.sticks
-        for payer in range(SEATS):
-            payment = owed(base, seat, source, payer, dealer)
-            payment += owed_for_counters(details.honba * 1, seat, source, payer)
-            scores[row, payer], gain = details.scores[payer] - payment, gain + payment
-        scores[row, seat] += gain
-    return scores
+        score = score_of(hand, details.open_simples, details.mahjong_soul)
+        under = ura_dora if details.ura_dora and how & IN_RIICHI else 0
+        base = base_points(score, dora[row] + under, details.rounded_mangan)
+        stakes, source = stakes_of(view, row, seat), seat if self_drawn else view.offer_from[row]
+        scores[row] = after = scores_after(stakes, base, seat, source * 1)
+        if not goes_on_after(details, after, stakes.number, seat == dealer, False):
+            places[row] = predicted_rank(after, seat, 0)
+    return scores, places
 
 
-def scores_after_win(view: View) -> np.ndarray:
-    """(n, 4), for a view in whose rows a win is legal. Luck under the dora is not counted."""
+def _after_win(view: View, ura_dora: int) -> tuple[np.ndarray, np.ndarray]:
     view = view._replace(legal=view.legal & (np.arange(view.legal.shape[1]) == WIN))
-    ahead = look_ahead(view)
-    return _scores_after(view, ahead, risks_of(view, ahead).dora)
+    return _results(view, risks_of(view, look_ahead(view)).dora, ura_dora)
+
+
+def scores_after_win(view: View, ura_dora: int = 0) -> np.ndarray:
+    """(n, 4), for a view in whose rows a win is legal. A hand in riichi has so many ura dora."""
+    return _after_win(view, ura_dora)[0]
+
+
+def places_after_win(view: View, ura_dora: int = 0) -> np.ndarray:
+    """(n,), for such a view: the winner's final place from 1, or 0 if the match would go on."""
+    return _after_win(view, ura_dora)[1]
 
 
 def with_wins_decided(view: View) -> View:
     """Where a win is legal, leave only that, unless it would end the match in last place."""
     if view.legal.shape[1] <= WIN or not view.legal[:, WIN].any():
         return view
-    legal, details, wins = view.legal.copy(), view.details, view.legal[:, WIN].copy()
-    number = details["wind"] * SEATS + details["dealer"]
-    is_last_round = number >= (details["last_wind"] + 1) * SEATS - 1
-    # Other rules have no match to end, and a dealer's win does not end one.
-    is_last_round &= rules_of(view).several_rounds
-    if len(at_stake := np.flatnonzero(wins & is_last_round & (details["dealer"] != view.seat))):
-        ranks = ranks_of(scores_after_win(take_rows(view, at_stake)))
-        declined = at_stake[ranks[np.arange(len(ranks)), view.seat[at_stake]] == SEATS - 1]
-        legal[declined, WIN] = wins[declined] = False
+    legal, wins = view.legal.copy(), view.legal[:, WIN].copy()
+    if rules_of(view).several_rounds:
+        # An earlier win can end the match only by a bankruptcy, and then another seat is last.
+        details = view.details.view(np.recarray)
+        is_late = rounds_after(details, details.wind * SEATS + details.dealer) == 0
+        if len(at_stake := np.flatnonzero(wins & is_late)):
+            declined = at_stake[places_after_win(take_rows(view, at_stake)) == SEATS]
+            legal[declined, WIN] = wins[declined] = False
     legal[wins] = np.arange(legal.shape[1]) == WIN
     return view._replace(legal=legal)

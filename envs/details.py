@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 
+from envs.table_rules import TABLE_FIELDS
 from envs.tiles import SEATS, SETS_TO_WIN, SUITS
 
 MOST_DISCARDS = 100  # one for each of 84 draws and 16 claims
@@ -21,6 +22,7 @@ JUST_DRAWN, CLAIMED, IS_RED = 1, 2, 4
 NOT_DECLARED = -1
 
 FIELDS: list[tuple] = [
+    *TABLE_FIELDS,  # riichi: the table's rules, such as `last_wind` and `open_simples`
     ("scores", np.int32, SEATS),  # riichi: each seat's points now
     ("round", np.int16),  # riichi: the rounds played before this one
     ("honba", np.int16),  # riichi: the repeat counters
@@ -28,8 +30,6 @@ FIELDS: list[tuple] = [
     ("rules", np.int8),  # the rule set's `number`
     ("dealer", np.int8),
     ("wind", np.int8),  # of the round: 0 to 3 for east, south, west, north
-    ("last_wind", np.int8),  # riichi: 0 in an East-only match, else 1
-    ("open_simples", np.bool_),  # riichi: all simples counts in an open hand
     ("drawn", np.int8),  # the face that the viewer has just drawn, or -1
     ("reds", np.int8, SUITS),  # riichi: the red fives in the viewer's hand
     ("melded_reds", np.int8, SEATS),  # riichi: how many are in each seat's melds

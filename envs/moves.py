@@ -8,6 +8,7 @@ import numpy as np
 from envs.compiled import also_compiled
 from envs.details import NOT_DECLARED, OPEN_KONG, RUN, TRIPLET
 from envs.game import View
+from envs.table_rules import TENHOU
 from envs.tiles import (
     ABORT,
     CHOWS,
@@ -52,7 +53,7 @@ _WITH_RED = tuple(
     RED_DISCARD + RED_TWINS.index(action) if action in RED_TWINS else action
     for action in range(RED_DISCARD)
 )
-STARTING_POINTS, DEPOSIT = 25_000, 1000
+STARTING_POINTS, DEPOSIT = TENHOU.start_points, 1000
 # mjai's words for the ways in which nobody wins, and all of them by the kernel's numbers.
 EMPTY_WALL, RIVER_MANGAN = "fanpai", "nagashimangan"
 NINE_ORPHANS, THREE_WINNERS = "kyushukyuhai", "sanchaho"
@@ -63,15 +64,6 @@ DRAWN_BY = (
 )
 KINDS_OF: list[int] = KIND_OF.tolist()
 PLAINS: list[int] = PLAIN.tolist()
-
-
-class Options(NamedTuple):
-    """The variations of Riichi that records have. Live games have the defaults."""
-
-    red_fives: bool = True
-    open_simples: bool = True
-    last_wind: int = 1  # 0 for East only
-    mahjong_soul: bool = False  # its double yakuman and liability, and three winners on one tile
 
 
 class Win(NamedTuple):
@@ -108,6 +100,11 @@ class Round:
         False  # its scores and deposits are not given, but follow from the last round
     )
     stopped: str = ""  # why it ended outside the rules
+
+    @property
+    def number(self) -> int:
+        """From 0 for East 1. A repeat has the same."""
+        return self.wind * SEATS + self.dealer
 
 
 @also_compiled

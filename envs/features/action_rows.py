@@ -25,6 +25,7 @@ from envs.lookahead.risks import NEIGHBOURS, Risks, dora_of, risks_of
 from envs.lookahead.route_distances import REACH
 from envs.rules import rules_of
 from envs.rules.rule_set import RuleSet
+from envs.table_rules import rounds_after
 from envs.tiles import (
     ABORT,
     CHOW,
@@ -206,7 +207,7 @@ def _standing(view: View, row: int) -> tuple[int, int, int]:
             rank += (details.scores[other], -other) > (details.scores[seat], -seat * 1)
             highest = max(highest, details.scores[other])
     lead = max(-50, min((details.scores[seat] - highest) // 1000, 50))
-    return rank, lead, max(0, (details.last_wind + 1 - details.wind) * SEATS - details.dealer - 1)
+    return rank, lead, rounds_after(details, details.wind * SEATS + details.dealer)
 
 
 @kernel

@@ -41,6 +41,7 @@ from envs.lookahead.waits import own_discards
 from envs.rules import rules_of
 from envs.rules.riichi.ranks import Stakes, stakes_of, transferred, worth_of, worth_of_win
 from envs.rules.rule_set import RuleSet
+from envs.table_rules import rounds_after
 from envs.tiles import FIRST_WIND, NO_TILE, SEATS, WIN, WINDS
 
 SHAPE: dict[str, float] = {
@@ -232,11 +233,12 @@ def _put_standing(view: View, now: Decision, stakes: Stakes, cells: np.ndarray) 
     # At an empty wall, being ready is worth about 500 points from each other seat.
     ready = worth_of(stakes, transferred(stakes.scores, seat, 500), is_dealer)
     unready = worth_of(stakes, transferred(stakes.scores, seat, -500), False)
+    left = rounds_after(stakes.table, stakes.number)
     columns = (
         is_dealer * 1,
         (details.riichi[seat] != NOT_DECLARED) * 1,
-        max(0, stakes.last - stakes.number),
-        (stakes.number >= stakes.last) * 1,
+        left,
+        (left == 0) * 1,
         byte(16 * (stakes.rank - 2.5)),
         byte((stakes.deposits + 300 * stakes.honba) / POINTS_UNIT),
         count_in(dora[0], dora) - 1,

@@ -16,6 +16,7 @@ from envs.lookahead.risks import dora_of
 from envs.lookahead.waits import DRAWN_PER_CLAIMED, NO_WIN, Fans, in_fans, own_discards
 from envs.rules.scoring.han import Score, base_points, score_of
 from envs.rules.scoring.readings import LAST_COPY, Hand, Melds, melds_of
+from envs.table_rules import TableRules, table_of
 from envs.tiles import SEATS
 
 PER_BASE_POINT = 4
@@ -28,7 +29,7 @@ class Holder(NamedTuple):
     concealed: bool
     seat_wind: int
     round_wind: int
-    open_simples: bool
+    table: TableRules
     dora: Layers
     thrown: int  # a bit for each kind that the seat has discarded
 
@@ -52,7 +53,7 @@ def holder_of(view: View, ahead: Afterstates, place: int) -> Holder:
         ahead.concealed[place] != 0,
         (view.seat[row] - details.dealer) % SEATS,
         details.wind * 1,
-        details.open_simples,
+        table_of(details),
         dora_of(view, row),
         own_discards(view, ahead, place),
     )
@@ -60,13 +61,15 @@ def holder_of(view: View, ahead: Afterstates, place: int) -> Holder:
 
 @kernel
 def _in_points(hand: Hand, holder: Holder, dora: int) -> tuple[int, int]:
-    score = score_of(hand, holder.open_simples, False)
-    silent = PER_BASE_POINT * base_points(score, dora) * (score.han > 0)
+    table = holder.table
+    score, rounded = score_of(hand, table.open_simples, table.mahjong_soul), table.rounded_mangan
+    silent = PER_BASE_POINT * base_points(score, dora, rounded) * (score.han > 0)
     if not holder.concealed:
         return silent, silent
     # Riichi is one han. About half its wins have another, from the dora underneath or from luck.
     declared = Score(score.yaku, score.han + 1, score.fu)
-    both = base_points(declared, dora) + base_points(declared, dora + 1)
+    lucky = dora + (table.ura_dora or table.ippatsu)
+    both = base_points(declared, dora, rounded) + base_points(declared, lucky, rounded)
     return silent, PER_BASE_POINT * both // 2
 
 

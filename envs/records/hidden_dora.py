@@ -8,6 +8,7 @@ from itertools import product
 from envs.moves import INDICATES, Round, Win
 from envs.rules.scoring.han import Score, base_points, owed
 from envs.rules.scoring.yaku import UNDER_DORA
+from envs.table_rules import TableRules
 from envs.tiles import COPIES, SEATS
 
 
@@ -17,9 +18,9 @@ def lacks_under_dora(played: Round) -> bool:
     return len(played.under) < shown and any(UNDER_DORA in win.yaku for win in played.wins)
 
 
-def _with_under_dora(played: Round, win: Win, count: int) -> Win:
+def _with_under_dora(played: Round, table: TableRules, win: Win, count: int) -> Win:
     han = win.han - win.yaku[UNDER_DORA] + count
-    base = int(base_points(Score(0, han, win.fu), 0))
+    base = int(base_points(Score(0, han, win.fu), 0, table.rounded_mangan))
     more = [
         owed(base, win.seat, win.source, payer, played.dealer)
         - owed(win.base, win.seat, win.source, payer, played.dealer)
@@ -30,14 +31,18 @@ def _with_under_dora(played: Round, win: Win, count: int) -> Win:
     return win._replace(payments=payments, han=han, base=base, yaku=win.yaku | {UNDER_DORA: count})
 
 
-def without_made_up_tiles(played: Round, shown: list[int], change: list[int] | None) -> Round:
+def without_made_up_tiles(
+    played: Round, table: TableRules, shown: list[int], change: list[int] | None
+) -> Round:
     """The round with only `shown` underneath, and the fewest such dora that give `change`.
 
     If no number does, or the change is not known, none are counted and the round is `unpriced`.
     """
     counts = range(COPIES * len(played.under) + 1)
     choices = [
-        [_with_under_dora(played, win, n) for n in counts] if UNDER_DORA in win.yaku else [win]
+        [_with_under_dora(played, table, win, n) for n in counts]
+        if UNDER_DORA in win.yaku
+        else [win]
         for win in played.wins
     ]
 

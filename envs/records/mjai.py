@@ -14,11 +14,9 @@ from envs.moves import (
     KONGS_IT,
     PONGS_IT,
     STAKES,
-    STARTING_POINTS,
     THROWS,
     WINS,
     Move,
-    Options,
     Round,
 )
 from envs.records.record import (
@@ -37,11 +35,12 @@ from envs.records.record import (
 from envs.records.riichi_shared import (
     end_in_draw,
     from_first_dealer,
-    has_red_fives,
+    infer_red_fives,
     meld_move,
     pay,
     standing_after,
 )
+from envs.records.table_words import KEY, MAHJONG_SOUL, TRUTHS, rules_in
 from envs.rules import MJAI_RULES
 from envs.rules.riichi.walls import MJAI_NAMES
 from envs.tiles import NO_TILE, SEATS
@@ -52,6 +51,13 @@ FACES = {name.lower(): face for face, name in enumerate(MJAI_NAMES)} | {HIDDEN: 
 CLAIMS = {CHOWS_IT: "chi", PONGS_IT: "pon", KONGS_IT: "daiminkan"}
 BARE = {"reach": DECLARES, "reach_accepted": STAKES, "hora": WINS}
 EAST_ONLY = 4  # as `kyoku_first`
+# The keys of `start_game` that state a rule of the table, and what their values mean.
+STATEMENTS: list[tuple[str, str, dict[str, Any]]] = [
+    ("kyoku_first", "last_wind", {"0": 1, str(EAST_ONLY): 0}),
+    ("gametype", "last_wind", {"tonnan": 1, "tonpu": 0}),
+    ("aka_flag", "red_fives", TRUTHS),
+    ("kuitan", "open_simples", TRUTHS),
+]
 UNDER_KEYS = ("ura_markers", "uradora_markers", "ura_marker", "uradora_marker")
 WITHIN_A_GAME = ("tsumo", "dahai")
 NO_TSUMOGIRI = "which discards had just been drawn: of two equal tiles, the older is written"
@@ -105,6 +111,18 @@ def move_in(event: Event) -> Move | None:
     return meld_move(seat, _shown(event["pai"]) if kind in CLAIMS.values() else NO_TILE, own)
 
 
+def _rules_stated(start: Event) -> dict[str, Any]:
+    """A value may be written as text. One that means nothing states nothing."""
+    words = {key: str(value).strip().lower() for key, value in start.items()}
+    rules: dict[str, Any] = {}
+    for key, rule, values in STATEMENTS:
+        if words.get(key) in values:
+            rules[rule] = values[words[key]]
+    if TRUTHS.get(words.get("mahjong_soul", "")):
+        rules |= MAHJONG_SOUL
+    return rules | rules_in(start.get(KEY) or {})
+
+
 class EventReader:
     """Builds a game's record from its events, as they come. The seats keep the events' numbers.
 
@@ -112,17 +130,11 @@ class EventReader:
     """
 
     def __init__(self, start: Event, playing: bool = False) -> None:
-        east_only = start.get("kyoku_first") == EAST_ONLY or start.get("gametype") == "tonpu"
-        options = Options(
-            red_fives=start.get("aka_flag") not in (False, "false"),
-            open_simples=start.get("kuitan") not in (False, "false"),
-            last_wind=int(not east_only),
-            mahjong_soul=bool(start.get("mahjong_soul")),
-        )
         names = start.get("names")
         if isinstance(names, list) and len(names) == SEATS - 1 and not playing:
             raise RecordError(THREE_PLAYERS)
-        self.record = Record(MJAI_RULES.name, names_of(names), [], options)
+        self.record = Record(MJAI_RULES.name, names_of(names), [])
+        self.record.state(**_rules_stated(start))
         self.playing, self.first_seat = playing, 0
 
     def hear(self, event: Event) -> None:
@@ -156,7 +168,8 @@ class EventReader:
             raise RecordError(THREE_PLAYERS)
         if (wind := str(event["bakaze"]).strip().upper()) not in [*WIND_NAMES]:
             raise RecordError(f"it has the unknown wind {wind!r:.20}")
-        start = Round(self._dealer(event), WIND_NAMES.index(wind), scores=[STARTING_POINTS] * SEATS)
+        scores = [self.record.table.start_points] * SEATS
+        start = Round(self._dealer(event), WIND_NAMES.index(wind), scores=scores)
         if before and before.change:
             start.scores, start.sticks = standing_after(before)
             start.carries_on = event.get("scores") is None
@@ -221,12 +234,12 @@ def read(events: Sequence[Any]) -> Record:
             listener.hear(event)
         moves = listener.record.rounds[-1].moves if listener.record.rounds else None
     record = listener.record
-    if record.rounds and record.rounds[-1].change is None and type_of(events[-1]) != "end_game":
+    record.may_go_on = type_of(events[-1]) != "end_game"
+    if record.rounds and record.rounds[-1].change is None and record.may_go_on:
         raise RecordError(CUT_OFF)
     if any(not HIDDEN_MOVES.isdisjoint(played.moves) for played in record.rounds):
         raise RecordError("it shows the tiles of one player only")
-    red_fives = has_red_fives(record.rounds, record.options.red_fives)
-    record.options = record.options._replace(red_fives=red_fives)
+    infer_red_fives(record)
     if "tsumogiri" not in next((one for one in events if type_of(one) == "dahai"), "tsumogiri"):
         record.gaps.append(NO_TSUMOGIRI)
     from_first_dealer(record, listener.first_seat)

@@ -18,7 +18,6 @@ from envs.moves import (
     THROWS,
     WINS,
     Move,
-    Options,
     Round,
     Win,
 )
@@ -32,16 +31,22 @@ from envs.records.riichi_shared import (
     payments_of,
     turned_list,
 )
+from envs.records.table_words import is_mahjong_souls, own_header
 from envs.rules.riichi.walls import MJAI_NAMES
+from envs.table_rules import TENHOU, TableRules
 from envs.tiles import NO_TILE, SEATS
 
 
-def start_game(names: list[str], options: Options) -> Event:
-    """The first event. mjai has no keys for two of the options, so those are our own."""
-    first = {"kyoku_first": EAST_ONLY * (not options.last_wind), "aka_flag": options.red_fives}
-    ours = {"kuitan": False} if not options.open_simples else {}
-    ours |= {"mahjong_soul": True} if options.mahjong_soul else {}
-    return {"type": "start_game", "names": names} | first | ours
+def start_game(names: list[str], table: TableRules = TENHOU) -> Event:
+    """The first event. mjai has keys for two of a table's rules, and the other keys are our own."""
+    event: Event = {"type": "start_game", "names": names}
+    event["kyoku_first"] = 0 if table.last_wind else EAST_ONLY
+    event["aka_flag"] = bool(table.red_fives)
+    if not table.open_simples:
+        event["kuitan"] = False
+    if is_mahjong_souls(table):
+        event["mahjong_soul"] = True
+    return event | own_header(table)
 
 
 class EventWriter:
@@ -158,7 +163,7 @@ def line_of(event: Any) -> str:
 def write(record: Record) -> str:
     """A game whose rounds an engine has played, one event a line."""
     events = [event for played in record.rounds for event in EventWriter(played).news()]
-    events = [start_game(record.names, record.options), *events, {"type": "end_game"}]
+    events = [start_game(record.names, record.table), *events, {"type": "end_game"}]
     if record.first_seat:
         events = [turned_event(event, record.first_seat) for event in events]
     return "".join(map(line_of, events))

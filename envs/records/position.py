@@ -20,7 +20,6 @@ from envs.moves import (
     STAKES,
     THROWS,
     Move,
-    Options,
     Round,
 )
 from envs.records.record import RecordError
@@ -33,6 +32,7 @@ from envs.rules.riichi import legal
 from envs.rules.riichi.walls import LIVE_WALL
 from envs.rules.shared import kernel
 from envs.rules.shared.description import OWN_WALL, Description
+from envs.table_rules import TableRules
 from envs.tiles import (
     COPIES,
     KERNEL_ACTIONS,
@@ -128,14 +128,13 @@ def asked_view(
     return view_of(boards, ONLY, ONLY + seat, KERNEL_ACTIONS)
 
 
-def riichi_view(played: Round, number: int, options: Options, seat: int) -> View | None:
+def riichi_view(played: Round, number: int, table: TableRules, seat: int) -> View | None:
     """Under `riichi`: the view after a round's moves, or None if the seat has nothing to decide."""
     boards = blank_board(MJAI_RULES.number)
     board, last = boards[0], next(m for m in played.moves[::-1] if m[0] not in (INDICATES, STAKES))
     board["dealer"], board["wind"], board["round"] = played.dealer, played.wind, number
     board["honba"], board["sticks"], board["scores"] = played.honba, played.sticks, played.scores
-    board["last_wind"], board["open_simples"] = options.last_wind, options.open_simples
-    board["mahjong_soul"], board["wall_left"] = options.mahjong_soul, LIVE_WALL
+    boards[list(table._fields)], board["wall_left"] = tuple(table), LIVE_WALL
     _followed(board, played.moves, seat, face_down=False)
     if last[0] == MAKES_KONG:
         legal.offer_concealed_kong(board, last[2])

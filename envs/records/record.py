@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from envs.errors import LsacError
-from envs.moves import Options, Round
+from envs.moves import Round
+from envs.table_rules import TENHOU, TableRules
 from envs.tiles import SEATS
 
 MOST_POINTS = 10**7
 MOST_COUNTERS = 255  # repeat counters, and deposits
 CUT_OFF = "it is cut off, as by an unfinished download"
 THREE_PLAYERS = "it is a three-player game, and only four-player games can be read"
+STATED, INFERRED = "stated", "inferred"
 MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
 
 
@@ -28,15 +30,47 @@ class Record:
     rules: str
     names: list[str]
     rounds: list[Round]
-    options: Options = field(default_factory=Options)
+    table: TableRules = TENHOU  # a replay settles it
     wall: list[int] = field(default_factory=list)
     actions: list[tuple[int, int]] = field(default_factory=list)  # each seat and action
     path: str = ""
     number: int | None = None  # from 1, in a file of several
     # Here the first dealer is always seat 0. This is the number that the file gave that seat.
     first_seat: int = 0
-    other_options: list[Options] = field(default_factory=list)  # if only free text told them
     gaps: list[str] = field(default_factory=list)  # what it leaves open, and a writer must fill
+    # Which of the table's rules are STATED, and which INFERRED. The others are assumed.
+    sources: dict[str, str] = field(default_factory=dict)
+    may_go_on: bool = False  # it lacks the mark with which its format ends a match
+    may_be_a_part: bool = False  # its format is also written as a document for each round
+    viewer: int | None = None  # the seat that its file was made for, if that says so
+
+    def state(self, **rules: Any) -> None:
+        """Take some of the table's rules from the file's header."""
+        self.table = self.table._replace(**rules)
+        self.sources = self.sources | dict.fromkeys(rules, STATED)
+
+    def infer(self, **rules: Any) -> None:
+        """Take some from what happened. One that the header states rightly stays stated."""
+        news = [
+            rule
+            for rule, value in rules.items()
+            if rule not in self.sources or value != getattr(self.table, rule)
+        ]
+        self.table = self.table._replace(**rules)
+        self.sources = self.sources | dict.fromkeys(news, INFERRED)
+
+
+@dataclass
+class Replayed:
+    """A record, and what the engine made of it."""
+
+    record: Record
+    rounds: list[Round] = field(default_factory=list)  # the exact ones, as the engine played them
+    faults: list[tuple[int, str]] = field(default_factory=list)  # the others' numbers, and why
+
+    def as_played(self) -> Record:
+        """The record with all that the engine knows of its rounds."""
+        return replace(self.record, rounds=self.rounds)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Plays records through the engines, many side by side, so that their decisions are live ones."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from envs.game import Game, View, take_rows
 from envs.moves import INDICATES, THROWS, Round
 from envs.records.hidden_dora import without_made_up_tiles
-from envs.records.record import Record, RecordError
+from envs.records.inference import with_table_inferred
+from envs.records.record import Record, RecordError, Replayed
 from envs.records.riichi_shared import standing_after, turned_list
 from envs.records.script import (
     ANSWERED,
@@ -21,26 +22,13 @@ from envs.records.script import (
     write_told,
 )
 from envs.records.walls import own_walls, riichi_wall
-from envs.rules import make_game
+from envs.rules import RULES, make_game
 from envs.rules.following import as_array
 from envs.rules.kernel_game import KernelGame
 from envs.rules.riichi.game import RiichiGame, start_of
 from envs.tiles import NOBODY
 
 TABLES = 128
-
-
-@dataclass
-class Replayed:
-    """A record, and what the engine made of it."""
-
-    record: Record
-    rounds: list[Round] = field(default_factory=list)  # the exact ones, as the engine played them
-    faults: list[tuple[int, str]] = field(default_factory=list)  # the others' numbers, and why
-
-    def as_played(self) -> Record:
-        """The record with all that the engine knows of its rounds."""
-        return replace(self.record, rounds=self.rounds)
 
 
 class Decisions(NamedTuple):
@@ -79,15 +67,6 @@ def _known_change(record: Record, number: int) -> list[int] | None:
     if not later or later[0].carries_on:
         return None
     return [after - before for after, before in zip(later[0].scores, told.scores, strict=True)]
-
-
-def _choose_options(record: Record) -> None:
-    """Where only a title told the options, take those under which most rounds replay."""
-    if record.other_options:
-        choices = [record.options, *record.other_options]
-        trials = _Batch([replace(record, options=one) for one in choices]).play(None)
-        best = min(trials, key=lambda trial: len(trial.faults))
-        record.options, record.other_options = best.record.options, []
 
 
 class _Batch:
@@ -149,7 +128,8 @@ class _Batch:
             if not _drop_made_up_indicators(played, told):
                 return "it does not show a dora indicator that a kong has turned up"
             if len(told.under) < len(played.under):
-                played = without_made_up_tiles(played, told.under, _known_change(record, number))
+                change = _known_change(record, number)
+                played = without_made_up_tiles(played, record.table, told.under, change)
         elif told.change is not None:
             played = replace(told, change=self.game.outcome().payoffs[table].astype(int).tolist())
         if played.change != told.change and not told.unpriced:
@@ -179,8 +159,8 @@ class _Batch:
         game, tables, moves = self.game, np.array([table]), as_array(told.moves)
         script, is_riichi = self.scripts[table], isinstance(game, RiichiGame)
         if isinstance(game, RiichiGame):
-            wall = riichi_wall(told, moves, record.options.red_fives)
-            game.start(tables, start_of(told, record.options, self.numbers[table]), 0, wall[None])
+            wall = riichi_wall(told, moves, record.table.red_fives)
+            game.start(tables, start_of(told, record.table, self.numbers[table]), 0, wall[None])
         elif isinstance(game, KernelGame):
             walls = np.array([record.wall or own_walls(told)], np.int8)
             game.deal(tables, walls, np.array([told.wind]))
@@ -194,16 +174,30 @@ class _Batch:
             write_told(script, moves, not is_riichi)
 
 
+def _play(records: list[Record]) -> list[Replayed]:
+    return _Batch(records).play(None)
+
+
+def _replay_batch(
+    records: list[Record], watch: Watcher | None, on_end: RoundWatcher | None
+) -> list[Replayed]:
+    """It takes a replay to settle a Riichi table's rules, and watchers must see the right ones."""
+    if RULES[records[0].rules].has_riichi:
+        games = [with_table_inferred(game, _play) for game in _play(records)]
+        if not (watch or on_end):
+            return games
+    return _Batch(records, on_end).play(watch)
+
+
 def replay(
     records: Iterable[Record], watch: Watcher | None = None, on_end: RoundWatcher | None = None
 ) -> Iterator[Replayed]:
     """Replay records in their order. `watch` is told of every decision before it is played."""
     waiting: list[Record] = []
     for record in records:
-        _choose_options(record)
         if waiting and (len(waiting) == TABLES or record.rules != waiting[0].rules):
-            yield from _Batch(waiting, on_end).play(watch)
+            yield from _replay_batch(waiting, watch, on_end)
             waiting = []
         waiting.append(record)
     if waiting:
-        yield from _Batch(waiting, on_end).play(watch)
+        yield from _replay_batch(waiting, watch, on_end)

@@ -34,8 +34,8 @@ from envs.moves import (
     Round,
 )
 from envs.records.record import Record, RecordError
-from envs.rules.riichi.match import leader_of
 from envs.rules.riichi.walls import LIVE_WALL
+from envs.table_rules import leader_of
 from envs.tiles import COPIES, FIRST_HONOUR, NO_TILE, RANKS, RED, SEATS
 
 # Exporters name a round's ending in Japanese, in romaji, in English, or by a code. The moves tell
@@ -74,10 +74,10 @@ def own_faces(move: Move, offer: int, added: bool = False) -> list[int]:
     return faces
 
 
-def has_red_fives(rounds: Sequence[Round], stated: bool) -> bool:
-    """Whether a game has red fives. What its tiles show goes before what its header states."""
+def infer_red_fives(record: Record) -> None:
+    """What a game's tiles show goes before what its header states."""
     reds, without_red, most_red = set[int](), set[int](), 0
-    for played in rounds:
+    for played in record.rounds:
         shown = Counter(m[2] for m in played.moves if m[0] in (IS_DEALT, DRAWS, INDICATES))
         for face, five in enumerate(KINDS_OF[RED:], RED):
             reds |= {face} if shown[face] else set()
@@ -86,7 +86,8 @@ def has_red_fives(rounds: Sequence[Round], stated: bool) -> bool:
     if most_red > 1 or (reds and without_red - reds):
         number = "four red fives or more" if most_red > 1 else "red fives in only some suits"
         raise RecordError(f"it is from a table with {number}, and only three or none can be read")
-    return bool(reds) or (stated and not without_red)
+    if reds or without_red:
+        record.infer(red_fives=bool(reds))
 
 
 def with_stakes(moves: Sequence[Move]) -> list[Move]:

@@ -7,7 +7,7 @@ the seat it came from, which may have thrown that tile twice. So the order has t
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from envs.moves import (
@@ -29,7 +29,6 @@ from envs.moves import (
     THROWS,
     WINS,
     Move,
-    Options,
     Round,
 )
 from envs.records.record import (
@@ -42,9 +41,10 @@ from envs.records.record import (
     seat_of,
     worded,
 )
-from envs.records.riichi_shared import end_in_draw, has_red_fives, meld_move, pay, with_stakes
+from envs.records.riichi_shared import end_in_draw, infer_red_fives, meld_move, pay, with_stakes
+from envs.records.table_words import KEY, MAHJONG_SOUL, rules_in
+from envs.records.tenhou_xml import rules_of_type
 from envs.rules import MJAI_RULES
-from envs.rules.riichi.match import TARGET
 from envs.rules.riichi.walls import RED_FACES, RED_IDS
 from envs.tiles import COPIES, FROM_TENHOU, NO_TILE, RANKS, SEATS
 
@@ -70,14 +70,16 @@ ENDINGS = {  # as Tenhou names them
 }
 BY_A_WIN = re.compile("和了|和牌|agari|ron|tsumo|win|hora|ロン|ツモ", re.IGNORECASE)
 BY_A_RIVER = re.compile("流し|nagashi|at draw", re.IGNORECASE)
-MAHJONG_SOUL = re.compile("の間|之间|之間|大会戦|友人戦|room|friendly|tou?r?nament", re.IGNORECASE)
+ON_MAHJONG_SOUL = re.compile(
+    "の間|之间|之間|大会戦|友人戦|room|friendly|tou?r?nament", re.IGNORECASE
+)
 EAST, SOUTH = (
     re.compile("東|东|east|tonpu", re.IGNORECASE),
     re.compile("南|半[荘庄]|south|hanchan", re.IGNORECASE),
 )
 # Tenhou's own titles, such as 般南喰赤, have 喰 if all simples counts in an open hand.
+OPEN_SIMPLES = "喰"
 CLOSED_SIMPLES = re.compile("([般上特鳳]|友人戦)[東南]赤?速?")
-YAKUMAN_PAYMENT = 32_000
 
 
 class _Take(NamedTuple):
@@ -205,61 +207,51 @@ def _round(fields: list[Any]) -> Round:
     return played
 
 
-def _is_east_only(rounds: list[Round]) -> bool:
-    """Whether the rounds allow it. Such a match goes into the south while nobody has 30,000."""
-    if rounds and rounds[0].wind:
-        return False
-    return not any(
-        now.wind > 1 or (now.wind and now.dealer != last.dealer and max(now.scores) >= TARGET)
-        for last, now in pairwise(rounds)
-    )
+def _rules_in_title(title: str) -> dict[str, Any]:
+    rules: dict[str, Any] = {}
+    if SOUTH.search(title) or EAST.search(title):
+        rules["last_wind"] = int(bool(SOUTH.search(title)))
+    if CLOSED_SIMPLES.fullmatch(title) or OPEN_SIMPLES in title:
+        rules["open_simples"] = OPEN_SIMPLES in title
+    return rules | MAHJONG_SOUL if ON_MAHJONG_SOUL.search(title) else rules
 
 
-def _settle_options(record: Record) -> None:
-    """The tiles and the rounds go before the title. What they cannot show, a replay will."""
-    options, rounds = record.options, record.rounds
-    record.options = options = options._replace(
-        red_fives=has_red_fives(rounds, options.red_fives),
-        last_wind=options.last_wind or int(not _is_east_only(rounds)),
-    )
-    is_rare = any(  # Mahjong Soul differs only in yakuman, and in three winners on one tile
-        sum(move[0] == WINS for move in one.moves[-SEATS:]) == SEATS - 1
-        or max(one.change or [0]) >= YAKUMAN_PAYMENT - DEPOSIT
-        for one in rounds
-    )
-    record.other_options = [
-        options._replace(open_simples=simples, mahjong_soul=soul)
-        for simples in dict.fromkeys([options.open_simples, True])
-        for soul in dict.fromkeys([options.mahjong_soul, options.mahjong_soul ^ is_rare])
-    ][1:]
+def _rules_stated(rule: Any) -> dict[str, Any]:
+    """A tournament's `rule` is a list: its two dates, its game type in hex, and more."""
+    if isinstance(rule, list):
+        return rules_of_type(int(str(rule[2]), 16)) if rule[2:] and rule[2] else {}
+    if isinstance(rule, str):
+        return _rules_in_title(rule)
+    rules = _rules_in_title(str(rule.get("disp", "")))
+    if reds := [count for key, count in rule.items() if key.startswith("aka")]:
+        rules["red_fives"] = any(count and count != "0" for count in reds)
+    return rules
 
 
 def read(document: dict[str, Any]) -> Record:
     """The game in a parsed document."""
-    rule, rounds = document.get("rule") or {}, []
     if document.get("ratingc") == "PF3":
         raise RecordError(THREE_PLAYERS)
+    record = Record(MJAI_RULES.name, names_of(document.get("name")), [], may_be_a_part=True)
+    record.state(**_rules_stated(document.get("rule") or {}) | rules_in(document.get(KEY) or {}))
+    # Only a server's document, which names its rules, can be expected to have the final scores.
+    record.may_go_on = "last_wind" in record.sources and "sc" not in document
     for number, fields in enumerate(document["log"], 1):
         with worded(f"round {number}"):
-            rounds.append(_round(fields))
-    title, reds = str(rule.get("disp", "")), [n for key, n in rule.items() if key.startswith("aka")]
-    options = Options(
-        red_fives=not reds or any(count and count != "0" for count in reds),
-        open_simples=not CLOSED_SIMPLES.fullmatch(title),
-        last_wind=int(bool(SOUTH.search(title) or not EAST.search(title))),
-        mahjong_soul=bool(MAHJONG_SOUL.search(title)),
-    )
-    record = Record(MJAI_RULES.name, names_of(document.get("name")), rounds, options)
-    _settle_options(record)
+            record.rounds.append(_round(fields))
+    infer_red_fives(record)
     return record
 
 
 def join(game: Record, part: Record) -> bool:
-    """Add a record of one round to a game, if it has the same players and comes later in it."""
-    last, new = (((one.wind, one.dealer, one.honba)) for one in (game.rounds[-1], part.rounds[0]))
-    if game.rules != part.rules or game.names != part.names or len(part.rounds) > 1 or new <= last:
+    """Add a document of one round to another, if it has the same players and comes later."""
+    if not (game.may_be_a_part and part.may_be_a_part and game.names == part.names):
+        return False
+    last, new = ((played.number, played.honba) for played in (game.rounds[-1], part.rounds[0]))
+    if len(part.rounds) > 1 or new <= last:
         return False
     game.rounds += part.rounds
+    game.may_go_on = part.may_go_on
     with suppress(RecordError):  # rounds that disagree about red fives show that in the replay
-        _settle_options(game)
+        infer_red_fives(game)
     return True

@@ -1,5 +1,6 @@
 """Writes games, whose rounds an engine has played, in Tenhou's two formats."""
 
+import html
 import json
 from collections.abc import Iterable
 from typing import Any
@@ -17,18 +18,18 @@ from envs.moves import (
     STAKES,
     THROWS,
     Move,
-    Options,
     Round,
     Win,
 )
 from envs.records import tenhou_json, tenhou_xml
 from envs.records.record import Record
 from envs.records.riichi_shared import final_scores, own_faces, payments_of
+from envs.records.table_words import is_mahjong_souls, own_header
 from envs.records.tenhou_xml import DISCARD_TAGS, DRAW_TAGS, HUNDRED, IS_ADDED, IS_CHOW, IS_PONG
-from envs.rules.riichi.match import TARGET
 from envs.rules.riichi.walls import PLAIN_FACES, RED_FACES
 from envs.rules.scoring.han import YAKUMAN_POINTS, owed
 from envs.rules.scoring.yaku import DORA, YAKUMAN
+from envs.table_rules import TENHOU, TableRules
 from envs.tiles import COPIES, NOBODY, RANKS, SEATS
 
 CODES = {face: code for code, face in tenhou_json.FACES.items()}
@@ -110,7 +111,7 @@ def _json_round(played: Round) -> list[Any]:
     else:
         result = [tenhou_json.ENDINGS[played.drawn_by], *[payments_of(played)] * bool(played.ready)]
     return [
-        [played.wind * SEATS + played.dealer, played.honba, played.sticks],
+        [played.number, played.honba, played.sticks],
         played.scores,
         [CODES[tile] for verb, _, tile, _ in played.moves if verb == INDICATES],
         [CODES[face] for face in played.under],
@@ -121,15 +122,17 @@ def _json_round(played: Round) -> list[Any]:
 
 def write_json(record: Record) -> str:
     """For Tenhou's viewer."""
-    options = record.options
-    lobby = "友人戦" if options.mahjong_soul else "般"
-    title = (
-        lobby + "東南"[options.last_wind] + "喰" * options.open_simples + "赤" * options.red_fives
-    )
+    table = record.table
+    title = ("友人戦" if is_mahjong_souls(table) else "般") + "東南"[table.last_wind]
+    if table.open_simples:
+        title += tenhou_json.OPEN_SIMPLES
+    if table.red_fives:
+        title += "赤"
     document = {
         "title": ["", ""],
         "name": record.names,
-        "rule": {"disp": title, "aka": int(options.red_fives)},
+        "rule": {"disp": title, "aka": int(table.red_fives)},
+        **own_header(table),
         "log": [_json_round(played) for played in record.rounds],
     }
     return json.dumps(document, ensure_ascii=False, separators=(",", ":")) + "\n"
@@ -167,8 +170,8 @@ def _numbered(faces: list[int], numbering: tuple[int, ...]) -> list[int]:
 class _XmlRound:
     """The XML tells equal tiles apart, so this follows each one."""
 
-    def __init__(self, played: Round, options: Options) -> None:
-        self.round, self.faces = played, RED_FACES if options.red_fives else PLAIN_FACES
+    def __init__(self, played: Round, table: TableRules) -> None:
+        self.round, self.faces = played, RED_FACES if table.red_fives else PLAIN_FACES
         shown = [move[2] for move in played.moves if move[0] in (IS_DEALT, DRAWS, INDICATES)]
         self.fresh = iter(_numbered([*shown, *played.under], self.faces))
         self.hands: list[list[int]] = [[] for _ in range(SEATS)]
@@ -210,7 +213,7 @@ class _XmlRound:
             self.indicators.append(next(self.fresh))
             if len(self.indicators) > 1:
                 return _tag("DORA", hai=self.indicators[-1])
-            seed = [played.wind * SEATS + played.dealer, played.honba, played.sticks, 0, 0]
+            seed = [played.number, played.honba, played.sticks, 0, 0]
             hands = {f"hai{seat}": hand for seat, hand in enumerate(self.hands)}
             return _tag(
                 "INIT", seed=seed + self.indicators, ten=self.scores, oya=played.dealer, **hands
@@ -268,20 +271,22 @@ class _XmlRound:
 
 
 def write_xml(record: Record) -> str:
-    """An mjlog. It has no place for Mahjong Soul's variations."""
-    options, last = record.options, record.rounds[-1]
+    """An mjlog."""
+    table, last = record.table, record.rounds[-1]
     scores = final_scores(last) if last.change else last.scores
-    bits = 1 + tenhou_xml.EAST_AND_SOUTH * options.last_wind
-    bits += tenhou_xml.NO_RED_FIVES * (not options.red_fives)
-    bits += tenhou_xml.NO_OPEN_SIMPLES * (not options.open_simples)
+    bits = 1 + tenhou_xml.EAST_AND_SOUTH * table.last_wind
+    bits += tenhou_xml.NO_RED_FIVES * (not table.red_fives)
+    bits += tenhou_xml.NO_OPEN_SIMPLES * (not table.open_simples)
     order = sorted(range(SEATS), key=lambda seat: -scores[seat])
     points = [
-        (scores[seat] - TARGET) / 1000 + PLACE_POINTS[order.index(seat)] for seat in range(SEATS)
+        (scores[seat] - TENHOU.target) / 1000 + PLACE_POINTS[order.index(seat)]
+        for seat in range(SEATS)
     ]
     ending = [x for s, p in zip(scores, points, strict=True) for x in (s // HUNDRED, f"{p:.1f}")]
     names = {f"n{seat}": quote(name, safe="") for seat, name in enumerate(record.names)}
-    tags = [_tag("GO", type=bits), _tag("UN", **names), _tag("TAIKYOKU", oya=0)]
+    ours = {key: html.escape(json.dumps(value)) for key, value in own_header(table).items()}
+    tags = [_tag("GO", type=bits, **ours), _tag("UN", **names), _tag("TAIKYOKU", oya=0)]
     for played in record.rounds:
         closing = {"owari": ending} if played is last else {}
-        tags += _XmlRound(played, options).tags(closing)
+        tags += _XmlRound(played, table).tags(closing)
     return f'<mjloggm ver="2.3">{"".join(tags)}</mjloggm>\n'

@@ -1,9 +1,11 @@
 """Reads Tenhou's XML, the `mjlog`."""
 
 import html
+import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 from urllib.parse import unquote
 from xml.parsers import expat
 from xml.sax.saxutils import quoteattr
@@ -22,7 +24,6 @@ from envs.moves import (
     THREE_WINNERS,
     THROWS,
     WINS,
-    Options,
     Round,
 )
 from envs.records.record import (
@@ -37,6 +38,7 @@ from envs.records.record import (
     worded,
 )
 from envs.records.riichi_shared import end_in_draw, from_first_dealer, meld_move, pay
+from envs.records.table_words import KEY, rules_in
 from envs.rules import MJAI_RULES
 from envs.rules.riichi.walls import PLAIN_FACES, RED_FACES
 from envs.text import JAPANESE
@@ -76,6 +78,17 @@ ENDS_EARLY = {
         expat.errors.XML_ERROR_PARTIAL_CHAR,
     )
 }
+
+
+def rules_of_type(bits: int) -> dict[str, Any]:
+    """Those that a game's type states."""
+    if bits & THREE:
+        raise RecordError(THREE_PLAYERS)
+    return {
+        "last_wind": int(bits & EAST_AND_SOUTH != 0),
+        "red_fives": not bits & NO_RED_FIVES,
+        "open_simples": not bits & NO_OPEN_SIMPLES,
+    }
 
 
 def unpack_meld(code: int) -> tuple[int, list[int]]:
@@ -123,14 +136,10 @@ class _Reader:
         return [self.faces[whole(t, "a tile", 0, TILES - 1)] for t in text.split(",") if t.strip()]
 
     def go(self, given: dict[str, str]) -> None:
-        bits = int(given.get("type") or EAST_AND_SOUTH)
-        if bits & THREE:
-            raise RecordError(THREE_PLAYERS)
-        last_wind = int(bits & EAST_AND_SOUTH != 0)
-        self.record.options = Options(
-            not bits & NO_RED_FIVES, not bits & NO_OPEN_SIMPLES, last_wind
-        )
-        self.faces = PLAIN_FACES if bits & NO_RED_FIVES else RED_FACES
+        if given.get("type"):
+            self.record.state(**rules_of_type(int(given["type"])))
+        self.record.state(**rules_in(json.loads(given.get(KEY, "{}"))))
+        self.faces = RED_FACES if self.record.table.red_fives else PLAIN_FACES
 
     def un(self, given: dict[str, str]) -> None:
         for seat, name in enumerate(self.record.names):  # it comes again when a player reconnects
@@ -179,6 +188,7 @@ class _Reader:
     def pay(self, given: dict[str, str]) -> None:
         changes = given.get("sc", "").split(",")[1 : 2 * SEATS : 2]
         pay(self.round, points_of(changes, HUNDRED) if changes else None)
+        self.record.may_go_on = "owari" not in given
 
 
 def _name(escaped: str) -> str:

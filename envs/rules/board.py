@@ -95,8 +95,6 @@ BOARD = np.dtype(
         ("double_riichi", np.int8),
         ("liable", np.int8, SEATS),  # who pays for a seat's dragons or winds, or NOBODY
         ("throws_drawn", np.bool_),  # of two equal tiles; only a record may say otherwise
-        ("red_fives", np.bool_),
-        ("mahjong_soul", np.bool_),
         ("goes_on", np.bool_),  # the next round is dealt as soon as this one ends
         ("logged", np.int16),  # the rounds that were played at this table before this one
         ("seed", np.uint64),  # of the walls of the rounds to come

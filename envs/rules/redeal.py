@@ -10,6 +10,7 @@ from envs.rules.kernel_game import KernelGame
 from envs.rules.riichi.game import RiichiGame, start_of
 from envs.rules.riichi.walls import DEALT, FIRST_INDICATOR, completed
 from envs.rules.shared.description import OWN_WALL
+from envs.table_rules import table_of
 from envs.tiles import COPIES, KINDS, MAX_HAND, NO_TILE, RED, SEATS, TILES
 
 
@@ -49,13 +50,14 @@ def redealt(view: View, seeds: np.ndarray, game: Game | None = None) -> Game:
         int(details["dealer"]), int(details["wind"]), int(details["honba"]), max(sticks, 0), scores
     )
     kept, faces = [*DEALT[(seat - start.dealer) % SEATS], FIRST_INDICATOR], np.full(TILES, NO_TILE)
-    indicator = int(details["indicators"][0])
+    indicator, table = int(details["indicators"][0]), table_of(details)
     faces[kept] = (
         *own,
         KINDS_OF.index(indicator, RED)
-        if own.count(indicator) == COPIES - 1 and indicator in KINDS_OF[RED:]
+        if table.red_fives and own.count(indicator) == COPIES - 1 and indicator in KINDS_OF[RED:]
         else indicator,
     )
-    game.starts[:] = start_of(start)
-    game.start(tables, game.starts, seeds, _shuffled_around(completed(faces, True), kept, seeds))
+    game.starts[:] = start_of(start, table)
+    walls = _shuffled_around(completed(faces, table.red_fives), kept, seeds)
+    game.start(tables, game.starts, seeds, walls)
     return game

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from envs.game import ROUND, Outcome
+from envs.records.inference import is_whole_match
 from envs.records.record import Record
-from envs.records.replay import Replayed
 from envs.records.riichi_shared import final_scores, summary_of
 from envs.rules import MJAI_RULES
-from envs.tiles import SEATS
 from lsac.arena.standings import described, standing_figures, standings_of
 from lsac.play.workers import INLINE, Workers
 from lsac.records.reading import Reading
@@ -39,14 +38,6 @@ class RecordedStyle:
         return "\n".join([head, *rows, str(self.reading)])
 
 
-def _is_whole(game: Replayed) -> bool:
-    first, last = game.rounds[0], game.rounds[-1]
-    if game.faults or not last.change or (first.wind, first.dealer, first.honba) != (0, 0, 0):
-        return False
-    has_reached_the_end = (last.wind, last.dealer) >= (game.record.options.last_wind, SEATS - 1)
-    return has_reached_the_end or min(final_scores(last)) < 0
-
-
 def _standings(
     player: str | None, reading: Reading, records: Iterator[Record]
 ) -> tuple[list[np.ndarray], set[str]]:
@@ -58,7 +49,7 @@ def _standings(
                 np.zeros(1), np.array([final_scores(rounds[-1])]), np.zeros(1), summaries
             )
             found.append(standings_of(outcome, np.array([seats_of(game.record, player)])))
-            found[-1]["places"] *= _is_whole(game)
+            found[-1]["places"] *= is_whole_match(game)
     return found, selection.names
 
 

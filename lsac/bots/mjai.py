@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from agents.base import Agent
 from envs.moves import DECLARES, DRAWS, IS_DEALT, MAKES_KONG, THROWS
+from envs.records.inference import infer_match_rules
 from envs.records.json_text import json_values
 from envs.records.mjai import Event, EventReader, type_of
 from envs.records.mjai_writing import EventWriter, line_of
@@ -92,6 +93,9 @@ class MjaiBot:
         self.listener.hear(event)
         if rounds and len(rounds[-1].moves) > MOST_MOVES:
             raise RecordError("it makes the round longer than any can be")
+        if len(rounds) > before[0]:
+            latest = [turned(played, -self.listener.first_seat) for played in rounds[-2:]]
+            infer_match_rules(self.listener.record, latest)
         self.decided = NOTHING
         if rounds and before == (len(rounds), len(rounds[-1].moves) - 1):
             verb = rounds[-1].moves[-1][0]
@@ -116,7 +120,7 @@ class MjaiBot:
         seat = shown.pop() if len(shown) == 1 else self.seat
         assert seat is not None
         as_ours, own = turned(played, -first_seat), (seat - first_seat) % SEATS
-        view = riichi_view(as_ours, len(record.rounds) - 1, record.options, own)
+        view = riichi_view(as_ours, len(record.rounds) - 1, record.table, own)
         if view is None:
             return NOTHING
         writer = EventWriter(replace(played, change=None), seat)

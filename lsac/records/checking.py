@@ -12,8 +12,9 @@ from envs.errors import unknown
 from envs.moves import INDICATES, IS_DEALT, Round
 from envs.records.formats import WRITERS, games_in
 from envs.records.hidden_dora import lacks_under_dora
-from envs.records.record import Record
-from envs.records.replay import Replayed, replay
+from envs.records.record import Record, Replayed
+from envs.records.replay import replay
+from envs.records.table_words import in_words
 from envs.rules import MJAI_RULES
 from lsac.play.workers import INLINE, Workers
 from lsac.records.reading import MOST_SHOWN, Reading, named, place_of
@@ -21,12 +22,6 @@ from lsac.system.files import write_text
 
 SPELLINGS = {"mjlog": "tenhou-xml", "xml": "tenhou-xml", "json": "tenhou-json"}
 UNFIT = re.compile(r'[\x00-\x1f<>:"\\|?*]')  # in a file's name; a database may name its rows so
-OPTIONS = {
-    "red_fives": "whether it has red fives",
-    "open_simples": "whether all simples may be open",
-    "last_wind": "that it is an East-only match",
-    "mahjong_soul": "that it is played by Mahjong Soul's rules",
-}
 SUFFIXES = re.compile(r"(\.(gz|bz2|xz|tar|zip|xml|mjlog|json|jsonl|mjson|txt))+$", re.IGNORECASE)
 
 
@@ -80,9 +75,9 @@ def _facts(played: Round) -> tuple[Any, ...]:
 def _losses(game: Record, again: Replayed, name: str) -> Iterator[str]:
     """What a format has not kept of a played game, found by replaying what was written."""
     yield from (f"the record does not say {gap}" for gap in game.gaps)
-    for option, words in OPTIONS.items():
-        if getattr(game.options, option) != getattr(again.record.options, option):
-            yield f"{name} cannot hold {words}"
+    for rule in game.table._fields:
+        if getattr(game.table, rule) != getattr(again.record.table, rule):
+            yield f"{name} does not keep a rule of the table: {in_words(game.table, rule)}"
     if game.first_seat != again.record.first_seat:
         yield f"{name} numbers the seats from the first dealer, who was seat {game.first_seat}"
     faulty = dict(again.faults)

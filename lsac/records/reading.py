@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from envs.errors import LsacError
-from envs.records.record import Record
-from envs.records.replay import TABLES, Replayed, RoundWatcher, Watcher, replay
+from envs.records.record import Record, Replayed
+from envs.records.replay import TABLES, RoundWatcher, Watcher, replay
 from envs.records.sources import Piece, Refusal, files_in, pieces_of, read_piece
 from lsac.output.progress import progress_bar
 from lsac.play.workers import INLINE, Workers

@@ -14,6 +14,7 @@ from envs.records import mjai_writing, saved
 from envs.records.record import Record
 from envs.rules import RULES
 from envs.rules.riichi.game import RiichiGame
+from envs.table_rules import table_of
 from lsac.system.files import write_text
 
 PATTERN = "game-*"
@@ -44,7 +45,7 @@ class Recorder:
                 self.rules, [self.names[place] for place in seating[table].tolist()], []
             )
             if isinstance(game, RiichiGame):
-                record.rounds = game.rounds_of(table)
+                record.rounds, record.table = game.rounds_of(table), table_of(game.boards[table])
                 texts.append(mjai_writing.write(record))
             else:
                 record.rounds = [Round(wind=int(winds[table]), change=payoffs[table].tolist())]

@@ -15,8 +15,7 @@ from agents.torch_habits import copy_of
 from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError
 from envs.rules import RULES
-from envs.rules.riichi.game import start_of
-from envs.rules.riichi.match import START
+from envs.rules.riichi.game import restored_standings, start_of, stored_standings
 from envs.tiles import SEATS
 from lsac.roster.loading import load_guide
 from lsac.runs.recipe import Recipe
@@ -60,13 +59,14 @@ class Played(Stage):
         return self.learner.objectives()
 
     def state(self) -> Tensors:
-        starts = {} if self.starts is None else {"starts": torch.tensor(self.starts.view(np.uint8))}
-        return super().state() | starts
+        if self.starts is None:
+            return super().state()
+        return super().state() | {"starts": torch.tensor(stored_standings(self.starts))}
 
     def restore(self, tensors: Tensors, snapshots: int) -> None:
         super().restore(tensors, snapshots)
         if self.starts is not None:
-            self.starts = tensors["starts"].numpy().view(START)
+            self.starts = restored_standings(self.starts, tensors["starts"].numpy())
 
     def collect(self, count: int, progress: Progress, rng: np.random.Generator) -> list[Experience]:
         """In one part for each worker."""

@@ -13,6 +13,7 @@ import pytest
 from agents.base import pick
 from agents.efficiency import EfficiencyGuide
 from envs.deals import Stream, deal_seeds
+from envs.details import DETAILS
 from envs.features import ENCODERS
 from envs.rules import make_game
 
@@ -20,6 +21,12 @@ RECORDED = Path(__file__).with_name("playthroughs.json")
 GAMES = {"rlcard": 40, "standard": 40, "popular": 40, "mcr": 60, "riichi": 12}
 FEATURES = "planes-oracle", "lookahead-oracle"
 RIICHI_FEATURES = "suphx", "gao-86", "gao-56-dora"
+# The fields that a view's details had then, in their order.
+FIRST_DETAILS = [
+    *("scores", "round", "honba", "sticks", "rules", "dealer", "wind", "last_wind", "open_simples"),
+    *("drawn", "reds", "melded_reds", "riichi", "indicators", "meld_shapes", "meld_kinds"),
+    *("meld_times", "gains", "gain_times", "river_length", "river", "river_seats", "river_marks"),
+]
 
 
 def playthrough(rules):
@@ -29,7 +36,8 @@ def playthrough(rules):
     encoders = {n: ENCODERS[n](rules) for n in FEATURES + RIICHI_FEATURES * (rules == "riichi")}
 
     def note(name, array):
-        for field in array.dtype.names or [None]:  # field by field, to leave out the padding
+        fields = FIRST_DETAILS if array.dtype == DETAILS else array.dtype.names
+        for field in fields or [None]:  # field by field, to leave out the padding
             column = array if field is None else array[field]
             digests.setdefault(name, hashlib.sha256()).update(column.tobytes())
 

@@ -8,29 +8,51 @@ from envs.deals import make_walls
 from envs.distance import distance_table
 from envs.errors import LsacError
 from envs.game import ROUND, Hidden, Outcome, coming_from, outcome_of
-from envs.moves import NO_ACTION, STARTING_POINTS, Options, Round
+from envs.moves import NO_ACTION, Round
 from envs.rules.board_game import BoardGame
 from envs.rules.riichi import match, unseen
 from envs.rules.riichi.log import LOG, round_in
 from envs.rules.riichi.match import START, Tables
 from envs.rules.riichi.walls import with_red_fives
 from envs.rules.rule_set import RuleSet
+from envs.table_rules import TENHOU, TableRules
 from envs.tiles import KIND_OF, NOBODY, SEATS
 
 MORE_LOGS = 8  # rounds, for each table, whenever one runs out of room
-FIRST_ROUND, LIVE_OPTIONS = Round(scores=[STARTING_POINTS] * SEATS), Options()
+# What a checkpoint keeps of a START, and where: the standing. The table's rules are its run's.
+STORED = np.dtype(
+    {
+        "names": ["dealer", "wind", "honba", "sticks", "scores"],
+        "formats": [np.int16, np.int16, np.int16, np.int16, (np.int32, SEATS)],
+        "itemsize": 40,
+    }
+)
 
 
 def start_of(
-    standing: Round = FIRST_ROUND,
-    options: Options = LIVE_OPTIONS,
+    standing: Round | None = None,
+    table: TableRules = TENHOU,
     number: int = 0,
     goes_on: bool = False,
 ) -> np.ndarray:
     """(1,) START: a round after `number` others. With `goes_on`, the rest of its match follows."""
+    standing = standing or Round(scores=[table.start_points] * SEATS)
     counters = standing.dealer, standing.wind, standing.honba, standing.sticks
-    rules = options.last_wind, options.red_fives, options.open_simples, options.mahjong_soul
-    return np.array([(*counters, standing.scores, number, *rules, goes_on, 0)], START)
+    return np.array([(*table, *counters, standing.scores, number, goes_on, 0)], START)
+
+
+def stored_standings(starts: np.ndarray) -> np.ndarray:
+    """The standings of START records, as bytes."""
+    stored = np.zeros(len(starts), STORED)
+    stored[:] = starts[list(STORED.names or ())]
+    return stored.view(np.uint8)
+
+
+def restored_standings(starts: np.ndarray, stored: np.ndarray) -> np.ndarray:
+    """START records like the first of `starts`, with the standings of `stored_standings`."""
+    restored = starts[:1].repeat(len(stored) // STORED.itemsize)
+    restored[list(STORED.names or ())] = stored.view(STORED)
+    return restored
 
 
 class RiichiGame(BoardGame):

@@ -100,6 +100,8 @@ def is_first_go_around(board: Board) -> bool:
 @kernel
 def pending_abort(board: Board) -> int:
     """Why the round ends unless the last discard is won on, or GOES_ON."""
+    if not board.abortive_draws:
+        return GOES_ON
     river, riichi, kongs = board.river, board.riichi, board.kongs
     if board.river_length == SEATS and _total(board.meld_count) == 0:
         is_wind = WIND_KINDS >> river[0] & 1 != 0
@@ -227,11 +229,12 @@ def _allow_after_draw(distances: np.ndarray, board: Board, seat: int) -> None:
     while kongs:
         legal[OWN_GONG + lowest_bit(kongs)] = True
         kongs = without_lowest(kongs)
-    if board.scores[seat] >= DEPOSIT and board.wall_left >= SEATS and is_concealed(board, seat):
+    can_stake = board.scores[seat] >= DEPOSIT or board.riichi_in_debt
+    if can_stake and board.wall_left >= SEATS and is_concealed(board, seat):
         legal[RIICHI] = _can_be_ready(
             distances, layers_of(board.hands[seat]), board.meld_count[seat] * 1
         )
-    if is_first_go_around(board):
+    if board.abortive_draws and is_first_go_around(board):
         legal[ABORT] = count_bits(board.held[seat] & ORPHANS) >= ORPHANS_TO_ABORT
 
 

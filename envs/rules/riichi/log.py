@@ -61,7 +61,7 @@ def _yaku_of(log: Log, seat: int) -> dict[int, int]:
         return yaku
     # Tenhou lists the dora underneath for any riichi, even if there are none.
     dora = enumerate(log["dora"][seat].tolist(), DORA)
-    shown = UNDER_DORA if log["riichi"][seat] else None
+    shown = UNDER_DORA if log["riichi"][seat] and log["under_count"] else None
     return yaku | {number: count for number, count in dora if count or number == shown}
 
 

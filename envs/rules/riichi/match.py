@@ -1,31 +1,30 @@
 """Tables of Riichi: starting them, playing them from round to round, and copying them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import also_compiled, copy_bytes, kernel, subroutine
+from envs.compiled import copy_bytes, kernel, subroutine
 from envs.moves import DEPOSIT, NO_ACTION
-from envs.rules.board import BOARD_BYTES, Board
+from envs.rules.board import BOARD_BYTES
 from envs.rules.riichi.legal import RIVER_MANGAN
-from envs.rules.riichi.log import HEAD_BYTES, LOG, Log
+from envs.rules.riichi.log import HEAD_BYTES, LOG
 from envs.rules.riichi.turns import deal, play
 from envs.rules.riichi.walls import shuffle_wall
+from envs.table_rules import TABLE_BYTES, TABLE_FIELDS, goes_on_after, leader_of
 from envs.tiles import NOBODY, SEATS, TILES
 
-TARGET = 30_000  # a match goes on into the next wind until somebody has this
 MOST_ROUNDS = 100  # a match that a dealer could prolong for ever ends here
 LOG_BYTES, BLANK_HEAD = LOG.itemsize, np.zeros(HEAD_BYTES, np.int8)
 
-Start = Any  # one START record
-# How a round begins: the standing, the options of the match, and how the table is to go on.
+# How a round begins: the table's rules, the standing, and how the table is to go on.
 START = np.dtype(
     [
+        *TABLE_FIELDS,
         *((name, np.int16) for name in ("dealer", "wind", "honba", "sticks")),
         ("scores", np.int32, SEATS),
         ("round", np.int16),  # how many were played before it
-        ("last_wind", np.int8),
-        *((name, np.bool_) for name in ("red_fives", "open_simples", "mahjong_soul", "goes_on")),
+        ("goes_on", np.bool_),
         ("seed", np.uint64),
     ],
     align=True,
@@ -43,11 +42,12 @@ class Tables(NamedTuple):
 
 
 @subroutine
-def _begin(state: Tables, table: int, start: Start, logged: int, wall: np.ndarray) -> None:
-    """Deal a round. Unless `wall` has its tiles, the wall comes from the start's seed."""
+def _begin(state: Tables, table: int, starts: np.ndarray, logged: int, wall: np.ndarray) -> None:
+    """Deal the first of `starts`. Unless `wall` has its tiles, the wall comes from its seed."""
     copy_bytes(state.boards[table:], state.blank, BOARD_BYTES)
+    copy_bytes(state.boards[table:], starts, TABLE_BYTES)
     copy_bytes(state.logs[table, logged:], BLANK_HEAD, HEAD_BYTES)
-    board, log = state.boards[table], state.logs[table, logged]
+    board, log, start = state.boards[table], state.logs[table, logged], starts[0]
     board.dealer = log.dealer = start.dealer
     board.wind = log.wind = start.wind
     board.honba = log.honba = start.honba
@@ -55,9 +55,7 @@ def _begin(state: Tables, table: int, start: Start, logged: int, wall: np.ndarra
     for seat in range(SEATS):
         board.scores[seat] = log.scores[seat] = start.scores[seat]
     board.round, board.logged, board.seed = start.round, logged, start.seed
-    board.last_wind, board.goes_on = start.last_wind, start.goes_on
-    board.red_fives, board.open_simples = start.red_fives, start.open_simples
-    board.mahjong_soul = start.mahjong_soul
+    board.goes_on = start.goes_on
     if len(wall):
         copy_bytes(board.wall, wall, TILES)
     else:
@@ -66,59 +64,38 @@ def _begin(state: Tables, table: int, start: Start, logged: int, wall: np.ndarra
     deal(state.distances, board, log)
 
 
-@also_compiled
-def leader_of(scores: Any) -> int:
-    """Of equal scores, the seat nearer the first dealer is ahead."""
-    leader = 0
-    for seat in range(1, SEATS):
-        leader = seat if scores[seat] > scores[leader] else leader
-    return leader
-
-
 @kernel
-def goes_on_after(scores: Any, number: int, last: int, dealer_stays: bool, aborted: bool) -> bool:
-    """Whether a match goes on after its round `number`, where `last` is the last regular one."""
-    leader = leader_of(scores)
-    is_decided = number >= last and scores[leader] >= TARGET and not aborted
-    if is_decided and (not dealer_stays or leader == number % SEATS):
-        return False
-    is_bankrupt = min(scores[0], scores[1], scores[2], scores[3]) < 0
-    return not is_bankrupt and (dealer_stays or number < last + SEATS)
-
-
-@kernel
-def _standing_after(board: Board, log: Log, start: Start) -> bool:
-    """Write how the next round would start. Returns whether there is one."""
+def _standing_after(state: Tables, table: int, starts: np.ndarray) -> bool:
+    """Write the next round's start as the first of `starts`. Returns whether there is one."""
+    copy_bytes(starts, state.boards[table:], TABLE_BYTES)
+    board, start = state.boards[table], starts[0]
+    log = state.logs[table, board.logged]
     dealer, aborted = board.dealer * 1, log.drawn_by > RIVER_MANGAN
     stays = aborted or log.won[dealer] != 0 or log.ready[dealer] != 0
     paid_out = 0
     for seat in range(SEATS):
         start.scores[seat] = log.scores[seat] + log.change[seat]
         paid_out += log.change[seat]
-    number, last = board.wind * SEATS + dealer, (board.last_wind + 1) * SEATS - 1
+    number = board.wind * SEATS + dealer
     start.wind, start.dealer = divmod(number + (not stays), SEATS)
     start.honba = (log.honba + 1) * (stays or log.drawn_by != 0)
     start.sticks, start.round = log.sticks - paid_out // DEPOSIT, board.round + 1
-    start.last_wind, start.goes_on, start.seed = board.last_wind, board.goes_on, board.seed
-    start.red_fives, start.open_simples = board.red_fives, board.open_simples
-    start.mahjong_soul = board.mahjong_soul
-    goes_on = goes_on_after(start.scores, number, last, stays, aborted)
+    start.goes_on, start.seed = board.goes_on, board.seed
+    goes_on = goes_on_after(board, start.scores, number, stays, aborted)
     return goes_on and board.logged + 1 < MOST_ROUNDS
 
 
 @kernel
 def has_next_round(state: Tables, table: int) -> bool:
     """At a table whose round is over. The next one's start is then in `state.start`."""
-    board = state.boards[table]
-    return _standing_after(board, state.logs[table, board.logged], state.start[0])
+    return _standing_after(state, table, state.start)
 
 
 @kernel
 def next_starts(state: Tables, starts: np.ndarray, goes_on: np.ndarray) -> None:
     """For each table, whose round must be over: the next one's start, and whether there is one."""
     for table in range(len(starts)):
-        board = state.boards[table]
-        goes_on[table] = _standing_after(board, state.logs[table, board.logged], starts[table])
+        goes_on[table] = _standing_after(state, table, starts[table:])
 
 
 @subroutine
@@ -126,7 +103,7 @@ def _go_on(state: Tables, table: int) -> None:
     """After a round: deal the next, or end the match. Its leader takes the deposits left over."""
     board, start = state.boards[table], state.start[0]
     if has_next_round(state, table):
-        _begin(state, table, start, board.logged + 1, board.wall[:0])
+        _begin(state, table, state.start, board.logged + 1, board.wall[:0])
         return
     board.winner = leader_of(start.scores)
     start.scores[board.winner] += DEPOSIT * start.sticks
@@ -138,7 +115,7 @@ def _go_on(state: Tables, table: int) -> None:
 def begin(state: Tables, tables: np.ndarray, starts: np.ndarray, walls: np.ndarray) -> None:
     """Start games. walls: (n, 136) faces, or (n, 0) to shuffle them from the starts' seeds."""
     for row, table in enumerate(tables):
-        _begin(state, table, starts[row], 0, walls[row])
+        _begin(state, table, starts[row:], 0, walls[row])
 
 
 @kernel

@@ -15,8 +15,8 @@ from envs.compiled import compiled, kernel
 from envs.details import NOT_DECLARED
 from envs.game import View
 from envs.moves import DEPOSIT
-from envs.rules.riichi.match import goes_on_after
 from envs.rules.scoring.han import owed, owed_for_counters
+from envs.table_rules import TENHOU, Rules, TableRules, goes_on_after, rounds_after, table_of
 from envs.tiles import NO_TILE, SEATS
 
 SPREAD, GROWTH = 6300.0, 0.4  # the distribution's scale is SPREAD * (rounds left) ** GROWTH
@@ -100,15 +100,19 @@ class Standing(NamedTuple):
         return _for_all(scores.reshape(-1, SEATS), left.ravel(), slopes).reshape(scores.shape)
 
 
+def _standing(rules: Rules, rounds: np.ndarray, goes_on: np.ndarray | bool) -> Standing:
+    left = 1 + rounds_after(rules, rounds["wind"] * SEATS + rounds["dealer"])
+    return Standing(rounds["scores"], left * goes_on)
+
+
 def standing_at(starts: np.ndarray, goes_on: np.ndarray | bool = True) -> Standing:
-    """Of START or ROUND records of East-South matches. It is final unless it `goes_on`."""
-    left = np.maximum(1, 2 * SEATS - starts["wind"] * SEATS - starts["dealer"])
-    return Standing(starts["scores"], left * goes_on)
+    """Of START records. It is final unless it `goes_on`."""
+    return _standing(starts.view(np.recarray), starts, goes_on)
 
 
-def standings_around(rounds: np.ndarray) -> tuple[Standing, Standing]:
+def standings_around(rounds: np.ndarray, table: TableRules = TENHOU) -> tuple[Standing, Standing]:
     """Before and after each round of whole matches, as `Outcome.rounds` has them."""
-    before = standing_at(rounds, rounds["played"])
+    before = _standing(table, rounds, rounds["played"])
     left = np.pad(before.left[:, 1:], ((0, 0), (0, 1)))
     return before, Standing(rounds["scores"] + rounds["change"], left)
 
@@ -120,7 +124,7 @@ class Stakes(NamedTuple):
     seat: int
     dealer: int
     number: int  # of the round, from 0
-    last: int  # the number of the last regular round
+    table: TableRules
     honba: int
     deposits: int  # in points
     rank: float  # as predicted at the round's start
@@ -139,20 +143,20 @@ def _at_start(view: View, row: int, seat: int) -> int:
 def stakes_of(view: View, row: int, seat: int) -> Stakes:
     """Of any seat at the viewer's table."""
     details = view.details[row]
-    number, last = details.wind * SEATS + details.dealer, (details.last_wind + 1) * SEATS - 1
+    number = details.wind * SEATS + details.dealer
     start = (
         _at_start(view, row, 0),
         _at_start(view, row, 1),
         _at_start(view, row, 2),
         _at_start(view, row, 3),
     )
-    left = max(1, last + 1 - number)
+    left = 1 + rounds_after(details, number)
     return Stakes(
         as_scores(details.scores),
         seat,
         details.dealer * 1,
         number,
-        last,
+        table_of(details),
         details.honba * 1,
         DEPOSIT * details.sticks,
         predicted_rank(start, seat, left),
@@ -163,8 +167,8 @@ def stakes_of(view: View, row: int, seat: int) -> Stakes:
 @kernel
 def worth_of(stakes: Stakes, scores: Scores, dealer_stays: bool) -> float:
     """Of a round that ends with these scores: `Standing.points_gained` for the viewer."""
-    goes_on = goes_on_after(scores, stakes.number, stakes.last, dealer_stays, False)
-    left = max(1, stakes.last + dealer_stays - stakes.number) * goes_on
+    goes_on = goes_on_after(stakes.table, scores, stakes.number, dealer_stays, False)
+    left = max(1, rounds_after(stakes.table, stakes.number) + dealer_stays) * goes_on
     return (stakes.rank - predicted_rank(scores, stakes.seat, left)) / stakes.slope
 
 
@@ -175,9 +179,8 @@ def _paid(stakes: Stakes, base: int, winner: int, source: int, payer: int) -> in
 
 
 @kernel
-def worth_of_win(stakes: Stakes, base: int, winner: int, source: int) -> float:
-    """To the viewer, of any seat's win with so many base points. A self-drawn one is its own
-    `source`."""
+def scores_after(stakes: Stakes, base: int, winner: int, source: int) -> Scores:
+    """After any seat's win with so many base points. A self-drawn one is its own `source`."""
     paid = (
         _paid(stakes, base, winner, source, 0),
         _paid(stakes, base, winner, source, 1),
@@ -185,10 +188,15 @@ def worth_of_win(stakes: Stakes, base: int, winner: int, source: int) -> float:
         _paid(stakes, base, winner, source, 3),
     )
     now, gain = stakes.scores, paid[0] + paid[1] + paid[2] + paid[3] + stakes.deposits
-    after = (
+    return (
         now[0] - paid[0] + gain * (winner == 0),
         now[1] - paid[1] + gain * (winner == 1),
         now[2] - paid[2] + gain * (winner == 2),
         now[3] - paid[3] + gain * (winner == 3),
     )
-    return worth_of(stakes, after, winner == stakes.dealer)
+
+
+@kernel
+def worth_of_win(stakes: Stakes, base: int, winner: int, source: int) -> float:
+    """What such a win is worth to the viewer."""
+    return worth_of(stakes, scores_after(stakes, base, winner, source), winner == stakes.dealer)

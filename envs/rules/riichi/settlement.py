@@ -44,7 +44,7 @@ def _count_dora(board: Board, log: Log, seat: int) -> int:
     for place in range(MOST_INDICATORS):
         if board.indicators[place] != NO_TILE:
             plain += _copies(board, seat, DORA_AFTER[board.indicators[place]])
-            if is_locked(board, seat):
+            if board.ura_dora and is_locked(board, seat):
                 face = log.under[place] = board.wall[FIRST_INDICATOR - 2 * place - 1]
                 under += _copies(board, seat, DORA_AFTER[KIND_OF[face]])
                 log.under_count = place + 1
@@ -68,7 +68,8 @@ def _liable_points(board: Board, seat: int, score: Score, base: int) -> int:
 def _pay_win(board: Board, log: Log, seat: int, is_first: bool) -> None:
     """Of several winners, the first after the discarder has the counters and the deposits."""
     score, dora = score_at(board, seat), _count_dora(board, log, seat)
-    base, source, dealer = base_points(score, dora), board.active * 1, board.dealer * 1
+    base = base_points(score, dora, board.rounded_mangan)
+    source, dealer = board.active * 1, board.dealer * 1
     log.yaku[seat], log.fu[seat], log.base[seat] = score.yaku, score.fu, base
     log.han[seat] = score.han + dora * (score.yaku & ALL_YAKUMAN == 0)
     log.won[seat], log.dealt_in[source], log.source = True, source != seat, source
@@ -100,7 +101,7 @@ def _pay_at_empty_wall(distances: np.ndarray, board: Board, log: Log) -> None:
             waits_of(distances, layers_of(board.hands[seat]), board.meld_count[seat] * 1) != 0
         )
         ready += log.ready[seat]
-        if board.thrown[seat] & ~ORPHANS == 0 and not spoilt >> seat & 1:
+        if board.river_mangan and board.thrown[seat] & ~ORPHANS == 0 and not spoilt >> seat & 1:
             log.drawn_by = RIVER_MANGAN
             for payer in range(SEATS):
                 payment = owed(MANGAN, seat, seat, payer, board.dealer * 1)

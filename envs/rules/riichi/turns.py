@@ -67,8 +67,8 @@ ALL_SEATS = (1 << SEATS) - 1
 
 @subroutine
 def _turn_indicators(board: Board, log: Log, count: int) -> None:
-    """Until so many are face up."""
-    for place in range(min(count, MOST_INDICATORS)):
+    """Until so many are face up, or all that the table uses."""
+    for place in range(min(count, MOST_INDICATORS if board.kong_dora else 1)):
         if board.indicators[place] == NO_TILE:
             face = board.wall[FIRST_INDICATOR - 2 * place] * 1
             turn_indicator(board, face)
@@ -85,12 +85,12 @@ def _draw_next(distances: np.ndarray, board: Board, log: Log, seat: int) -> None
 
 @kernel
 def _replace(distances: np.ndarray, board: Board, log: Log, is_concealed: bool) -> None:
-    """Go on after a kong that was not robbed. A concealed kong's indicator is turned at once. An
-    open one's waits for the discard, or until the next kong has got this far."""
+    """Go on after a kong that was not robbed. A concealed kong's indicator is turned at once. On
+    Tenhou an open one's waits for the discard, or until the next kong has got this far."""
     board.one_shot = 0
     if is_concealed:  # its tile makes nobody furiten, even where thirteen orphans might rob it
         board.offer = NO_TILE
-    _turn_indicators(board, log, count_kongs(board) + is_concealed)
+    _turn_indicators(board, log, count_kongs(board) + (is_concealed or board.kong_dora_at_once))
     _draw_next(distances, board, log, board.active * 1)
 
 
@@ -157,7 +157,7 @@ def _declare_wins(distances: np.ndarray, board: Board, log: Log) -> None:
         if board.winners >> seat & 1:
             note(log, WINS, seat, NO_TILE, False)
     are_three = board.winners == ALL_SEATS ^ 1 << board.active
-    settle(distances, board, log, THREE_WINNERS * (are_three and not board.mahjong_soul))
+    settle(distances, board, log, THREE_WINNERS * (are_three and not board.three_winners))
 
 
 @kernel
@@ -167,7 +167,7 @@ def _after_discard(distances: np.ndarray, board: Board, log: Log) -> None:
     if board.riichi[thrower] == board.river_length - 1:
         stake(board, thrower)
         note(log, STAKES, thrower, NO_TILE, False)
-        board.one_shot |= 1 << thrower
+        board.one_shot |= board.ippatsu << thrower
     if board.best_claim != STAND:
         _make_claim(board, log)
         if board.replacing:

@@ -44,6 +44,7 @@ BASE_FU, CONCEALED_CLAIM_FU, SEVEN_PAIRS_FU, LEAST_OPEN_FU = 20, 10, 25, 30
 MANGAN, YAKUMAN_POINTS = 2000, 8000
 LIMITS = (MANGAN, 3000, 3000, 4000, 4000, 4000, 6000, 6000, YAKUMAN_POINTS)  # from 5 han to 13
 FIRST_LIMIT = 5
+NEARLY_MANGAN = 1920  # of 4 han and 30 fu
 PER_COUNTER = 100  # from each of three seats, for each repeat counter
 
 
@@ -111,14 +112,15 @@ def score_of(hand: Hand, open_simples: bool, double_yakuman: bool) -> Score:
 
 
 @also_compiled
-def base_points(score: Score, dora: int) -> int:
+def base_points(score: Score, dora: int, rounded_mangan: bool) -> int:
     """Of a hand with so many dora. Thirteen han of lesser yaku count as one yakuman."""
     if score.yaku & ALL_YAKUMAN:
         return score.han // YAKUMAN * YAKUMAN_POINTS
     han = score.han + dora
     if han >= FIRST_LIMIT:
         return LIMITS[min(han, YAKUMAN) - FIRST_LIMIT]
-    return min(score.fu << han + 2, MANGAN)
+    base = score.fu << han + 2
+    return MANGAN if base >= (NEARLY_MANGAN if rounded_mangan else MANGAN) else base
 
 
 @also_compiled

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from contextlib import suppress
 
 from envs.game import Game, View
-from envs.moves import ABORTS, NO_ACTION, STANDS, Options, action_of, among_legal
+from envs.moves import ABORTS, NO_ACTION, STANDS, action_of, among_legal
 from envs.records.json_text import json_values
 from envs.records.mjai import BARE, CLAIMS, Event, move_in, type_of
 from envs.records.mjai_writing import EventWriter, line_of, start_game
@@ -79,7 +79,7 @@ class MjaiGuest(Guest):
 
     def _start(self) -> None:
         names = [f"seat {seat}" for seat in range(SEATS)]
-        start = start_game(names, Options()) | {"id": self.seat}
+        start = start_game(names) | {"id": self.seat}
         self.writers, self.discard, self.round, self.is_playing = [], [], 1, True
         self.rounds_told = 0
         if self.process:

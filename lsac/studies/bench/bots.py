@@ -6,7 +6,6 @@ import time
 import numpy as np
 
 from envs.deals import Stream, deal_seeds
-from envs.moves import Options
 from envs.records.mjai_writing import EventWriter, line_of, start_game
 from envs.rules import PROTOCOLS, make_game
 from envs.rules.riichi.game import RiichiGame
@@ -32,7 +31,7 @@ def _messages(protocol: str, games: int) -> list[str]:
         return [f"{one}\n" for own in judge.transcripts.values() for one in own.requests[0]]
     events = []
     for table in range(games):
-        events.append(start_game([""] * SEATS, Options()) | {"id": 0})
+        events.append(start_game([""] * SEATS) | {"id": 0})
         events += [event for one in game.rounds_of(table) for event in EventWriter(one, 0).news()]
     return list(map(line_of, events))
 

@@ -11,6 +11,7 @@ from envs.features import ENCODERS
 from envs.features.full import FULL
 from envs.kind_sets import DORA_AFTER
 from envs.rules import RULES
+from envs.table_rules import TableRules
 
 
 def whole(cells, factor):
@@ -60,7 +61,7 @@ def check_details(cells, details, own, melds):
     assert all(np.array_equal(one[at], details[name][at]) for name, (one, at) in partly.items())
     assert np.array_equal(cells["dora"], np.bincount(DORA_AFTER[shown], minlength=34))
     others = {"river", "river_seats", "river_marks", "river_length", "indicators", "rules"}
-    assert {*found, *partly, *others} == {*details.dtype.names}
+    assert {*found, *partly, *others, *TableRules._fields} == {*details.dtype.names}
 
 
 @pytest.mark.parametrize("rules", RULES)

@@ -324,8 +324,8 @@ def test_tiles_under_the_indicators_that_are_not_shown_stay_unknown(name, han):
 
 def test_a_dora_indicator_that_is_not_shown_is_not_made_up():
     texts = (WRITERS["mjai"][0](record) for record in guided_matches()[0])
-    text = next(text for text in texts if '"dora"' in text)
-    (game,) = replayed(edited(text, lambda event: event["type"] != "dora" and event))
+    text = next(text for text in texts if text.count('"dora"') > 1)
+    (game,) = replayed(re.sub('{"type":"dora".*\n', "", text, count=1))
     assert "does not show a dora indicator" in game.faults[0][1]
 
 
@@ -368,7 +368,7 @@ def test_a_title_never_decides_against_the_rounds(title):
         document = json.loads(short("tenhou-json", number, None))
         document["rule"]["disp"] = title
         (game,) = replayed(json.dumps(document))
-        assert game.faults == [] and game.record.options.last_wind == 1
+        assert game.faults == [] and game.record.table.last_wind == 1
 
 
 def test_a_table_with_four_red_fives_is_refused_as_such():
@@ -376,9 +376,6 @@ def test_a_table_with_four_red_fives_is_refused_as_such():
 
 
 def test_a_conversion_says_what_its_format_cannot_hold():
-    assert (
-        "Mahjong Soul" in converted(case("english-nine-terminals/romaji.json"), "tenhou-xml")[1][0]
-    )
     text, (warning,) = converted(case("relative-seats/in.mjson"), "tenhou-json")
     assert '"name":["C","D","A","B"]' in text and "first dealer" in warning
     odd = case("mjai-no-deltas/in.mjson").replace("25000,25000]", "25050,24950]")

@@ -10,12 +10,13 @@ import numpy as np
 import pytest
 from games import NAMES, guided_matches, read_document, replayed, rows_equal
 
-from envs.moves import INDICATES, Options
+from envs.moves import INDICATES
 from envs.records import packing, sources
 from envs.records.formats import WRITERS
 from envs.records.record import RecordError
 from envs.records.replay import replay
 from envs.records.sources import Refusal, pieces_of, read_piece
+from envs.table_rules import TableRules
 
 
 def text_of(name, number=0):
@@ -48,10 +49,10 @@ def test_a_replayed_decision_is_the_live_one(name):
 
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_records_options_are_written_and_read(name):
-    record, options = guided_matches()[0][0], Options(open_simples=False, last_wind=0)
+    record, options = guided_matches()[0][0], TableRules(open_simples=False, last_wind=0)
     record = replace(record, rounds=[one for one in record.rounds if not one.wind])
     assert (
-        next(read_document(WRITERS[name][0](replace(record, options=options)).encode())).options
+        next(read_document(WRITERS[name][0](replace(record, table=options)).encode())).table
         == options
     )
 
@@ -90,7 +91,7 @@ def test_a_record_reads_the_same_however_it_was_saved(name, encoding):
             pretty(name).replace("\n", "\r\n").encode(encoding, "replace"),
         )
     )
-    assert (saved.rounds, saved.options) == (clean.rounds, clean.options)
+    assert (saved.rounds, saved.table) == (clean.rounds, clean.table)
 
 
 def test_formats_are_known_by_content_inside_any_packing(tmp_path):

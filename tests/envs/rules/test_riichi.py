@@ -9,13 +9,14 @@ from agents.guide import PriorityGuide
 from envs.distance import distances
 from envs.errors import LsacError
 from envs.game import Ending
-from envs.moves import DRAWS, EMPTY_WALL, FOUR_WINDS, INDICATES, IS_DEALT, Options, Round, Win
+from envs.moves import DRAWS, EMPTY_WALL, FOUR_WINDS, INDICATES, IS_DEALT, Round, Win
 from envs.records.riichi_shared import final_scores
 from envs.records.walls import riichi_wall
 from envs.rules import RULES, make_game
 from envs.rules.following import as_array
 from envs.rules.riichi.game import RiichiGame, start_of
 from envs.rules.riichi.own_draws import OwnDraws
+from envs.table_rules import TableRules
 from envs.tiles import KIND_OF, RED, parse_tiles
 from lsac import load_agent
 
@@ -38,7 +39,7 @@ def table(hands, draws, **options):
     ]
     game = make_game("riichi", 1)
     wall = riichi_wall(told, as_array(told.moves), options.get("red_fives", True))
-    game.start(FIRST, start_of(told, Options(**options)), walls=wall[None])
+    game.start(FIRST, start_of(told, TableRules(**options)), walls=wall[None])
     return game
 
 

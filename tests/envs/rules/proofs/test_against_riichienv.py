@@ -16,11 +16,12 @@ from winning_hands import ORPHANS, SUITS, kinds_in, winning_hand
 
 from agents.base import best_legal
 from agents.efficiency import EfficiencyGuide
-from envs.moves import INDICATES, KONGS_IT, MAKES_KONG, WINS, Options, Round
+from envs.moves import INDICATES, KONGS_IT, MAKES_KONG, WINS, Round
 from envs.rules import make_game
 from envs.rules.riichi.game import start_of
 from envs.rules.riichi.walls import COUNTS, DEALT, RED_FACES, completed
 from envs.rules.scoring.yaku import NAMES
+from envs.table_rules import TableRules
 from envs.tiles import (
     ABORT,
     CHOWS,
@@ -150,7 +151,7 @@ class Comparison:
         self.theirs = [RiichienvTable(options) for _ in range(size)]
         self.random, self.rng = random.Random(seed), np.random.default_rng(seed)
         self.styles = np.zeros((size, 4), np.int64)
-        self.game.start(np.arange(size), start_of(options=options), seeds(size, seed))
+        self.game.start(np.arange(size), start_of(table=options), seeds(size, seed))
         for table in range(size):
             self.deal(table)
 
@@ -213,7 +214,9 @@ def compare(matches, first_seed, options):
     return seen
 
 
-@pytest.mark.parametrize("options", [Options(), Options(last_wind=0, mahjong_soul=True)])
+@pytest.mark.parametrize(
+    "options", [TableRules(), TableRules(last_wind=0, mahjong_soul=True, three_winners=True)]
+)
 def test_a_sample_of_matches_agrees(options):
     seen = compare(100, 0, options)
     assert seen["kongs"] > 100 and seen["liability"] and seen["bankruptcy"]
@@ -222,7 +225,7 @@ def test_a_sample_of_matches_agrees(options):
 @pytest.mark.proof
 @pytest.mark.parametrize("first_seed", [100, 200])
 def test_half_of_20_000_matches_agrees_and_has_every_yaku_and_ending(first_seed):
-    seen = compare(10_000, first_seed, Options())
+    seen = compare(10_000, first_seed, TableRules())
     endings = [
         "fanpai",
         "nagashimangan",
@@ -238,5 +241,5 @@ def test_half_of_20_000_matches_agrees_and_has_every_yaku_and_ending(first_seed)
 
 @pytest.mark.proof
 def test_2000_matches_by_mahjong_souls_rules_agree():
-    seen = compare(2000, 300, Options(last_wind=0, mahjong_soul=True))
+    seen = compare(2000, 300, TableRules(last_wind=0, mahjong_soul=True, three_winners=True))
     assert seen["3 winners"] and seen["liability"]

@@ -130,7 +130,7 @@ def test_han_fu_and_points_are_those_of_the_mahjong_package(hands):
         if theirs.error or not ours.han:
             assert (theirs.error, ours.han) == ("no_yaku", 0), case
             continue
-        seat, base = winds[0], base_points(ours, 0)
+        seat, base = winds[0], base_points(ours, 0, False)
         source = seat if circumstances & how.SELF_DRAWN else (seat + 1) % 4
         points = sum(owed(base, seat, source, payer, 0) for payer in range(4))
         yaku = sum(1 << OUR_NUMBERS[one.yaku_id] for one in theirs.yaku)

@@ -60,7 +60,7 @@ def test_matches_go_on_and_end_as_real_ones_did(shared_data, every):
     for game in games_in(files_in([shared_data / "tenhou" / "houou"])[::every]):
         for played, real in zip(game.rounds, [*game.rounds[1:], None], strict=True):
             table = make_game("riichi", 1)
-            table.start(first, start_of(played, game.record.options))
+            table.start(first, start_of(played, game.record.table))
             ended_as(table, played)
             assert table.has_next_round(0) == bool(real)
             table.go_on(first)

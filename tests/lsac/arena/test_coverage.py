@@ -144,8 +144,9 @@ def test_a_share_of_independent_games(count, share):
     check(lambda rng: wilson(rng.binomial(count, share) / count, count), share)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("deals", [10, 30, 500])
+@pytest.mark.parametrize(
+    "deals", [30, *(pytest.param(deals, marks=pytest.mark.slow) for deals in (10, 500))]
+)
 def test_the_ratings_of_a_league(deals):
     edges, pairs = np.array([0.9, 0.3, 0.0, -1.2]), list(permutations(range(4), 2))
     expected = np.zeros((4, 4))

@@ -61,7 +61,8 @@ def cell():
     [
         "lsac",
         "nfsp",
-        *(pytest.param(one, marks=pytest.mark.slow) for one in ("literal", "rl-cnn", "dueling")),
+        "dueling",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("literal", "rl-cnn")),
     ],
 )
 def test_own_features_train_with_any_learner_that_can_read_their_shape(agent, halves):

@@ -143,7 +143,6 @@ def test_gaos_gru_plays_as_it_learns_and_remembers_only_the_present_round(games)
     assert not np.allclose(played(3)[0], learned[3], atol=1e-4)
 
 
-@pytest.mark.slow
 def test_imitation_that_is_stopped_and_resumed_ends_the_same_even_with_dropout(games, tmp_path):
     settings = QUICK | {"network.filters": 4, "network.dropout": 0.5}
     whole = lsac.train(

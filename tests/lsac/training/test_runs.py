@@ -64,7 +64,11 @@ def interrupted(agent, folder, settings=None, waves=1, resume=False):
 
 
 @pytest.mark.parametrize(
-    "agent", [pytest.param(name, marks=[pytest.mark.slow] * (name != "lsac")) for name in CASES]
+    "agent",
+    [
+        name if name in ("lsac", "dqn") else pytest.param(name, marks=pytest.mark.slow)
+        for name in CASES
+    ],
 )
 def test_a_run_stopped_after_every_wave_ends_as_one_never_stopped(agent, tmp_path):
     straight = train_tiny(agent, "straight", CASES[agent])
@@ -148,7 +152,6 @@ def test_a_run_leaves_its_recipe_metrics_curves_and_board():
     assert final_bytes(again) == final_bytes(run)
 
 
-@pytest.mark.slow
 def test_keep_best_ends_with_the_weights_that_measured_best():
     ruin = {
         "selfplay.keep_best": True,
@@ -269,7 +272,6 @@ def test_a_full_disk_leaves_the_last_good_checkpoint(tmp_path, monkeypatch):
     assert files_of(tmp_path / "run" / "checkpoints") == before
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 def test_ctrl_c_saves_and_says_how_to_go_on(tmp_path, root):
     command = [sys.executable, root / "train.py", "--agent", "dqn", "--run", "run"]

@@ -25,7 +25,7 @@ WRITERS: dict[str, tuple[Callable[[Record], str], str]] = {
 Game = Record | RecordError
 IS_A_PAGE = re.compile("<(!doctype html|html|head|body|title|h1)")
 SPOKEN_FOR: dict[str, Any] = {}  # begins the events of a game that has been refused already
-MOST_LISTS = 3  # within each other, around a game
+DEEPEST = 3  # lists or wrappers within each other, around a game
 
 
 def _attempt(read: Callable[..., Record], *parts: Any) -> Game:
@@ -37,24 +37,65 @@ def _attempt(read: Callable[..., Record], *parts: Any) -> Game:
     return record if record.rounds else RecordError(NO_ROUND)
 
 
+def _first_of(value: Any) -> dict[str, Any]:
+    """The object with which a list begins. It is empty for anything else."""
+    return value[0] if type(value) is list and value and type(value[0]) is dict else {}
+
+
+def _is_botzone_log(value: Any) -> bool:
+    return "output" in _first_of(value)
+
+
+def _is_mjai_log(value: Any) -> bool:
+    return "type" in _first_of(value) and mjai.type_of(value[0]) in mjai.OPENINGS
+
+
+def _is_document(value: Any) -> bool:
+    if type(value) is not dict:
+        return False
+    return saved.KEY in value or (type(value.get("log")) is list and not _is_mjai_log(value["log"]))
+
+
+def _wrapped(value: Any, depth: int = 0) -> Iterator[Any]:
+    """The games within some other program's JSON, such as a review's report or a server's reply."""
+    if _is_document(value) or _is_mjai_log(value):
+        yield value
+    elif type(value) is dict and _is_mjai_log(value.get("mjai_log")):
+        # Mortal's report names its player. It has the same game again, under `split_logs`.
+        start, *events = value["mjai_log"]
+        yield [start | {"id": value.get("player_id")}, *events]
+    elif type(value) in (dict, list) and depth < DEEPEST:
+        beside, parts = (value, value.values()) if type(value) is dict else ({}, value)
+        for part in parts:
+            if _is_botzone_log(part):
+                yield {"log": part, "players": beside.get("players")}
+            else:
+                yield from _wrapped(part, depth + 1)
+
+
 def _items(values: Iterable[Any], depth: int = 0) -> Iterator[Any]:
-    """A list of games, or of events, stands for its items. Botzone's log is one game."""
+    """A list of games, or of events, stands for its items, and a wrapper for its games."""
     for value in values:
-        if type(value) is not list or depth == MOST_LISTS:
+        if type(value) is dict and "type" not in value and not _is_document(value):
+            games = list(_wrapped(value))
+            yield from _items(games) if games else [value]
+        elif type(value) is not list or depth == DEEPEST:
             yield value
-        elif value and isinstance(value[0], dict) and "output" in value[0]:
+        elif _is_botzone_log(value):
             yield {"log": value}
         else:
             yield from _items(value, depth + 1)
 
 
 def _document(value: Any) -> Record:
-    if isinstance(value, dict) and saved.KEY in value:
-        return saved.read(value)
-    if not isinstance(value, dict) or not isinstance(value.get("log"), list):
+    if not _is_document(value):
         raise RecordError(UNKNOWN)
-    if value["log"] and isinstance(value["log"][0], dict):
+    if saved.KEY in value:
+        return saved.read(value)
+    if _first_of(value["log"]):
         return botzone.read_log(value["log"], value.get("players"))
+    if value["log"] and "qipai" in _first_of(value["log"][0]):
+        raise RecordError("it is in Majiang's format, which lsac does not read")
     return tenhou_json.read(value)
 
 
@@ -67,9 +108,7 @@ def _from_json(values: Iterable[Any]) -> Iterator[Game]:
         if events and is_event and value["type"] in mjai.WITHIN_A_GAME:  # for speed
             events.append(value)
             continue
-        is_document = isinstance(value, dict) and (
-            saved.KEY in value or isinstance(value.get("log"), list)
-        )
+        is_document = _is_document(value)
         is_event = is_event and not is_document
         kind = mjai.type_of(value) if is_event else ""
         if kind == "start_game" or is_document:
@@ -101,10 +140,14 @@ def _mjai_game(events: list[Any]) -> Iterator[Game]:
 
 
 def _from_links(text: str) -> Iterator[Game]:
-    """Transcripts often have a link for each round. Rounds that follow each other are one game."""
-    waiting: list[Game] = []  # a game that may go on, and the links after it that are broken
     for value in links.documents_in(text):
-        game = value if isinstance(value, RecordError) else _attempt(_document, value)
+        yield value if isinstance(value, RecordError) else _attempt(_document, value)
+
+
+def _joined(games: Iterable[Game]) -> Iterator[Game]:
+    """Tenhou's JSON often has a document for each round. Those that follow on are one game."""
+    waiting: list[Game] = []  # a game that may go on, and the documents after it that are broken
+    for game in games:
         if isinstance(game, Record):
             if waiting and isinstance(waiting[0], Record) and tenhou_json.join(waiting[0], game):
                 continue
@@ -150,7 +193,7 @@ def _games(data: bytes) -> Iterable[Game]:
 
 def games_in(data: bytes) -> Iterator[Game]:
     """For each game in an unpacked file: its record, or what is wrong. There is at least one."""
-    games = iter(_games(data))
+    games = _joined(_games(data))
     yield next(games, RecordError(NO_ROUND if data else "it is empty"))
     yield from games
 

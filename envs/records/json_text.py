@@ -1,8 +1,9 @@
-"""JSON values that follow one another in a text, with their keys in lower case."""
+"""JSON values that follow one another in a text, with their keys in lower snake case."""
 
 import json
 import re
 from collections.abc import Generator, Iterator
+from functools import lru_cache
 from typing import Any
 
 from envs.records.record import CUT_OFF, RecordError
@@ -11,8 +12,14 @@ BLOCK = 2**16
 MOST_BROKEN = 1000  # places in one text. Naming each takes a pass over all that is before it
 
 
+@lru_cache(1024)
+def _plain_key(key: str) -> str:
+    """`doraMarker` and `DORA_MARKER` are both `dora_marker`."""
+    return re.sub("(?<=[a-z])(?=[A-Z])", "_", key).lower()
+
+
 def _lower_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {key.lower(): value for key, value in pairs}
+    return {_plain_key(key): value for key, value in pairs}
 
 
 DECODER, LOWERING_DECODER = json.JSONDecoder(), json.JSONDecoder(object_pairs_hook=_lower_keys)

@@ -59,6 +59,7 @@ STATEMENTS: list[tuple[str, str, dict[str, Any]]] = [
     ("kuitan", "open_simples", TRUTHS),
 ]
 UNDER_KEYS = ("ura_markers", "uradora_markers", "ura_marker", "uradora_marker")
+OPENINGS = ("hello", "start_game", "start_kyoku")  # of a log
 WITHIN_A_GAME = ("tsumo", "dahai")
 NO_TSUMOGIRI = "which discards had just been drawn: of two equal tiles, the older is written"
 HIDDEN_MOVES = {(verb, seat, NO_TILE, 0) for verb in (IS_DEALT, DRAWS) for seat in range(SEATS)}
@@ -91,6 +92,11 @@ def _shown(name: Any) -> int:
 def type_of(event: Event) -> str:
     """An event's type, in lower case."""
     return str(event["type"]).strip().lower()
+
+
+def own_seat(start: Event) -> int | None:
+    """The seat to which a `start_game` was sent. Any other `id` may be the game's."""
+    return seat_of(start["id"]) if str(start.get("id")) in [*"0123"] else None
 
 
 def move_in(event: Event) -> Move | None:
@@ -243,4 +249,6 @@ def read(events: Sequence[Any]) -> Record:
     if "tsumogiri" not in next((one for one in events if type_of(one) == "dahai"), "tsumogiri"):
         record.gaps.append(NO_TSUMOGIRI)
     from_first_dealer(record, listener.first_seat)
+    if (seat := own_seat(events[0])) is not None:
+        record.viewer = (seat - record.first_seat) % SEATS
     return record

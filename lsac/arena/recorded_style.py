@@ -64,7 +64,7 @@ def style(
         games += own
         names |= seen if player and not games else set()
     if not games:
-        raise nothing_found(reading, player, names)
+        raise nothing_found(reading, player, names, "a finished round")
     standings = np.array(games)
     matches = int(standings["places"].any(axis=(1, 2)).sum())
     return RecordedStyle(player, matches, standing_figures(standings), reading)

@@ -49,6 +49,7 @@ class Result(Shown):
     mean_rank: float | None = None
     rank_ci95: tuple[float, float] | None = None
     stable_rank: float | None = None
+    stable_rank_ci95: tuple[float, float] | None = None
     rank_shares: list[float] | None = None
     win_rate: float | None = None
     deal_in_rate: float | None = None

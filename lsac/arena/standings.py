@@ -1,5 +1,6 @@
 """Ranks, and how rounds went, under rules whose games are whole matches."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -55,16 +56,30 @@ def _ratio(part: Any, whole: Any) -> float | None:
     return float(part / whole) if whole else None
 
 
+def stable_rank_of(places: np.ndarray) -> tuple[float | None, tuple[float, float] | None]:
+    """The dan at which places, (deals, 4), break even in Tenhou's expert room, and its interval.
+
+    The formula is Suphx's, Appendix C. It is a ratio of two sums, so the interval is Student's for
+    the ratio's logarithm, to the first order.
+    """
+    gains, losses = 5 * places[:, 0] + 2 * places[:, 1], places[:, -1]
+    if not losses.any():
+        return None, None
+    ratio = float(gains.sum() / losses.sum())
+    spread = mean_interval(gains / gains.mean() - losses / losses.mean()) if ratio else None
+    return ratio - 2, spread and (ratio * math.exp(spread[0]) - 2, ratio * math.exp(spread[1]) - 2)
+
+
 def standing_figures(standings: np.ndarray) -> dict[str, Any]:
     """The figures of standings, (deals, rotations), by name. Those without places have no rank."""
-    by_deal = rank_by_deal(standings[standings["places"].any(axis=(1, 2))])
-    places = standings["places"].sum(axis=(0, 1))
-    first, second, _, last = places.tolist()
+    ranked = standings[standings["places"].any(axis=(1, 2))]
+    by_deal, places = rank_by_deal(ranked), ranked["places"].sum(axis=(0, 1))
+    stable_rank, stable_rank_ci95 = stable_rank_of(ranked["places"].sum(axis=1))
     return {
         "mean_rank": _ratio(by_deal.sum(), len(by_deal)),
         "rank_ci95": mean_interval(by_deal),
-        # The dan at which these ranks break even in Tenhou's expert room: Suphx, Appendix C.
-        "stable_rank": (5 * first + 2 * second) / last - 2 if last else None,
+        "stable_rank": stable_rank,
+        "stable_rank_ci95": stable_rank_ci95,
         "rank_shares": (places / max(1, places.sum())).tolist(),
         **style_figures(standings),
     }
@@ -86,11 +101,14 @@ def described(figures: Mapping[str, Any]) -> dict[str, str]:
     """Those figures in words, by the label of their line."""
     lines = {}
     if figures.get("mean_rank"):
-        rank, dan = (
-            Estimate(figures["mean_rank"], figures["rank_ci95"], ".3f"),
-            figures["stable_rank"],
-        )
-        stable = "none, with no last place" if dan is None else f"{dan:.1f} dan"
+        rank = Estimate(figures["mean_rank"], figures["rank_ci95"], ".3f")
+        if figures["stable_rank"] is None:
+            stable = "none, with no last place"
+        elif figures["stable_rank_ci95"] is None:
+            stable = f"{figures['stable_rank']:.1f} dan, with no interval"
+        else:
+            dan = Estimate(figures["stable_rank"], figures["stable_rank_ci95"], ".1f")
+            stable = f"{cell_text(dan)} dan"
         shares = ", ".join(f"{share:.1%}" for share in figures["rank_shares"])
         lines["mean rank"] = f"{cell_text(rank)}; even is 2.5"
         lines["ranks"] = f"{shares}; stable rank {stable}"

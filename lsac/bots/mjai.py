@@ -7,10 +7,10 @@ from agents.base import Agent
 from envs.moves import DECLARES, DRAWS, IS_DEALT, MAKES_KONG, THROWS
 from envs.records.inference import infer_match_rules
 from envs.records.json_text import json_values
-from envs.records.mjai import Event, EventReader, type_of
+from envs.records.mjai import Event, EventReader, own_seat, type_of
 from envs.records.mjai_writing import EventWriter, line_of
 from envs.records.position import riichi_view
-from envs.records.record import RecordError, seat_of
+from envs.records.record import RecordError
 from envs.records.riichi_shared import turned
 from envs.tiles import NO_TILE, SEATS
 from lsac.bots.seat import Seat
@@ -83,8 +83,8 @@ class MjaiBot:
 
     def _start(self, event: Event) -> None:
         self.listener, self.player = EventReader(event, playing=True), Seat(self.agent)
-        has_id = str(event.get("id")) in [*"0123"]  # else it may be the game's, and not a seat
-        self.seat = seat_of(event["id"]) if has_id else self.given_seat
+        seat = own_seat(event)
+        self.seat = self.given_seat if seat is None else seat
         self.decided: Event | None = NOTHING  # about the latest move; None until it is asked for
 
     def _hear(self, event: Event) -> None:

@@ -31,8 +31,8 @@ def _count(reading: Reading, records: Iterator[Record]) -> None:
 
 
 def check(paths: Sequence[Path], workers: Workers = INLINE, quiet: bool = True) -> Reading:
-    """Replay every record."""
-    reading = Reading()
+    """Replay every record, copies included."""
+    reading = Reading(seen=None)
     list(reading.study(paths, None, _count, workers, quiet))
     return reading
 
@@ -123,7 +123,7 @@ def convert(
     name = SPELLINGS.get(name, name)
     if name not in WRITERS:
         raise unknown("format", to, WRITERS)
-    conversion, taken = Conversion(), set[Path]()
+    conversion, taken = Conversion(seen=None), set[Path]()
     batches = conversion.study(paths, MJAI_RULES.name, partial(_rewrite, name), workers, quiet)
     for place, text, notes in chain.from_iterable(batches):
         entries = conversion.warnings if text else conversion.refused

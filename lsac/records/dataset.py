@@ -86,7 +86,7 @@ def _replay_part(rules: str, player: str, reading: Reading, records: Iterator[Re
 def _build(
     folder: Path, paths: Sequence[Path], rules: str, player: str, workers: Workers, quiet: bool
 ) -> None:
-    reading, games, names = Reading(), list[tuple[int, int, int]](), set[str]()
+    reading, games, names = Reading(seen=None), list[tuple[int, int, int]](), set[str]()
     with (
         replacing(folder / DECISIONS_FILE) as decisions_path,
         decisions_path.open("wb") as decisions_file,
@@ -132,7 +132,7 @@ class Dataset:
                 say(f"Replaying {len(files):,} files into {self.folder}", quiet)
                 _build(self.folder, paths, rules, player, workers, quiet)
                 self._load()
-        self.reading = Reading(**json.loads((self.folder / REPORT_FILE).read_bytes()))
+        self.reading = Reading(**json.loads((self.folder / REPORT_FILE).read_bytes()), seen=None)
 
     def _load(self) -> bool:
         """Whether the cache is there, and whole."""

@@ -1,12 +1,16 @@
 """Records as a command reads them: in batches, on any workers. A bad file or game stops nothing."""
 
+import hashlib
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from envs.errors import LsacError
+from envs.moves import IS_DEALT, THROWS
 from envs.records.record import Record, Replayed
 from envs.records.replay import TABLES, RoundWatcher, Watcher, replay
 from envs.records.sources import Piece, Refusal, files_in, pieces_of, read_piece
@@ -30,6 +34,18 @@ def named(entry: dict[str, Any]) -> str:
     return ", ".join([entry["path"], *numbers])
 
 
+def _digest_of(game: Record) -> bytes:
+    """Of what every format keeps: the names, and each round's dealt hands and discards."""
+    rounds = [
+        (
+            sorted(move[1:3] for move in played.moves if move[0] == IS_DEALT),
+            [move[2] for move in played.moves if move[0] == THROWS],
+        )
+        for played in game.rounds
+    ]
+    return hashlib.sha256(ascii((game.names, game.wall, game.actions, rounds)).encode()).digest()
+
+
 @dataclass
 class Reading:
     """The count of what has been read so far."""
@@ -40,6 +56,8 @@ class Reading:
     rounds_exact: int = 0
     refused: list[dict[str, Any]] = field(default_factory=list)
     inexact: list[dict[str, Any]] = field(default_factory=list)
+    copies: int = 0  # of games that were read before, in any format. They are left out
+    seen: set[bytes] | None = field(default_factory=set, repr=False)  # None to keep the copies
 
     def study(
         self,
@@ -50,7 +68,7 @@ class Reading:
         quiet: bool = True,
     ) -> Iterator[Found]:
         """What `task` finds in each batch of games. With `rules`, files of others are refused."""
-        files = files_in(paths)
+        files, sent = files_in(paths), deque[list[Piece | Refusal]]()
         with progress_bar(len(files), "files", quiet) as bar:
 
             def pieces() -> Iterator[Piece | Refusal]:
@@ -58,10 +76,54 @@ class Reading:
                     yield from pieces_of(file)
                     bar.update()
 
-            for part, found in workers.map(partial(_study, rules, task), _batches(pieces())):
-                for name, value in vars(part).items():
-                    setattr(self, name, getattr(self, name) + value)
+            def batches() -> Iterator[list[Piece | Refusal]]:
+                for batch in _batches(pieces()):
+                    sent.append(batch)
+                    yield batch
+
+            work = partial(_study, rules, task)
+            for part, found in workers.map(partial(work, copy(self.seen)), batches()):
+                batch = sent.popleft()
+                # A worker knows only its own batch. One with copies of earlier games is done again.
+                if self.seen and part.seen and (copied := self.seen & part.seen):
+                    part, found = work(copied, batch)
+                self._add(part)
                 yield found
+
+    def _add(self, part: "Reading") -> None:
+        for name, value in part.to_dict().items():
+            setattr(self, name, getattr(self, name) + value)
+        if self.seen is not None and part.seen:
+            self.seen |= part.seen
+
+    def games_in(
+        self, pieces: Iterable[Piece | Refusal], rules: str | None = None
+    ) -> Iterator[Record]:
+        """The games of some files, each once. With `rules`, those of other rules are refused."""
+        for piece in pieces:
+            self.files += piece.is_first
+            games = list(read_piece(piece))
+            found_rules = {game.rules for game in games if isinstance(game, Record)}
+            if rules and found_rules and rules not in found_rules:  # one word for the whole file
+                if piece.is_first:
+                    self.refuse(piece.path, OTHER_RULES.format(min(found_rules), rules))
+                continue
+            for found in games:
+                if isinstance(found, Refusal):
+                    self.refuse(found.path, found.reason, found.game)
+                elif rules not in (None, found.rules):
+                    self.refuse(found.path, OTHER_RULES.format(found.rules, rules), found.number)
+                elif self._is_new(found):
+                    yield found
+
+    def _is_new(self, game: Record) -> bool:
+        if self.seen is None:
+            return True
+        if (digest := _digest_of(game)) in self.seen:
+            self.copies += 1
+            return False
+        self.seen.add(digest)
+        return True
 
     def refuse(self, path: str, reason: str, game: int | None = None) -> None:
         """Count a file as skipped, or one game of a file of several."""
@@ -91,7 +153,8 @@ class Reading:
         return LsacError(f"cannot use {named(first)}: {first['reason']}.{more}")
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(vars(self))
+        hidden = ("seen", "copies") if self.seen is None else ("seen",)
+        return {name: value for name, value in vars(self).items() if name not in hidden}
 
     def __str__(self) -> str:
         lines = [f"skipped {named(one)}: {one['reason']}" for one in self.refused[:MOST_SHOWN]]
@@ -105,6 +168,8 @@ class Reading:
             f"{self.games:,} games{f', and {games:,} more skipped' * bool(games)}; "
             f"{self.rounds_exact:,} of {self.rounds:,} rounds replay exactly{share}."
         )
+        if self.copies:
+            summary += f" Copies of these games, left out: {self.copies:,}."
         return "\n".join([*lines, summary])
 
 
@@ -120,40 +185,19 @@ def _batches(pieces: Iterable[Piece | Refusal]) -> Iterator[list[Piece | Refusal
         yield batch
 
 
-def _games(
-    reading: Reading, rules: str | None, pieces: Iterable[Piece | Refusal]
-) -> Iterator[Record]:
-    for piece in pieces:
-        reading.files += piece.is_first
-        games = list(read_piece(piece))
-        found_rules = {one.rules for one in games if isinstance(one, Record)}
-        if rules and found_rules and rules not in found_rules:  # one word for the whole file
-            if piece.is_first:
-                reading.refuse(piece.path, OTHER_RULES.format(min(found_rules), rules))
-            continue
-        for found in games:
-            if isinstance(found, Refusal):
-                reading.refuse(found.path, found.reason, found.game)
-            elif rules in (None, found.rules):
-                yield found
-            else:
-                reading.refuse(found.path, OTHER_RULES.format(found.rules, rules), found.number)
-
-
 def _study(
     rules: str | None,
     task: Callable[[Reading, Iterator[Record]], Found],
+    seen: set[bytes] | None,
     batch: list[Piece | Refusal],
 ) -> tuple[Reading, Found]:
-    reading = Reading()
-    return reading, task(reading, _games(reading, rules, batch))
+    reading = Reading(seen=copy(seen))
+    return reading, task(reading, reading.games_in(batch, rules))
 
 
 def rules_in(paths: Sequence[Path]) -> str:
     """The rules of the first game under `paths`."""
     reading = Reading()
-    for record in _games(
-        reading, None, (piece for file in files_in(paths) for piece in pieces_of(file))
-    ):
+    for record in reading.games_in(piece for file in files_in(paths) for piece in pieces_of(file)):
         return record.rules
     raise reading.nothing_read()

@@ -10,7 +10,7 @@ from envs.errors import LsacError
 from envs.moves import IS_DEALT
 from envs.records.record import Record
 from envs.records.replay import Decisions
-from lsac.records.reading import Reading
+from lsac.records.reading import Reading, named
 
 TRAINING, VALIDATION, TEST = range(3)
 TEST_SHARE, VALIDATION_SHARE = 0.1, 0.02
@@ -25,11 +25,15 @@ def split_of(record: Record) -> int:
     return VALIDATION if lot < TEST_SHARE + VALIDATION_SHARE else TRAINING
 
 
+def _plain(name: str) -> str:
+    return name.strip().casefold()
+
+
 def seats_of(record: Record, player: str | None) -> list[bool]:
     """Which seats a player has. The exact name goes before one in another letter case."""
     if not player or player in record.names:
         return [not player or player == name for name in record.names]
-    return [name.strip().casefold() == player.strip().casefold() for name in record.names]
+    return [_plain(name) == _plain(player) for name in record.names]
 
 
 class Selection:
@@ -51,12 +55,15 @@ class Selection:
         return games, self._seats[games, now.view.seat]
 
 
-def nothing_found(reading: Reading, player: str | None, names: Collection[str]) -> LsacError:
-    """The error for records that gave no decision. `names` are those of all who sat in them."""
-    if player and names:
+def nothing_found(
+    reading: Reading, player: str | None, names: Collection[str], wanted: str = "a decision"
+) -> LsacError:
+    """The error for records that gave nothing. `names` are those of all who sat in them."""
+    if player and names and _plain(player) not in map(_plain, names):
         nearest = get_close_matches(player, sorted({*names} - {""}), n=5, cutoff=0)
         known = f"The nearest names are: {', '.join(nearest)}." if nearest else "They name nobody."
         return LsacError(f"no player in these records is called '{player}'. {known}")
-    return (
-        reading.nothing_read() if reading.refused else LsacError("no game has a decision to use.")
-    )
+    if reading.inexact and not reading.rounds_exact:
+        first = reading.inexact[0]
+        return LsacError(f"no round replays exactly. In {named(first)}, {first['reason']}.")
+    return reading.nothing_read() if reading.refused else LsacError(f"no game has {wanted} to use.")

@@ -3,25 +3,34 @@
 from functools import cache
 
 import numpy as np
-from tables import dealt, played_by
+from tables import played_by, seeds
 
 from agents.guide import PriorityGuide
 from envs.records import mjai_writing
 from envs.records.formats import games_in
 from envs.records.record import Record, RecordError
 from envs.records.replay import replay
+from envs.rules import make_game
+from envs.rules.riichi.game import start_of
+from envs.table_rules import TENHOU
 
 NAMES = ["Ann", "東風 <b>", "Cy", "Di"]
 
 
 @cache
-def guided_matches(count=12):
+def matches_at(table, count):
     """Whole Riichi matches of the guide: each one's record, and its decisions as it played them."""
-    game, decisions = dealt(count, 0, "riichi"), [[] for _ in range(count)]
+    game, decisions = make_game("riichi", count), [[] for _ in range(count)]
+    game.start(np.arange(count), start_of(table=table, goes_on=True), seeds(count))
     for tables, view, actions in played_by(PriorityGuide(), game):
-        for row, table in enumerate(tables):
-            decisions[table].append((view, row, actions[row]))
-    return [Record("riichi", NAMES, game.rounds_of(table)) for table in range(count)], decisions
+        for row, number in enumerate(tables):
+            decisions[number].append((view, row, actions[row]))
+    records = [Record("riichi", NAMES, game.rounds_of(number), table) for number in range(count)]
+    return records, decisions
+
+
+def guided_matches(count=12):
+    return matches_at(TENHOU, count)
 
 
 def write_matches(folder, count=12):

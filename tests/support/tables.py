@@ -5,9 +5,13 @@ import numpy as np
 from agents.base import pick
 from envs.deals import Stream, deal_seeds
 from envs.game import View, empty_view, join_views
-from envs.moves import DRAWN_BY
+from envs.moves import DRAWN_BY, DRAWS, INDICATES, IS_DEALT, Round
+from envs.records.walls import riichi_wall
 from envs.rules import RULES, make_game
-from envs.tiles import ACTION_NAMES, KINDS, RLCARD_ACTIONS, STAND, count_kinds, parse_tiles
+from envs.rules.following import as_array
+from envs.rules.riichi.game import start_of
+from envs.table_rules import TableRules
+from envs.tiles import ACTION_NAMES, KINDS, RED, RLCARD_ACTIONS, STAND, count_kinds, parse_tiles
 
 FIRST = np.array([0])
 NO_MEMORY = np.zeros((1, 0), np.float32)
@@ -97,6 +101,25 @@ def stacked(rules, hands, draws="", last="", wind=0):
         ]
     game = make_game(rules, 1)
     game.deal(FIRST, np.array([wall], np.int8), np.array([wind]))
+    return game
+
+
+def faces(text):
+    """As `parse_tiles`, with 0m for the red five of characters."""
+    red = [RED + 1] if text.startswith("0m") else []
+    return red + parse_tiles(text.removeprefix("0m"))
+
+
+def riichi_table(hands, draws, under="", scores=(25_000,) * 4, **rules):
+    """East 1 at a table with these rules. The dora indicator is the red dragon."""
+    told, table = Round(scores=list(scores), under=faces(under)), TableRules(**rules)
+    told.moves = [
+        *((IS_DEALT, seat, face, 0) for seat, hand in enumerate(hands) for face in faces(hand)),
+        (INDICATES, 0, kind("7z"), 0),
+        *((DRAWS, 0, face, 0) for face in faces(draws)),
+    ]
+    game, wall = make_game("riichi", 1), riichi_wall(told, as_array(told.moves), table.red_fives)
+    game.start(FIRST, start_of(told, table), walls=wall[None])
     return game
 
 

@@ -65,6 +65,9 @@ def edited(text, change):
         *((name, 1, 1) for name in ("collections/logs.db", "collections/logs.tar.gz")),
         ("xml-duplicate-attribute/in.xml", 1, 1),
         ("links-one-per-round/in.txt", 1, 2),
+        ("rounds-as-documents/in.jsonl", 1, 4),
+        ("game-in-a-wrapper/report.json", 1, 1),
+        ("rule-is-a-list/in.json", 1, 1),
     ],
 )
 def test_a_case_replays_exactly_and_converts_to_every_format(name, games, rounds):
@@ -369,6 +372,58 @@ def test_a_title_never_decides_against_the_rounds(title):
         document["rule"]["disp"] = title
         (game,) = replayed(json.dumps(document))
         assert game.faults == [] and game.record.table.last_wind == 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "rules"), [("0009", (1, True)), ("00c1", (0, True)), ("0d", (1, False))]
+)
+def test_a_tournaments_rule_has_the_games_type_in_hex(kind, rules):
+    (game,) = replayed(case("rule-is-a-list/in.json").replace('"0009"', f'"{kind}"'))
+    assert (game.record.table.last_wind, game.record.table.open_simples) == rules
+
+
+def test_documents_of_single_rounds_are_joined_only_within_one_game():
+    lines = case("rounds-as-documents/in.jsonl").splitlines()
+    others = [line.replace('"A"', '"Z"') for line in lines[2:]]
+    games = replayed("\n".join([*lines, *lines[:2], *others]))
+    assert [len(game.rounds) for game in games] == [4, 2, 2]
+    assert len(replayed(f"[{','.join(lines)}]")) == 1
+
+
+def in_camel_case(text):
+    return re.sub(r'_(\w)(?=\w*":)', lambda found: found[1].upper(), text)
+
+
+@pytest.mark.parametrize("spelling", [str, in_camel_case])
+def test_mortals_report_gives_its_game_once_and_names_its_player(spelling):
+    (game,) = replayed(spelling(case("game-in-a-wrapper/report.json")))
+    assert (game.faults, len(game.rounds), game.record.viewer) == ([], 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("wrap", "games"),
+    [
+        (lambda events, _: {"log": events}, 1),
+        (lambda events, _: {"status": "ok", "data": {"events": events}}, 1),
+        (lambda _, document: {"split_logs": [document]}, 1),
+        (lambda events, document: {"games": [{"record": events}, document]}, 2),
+    ],
+)
+def test_games_are_found_in_other_programs_json(wrap, games):
+    events = [json.loads(line) for line in short("mjai").splitlines()]
+    found = checked(json.dumps(wrap(events, json.loads(short("tenhou-json", 1)))))
+    assert (found.games, found.rounds_exact, found.refused) == (games, 2 * games, [])
+
+
+def test_the_real_wrappers_are_exact(shared_data):
+    found = check([shared_data / "wrappers"])
+    assert (found.games, found.rounds_exact, found.rounds, found.refused) == (2, 9, 9, [])
+
+
+def test_majiangs_format_is_refused_by_its_name():
+    game = {"player": [*"ABCD"], "qijia": 0, "log": [[{"qipai": {"zhuangfeng": 0}}]]}
+    for document in (game, [game]):
+        assert "Majiang's format" in checked(json.dumps(document)).refused[0]["reason"]
 
 
 def test_a_table_with_four_red_fives_is_refused_as_such():

@@ -3,49 +3,26 @@
 import numpy as np
 import pytest
 from games import guided_matches, replayed
-from tables import FIRST, dealt, ended_as, play, played_by, random_steps, same, seeds
+from tables import FIRST, dealt, ended_as, play, played_by, random_steps, riichi_table, same, seeds
 
 from agents.guide import PriorityGuide
 from envs.distance import distances
 from envs.errors import LsacError
 from envs.game import Ending
-from envs.moves import DRAWS, EMPTY_WALL, FOUR_WINDS, INDICATES, IS_DEALT, Round, Win
+from envs.moves import DRAWS, EMPTY_WALL, FOUR_WINDS, INDICATES, Round, Win
 from envs.records.riichi_shared import final_scores
-from envs.records.walls import riichi_wall
 from envs.rules import RULES, make_game
-from envs.rules.following import as_array
 from envs.rules.riichi.game import RiichiGame, start_of
 from envs.rules.riichi.own_draws import OwnDraws
-from envs.table_rules import TableRules
-from envs.tiles import KIND_OF, RED, parse_tiles
+from envs.tiles import KIND_OF, RED
 from lsac import load_agent
 
 IDLE = ("147m147p147s1234z", "19m19p19s1234567z", "147m147p147s1234z")
 
 
-def faces(text):
-    """As `parse_tiles`, with 0m for the red five of characters."""
-    return [RED + 1] * text.startswith("0m") + parse_tiles(text.removeprefix("0m"))
-
-
-def table(hands, draws, **options):
-    told = Round(scores=[25_000] * 4)
-    told.moves = [
-        (IS_DEALT, seat, face, 0) for seat, hand in enumerate(hands) for face in faces(hand)
-    ]
-    told.moves += [
-        (INDICATES, 0, faces("7z")[0], 0),
-        *((DRAWS, 0, face, 0) for face in faces(draws)),
-    ]
-    game = make_game("riichi", 1)
-    wall = riichi_wall(told, as_array(told.moves), options.get("red_fives", True))
-    game.start(FIRST, start_of(told, TableRules(**options)), walls=wall[None])
-    return game
-
-
 @pytest.mark.parametrize(("action", "reds_left"), [("5m", 1), ("red 5m", 0)])
 def test_a_red_five_is_thrown_only_when_asked_for(action, reds_left):
-    game = table(["0m5m369p369s55566z", *IDLE], "9m")
+    game = riichi_table(["0m5m369p369s55566z", *IDLE], "9m")
     assert {"5m", "red 5m"} <= play(game)[1]
     play(game, action)
     assert game.view(FIRST, np.array([0])).details["reds"].sum() == reds_left
@@ -53,7 +30,7 @@ def test_a_red_five_is_thrown_only_when_asked_for(action, reds_left):
 
 @pytest.mark.parametrize(("action", "melded"), [("chow", 0), ("red chow", 1)])
 def test_a_chow_may_take_either_five(action, melded):
-    game = table(["6m369p369s555667z", "0m45m28p2288s1234z", *IDLE[1:]], "9m")
+    game = riichi_table(["6m369p369s555667z", "0m45m28p2288s1234z", *IDLE[1:]], "9m")
     assert play(game, "6m") == (1, {"chow", "red chow", "stand"})
     play(game, action)
     assert game.view(FIRST).details["melded_reds"][0, 1] == melded
@@ -62,7 +39,7 @@ def test_a_chow_may_take_either_five(action, melded):
 @pytest.mark.parametrize("allowed", [True, False])
 def test_all_simples_wins_an_open_hand_only_if_the_options_say_so(allowed):
     hands = ["8m369p369s555667z", "88m234p567s2266s9m", "19m19p159s123456z", "147m147p147s1234z"]
-    game = table(hands, "9m2s", open_simples=allowed)
+    game = riichi_table(hands, "9m2s", open_simples=allowed)
     play(game, "8m", "pong", "9m", "2s")
     assert ("win" in play(game)[1]) == allowed
 
@@ -72,7 +49,7 @@ def test_all_simples_wins_an_open_hand_only_if_the_options_say_so(allowed):
 )
 def test_without_red_fives_the_fourth_five_is_not_paid_for(red_fives, hand, points):
     hands = ["8m369p369s555667z", f"{hand}34m234p67s88s", "19m19p159s123456z", "12m1147p147s1234z"]
-    game = table(hands, "8s", red_fives=red_fives)
+    game = riichi_table(hands, "8s", red_fives=red_fives)
     play(game, "8s", "win")
     assert game.outcome().rounds["change"][0, 0].tolist() == [-points, points, 0, 0]
 
@@ -124,7 +101,7 @@ def test_a_second_added_kong_is_robbed_before_the_first_ones_indicator_is_turned
 @pytest.mark.parametrize("mahjong_soul", [False, True])
 def test_only_on_mahjong_soul_do_thirteen_orphans_rob_a_concealed_kong(mahjong_soul):
     hands = ["111m258p258s2458m", "99m19p19s1234567z", "23m345p345s456s88p", "2678m2467p2367s7z"]
-    game = table(hands, "1m", mahjong_soul=mahjong_soul)
+    game = riichi_table(hands, "1m", mahjong_soul=mahjong_soul)
     seat, actions = play(game, "gong 1m")
     assert (seat, "win" in actions) == ((1, True) if mahjong_soul else (0, False))
     if mahjong_soul:

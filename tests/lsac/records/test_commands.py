@@ -1,11 +1,13 @@
 """`lsac records`, `evaluate --records` and `--save-games`."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 from games import write_matches
 
+from envs.records.replay import TABLES
 from envs.rules import RULES
 from envs.tiles import CHOW, CHOW_LOWEST, PONG, STAND
 from lsac.arena.agreement import agreement_figures, count_agreement
@@ -112,7 +114,35 @@ def test_a_players_style_in_records_is_that_of_the_match_on_both_sides(cli):
     match = as_json(cli, line)
     for player, figures in (("efficiency", match), ("guide", match["vs_figures"])):
         found = as_json(cli, f"records style games --player {player}")
-        keys = match["vs_figures"].keys() - {"rank_ci95"}
+        keys = match["vs_figures"].keys() - {
+            "rank_ci95",
+            "stable_rank_ci95",
+        }  # whose unit is the deal
         assert {key: found[key] for key in keys} == {key: figures[key] for key in keys}
+        low, high = found["stable_rank_ci95"]
+        assert low < found["stable_rank"] < high
     assert match["mean_rank"] + match["vs_figures"]["mean_rank"] == pytest.approx(5)
     assert match["mean_win"] > 1000 and "a win" in cli("records style games")[1]
+
+
+def test_a_game_and_its_copies_count_once_in_any_format_and_however_far_apart(cli, tmp_path):
+    folder = write_matches(tmp_path / "a")
+    alone = as_json(cli, "records style a --player Ann")
+    cli("records convert a --to tenhou-json --out b")
+    cli("records convert a --to tenhou-xml --out d")
+    Path("c").mkdir()
+    for number in range(TABLES):  # so that the last copies come in another batch
+        Path(f"c/{number}").write_text("junk")
+    (folder / "copy.mjson").write_bytes((folder / "00.mjson").read_bytes())
+    found = as_json(cli, "records style a b c d --player Ann")
+    assert (found["copies"], alone["copies"], found["matches"]) == (25, 0, 12)
+    assert {key for key in found if found[key] != alone[key]} == {"copies", "files", "refused"}
+    assert "left out: 1." in cli("records style a")[1]
+    assert as_json(cli, "records check a")["games"] == 13  # which is about files
+
+
+def test_a_player_whose_rounds_do_not_replay_is_told_why(cli, root):
+    path = root / "tests/envs/records/cases/style-denies-player/in.mjson"
+    status, _, error = cli("records style --player b", path)
+    assert status == 2 and "no round replays exactly" in error and "not by [-1300, 1300" in error
+    assert "no player in these records is called 'E'" in cli("records style --player E", path)[2]

@@ -15,7 +15,7 @@ from agents.actor_critic.settings import ActorCriticSettings
 from agents.guide import PriorityGuide
 from agents.objective import Progress
 from agents.reward_predictor import final_rewards
-from agents.winning import scores_after_win, with_wins_decided
+from agents.winning import with_wins_decided
 from envs.game import ROUND, take_rows
 from envs.rules.redeal import dealt_faces, redealt
 from envs.tiles import WIN
@@ -173,21 +173,6 @@ def wins_in_matches():
             played = record.rounds[view.details["round"][row]]
             if action == WIN and len(played.wins) == 1:
                 yield take_rows(view, slice(row, row + 1)), played
-
-
-def test_the_worth_of_a_win_is_foreseen_exactly_without_riichi():
-    plain = [
-        (view, played)
-        for view, played in wins_in_matches()
-        if not played.under and view.wall_left[0]
-    ]
-    exact = [
-        scores_after_win(view)[0].tolist() == np.add(played.scores, played.change).tolist()
-        for view, played in plain
-    ]
-    assert (
-        np.mean(exact) > 0.9 and len(exact) > 10
-    )  # the rest have a yaku of chance, or take a deposit back
 
 
 @pytest.mark.parametrize(

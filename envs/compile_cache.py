@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 HOME = Path(__file__).parent.parent  # the folder of our packages
 IMPORT = re.compile(rb"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
@@ -63,6 +64,17 @@ def stamp(function: Callable[..., Any]) -> None:
     if path := _file_of(function.__module__.removeprefix("lsac._")):
         function.__qualname__ = "moved_" * (__package__ != "envs") + function.__qualname__
         function.__qualname__ += f".from_{_digest(path)}"
+
+
+class Cache(FunctionCache):
+    """Numba's, but a file that a crash or a full disk has damaged is compiled again."""
+
+    def load_overload(self, *signature: Any) -> Any:
+        try:
+            return super().load_overload(*signature)
+        except Exception:  # damaged bytes can make unpickling raise anything
+            self.flush()
+            return None
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
 """How this project calls Numba: cached on disk, and without the GIL."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -18,10 +19,10 @@ KERNEL = {"_nrt": False, "error_model": "numpy", "forceinline": True, "fastmath"
 
 def _jit(function: Function, **options: Any) -> Function:
     compile_cache.stamp(function)
-    try:
-        return cast(Function, njit(cache=True, nogil=True, **options)(function))
-    except RuntimeError:  # neither the code's folder nor the user's cache can be written
-        return cast(Function, njit(nogil=True, **options)(function))
+    dispatcher = njit(nogil=True, **options)(function)
+    with suppress(RuntimeError):  # neither the code's folder nor the user's cache can be written
+        dispatcher._cache = compile_cache.Cache(function)
+    return cast(Function, dispatcher)
 
 
 def compiled(function: Function) -> Function:

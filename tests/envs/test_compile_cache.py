@@ -63,6 +63,15 @@ def test_a_change_two_imports_away_is_compiled_and_an_unrelated_one_is_not(packa
     assert len(list(package.glob("__pycache__/*.nb?"))) == files > 0  # the old ones have gone
 
 
+def test_an_empty_or_cut_cache_file_is_compiled_again_once(package):
+    call()
+    for pattern, length in (("*.nbi", 0), ("*.nbc", 0), ("*.nbc", 100)):
+        (path,) = package.glob(f"__pycache__/{pattern}")
+        path.write_bytes(path.read_bytes()[:length])
+        assert call() == ("2", compile_cache.NOTICE)
+    assert call() == ("2", "")
+
+
 def test_a_function_that_only_compiled_code_calls_gets_no_machine_code_of_its_own(package):
     assert call()[0] == "2"
     assert [path.name.split(".")[0] for path in package.glob("__pycache__/*.nbi")] == ["caller"]

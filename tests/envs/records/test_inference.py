@@ -142,9 +142,9 @@ def test_a_match_that_ends_with_nobody_at_the_target_has_no_extension():
 def test_the_rules_are_told_with_where_each_comes_from():
     (game,) = replayed(case("rounded-up-mangan/in.mjson").replace('"D"]', '"D"],"aka_flag":true'))
     assert table_text(game.record) == (
-        "Stated by the record: three red fives. Inferred from the play: rounded-up mangan. Assumed: "
-        "an extension until somebody has 30,000; East and South; bankruptcy below zero; Tenhou's "
-        "rules for the rest."
+        "Stated by the record: three red fives. Inferred from the play: rounded-up mangan. "
+        "Assumed: an extension until somebody has 30,000; East and South; bankruptcy below zero; "
+        "Tenhou's rules for the rest."
     )
     assert list(WORDS) == list(TableRules._fields)
 

@@ -10,17 +10,24 @@ permissions:
 
 jobs:
   ci:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { python: "3.11", torch: "2.13.0" }
+          - { python: "3.14", torch: "2.11.0" }
     runs-on: ubuntu-latest
     timeout-minutes: 30
     env:
       # PyPI's torch for Linux brings several GB of CUDA.
       PIP_EXTRA_INDEX_URL: https://download.pytorch.org/whl/cpu
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
           cache: pip
+      - run: python -m venv .venv && .venv/bin/pip install torch==${{ matrix.torch }}
       - run: .ci/run
 
   # The main job at a short length, with the commands of docs/installing.md.
@@ -36,8 +43,8 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip

@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -18,6 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a path
             stream.reconfigure(errors="backslashreplace")
     before = IN_A_SHELL.set(True)
+    # SIGTERM stops a command as Ctrl-C does, so that it ends the processes that it has started.
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = vars(build_parser().parse_args(argv))
         from envs.compile_cache import compiling_quietly
@@ -44,4 +47,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     finally:
         IN_A_SHELL.reset(before)
+        signal.signal(signal.SIGTERM, usual)
     return 0

@@ -5,22 +5,21 @@ a repeat, and a result does not depend on who worked it out.
 """
 
 import io
-import multiprocessing
 import os
 import pickle
-import signal
 import sys
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
-from multiprocessing.connection import Connection, wait
 from typing import Any, Protocol, TypeVar
 
 import cloudpickle
 
 from agents.registry import USER_MODULE
 from envs.errors import LsacError, import_extra, require_whole
+from lsac.system.processes import DEATHS, Pool, attempt
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
@@ -78,116 +77,72 @@ def _packed(work: Callable[..., Any]) -> bytes:
 _unpacked = lru_cache(maxsize=1)(pickle.loads)
 
 
-def _attempt(work: bytes, job: Any) -> tuple[Any, Exception | None]:
-    """In a worker: the answer, or the error that the caller is to raise."""
-    try:
-        return _unpacked(work)(job), None
-    except LsacError as error:  # its subclasses take other arguments, so they do not unpickle
-        return None, LsacError(str(error))
-    except Exception as error:
-        return None, error
+def _do(work: bytes, job: Any) -> Any:
+    return _unpacked(work)(job)
 
 
-def _answer(attempt: tuple[Any, Exception | None]) -> Any:
-    if attempt[1]:
-        raise attempt[1]
-    return attempt[0]
+class _Elsewhere(ABC):
+    """Workers in other processes. A subclass says how a job is started and awaited."""
 
+    count: int
+    most_started: int
+    deaths: tuple[type[BaseException], ...]  # what `wait` raises if the job's worker has died
 
-def _lost() -> LsacError:
-    return LsacError(
-        f"a batch ended its worker {REPEATS + 1} times. It may need more memory: use fewer "
-        "--workers."
-    )
+    def share(self, work: bytes) -> Any:
+        """What `start` is given for some packed work."""
+        return work
 
+    @abstractmethod
+    def start(self, work: Any, job: Any) -> Any:
+        """A promise of the answer."""
 
-def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # only the parent answers Ctrl-C
-    os.environ["OMP_NUM_THREADS"] = "1"
-    work = b""
-    try:
-        while True:
-            new_work, job = pipe.recv()
-            work = new_work or work
-            pipe.send(_attempt(work, job))
-    except (EOFError, OSError):
-        return
+    @abstractmethod
+    def wait(self, promise: Any) -> Any:
+        """The answer."""
 
-
-class _Process:
-    def __init__(self) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        self.process.start()
-        theirs.close()
-        self.work = b""  # that it has
-        self.task: tuple[int, Any, int] | None = None  # the job's number, the job, and its repeats
-
-    def start(self, work: bytes, task: tuple[int, Any, int]) -> None:
-        self.task, news, self.work = task, work if work is not self.work else None, work
-        try:
-            self.pipe.send((news, task[1]))
-        except OSError:  # it has died, which shows when its answer is awaited
-            self.process.kill()
-
-    def stop(self) -> None:
-        self.process.kill()
-        self.process.join()
-        self.pipe.close()
-
-
-class Local:
-    """Processes on this machine. The standard pools would end them all when one dies."""
-
-    def __init__(self, count: int) -> None:
-        self.count = count
-        self.processes = [_Process() for _ in range(count)]
+    @abstractmethod
+    def close(self) -> None:
+        """Let the workers go."""
 
     def map(self, work: Callable[[Job], Answer], jobs: Iterable[Job]) -> Iterator[Answer]:
-        packed, waiting, done, started, taken = _packed(work), iter(jobs), dict[int, Any](), 0, 0
-        for one in [one for one in self.processes if one.task]:  # left from a map that was given up
-            self._replace(one)
-        while True:
-            for one in self.processes:
-                if not one.task and started - taken < AHEAD * self.count:
-                    for job in waiting:
-                        one.start(packed, (started, job, 0))
-                        started += 1
-                        break
-            if taken in done:
-                yield _answer(done.pop(taken))
-                taken += 1
-            elif taken == started:
-                return
-            else:
-                done |= self._collect(packed)
+        shared, started = self.share(_packed(work)), deque[tuple[Job, Any]]()
+        for job in jobs:
+            started.append((job, self.start(shared, job)))
+            if len(started) == self.most_started:
+                yield self._answer(shared, *started.popleft())
+        while started:
+            yield self._answer(shared, *started.popleft())
+
+    def _answer(self, work: Any, job: Any, promise: Any) -> Any:
+        for repeat in range(REPEATS + 1):
+            with suppress(*self.deaths):
+                return self.wait(self.start(work, job) if repeat else promise)
+        raise LsacError(
+            f"a batch ended its worker {REPEATS + 1} times. It may need more memory: use fewer "
+            "--workers."
+        )
+
+
+class Local(_Elsewhere):
+    """Processes on this machine."""
+
+    deaths = DEATHS
+
+    def __init__(self, count: int) -> None:
+        self.count, self.most_started = count, AHEAD * count
+        self.pool = Pool(count, environment={"OMP_NUM_THREADS": "1"})
+
+    def start(self, work: bytes, job: Any) -> Any:
+        return self.pool.start(_do, work, job)
+
+    def wait(self, promise: Any) -> Any:
+        return promise.result()
 
     def close(self) -> None:
-        for one in self.processes:
-            one.stop()
-
-    def _replace(self, one: _Process) -> _Process:
-        one.stop()
-        new = self.processes[self.processes.index(one)] = _Process()
-        return new
-
-    def _collect(self, work: bytes) -> dict[int, Any]:
-        busy, done = {one.pipe: one for one in self.processes if one.task}, {}
-        for one in (busy[pipe] for pipe in wait(list(busy))):  # type: ignore[index]
-            assert one.task
-            (number, job, repeats), one.task = one.task, None
-            try:
-                done[number] = one.pipe.recv()
-            except (EOFError, OSError):
-                new = self._replace(one)
-                if repeats == REPEATS:
-                    raise _lost() from None
-                new.start(work, (number, job, repeats + 1))
-        return done
+        self.pool.close()
 
 
-class OnRay:
+class OnRay(_Elsewhere):
     """Tasks on a Ray cluster, whose machines all have lsac installed."""
 
     def __init__(self, address: str, count: int | None) -> None:
@@ -203,25 +158,27 @@ class OnRay:
             ) from error
         self.count = count or max(1, int(self.ray.cluster_resources().get("CPU", 1)))
         self.most_started = count or AHEAD * self.count
-        self.attempt = self.ray.remote(num_cpus=1, max_retries=REPEATS)(_attempt)
+        self.task, errors = self.ray.remote(num_cpus=1, max_retries=0)(attempt), self.ray.exceptions
+        self.deaths = (
+            *(errors.WorkerCrashedError, errors.OutOfMemoryError, errors.NodeDiedError),
+            *(errors.LocalRayletDiedError, errors.ObjectLostError),
+        )
 
-    def map(self, work: Callable[[Job], Answer], jobs: Iterable[Job]) -> Iterator[Answer]:
-        packed, started = self.ray.put(_packed(work)), deque[Any]()
-        for job in jobs:
-            started.append(self.attempt.remote(packed, job))
-            if len(started) == self.most_started:
-                yield self._take(started.popleft())
-        yield from map(self._take, started)
+    def share(self, work: bytes) -> Any:
+        return self.ray.put(work)
+
+    def start(self, work: Any, job: Any) -> Any:
+        return self.task.remote(_do, work, job)
+
+    def wait(self, promise: Any) -> Any:
+        try:
+            return self.ray.get(promise)
+        except self.ray.exceptions.RayTaskError as error:
+            raise error.cause from None
 
     def close(self) -> None:
         if self.is_ours:
             self.ray.shutdown()
-
-    def _take(self, promise: Any) -> Any:
-        try:
-            return _answer(self.ray.get(promise))
-        except self.ray.exceptions.WorkerCrashedError:
-            raise _lost() from None
 
 
 @contextmanager

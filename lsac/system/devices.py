@@ -12,10 +12,11 @@ import torch
 
 from agents.learner import Learner
 from envs.errors import LsacError
+from lsac.system.processes import core_count
 
 # Floating-point operations for one decision, from which `auto` takes a GPU. A core needs about
 # 50 µs for so many. Below that, the trips to the device cost more than it can save. This is an
-# estimate: `lsac bench --device` measures a real GPU.
+# estimate: `lsac bench --only device` measures a real GPU.
 WORTH_A_GPU = 4_000_000
 
 
@@ -55,15 +56,19 @@ def choose_device(name: str, learner: Learner) -> Choice:
     """The device called `name`. `auto` is a GPU only if one works, and the learner is large."""
     if name.lower() != "auto":
         return Choice(_named(name))
-    gpus = [torch.device(kind) for kind in _present() if kind != "cpu"]
-    if not gpus:
+    if not (found := gpus()):
         return Choice(CPU, NO_GPU)
     if operations(learner) < WORTH_A_GPU:
-        return Choice(CPU, f"this network is too small to gain from {gpus[0]}")
-    for gpu in gpus:
+        return Choice(CPU, f"this network is too small to gain from {found[0]}")
+    for gpu in found:
         if not _fault_of(gpu):
             return Choice(gpu, "this network is large enough to gain from a GPU")
-    return Choice(CPU, f"{gpus[0]} does not work: {_fault_of(gpus[0])}")
+    return Choice(CPU, f"{found[0]} does not work: {_fault_of(found[0])}")
+
+
+def gpus() -> list[torch.device]:
+    """The first of each kind that torch finds, whether or not it works."""
+    return [torch.device(kind) for kind in _present() if kind != "cpu"]
 
 
 def operations(learner: Learner) -> int:
@@ -143,11 +148,6 @@ def repeatable_on(device: torch.device) -> Iterator[None]:
         yield
     finally:
         torch.use_deterministic_algorithms(False)
-
-
-def core_count() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def thread_count(device: torch.device, asked: int | None = None) -> int:

@@ -11,7 +11,7 @@ from envs.deals import MAX_SEED
 from envs.errors import LsacError, require_whole
 from lsac.output.progress import progress_bar, say
 from lsac.runs.folder import RECIPE_FILE, Run, seed_folder
-from lsac.system.devices import core_count
+from lsac.system.processes import core_count
 from lsac.training import driver
 from lsac.training.many import run_jobs
 from lsac.training.request import Job, Request, announce, resolve, usual_folder

@@ -11,6 +11,7 @@ import weakref
 
 from envs.errors import LsacError
 from lsac.system.limits import LONGEST_MESSAGE
+from lsac.system.processes import descendants, kill
 
 PATIENCE = 120.0  # seconds for a reply; the first may have to load or compile a model
 SEAT = "{seat}"
@@ -47,11 +48,14 @@ class Gone(Misconduct):
 
 
 def _stop(process: "subprocess.Popen[str]", seconds: float) -> None:
+    """The bot may be the child of a script that starts it, so all of them go."""
     assert process.stdin
+    started = descendants(process.pid) if process.poll() is None else []
     with contextlib.suppress(OSError, subprocess.TimeoutExpired):
         process.stdin.close()
         process.wait(seconds)
     process.kill()
+    kill(started)
     process.wait()
 
 

@@ -82,19 +82,16 @@ def printed(line):
 
 
 def trained(name, agent, rules, changes):
-    """A digest of the metrics, and of every tensor in the weights and the checkpoints."""
+    """A digest of the metrics, and of every tensor in the weights."""
     sizes = MATCHES if rules == "riichi" else TINY
     settings = {}
     for key, value in ({f"*.{key}": value for key, value in sizes.items()} | changes).items():
         settings |= {key.replace("*", stage): value for stage in STAGES}
     run = lsac.train(agent, rules=rules, run=name, settings=settings, device="cpu", quiet=True)
-    parts = [run.metrics().drop(columns=["seconds", "cpu_seconds"]).to_csv().encode()]
-    checkpoints = run.path / "checkpoints"
-    lasts = [max(checkpoints.glob(f"{stage}-*"), default=None) for stage in STAGES]
-    for path in [*sorted(run.path.glob("*.safetensors")), *filter(None, lasts)]:
+    parts = [run.metrics().filter(regex="^(?!.*seconds|earlier_games)").to_csv().encode()]
+    for path in sorted(run.path.glob("*.safetensors")):
         for key, array in sorted(safetensors.numpy.load_file(path).items()):
-            if not key.endswith("/stored"):  # recorded views, whose padding holds any bytes
-                parts += [key.encode(), array.tobytes()]
+            parts += [key.encode(), array.tobytes()]
     return digest(*parts)
 
 

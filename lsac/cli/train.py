@@ -48,7 +48,7 @@ def add_flags(parser: Parser) -> None:
         help="games to imitate: files, folders, archives or databases",
     )
     add("--resume", action="store_true", help="go on from the newest checkpoint")
-    add("--overwrite", action="store_true", help="discard the stage, and those after it, first")
+    add("--overwrite", action="store_true", help="train the stage again; later ones are set aside")
     add("--from-scratch", action="store_true", help="start self-play without a guided stage")
     add("--tensorboard", action="store_true", help="also log to RUN/tensorboard")
     flags.add_engine(parser)

@@ -30,11 +30,16 @@ SECOND_CURVES = {
 
 
 def counted_on(metrics: pd.DataFrame) -> pd.DataFrame:
-    """The counters start again in each stage. This counts them on, and adds `cpu_minutes`."""
+    """The counters start again in each stage. This counts them on, and adds `cpu_minutes`.
+
+    The games include those of the weights that the run started from.
+    """
     metrics = metrics.copy()
     for column in ("games", "updates", "seconds", "cpu_seconds"):
         totals = metrics.groupby("stage", sort=False)[column].max()
         metrics[column] += metrics["stage"].map(totals.cumsum() - totals)
+    if "earlier_games" in metrics:
+        metrics["games"] += int(metrics["earlier_games"].fillna(0).iloc[0])
     return metrics.assign(cpu_minutes=metrics["cpu_seconds"] / 60)
 
 

@@ -133,12 +133,10 @@ def load_agent(
         )
     learner = weights.restore_learner(saved)
     choice = devices.choose_device(device, learner)
-    games, planned = saved.progress["games"], saved.progress.get("planned", 0)
-    extent = f"{games:,} of {planned:,}" if games < planned else f"{games:,}"
     return Loaded(
         learner.to(choice.device),
         name,
-        f"{source}; {saved.stage} stage, {extent} games" + SEES_ALL * learner.sees_all,
+        f"{source}; {saved.extent()}{SEES_ALL if learner.sees_all else ''}",
         "" if choice.reason in ("", devices.NO_GPU) else str(choice),
     )
 

@@ -95,13 +95,13 @@ def folder_of(weights: Path) -> Path:
 
 def checkpoints(run: Run, stage: str) -> list[Path]:
     """A stage's checkpoints, newest first."""
-    return sorted((run.path / CHECKPOINTS).glob(f"{stage}-*{SUFFIX}"), reverse=True)
+    return sorted((run.path / CHECKPOINTS).glob(f"{stage}-{'[0-9]' * 9}{SUFFIX}"), reverse=True)
 
 
 def stage_files(run: Run, stage: str) -> list[Path]:
     """A stage's final weights, if it has them, and its checkpoints."""
     final = stage_weights(run, stage)
-    return [final] * final.exists() + checkpoints(run, stage)
+    return [*filter(Path.exists, [final]), *checkpoints(run, stage)]
 
 
 def newest_files(run: Run) -> list[Path]:
@@ -114,16 +114,21 @@ def newest_weights(run: Run) -> Path | None:
     return next(iter(newest_files(run)), None)
 
 
+def logged_rows(run: Run) -> list[dict[str, str]]:
+    """The rows of `metrics.csv`, as text."""
+    path = metrics_path(run)
+    return list(csv.DictReader(io.StringIO(read_text(path)))) if path.exists() else []
+
+
 def write_metrics(run: Run, stage: str, rows: list[dict[str, Any]]) -> None:
     """Make `rows` the stage's part of `metrics.csv`, after those of earlier finished stages."""
     path, spare = metrics_path(run), run.path / SPARE_METRICS_FILE
     before = list(STAGES)[: list(STAGES).index(stage)]
     earlier = [name for name in before if stage_weights(run, name).exists()]
-    old = csv.DictReader(io.StringIO(read_text(path))) if path.exists() else []
     rounded = [
         {k: f"{v:.6g}" if isinstance(v, float) else v for k, v in row.items()} for row in rows
     ]
-    table = [row for row in old if row.get("stage") in earlier] + rounded
+    table = [row for row in logged_rows(run) if row.get("stage") in earlier] + rounded
     others = {key for row in table for key in row} - {*FIRST_COLUMNS}
     text = io.StringIO()
     writer = csv.DictWriter(text, [*FIRST_COLUMNS, *sorted(others)], lineterminator="\n")

@@ -19,8 +19,9 @@ import cloudpickle
 
 from agents.registry import names_a_file, stand_in
 from envs.errors import LsacError
-from lsac.runs.trust import RUNNING_KEYS, state_folder
+from lsac.runs.trust import RUNNING_KEYS
 from lsac.system.files import write_text
+from lsac.system.folders import state_folder
 
 FORMAT = 1
 FILE = "pickled_object.py"

@@ -1,9 +1,10 @@
 """A recipe, checked and with its defaults: a learner, its features, its network and its stages."""
 
 import inspect
-import json
 from dataclasses import asdict, dataclass, fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+import tomli_w
 
 from agents.features import load_encoder
 from agents.registry import LEARNERS, NETWORKS, find_class, names_a_file
@@ -12,7 +13,14 @@ from envs.deals import MAX_SEED
 from envs.errors import LsacError, unknown
 from envs.features import ENCODERS, Encoder
 from envs.rules import DEFAULT_RULES, RULES
-from lsac.runs.recipe_files import FORMAT, Table, check_format, records_of, section_of
+from lsac.runs.recipe_files import (
+    ACTOR_CRITIC,
+    FORMAT,
+    Table,
+    check_format,
+    records_of,
+    section_of,
+)
 from lsac.runs.stage_settings import STAGES, USUAL_STAGES, StageSettings
 
 if TYPE_CHECKING:
@@ -25,14 +33,14 @@ class Basics:
 
     name: str = setting("", "names the run's folder; by default, the file's name")
     description: str = setting("", "one line for `lsac agents`")
-    learner: str = setting("actor-critic", "the algorithm", choices=tuple(LEARNERS))
+    learner: str = setting(ACTOR_CRITIC, "the algorithm", choices=tuple(LEARNERS))
     features: str = setting("planes", "the encoder: a name, or file.py:Class")
     beliefs: int = setting(
         0, "hidden units of a network that reads the opponents, if the features have room for that"
     )
     rules: str = setting(DEFAULT_RULES, "the rule set", choices=tuple(RULES))
     guide: str = setting("guide", "the teacher: a guide's name, or file.py:Class")
-    start: str = setting("", "a run or weights for the first stage to start from")
+    start: str = setting("", "a run or weights to go on from")
     player: str = setting("", "learn only from this player's moves in the records")
     seed: int = setting(0, "decides the first weights, the deals and the replay", high=MAX_SEED)
     precision: str = setting(
@@ -58,6 +66,13 @@ class Recipe:
         """Its features, under its rules."""
         return load_encoder(self.basics.features, self.basics.rules)
 
+    def networks(self) -> str:
+        """Such as `network lstm, critic lstm`."""
+        kinds = {"network": self.network["kind"]}
+        if self.basics.learner == ACTOR_CRITIC:
+            kinds["critic"] = self.critic.get("kind", kinds["network"])
+        return ", ".join(f"{part} {kind.rpartition(':')[2]}" for part, kind in kinds.items())
+
     def to_table(self) -> Table:
         """The recipe as nested dictionaries, which `parse` reads back."""
         tables = {
@@ -71,17 +86,7 @@ class Recipe:
 
     def to_toml(self) -> str:
         """The recipe as a file."""
-        lines = []
-        for key, value in self.to_table().items():
-            if isinstance(value, dict):
-                lines += ["", f"[{key}]", *(_toml_line(*item) for item in value.items())]
-            else:
-                lines.append(_toml_line(key, value))
-        return "\n".join(lines) + "\n"
-
-
-def _toml_line(key: str, value: Any) -> str:
-    return f"{key} = {json.dumps(value, ensure_ascii=False)}"
+        return tomli_w.dumps(self.to_table())
 
 
 def parse(table: Table) -> Recipe:
@@ -162,13 +167,11 @@ def _critic(section: Table, network: Table, learner: str) -> Table:
     """The width of its `lookahead`, and its own `kind` or the network's options that it changes."""
     if not section:
         return {}
-    if learner != "actor-critic":
+    if learner != ACTOR_CRITIC:
         raise LsacError(f"the learner '{learner}' has no critic. Remove [critic].")
     changes = dict(section)
     critic = {"lookahead": checked("critic.lookahead", changes.pop("lookahead", 0), 0)}
     if "kind" in changes:
-        if names_a_file(str(changes["kind"])):
-            raise LsacError("critic.kind must be one of our networks. Give yours as network.kind.")
         return critic | _network(changes, "critic")
     spellings = {key.lower(): key for key in network}  # a user's options may have capitals
     changes = {spellings.get(key, key): value for key, value in changes.items()}

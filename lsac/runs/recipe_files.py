@@ -18,6 +18,7 @@ SHIPPED = Path(__file__).parents[1] / "recipes"
 DEEPEST = 8  # tables within tables, and files that extend files
 LONGEST_LINE = 10_000
 REAL = "real"
+ACTOR_CRITIC = "actor-critic"  # the default learner, and the only one with a critic
 CHOOSING = ("extends", "rules", "stages", "kind", "guide")  # beside the settings that have choices
 Table = dict[str, Any]
 
@@ -163,20 +164,34 @@ def _anchored(table: Table, folder: Path) -> Table:
 
 
 def merge(base: Table, changes: Mapping[str, Any]) -> Table:
-    """`base` with `changes`. A network of another kind starts from its own defaults.
-
-    So does the critic's, which keeps only its `lookahead`.
-    """
-    merged, kind = dict(base), section_of(base, "network").get("kind")
-    if "critic" in base and section_of(dict(changes), "network").get("kind", kind) != kind:
-        merged["critic"] = {"lookahead": section_of(base, "critic").get("lookahead", 0)}
+    """`base` with `changes`. A network of another kind starts from its own defaults."""
+    merged = dict(base)
+    if critic := _critic_kept(base, dict(changes)):
+        merged["critic"] = critic
     for key, value in changes.items():
         old = merged.get(key)
         if isinstance(old, dict) and isinstance(value, dict):
-            same_kind = value.get("kind", old.get("kind")) == old.get("kind")
-            value = old | value if same_kind else value
+            if value.get("kind", old.get("kind")) != old.get("kind"):
+                old = {name: old[name] for name in old.keys() & {"lookahead"} if key == "critic"}
+            value = old | value
         merged[key] = value
     return merged
+
+
+def _critic_kept(base: Table, changes: Table) -> Table:
+    """A critic takes from `[network]` what it does not say. If a kind changes, it says it all.
+
+    Only when the features change too does it follow the network: it might not read the new ones.
+    """
+    network, critic = section_of(base, "network"), section_of(base, "critic")
+    if "kind" not in network or (base | changes).get("learner", ACTOR_CRITIC) != ACTOR_CRITIC:
+        return {}
+    whole = critic if "kind" in critic else network | critic
+    if section_of(changes, "network").get("kind", network["kind"]) == network["kind"]:
+        return whole if "kind" in section_of(changes, "critic") else {}
+    if changes.get("features", base.get("features")) == base.get("features"):
+        return whole
+    return {"lookahead": critic.get("lookahead", 0)} if critic else {}
 
 
 def nest(settings: Mapping[str, Any]) -> Table:
@@ -184,7 +199,10 @@ def nest(settings: Mapping[str, Any]) -> Table:
     table: Table = {}
     for key, value in settings.items():
         section, dot, name = key.partition(".")
-        table = merge(table, {section.lower(): {name: value} if dot else value})
+        section, value = section.lower(), {name: value} if dot else value
+        if isinstance(table.get(section), dict) and isinstance(value, dict):
+            value = table[section] | value
+        table[section] = value
     network = section_of(table, "network")
     lowered = _in_lower_case(table)
     if network and "kind" not in lowered["network"]:  # it may be a user's

@@ -12,28 +12,19 @@ import hashlib
 import os
 import shutil
 import sys
-import sysconfig
 from importlib.machinery import all_suffixes
 from pathlib import Path
-from typing import NamedTuple
 
 from agents.registry import OUR_PACKAGES, PROGRAMS, names_a_file
 from envs.errors import LsacError
 from lsac.output.progress import say
 from lsac.runs.recipe_files import Table
 from lsac.system.files import replacing
+from lsac.system.folders import state_folder
 from lsac.system.shadowing import HOME
 
 COPIES = "code"  # the folder of a run that holds its copies, with a subfolder for each setting
 RUNNING_KEYS = ("kind", "features", "guide", "measure_against", "teacher")
-
-
-class Origin(NamedTuple):
-    """Where a stored recipe comes from."""
-
-    file: Path
-    folder: Path  # the run, or else the folder that holds the file
-    before_ledger: bool  # it may be from release 1, which kept no ledger
 
 
 def references(table: Table) -> dict[str, str]:
@@ -56,19 +47,13 @@ def described(key: str, value: str) -> str:
     return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in what)
 
 
-def require_trust(key: str, value: str, origin: Origin) -> None:
-    """Refuse a reference that is not known to be the user's own."""
-    may_be_old = origin.before_ledger and key != "features"  # which release 1 took only by name
-    if not (is_own(value) or (may_be_old and _is_from_release_1(value, origin.folder))):
+def require_trust(key: str, value: str, origin: Path) -> None:
+    """Refuse a reference in a stored file that is not known to be the user's own."""
+    if not _entry(value).exists():
         raise LsacError(
-            f"{origin.file} would run {described(key, value)}, which no training of yours has "
+            f"{origin} would run {described(key, value)}, which no training of yours has "
             "named. Read it first. If you trust it, add --trust-code."
         )
-
-
-def is_own(value: str) -> bool:
-    """Whether the ledger has a reference."""
-    return _entry(value).exists()
 
 
 def relocated(table: Table, folder: Path) -> Table:
@@ -85,6 +70,11 @@ def relocated(table: Table, folder: Path) -> Table:
             holder = table[section] if section else table
             holder[name] = f"{copy.resolve()}:{value.rpartition(':')[2]}"
     return table
+
+
+def copies_in(table: Table, folder: Path) -> list[Path]:
+    """The folders of a run into which a recipe's Python files are copied."""
+    return [folder / COPIES / key for key in references(table)]
 
 
 def adopt(table: Table, folder: Path) -> None:
@@ -129,12 +119,6 @@ def _with_neighbours(file: Path) -> set[Path]:
     return found
 
 
-def state_folder() -> Path:
-    """Where lsac keeps what belongs to the user, and not to one run."""
-    state = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(state or Path.home() / ".local" / "state") / "lsac"
-
-
 def _ledger() -> Path:
     return state_folder() / "own-code"
 
@@ -160,18 +144,3 @@ def _entry(value: str) -> Path:
     else:
         known = [str(file)]
     return _ledger() / hashlib.sha256(ascii(known).encode()).hexdigest()
-
-
-def _is_from_release_1(value: str, folder: Path) -> bool:
-    """Whether it is what release 1 wrote for its user: the real, absolute path of their own file.
-
-    A stranger does not know where a download will land, and so can name it only by a relative path
-    or through a link. In case they guess, a file beside the weights does not count either, unless
-    that is where the user works. Nor does a file of an installed package.
-    """
-    file, folder = Path(value.rpartition(":")[0]), folder.resolve()
-    if value.startswith(PROGRAMS) or file != file.resolve() or not file.is_file():
-        return False
-    foreign = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib")]
-    foreign += [folder] * (folder != Path.cwd().resolve())
-    return not (_is_a_copy(file) or any(map(file.is_relative_to, foreign)))

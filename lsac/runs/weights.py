@@ -23,11 +23,12 @@ from envs.rules import RULES
 from lsac.output.progress import say
 from lsac.runs import trust
 from lsac.runs.folder import folder_of
+from lsac.runs.migration import games_before
 from lsac.runs.recipe import Recipe, parse
 from lsac.system.files import replacing
 
 FORMAT = 1
-IMPORTED = ("network.kind", "features")  # the code that playing a file's weights runs
+IMPORTED = ("network.kind", "critic.kind", "features")  # the code that playing the weights runs
 Tensors = dict[str, torch.Tensor]
 
 
@@ -38,6 +39,23 @@ class Saved(NamedTuple):
     stage: str
     tensors: Tensors
     progress: dict[str, Any]  # `games` played in the stage; in a checkpoint, the trainer's state
+    earlier_games: int = 0  # behind the weights that the stage began with
+
+    @property
+    def all_games(self) -> int:
+        return self.earlier_games + self.progress["games"]
+
+    @property
+    def is_finished(self) -> bool:
+        return self.progress["games"] >= self.progress.get("planned", 0)
+
+    def extent(self) -> str:
+        """Such as `selfplay stage, 500 of 30,000 games, 10,500 in all`."""
+        games = f"{self.progress['games']:,}"
+        if not self.is_finished:
+            games += f" of {self.progress['planned']:,}"
+        in_all = f", {self.all_games:,} in all" if self.earlier_games else ""
+        return f"{self.stage} stage, {games} games{in_all}"
 
 
 def prefixed(prefix: str, tensors: Mapping[str, torch.Tensor]) -> Tensors:
@@ -80,12 +98,11 @@ def save(path: Path, saved: Saved) -> None:
         "recipe": saved.recipe.to_table(),
         "stage": saved.stage,
         "progress": saved.progress,
+        "earlier_games": saved.earlier_games,
         "crc32": _checksum(tensors),
     }
     if saved.recipe.critic.get("lookahead"):
         header["lookahead_version"] = ENCODERS["lookahead"](basics.rules).version
-    if names_a_file(kind := saved.recipe.network["kind"]):
-        header["in_ledger"] = trust.is_own(kind)
     with replacing(path) as unfinished:
         unfinished.write_bytes(safetensors.torch.save(tensors, {"lsac": json.dumps(header)}))
 
@@ -113,11 +130,10 @@ def load(path: Path, trust_code: bool = False) -> Saved:
             raise LsacError(f"{too_new(path, header['format'], FORMAT)}.")
         if header["crc32"] != _checksum(tensors):
             raise DamagedFileError(path, "its checksum is wrong")
-        origin = trust.Origin(path, folder_of(path), not header.get("in_ledger"))
-        table = trust.relocated(header["recipe"], origin.folder)
+        table = trust.relocated(header["recipe"], folder_of(path))
         for key, value in {} if trust_code else trust.references(table).items():
             if key in IMPORTED:
-                trust.require_trust(key, value, origin)
+                trust.require_trust(key, value, path)
         try:
             recipe = parse(table)
         except LsacError as error:
@@ -135,7 +151,8 @@ def load(path: Path, trust_code: bool = False) -> Saved:
                     f"{path} needs version {wanted} of the features '{features}', "
                     f"and {holder} has version {version}. {cure}."
                 )
-        return Saved(recipe, header["stage"], tensors, header["progress"])
+        earlier = header.get("earlier_games", games_before(recipe, header["stage"]))
+        return Saved(recipe, header["stage"], tensors, header["progress"], earlier)
     except LsacError:
         raise
     except KeyError as error:
@@ -197,9 +214,8 @@ def build_learner(recipe: Recipe) -> Learner:
     return learner
 
 
-def restore_learner(saved: Saved) -> Learner:
-    """The learner in a file, ready to play."""
-    learner = build_learner(saved.recipe)
+def fill_learner(learner: Learner, saved: Saved) -> None:
+    """Give a learner the weights in a file."""
     try:
         learner.load_state_dict(under("learner", saved.tensors))
     except RuntimeError as error:
@@ -207,6 +223,11 @@ def restore_learner(saved: Saved) -> Learner:
             f"these weights do not fit the network {saved.recipe.network['kind']}. "
             "If its code or that of its features has changed, change it back or train again."
         ) from error
+
+
+def restore_learner(saved: Saved) -> Learner:
+    """The learner in a file, ready to play."""
+    fill_learner(learner := build_learner(saved.recipe), saved)
     learner.configure(saved.recipe.learner_settings[saved.stage])
     learner.knows_values = saved.recipe.stage_settings[saved.stage].teaches_points()
     return learner.eval()

@@ -6,7 +6,6 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from agents.learner import Learner
 from agents.torch_habits import one_torch_thread
 from envs.compile_cache import compiling_quietly
 from envs.rules import check_rules
@@ -29,6 +28,7 @@ from lsac.runs.stage_settings import STAGES
 from lsac.system.devices import check_device, choose_device, repeatable_on, thread_count, torch_pool
 from lsac.system.files import PARTIAL, write_text
 from lsac.training.guards import locked, stop_requests
+from lsac.training.losses import discard
 from lsac.training.monitor import Monitor
 from lsac.training.request import Job, Request, announce, require_same, resolve
 from lsac.training.stage import Resources
@@ -88,57 +88,65 @@ def _dataset(job: Job, workers: Workers, quiet: bool) -> Dataset | None:
     return data
 
 
-def _start_of(job: Job, stage: str, request: Request) -> tuple[Learner, str]:
-    """The learner that a stage starts with, and where it is from."""
+def _start_of(job: Job, stage: str, request: Request) -> tuple[weights.Saved | None, str]:
+    """The weights that a stage starts with, if any, and where they are from."""
     run, recipe = job.run, job.recipe
     before = [
         name for name in STAGES[stage].follows if name not in job.discard or name in job.stages
     ]
     before = [name for name in before if stage_weights(run, name).exists()]
     if (request.from_scratch and stage == job.stages[0]) or not (before or recipe.basics.start):
-        return weights.build_learner(recipe), "from nothing"
+        return None, "from nothing"
     if before:
-        path, origin = stage_weights(run, before[0]), f"from its {before[0]} stage"
+        path, origin = stage_weights(run, before[0]), f"its {before[0]} stage"
     else:
-        (path, *_), _ = find_weights(recipe.basics.start, recipe.basics.rules)
-        origin = f"from {path}"
+        (path, *_), origin = find_weights(recipe.basics.start, recipe.basics.rules)
     start = weights.load(path, request.trust_code)
     require_same(recipe, start.recipe, None, path)
-    return weights.restore_learner(start), origin
+    if not before:
+        origin = f"{recipe.basics.start} ({origin}; {start.extent()})"
+    return start, f"from {origin}"
 
 
 def _train_stage(
     job: Job, stage: str, request: Request, resources: Resources, options: Options
 ) -> None:
     run, recipe, final = job.run, job.recipe, stage_weights(job.run, stage)
-    discard = job.discard if stage == job.stages[0] else ()
-    found = None
-    if not discard and stage_files(run, stage):
-        path, found = weights.load_whole(stage_files(run, stage), request.trust_code)
-        require_same(recipe, found.recipe, stage, path)
+    doomed = job.discard if stage == job.stages[0] else ()
+    resumes = not doomed and bool(stage_files(run, stage))
+    start: weights.Saved | None
+    if resumes:
+        path, start = weights.load_whole(stage_files(run, stage), request.trust_code)
+        require_same(recipe, start.recipe, stage, path)
         if path == final:
             say(f"The {stage} stage of {run.path} is already finished.", options.quiet)
             return
-    learner, origin = _start_of(job, stage, request)
+        origin = f"resumed after {start.progress['games']:,}"
+    else:
+        start, origin = _start_of(job, stage, request)
+    learner = weights.build_learner(recipe)
+    if start:
+        weights.fill_learner(learner, start)
     choice = choose_device(options.device, learner)
     trainer = Trainer(recipe, stage, learner.to(choice.device), resources)
-    if found:
-        trainer.restore(found)
-        origin = f"resumed after {trainer.tracker.games:,}"
-    for old in reversed(discard):
-        for path in stage_files(run, old):
-            path.unlink()
-    (run.path / CHECKPOINTS).mkdir(exist_ok=True)
+    if start and resumes:
+        trainer.restore(start)
+    elif start:
+        trainer.earlier_games = start.all_games
+    discard(run, doomed, job.stages)
     for left in (run.path / CHECKPOINTS).glob(f".*{PARTIAL}"):  # by a kill in the middle of a save
         left.unlink()
     trust.adopt(recipe.to_table(), run.path)
     write_text(run.path / RECIPE_FILE, recipe.to_toml())
-    plan = f"{recipe.basics.name}, {stage} stage: {trainer.tracker.planned:,} games"
-    say(f"{plan}, {origin}, in {run.path}, on {choice}", options.quiet)
+    plan = f"{recipe.basics.name} ({recipe.networks()}), {stage} stage"
+    games = trainer.tracker.planned
+    say(f"{plan}: {games:,} games, {origin}, in {run.path}, on {choice}", options.quiet)
     with repeatable_on(choice.device):
         _run_waves(trainer, run, options)
-    tensors = weights.prefixed("learner", trainer.weights())
-    weights.save(final, weights.Saved(recipe, stage, tensors, {"games": trainer.tracker.games}))
+    weights.save(final, trainer.result())
+    _delete(checkpoints(run, stage))  # nothing goes on from them, and their buffers are large
+    with suppress(OSError):
+        (run.path / CHECKPOINTS).rmdir()
 
 
 def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
@@ -160,10 +168,12 @@ def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
             if options.after_wave:
                 options.after_wave(trainer)
             stopping = stop.is_set()
-            if stopping or tracker.finished or time.monotonic() - saved_at > CHECKPOINT_SECONDS:
+            is_due = not tracker.finished and time.monotonic() - saved_at > CHECKPOINT_SECONDS
+            if stopping or is_due:
                 _checkpoint(trainer, run)
-                monitor.draw_curves()
                 saved_at = time.monotonic()
+            if stopping or is_due or tracker.finished:
+                monitor.draw_curves()
             if stopping:
                 raise KeyboardInterrupt(
                     f"Saved after {tracker.games:,} games. To go on, give the same command with "
@@ -175,6 +185,10 @@ def _checkpoint(trainer: Trainer, run: Run) -> None:
     path = checkpoint_path(run, trainer.stage.name, trainer.tracker.waves)
     weights.save(path, trainer.state())
     older = [other for other in checkpoints(run, trainer.stage.name) if other < path]
-    for other in older[CHECKPOINTS_KEPT - 1 :]:
+    _delete(older[CHECKPOINTS_KEPT - 1 :])
+
+
+def _delete(paths: list[Path]) -> None:
+    for path in paths:
         with suppress(PermissionError):  # on Windows, if a match is reading it
-            other.unlink()
+            path.unlink()

@@ -1,6 +1,5 @@
 """Works out what a request to train means for a run folder, and refuses what would lose work."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,9 +14,6 @@ from lsac.records.reading import rules_in
 from lsac.roster.loading import find_weights
 from lsac.runs import trust, weights
 from lsac.runs.folder import (
-    CHECKPOINTS,
-    CURVES_FILE,
-    METRICS_FILE,
     RECIPE_FILE,
     Run,
     default_folder,
@@ -39,7 +35,7 @@ from lsac.runs.recipe_files import (
     sets,
 )
 from lsac.runs.stage_settings import STAGES
-from lsac.system.files import read_text
+from lsac.training.losses import held, refuse_to_replace
 
 DEFAULT_AGENT = "lsac"
 PARTS = ("features", "beliefs", "network", "critic")  # the settings that weights have to fit
@@ -94,7 +90,7 @@ def resolve(request: Request) -> Job:
             f"there is no run to resume in {run.path}. Leave out --resume to start one."
         )
     goes_on = (kept or request.resume) and stored.exists() and not request.recipe
-    recipe = _continued(request, run) if goes_on else _fitted_to_start(_asked(request), request)
+    recipe = _continued(request, run) if goes_on else _fitted_to_start(request)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
     for stage in job.stages:
         if STAGES[stage].needs_records and not recipe.records:
@@ -166,28 +162,33 @@ def _asked(request: Request) -> Recipe:
     return _parsed(*_asked_table(request), request.recipe)
 
 
-def _fitted_to_start(recipe: Recipe, request: Request) -> Recipe:
-    """A shipped recipe may have changed since its `start` was trained. So the parts that the user
-    has not chosen are the start's own, if its learner and its kind of network are the same."""
+def _fitted_to_start(request: Request) -> Recipe:
+    """The recipe that is asked for. What the user has not chosen is made to suit its `start`."""
+    recipe = _asked(request)
     if not recipe.basics.start:
         return recipe
     (path, *_), _ = find_weights(recipe.basics.start, recipe.basics.rules)
-    now, then = recipe.to_table(), weights.load(path, request.trust_code).recipe.to_table()
+    start, settings = weights.load(path, request.trust_code), dict(request.settings or {})
+    chosen = set(nest(settings))
+    if request.recipe:
+        layers = layers_of(request.recipe, request.agent or DEFAULT_AGENT, recipe.basics.rules)
+        chosen.update(key for file, layer in layers if file.parent != SHIPPED for key in layer)
+    if "stages" not in chosen:
+        settings["stages"] = _stages_left(recipe.stages, start)
+        recipe = _asked(replace(request, settings=settings))
+    # A shipped recipe may have changed since the start was trained.
+    now, then = recipe.to_table(), start.recipe.to_table()
     if (now["learner"], now["network"]["kind"]) != (then["learner"], then["network"]["kind"]):
         return recipe
-    layers = (
-        layers_of(request.recipe, request.agent or DEFAULT_AGENT, now["rules"])
-        if request.recipe
-        else []
-    )
-    chosen = [
-        nest(request.settings or {}),
-        *(own for file, own in layers if file.parent != SHIPPED),
-    ]
-    for key in PARTS:
-        if not any(key in table for table in chosen):
-            now[key] = then.get(key, {})
-    return parse(now)
+    return parse(now | {key: then.get(key, {}) for key in PARTS if key not in chosen})
+
+
+def _stages_left(stages: tuple[str, ...], start: weights.Saved) -> list[str]:
+    """Those that a start has not passed. The last always runs, as does one that has new records."""
+    order = list(STAGES)
+    passed = order[: order.index(start.stage) + start.is_finished]
+    left = [stage for stage in stages[:-1] if stage not in passed or STAGES[stage].needs_records]
+    return [*left, stages[-1]]
 
 
 def _parsed(table: Table, request: Request, file: Path | None) -> Recipe:
@@ -219,14 +220,11 @@ def _asked_table(request: Request) -> tuple[Table, Request]:
 def _stored(request: Request, run: Run) -> Table:
     """A run's recipe, if all that it would run is trusted, or is replaced by the request."""
     path = run.path / RECIPE_FILE
-    table, text = trust.relocated(read_file(path), run.path), read_text(path)
+    table = trust.relocated(read_file(path), run.path)
     typed = nest(request.settings or {})
     for key, value in trust.references(merge(table, typed)).items():
         if not (request.trust_code or trust.references(typed).get(key) == value):
-            # Reading makes paths absolute, but release 1 wrote them so, and made no copies.
-            as_written = json.dumps(value, ensure_ascii=False) in text
-            is_old = as_written and not (run.path / trust.COPIES / key).exists()
-            trust.require_trust(key, value, trust.Origin(path, run.path, is_old))
+            trust.require_trust(key, value, path)
     return table
 
 
@@ -244,25 +242,21 @@ def _continued(request: Request, run: Run) -> Recipe:
 def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
     run, first = job.run, job.stages[0]
     order = list(STAGES)
-    is_a_run = kept or (run.path / CHECKPOINTS).is_dir()
-    for path in (run.path / name for name in (RECIPE_FILE, METRICS_FILE, CURVES_FILE)):
-        if path.exists() and not (is_a_run or request.overwrite):
-            raise LsacError(f"{path} would be replaced. Choose another --run, or add --overwrite.")
-    for stage in kept:
-        finished = stage_weights(run, stage).exists()
-        if stage in job.stages and not request.resume:
-            last_done = stage_weights(run, job.stages[-1]).exists()
-            cure = "Choose another --run" if last_done else "Add --resume to go on"
-            state = "a finished" if finished else "an unfinished"
-            raise LsacError(
-                f"{run.path} already holds {state} {stage} stage. "
-                f"{cure}, or add --overwrite to train it again."
-            )
-        if order.index(stage) > order.index(first) and first not in kept:
-            raise LsacError(
-                f"{run.path} holds a {stage} stage that did not start from a {first} one. "
-                "Choose another --run, or add --overwrite to replace it."
-            )
+    later = [held(run, stage) for stage in kept if order.index(stage) >= order.index(first)]
+    if later and first not in kept:
+        raise LsacError(
+            f"{run.path} holds {' and '.join(later)}, which did not start from a {first} one. "
+            "Choose another --run, or add --overwrite to replace what it holds."
+        )
+    if later and not request.resume:
+        last_done = stage_weights(run, job.stages[-1]).exists()
+        cure = "Choose another --run" if last_done else "Add --resume to go on"
+        raise LsacError(
+            f"{run.path} already holds {' and '.join(later)}. "
+            f"{cure}, or add --overwrite to replace {'them all' if later[1:] else 'it'}."
+        )
+    if not request.overwrite:
+        refuse_to_replace(run, job.recipe, job.stages, request.resume)
     if request.from_scratch and not STAGES[first].needs_a_start:
         raise LsacError("--from-scratch goes with --stage selfplay or oracle.")
     begun = [stage for stage in STAGES[first].follows if stage in kept]
@@ -287,7 +281,10 @@ def require_same(now: Recipe, then: Recipe, stage: str | None, path: Path) -> No
     new, old = now.to_table(), then.to_table()
     keys = ["learner", "rules", *PARTS]
     for table, recipe in ((new, now), (old, then)):  # spell out what a critic takes from [network]
-        table["critic"] = {"lookahead": 0} | recipe.network | recipe.critic
+        inherited = recipe.network
+        if recipe.critic.get("kind", inherited["kind"]) != inherited["kind"]:
+            inherited = {}
+        table["critic"] = {"lookahead": 0} | inherited | recipe.critic
     keys += ["seed", "guide", "start", "player", "precision", stage] if stage else []
     for key in keys:
         pairs = {key: (new[key], old[key])}

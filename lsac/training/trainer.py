@@ -39,6 +39,7 @@ class Trainer:
         self.recipe, self.learner = recipe, learner
         self.stage = STAGE_CLASSES[stage](recipe, learner, resources or Resources())
         self.updaters = [Updater(learner, objective) for objective in self.stage.objectives()]
+        self.earlier_games = 0  # behind the weights that the stage began with
 
     @property
     def tracker(self) -> Tracker:
@@ -96,7 +97,13 @@ class Trainer:
             own, numbers[updater.objective.name] = updater.state()
             tensors |= prefixed(f"lesson/{updater.objective.name}", own)
         extra = {"lessons": numbers, "snapshots": len(self.stage.snapshots)}
-        return Saved(self.recipe, self.stage.name, tensors, asdict(self.tracker) | extra)
+        progress = asdict(self.tracker) | extra
+        return Saved(self.recipe, self.stage.name, tensors, progress, self.earlier_games)
+
+    def result(self) -> Saved:
+        """What is kept of a finished stage."""
+        tensors, progress = prefixed("learner", self.weights()), {"games": self.tracker.games}
+        return Saved(self.recipe, self.stage.name, tensors, progress, self.earlier_games)
 
     def restore(self, saved: Saved) -> None:
         """Take back what `state` gave."""
@@ -109,6 +116,7 @@ class Trainer:
         numbers = progress.pop("lessons")
         self.stage.restore(tensors, progress.pop("snapshots"))
         self.stage.tracker = Tracker(**progress)
+        self.earlier_games = saved.earlier_games
         self.learner.load_state_dict(under("learner", tensors))
         for updater in self.updaters:
             name = updater.objective.name
@@ -139,7 +147,7 @@ class Trainer:
     def _log(self, strength: dict[str, Any]) -> None:
         tracker = self.tracker
         row = {"stage": self.stage.name, "games": tracker.games, "decisions": tracker.decisions}
-        row["updates"] = self.updaters[0].updates
+        row |= {"updates": self.updaters[0].updates, "earlier_games": self.earlier_games}
         means = {name: float(np.mean(values)) for name, values in sorted(tracker.recent.items())}
         tracker.rows.append(row | strength | means)
         tracker.recent = {}

@@ -1,8 +1,15 @@
 """Tiny training runs for tests."""
 
+import signal
+from pathlib import Path
+
+import pytest
+
 import lsac
 from lsac.runs import weights
 from lsac.runs.folder import newest_weights
+from lsac.training import driver
+from lsac.training.request import Request
 
 
 def tiny_settings(**changes):
@@ -16,6 +23,18 @@ def tiny_settings(**changes):
 def train_tiny(agent, run, settings=None, **options):
     settings = tiny_settings() | (settings or {})
     return lsac.train(agent, run=run, settings=settings, quiet=True, device="cpu", **options)
+
+
+def stop_tiny(agent, run, stage, settings=None, **options):
+    """The same, but Ctrl-C is pressed after the first wave of a stage."""
+
+    def press(trainer):
+        if trainer.stage.name == stage:
+            signal.raise_signal(signal.SIGINT)
+
+    request = Request(agent, run=Path(run), settings=tiny_settings() | (settings or {}), **options)
+    with pytest.raises(KeyboardInterrupt):
+        driver.train(request, driver.Options("cpu", quiet=True, after_wave=press))
 
 
 def final_bytes(run):

@@ -96,9 +96,26 @@ def test_a_recipe_of_release_1_still_has_the_distance_written_in(root):
     assert np.ptp((values_of(learner) - expected)[view.legal]) < 0.5 < np.ptp(expected)
 
 
-def test_another_kind_of_network_is_the_critics_too_and_keeps_the_look_ahead():
-    learner = weights.build_learner(parse(merge(read_named("lsac"), nest({"network.kind": "mlp"}))))
-    assert type(learner.critic) is type(learner.actor) and learner.scorer
+@pytest.mark.parametrize(
+    ("agent", "rules"), [("lsac", "rlcard"), ("lsac-plus", "rlcard"), ("lsac-plus", "riichi")]
+)
+def test_another_kind_of_network_leaves_the_critic_as_it_was(agent, rules):
+    def built(changes):
+        table = merge(read_named(agent, rules), nest({"rules": rules} | changes))
+        return weights.build_learner(parse(table))
+
+    before, after = built({}), built({"network.kind": "mlp"})
+    assert type(after.actor) is not type(before.actor)
+    assert repr((after.critic, after.scorer)) == repr((before.critic, before.scorer))
+    other = built({"critic.kind": "mlp"})
+    assert type(other.critic) is type(after.actor)
+    assert repr((other.actor, other.scorer)) == repr((before.actor, before.scorer))
+
+
+def test_with_other_features_too_the_critic_is_of_the_new_kind():
+    changes = nest({"features": "lookahead", "network.kind": "mlp"})
+    recipe = parse(merge(read_named("lsac"), changes))
+    assert recipe.networks() == "network mlp, critic mlp" and recipe.critic == {"lookahead": 48}
 
 
 def test_the_shipped_critic_reads_the_planes_with_its_lstm():

@@ -45,7 +45,7 @@ def test_a_resolved_recipe_reads_back_the_same(name):
 
 def test_each_ablation_differs_in_its_one_thing_and_has_the_same_budget():
     assert differences("rl-lstm") == {"guided.replay", "selfplay.replay"}
-    assert differences("rl-cnn") == {"network.kind"}
+    assert differences("rl-cnn") == {"network.kind", "critic.kind"}
     assert differences("rl-zero") == {"stages", "selfplay.from_scratch", "selfplay.games"}
     for name in shipped_weights("rlcard").keys() - {"lsac-plus"}:
         recipe = parse(read_named(name))

@@ -1,12 +1,10 @@
 """Files from somebody else run no code and no command. The user's own go on working."""
 
-import json
 import shutil
 import sys
 from pathlib import Path
 
 import pytest
-import safetensors.torch
 from runs import files_of
 
 from agents.registry import USER_MODULE
@@ -66,19 +64,6 @@ def project(tmp_path, run_code):
 @pytest.fixture
 def become_another_user(tmp_path, monkeypatch):
     return lambda: monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "another home"))
-
-
-def as_release_1_wrote_it(run, kind):
-    shutil.rmtree(run / "code")
-    for path in run.rglob("*.safetensors"):
-        with safetensors.safe_open(path, "pt") as file:
-            header = json.loads(file.metadata()["lsac"])
-        del header["in_ledger"]
-        old, header["recipe"]["network"]["kind"] = header["recipe"]["network"]["kind"], kind
-        tensors = safetensors.torch.load(path.read_bytes())
-        path.write_bytes(safetensors.torch.save(tensors, {"lsac": json.dumps(header)}))
-    recipe = run / "recipe.toml"
-    recipe.write_text(recipe.read_text().replace(json.dumps(old), json.dumps(kind)))
 
 
 def assert_refused(outcome):
@@ -145,23 +130,20 @@ def test_ones_own_run_that_comes_back_with_other_code_is_refused(project, run_co
     assert_refused(run_code(PLAY, gift))
 
 
-def test_ones_own_run_of_release_1_needs_no_flag(project, run_code, become_another_user):
-    as_release_1_wrote_it(project / "run", f"{project / 'net.py'}:Net")
-    become_another_user()  # release 1 kept no ledger
-    assert run_code(PLAY, project / "run")[::2] == (0, True)
-    assert run_code(GO_ON, project / "run")[::2] == (0, True)
-
-
-@pytest.mark.parametrize("path", ["project/net.py", "../net.py", "{link}/net.py", "{run}/net.py"])
-def test_a_gift_cannot_pass_for_release_1(project, run_code, become_another_user, tmp_path, path):
-    run, link = project / "run", tmp_path / "link"
-    link.symlink_to(project)
-    for name in ("net.py", "my_sizes.py"):
-        shutil.copy(project / name, run)
-    as_release_1_wrote_it(run, path.format(link=link, run=run) + ":Net")
+def test_a_run_from_before_the_ledger_opens_with_the_flag(project, run_code, become_another_user):
+    shutil.rmtree(project / "run/code")
     become_another_user()
-    assert_refused(run_code(PLAY, run))
-    assert_refused(run_code(GO_ON, run))
+    assert_refused(run_code(PLAY, project / "run"))
+    assert_refused(run_code(GO_ON, project / "run"))
+    assert run_code(f"{PLAY} project/run --trust-code")[::2] == (0, True)
+    assert run_code(f"{GO_ON} project/run --trust-code")[::2] == (0, True)
+
+
+def test_somebody_elses_critic_needs_the_flag(project, run_code, become_another_user):
+    line = "train --stage guided --games 2 --run gift --set critic.kind=project/net.py:Net"
+    assert run_code(line)[::2] == (0, True)
+    become_another_user()
+    assert_refused(run_code(PLAY, "gift"))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import gymnasium
 import numpy as np
 import pytest
 import torch
-from runs import final_tensors, tiny_settings
+from runs import final_tensors, stop_tiny, tiny_settings
 from simulated_gpu import GPU, lend_generator, used
 from tables import dealt
 
@@ -105,10 +105,8 @@ def test_the_beliefs_and_the_critic_of_the_riichi_agent_train_there():
 
 
 def test_a_checkpoint_goes_on_there():
-    run = train("lsac-plus", "run", "cpu")
-    (run.path / "selfplay.safetensors").unlink()
-    max((run.path / "checkpoints").glob("selfplay*")).unlink()
-    train("lsac-plus", "run", "gpu", resume=True)
+    stop_tiny("lsac-plus", "run", "selfplay", tiny_settings(**TINY) | {"precision": "float32"})
+    run = train("lsac-plus", "run", "gpu", resume=True)
     assert used.operations > 100 and (run.path / "selfplay.safetensors").exists()
 
 

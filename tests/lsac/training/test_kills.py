@@ -85,7 +85,7 @@ def test_a_run_killed_within_its_saves_ends_as_one_never_stopped(learner, monkey
                 break
             except Killed:
                 continue
-        assert attempt == 3
+        assert attempt == 2
         assert (
             stage_weights(killed, stage).read_bytes() == stage_weights(straight, stage).read_bytes()
         )
@@ -119,11 +119,10 @@ def test_a_process_that_is_really_killed_holds_the_run_until_then_and_no_longer(
     assert final_bytes(resumed) == final_bytes(train_tiny("dqn", "straight", settings))
 
 
-def test_damaged_final_weights_are_named_and_made_again_from_the_last_checkpoint(capsys):
+def test_damaged_final_weights_are_named_and_left_alone():
     run = train_tiny("dqn", "run")
     whole = final_bytes(run)
-    stage_weights(run, "selfplay").write_bytes(whole[:-1] + bytes([whole[-1] ^ 1]))
-    assert lsac.evaluate(run, "random", games=2).games == 2
-    lsac.train(run=run, resume=True, quiet=True)
-    assert capsys.readouterr().err.count("selfplay.safetensors is damaged") == 2
-    assert final_bytes(run) == whole
+    stage_weights(run, "selfplay").write_bytes(damaged := whole[:-1] + bytes([whole[-1] ^ 1]))
+    with pytest.raises(lsac.LsacError, match=r"selfplay\.safetensors is damaged"):
+        lsac.train(run=run, resume=True, quiet=True)
+    assert final_bytes(run) == damaged

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import torch
-from runs import final_bytes, tiny_settings, train_tiny
+from runs import final_bytes, stop_tiny, tiny_settings, train_tiny
 from tables import dealt, played_by
 
 import lsac
@@ -85,16 +85,9 @@ def test_single_rounds_go_on_from_each_others_standings_and_are_paid_by_rank():
 
 
 def test_a_run_of_single_rounds_goes_on_from_a_checkpoint_as_if_never_stopped(monkeypatch):
-    monkeypatch.setattr("lsac.training.driver.CHECKPOINT_SECONDS", -1)
     monkeypatch.setattr("lsac.training.monitor.Monitor.draw_curves", lambda monitor: None)
-    monkeypatch.setattr("lsac.training.driver.CHECKPOINTS_KEPT", 3)
-    run = train_tiny("lsac-plus", "run", TINY, rules="riichi")
-    whole = final_bytes(run)
-    for path in (
-        *sorted(run.path.glob("checkpoints/selfplay*"))[1:],
-        run.path / "selfplay.safetensors",
-    ):
-        path.unlink()
+    whole = final_bytes(train_tiny("lsac-plus", "straight", TINY, rules="riichi"))
+    stop_tiny("lsac-plus", "run", "selfplay", TINY, rules="riichi")
     assert final_bytes(train_tiny("lsac-plus", "run", TINY, rules="riichi", resume=True)) == whole
 
 

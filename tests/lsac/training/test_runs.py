@@ -192,15 +192,6 @@ def test_a_refused_request_changes_no_file(options, message):
     assert files_of(run.path) == before
 
 
-def test_overwriting_a_stage_discards_the_later_ones_and_no_file_of_the_users():
-    run = train_tiny("rl-cnn", "run")
-    (run.path / "notes.txt").write_text("mine")
-    train_tiny("rl-cnn", "run", stage="guided", overwrite=True, seed=3)
-    assert not list(run.path.rglob("selfplay*"))
-    assert set(run.metrics()["stage"]) == {"guided"}
-    assert (run.path / "notes.txt").read_text() == "mine"
-
-
 def test_a_run_of_another_learner_goes_on_by_its_own_recipe():
     train_tiny("rl-cnn", "run")
     train_tiny("dqn", "run", overwrite=True)
@@ -219,12 +210,6 @@ def test_self_play_needs_a_guided_stage_or_an_explicit_choice(tmp_path):
     assert set(run.metrics()["stage"]) == {"selfplay"}
     with pytest.raises(lsac.LsacError, match="did not start from a guided"):
         train_tiny("rl-cnn", None, stage="guided")
-
-
-def test_a_folder_with_the_users_own_files_is_not_taken_over(tmp_path):
-    (tmp_path / "metrics.csv").write_text("mine")
-    with pytest.raises(lsac.LsacError, match=r"metrics\.csv would be replaced"):
-        train_tiny("dqn", tmp_path)
 
 
 def test_a_second_process_on_a_run_is_refused(tmp_path):

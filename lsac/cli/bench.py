@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from envs.errors import LsacError
 from lsac.cli import flags
 from lsac.cli.flags import Parser, show, word
 
@@ -20,13 +21,13 @@ def add_flags(parser: Parser) -> None:
         default=[],
         metavar="PART",
         help="training, moves, engine, rules, environment, bots, riichi, compile, workers, search, "
-        "goals or growth",
+        "goals, growth or device",
     )
     parser.add_argument(
         "--device",
         type=word,
-        default="cpu",
-        help="time training on this device, beside the CPU: cuda, cuda:N or mps",
+        default="auto",
+        help="the GPU for the part device: cuda, cuda:N or mps (default: the first there is)",
     )
     flags.add_json(parser)
 
@@ -34,4 +35,6 @@ def add_flags(parser: Parser) -> None:
 def run(as_json: bool, **options: Any) -> None:
     from lsac.studies.bench import run_benchmarks
 
-    show(run_benchmarks(**options), as_json)
+    show(result := run_benchmarks(**options), as_json)
+    if failures := result.failures():
+        raise LsacError(f"these failed on the device: {'; '.join(failures)}.")

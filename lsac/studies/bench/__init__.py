@@ -11,14 +11,19 @@ from envs.rules import RULES
 from lsac.output.progress import say
 from lsac.output.table import Table
 from lsac.studies.bench import bots, real, real_tables, stock, workloads
+from lsac.studies.bench.device import PASSED, card_name, device_check
 from lsac.studies.bench.moves import moves
 from lsac.studies.bench.timing import ROUNDS, Rows, Timing, medians, rate
 from lsac.studies.bench.training import SAMPLE, alone, one_training, training
 from lsac.studies.context import Setup, check_scale, scaled
 from lsac.studies.manifest import manifest
-from lsac.system.devices import check_device, core_count
+from lsac.system.devices import check_device, gpus
+from lsac.system.processes import core_count
 
+NO_GPU = "torch finds no GPU here, so there is nothing to check. See docs/installing.md."
 TITLES = {
+    "device": "Each check on the device, and its speed beside the CPU's in float32. Training and "
+    "the review count decisions, and the tournament counts deals",
     "engine": f"Random play on one core (median of {ROUNDS} alternating rounds)",
     "rules": "The real rules on one core: random play, and records (medians of alternating rounds)",
     "environment": "The vector environment on one core: riichi, the features full, 1,024 tables, "
@@ -49,6 +54,10 @@ class Benchmarks:
     def to_dict(self) -> dict[str, Any]:
         return self.tables | {"manifest": self.made}
 
+    def failures(self) -> list[str]:
+        """The checks of the device that did not pass."""
+        return [row["check"] for row in self.tables.get("device", []) if row["result"] != PASSED]
+
     def __str__(self) -> str:
         def spelled(row: dict[str, Any]) -> dict[str, Any]:
             return {
@@ -56,7 +65,7 @@ class Benchmarks:
             }
 
         blocks = [
-            f"{TITLES[name]}\n{Table('', list(map(spelled, rows))).text()}"
+            f"{TITLES[name]}\n{Table('', list(map(spelled, rows))).text()}" if rows else NO_GPU
             for name, rows in self.tables.items()
         ]
         versions = ", ".join(" ".join(item) for item in self.made["versions"].items())
@@ -156,13 +165,14 @@ def _start() -> Rows:
 
 
 def run_benchmarks(
-    scale: float = 1.0, full: bool = False, only: Sequence[str] = (), device: str = "cpu"
+    scale: float = 1.0, full: bool = False, only: Sequence[str] = (), device: str = "auto"
 ) -> Benchmarks:
-    """Run them all, or some parts, one after another. Only training can use another device."""
+    """Run some parts, one after another. By default those are all the CPU's, or a named GPU's."""
     check_scale(scale)
     check_device(device)
+    gpu = next(map(str, gpus()), None) if device == "auto" else device
     parts: dict[str, Callable[[], dict[str, Rows]]] = {
-        "training": partial(training, scale, full, device),
+        "training": partial(training, scale, full),
         "moves": lambda: {"moves": moves(scale)},
         "engine": lambda: {"engine": _engine(scale), "tables": _tables(scale)},
         "rules": partial(real_tables.rules, scale),
@@ -175,19 +185,20 @@ def run_benchmarks(
         "goals": partial(real_tables.goals, scale),
         "growth": lambda: {"scaling": _scaling(scale), "start": _start()},
     }
+    usual = list(parts) if device in ("auto", "cpu") else ["device"]
+    parts["device"] = lambda: {"device": device_check(gpu, scale) if gpu else []}
     for name in {*only} - {*parts}:
         raise unknown("part of the benchmark", name, parts)
     tables: dict[str, Rows] = {}
-    for name in only or (["training"] if device != "cpu" else parts):
+    for name in only or usual:
         say(f"Timing: {name}", quiet=False)
         tables |= parts[name]()
-    flags = (
-        " --full" * full
-        + f" --scale {scale:g}" * (scale != 1)
-        + f" --device {device}" * (device != "cpu")
-        + f" --only {' '.join(only)}" * bool(only)
-    )
-    return Benchmarks(tables, manifest(f"lsac bench{flags}"))
+    flags = {"--full": full, f"--scale {scale:g}": scale != 1}
+    flags |= {f"--device {device}": device != "auto", f"--only {' '.join(only)}": bool(only)}
+    made = manifest(" ".join(["lsac bench", *(flag for flag in flags if flags[flag])]))
+    if gpu and "device" in tables:
+        made["hardware"] = f"{card_name(gpu)}, beside {made['hardware']}"
+    return Benchmarks(tables, made)
 
 
 def main_job(setup: Setup) -> str:

@@ -18,7 +18,7 @@ from envs.tiles import NOBODY
 from lsac.roster.loading import load_agent
 from lsac.studies.bench.timing import Rows, Timing, medians, rate
 from lsac.studies.context import scaled
-from lsac.system.devices import core_count
+from lsac.system.processes import core_count
 
 # It keeps a core busy, and ends by itself when its parent's end of the pipe closes.
 SPINNER = (

@@ -24,7 +24,7 @@ from envs.game import Game, View
 from envs.records.record import Record
 from envs.rules import make_game
 from envs.tiles import SEATS, TILES
-from lsac.adapters.gym_v1 import MahjongVectorEnvV1
+from lsac.adapters.gym import MahjongVectorEnv
 from lsac.arena.match import MatchSettings, play_match
 from lsac.play.rollout import Runner
 from lsac.records.reading import Reading
@@ -35,7 +35,8 @@ from lsac.runs.recipe_files import merge, read_named
 from lsac.runs.weights import build_learner
 from lsac.studies.bench.plain_search import plain_search
 from lsac.studies.bench.timing import Timing, timed
-from lsac.system.devices import core_count, torch_pool
+from lsac.system.devices import torch_pool
+from lsac.system.processes import core_count
 from lsac.training.trainer import Trainer
 
 
@@ -55,7 +56,7 @@ def bare_riichienv(rounds: int) -> Timing:
 
 def environment(opponents: str, tables: int, steps: int) -> Timing:
     """Random legal moves in the vector environment. All four seats' decisions are counted."""
-    envs = MahjongVectorEnvV1(tables, "riichi", opponents=opponents)
+    envs = MahjongVectorEnv(tables, "riichi", opponents=opponents)
     (_, info), rng, decisions = envs.reset(seed=0), np.random.default_rng(0), []
     game: Any = envs.tables.game
     step = game.step

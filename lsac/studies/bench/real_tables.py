@@ -12,7 +12,7 @@ from lsac.output.progress import say
 from lsac.studies.bench import real, stock, workloads
 from lsac.studies.bench.timing import Rows, Timing, medians, rate
 from lsac.studies.context import scaled, shipped
-from lsac.system.devices import core_count
+from lsac.system.processes import core_count
 
 KERNEL_TABLES = 512  # more fall out of the processor's cache
 ENVIRONMENT_TABLES = 1024

@@ -13,7 +13,8 @@ import torch
 from lsac.studies.bench import stock, workloads
 from lsac.studies.bench.timing import Rows, Timing, like_a_laptop, rate, timed
 from lsac.studies.context import Entry, request_for, scaled
-from lsac.system.devices import CPU, core_count, thread_count, training_dtype
+from lsac.system.devices import CPU, thread_count, training_dtype
+from lsac.system.processes import core_count
 from lsac.training import driver
 from lsac.training.many import run_jobs
 from lsac.training.trainer import Trainer
@@ -22,7 +23,6 @@ SAMPLE = 0.1  # of a recipe's games
 YARDSTICK = "RLCard's DQN loop"
 YARDSTICK_GAMES = 150
 FLOAT32 = {"precision": "float32"}
-WIDE = {"network.hidden": 512}  # large enough for `--device auto` to take a GPU
 
 
 def alone(work: Callable[..., Timing], *arguments: Any) -> Timing:
@@ -35,7 +35,6 @@ def one_training(
     agent: str,
     scale: float,
     settings: Mapping[str, Any] | None = None,
-    device: str = "cpu",
     threads: int | None = None,
 ) -> Timing:
     """A recipe with its budget scaled, as a user runs it: measurements and files included."""
@@ -52,7 +51,7 @@ def one_training(
                 phases[name] += spent
 
     entry = Entry(agent, 1, settings or {})
-    options = driver.Options(device, threads=threads, quiet=True)
+    options = driver.Options("cpu", threads=threads, quiet=True)
     with tempfile.TemporaryDirectory() as folder:
         driver.train(request_for(entry, 0, Path(folder, "warm-up"), 1e-9), options)
         request = request_for(entry, 0, Path(folder, "timed"), scale)
@@ -89,24 +88,17 @@ def _beside_rlcard(
     return rows, ours
 
 
-def training(scale: float, full: bool, device: str) -> dict[str, Rows]:
-    """First as an ordinary laptop would train. Then with bfloat16, and on a device, if there."""
+def training(scale: float, full: bool) -> dict[str, Rows]:
+    """First as an ordinary laptop would train. Then with bfloat16, if the processor has it."""
     shares = dict.fromkeys(("lsac", "lsac-plus", "dqn"), SAMPLE * scale)
     shares["lsac"] = 1.0 if full else shares["lsac"]
     as_shipped = {agent: (agent, share) for agent, share in shares.items()}
     cases = {agent: (*case, FLOAT32) for agent, case in as_shipped.items()}
-    on_one_core = {"lsac-plus, one core": (*cases["lsac-plus"], "cpu", 1)}
+    on_one_core = {"lsac-plus, one core": (*cases["lsac-plus"], 1)}
     with like_a_laptop() as instructions:
         rows, timings = _beside_rlcard(f"float32, {instructions}", cases | on_one_core, scale)
     if training_dtype("auto", CPU) == torch.bfloat16:
         rows += _beside_rlcard("bfloat16 where the recipe allows it", as_shipped, scale)[0]
-    if device != "cpu":
-        wide = "lsac", SAMPLE / 4 * scale, FLOAT32 | WIDE
-        there: dict[str, Any] = {
-            f"{agent} on {device}": (*case, device) for agent, case in cases.items()
-        }
-        there |= {f"a wide lsac on {place}": (*wide, place) for place in ("cpu", device)}
-        rows += _beside_rlcard("float32", there, scale)[0]
     phases = {agent: timings[agent]["phases"] for agent in cases}
     names = sorted({name for own in phases.values() for name in own})
     by_phase = [{"phase": name} | {a: own.get(name) for a, own in phases.items()} for name in names]

@@ -1,5 +1,7 @@
 """Other people's machines: their processors, their GPUs, and Windows."""
 
+import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -11,9 +13,13 @@ from tables import NO_MEMORY, dealt
 from torch.utils._python_dispatch import TorchDispatchMode
 
 import lsac
+from agents.registry import LEARNERS
 from agents.torch_habits import copy_of
 from envs.game import ONLY
 from lsac.roster.programs.process import split_command
+from lsac.runs.recipe_files import read_named
+from lsac.runs.stage_settings import STAGES
+from lsac.studies.bench.device import CASES
 from lsac.system import devices, files
 from lsac.training import driver
 from lsac.training.muon import Muon
@@ -28,6 +34,43 @@ def test_everything_runs_on_a_simulated_gpu(marks):
     command = [sys.executable, "-m", "pytest", "-q", "--basetemp", "inner", "-m", marks, tests]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-6000:]
+
+
+def checked_on_the_simulated_gpu(root, cases, **environment):
+    script = Path(__file__).with_name("check_on_simulated_gpu.py")
+    paths = os.pathsep.join([str(root), str(root / "tests/support")])
+    environment = os.environ | {"PYTHONPATH": paths, "CASES": ";".join(cases)} | environment
+    command = [sys.executable, script, "bench", "--only", "device", "--scale", "0.01", "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert done.stdout, done.stderr
+    return done.returncode, {row["check"]: row for row in json.loads(done.stdout)["device"]}
+
+
+def test_the_device_check_names_a_network_that_goes_wrong_and_passes_the_rest(root):
+    status, rows = checked_on_the_simulated_gpu(root, ["rl-cnn", "nfsp", "lsac-plus"], FAULTY="1")
+    assert (
+        status == 2 and "the CPU's policy differ by 100.0%" in rows.pop("rl-cnn: guided")["result"]
+    )
+    assert [row["result"] for row in rows.values()] == ["passed"] * 6
+
+
+@pytest.mark.slow
+def test_the_whole_device_check_passes_on_the_simulated_gpu(root):
+    status, rows = checked_on_the_simulated_gpu(root, CASES)
+    assert {name: row["result"] for name, row in rows.items()} == dict.fromkeys(rows, "passed")
+    assert status == 0 and rows["suphx: oracle"]["auto_takes"] == "the GPU"
+
+
+def test_the_device_check_has_every_learner_and_every_stage():
+    assert {read_named(case.agent)["learner"] for case in CASES.values()} == LEARNERS.keys()
+    assert {stage for case in CASES.values() for stage in case.tables} == STAGES.keys()
+
+
+def test_without_a_gpu_the_device_check_says_so(cli):
+    if devices.gpus():
+        pytest.skip("this machine has a GPU")
+    status, out, _ = cli("bench --only device")
+    assert status == 0 and out.startswith("torch finds no GPU")
 
 
 @pytest.fixture

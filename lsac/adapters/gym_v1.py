@@ -1,1 +1,0 @@
-from lsac.adapters.gym import MahjongVectorEnv as MahjongVectorEnvV1  # noqa: F401

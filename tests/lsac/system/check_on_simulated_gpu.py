@@ -1,0 +1,29 @@
+"""`lsac`'s command line, in which every process has the simulated GPU."""
+
+import os
+import sys
+
+import pytest
+import torch
+from simulated_gpu import OnGpu, lend_generator
+
+from agents.nets.lenet import LeNet
+from lsac.cli import main
+from lsac.studies.bench import device
+from lsac.system import devices
+
+devices.BACKENDS["gpu"] = devices.Backend(lambda: 1, takes_threads=False)
+lend_generator(pytest.MonkeyPatch())
+device.CASES = {name: device.CASES[name] for name in os.environ["CASES"].split(";")}
+
+if os.environ.get("FAULTY"):  # a card that gets one network wrong
+    forward = LeNet.forward
+
+    def faulty(network, planes):
+        return forward(network, planes) * (2 if isinstance(planes, OnGpu) else 1)
+
+    LeNet.forward = faulty
+
+if __name__ == "__main__":
+    torch.set_num_threads(1)
+    sys.exit(main(sys.argv[1:]))

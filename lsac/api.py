@@ -168,6 +168,7 @@ def compare(
     games: int | None = None,
     seed: int = 0,
     out: PathLike | None = None,
+    overwrite: bool = False,
     device: str = "auto",
     workers: int | None = None,
     ray: str | None = None,
@@ -177,18 +178,19 @@ def compare(
     """Play runs, or folders of seeds, on the same test deals, as `lsac compare` does."""
     from envs.compile_cache import compiling_quietly
     from lsac.arena.comparison import compare_groups
+    from lsac.arena.files import ResultFiles
     from lsac.arena.groups import load_groups
     from lsac.arena.match import MatchSettings
-    from lsac.output.style import write_parts
     from lsac.roster.loading import load_agents
 
     groups, rules = load_groups(runs, rules, device, trust_code)
     terms = MatchSettings(rules, games=games, seed=seed)
+    files = None if out is None else ResultFiles("a comparison", Path(out), terms, overwrite)
     (opponent,) = load_agents([vs], rules, device, False, trust_code, quiet)
     with compiling_quietly(quiet), worker_pool(workers, ray) as pool:
         result = compare_groups(groups, opponent, terms, quiet, pool)
-    if out is not None:
-        write_parts(result.parts(), Path(out).expanduser(), quiet)
+    if files:
+        files.write(result.parts(), quiet)
     return result
 
 

@@ -19,6 +19,7 @@ def add_flags(parser: Parser) -> None:
         metavar="DIR",
         help="where the tables and the curves go (default: runs/compare)",
     )
+    flags.add_overwrite(add)
     add("--rules", type=flags.word, help="default: those of the runs")
     flags.add_deals(parser)
     flags.add_device(parser)

@@ -7,8 +7,9 @@ from envs.errors import LsacError
 from lsac import api
 from lsac.cli import flags
 from lsac.cli.flags import Parser, show, whole, word
+from lsac.studies import OWN_RESULTS
 
-PAPER_FLAGS = {"retrain", "latex", "out", "runs", "seeds", "scale"}
+PAPER_FLAGS = {"retrain", "latex", "out", "runs", "seeds", "scale", "overwrite"}
 RECORDS_FLAGS = {"agent", "rules", "player", "held_out", "allow_pickle", "trust_code"}
 RECORDS_FLAGS |= {"device", "workers", "ray"}
 
@@ -27,10 +28,9 @@ def add_flags(parser: Parser) -> None:
     )
     what.add_argument(
         "--paper",
-        nargs="?",
-        const="all",
+        nargs="*",
         metavar="NAME",
-        help="write the paper's tables and figures, or one such as table7",
+        help="write the paper's tables and figures, or some such as table7",
     )
     add("--decided", type=whole, metavar="N", help="play until N games have a winner")
     add("--max-games", type=whole, metavar="N", help="with --decided: give up after N games")
@@ -60,9 +60,10 @@ def add_flags(parser: Parser) -> None:
     )
     flags.add_match(parser, rules=None)
     paper = parser.add_argument_group("with --paper").add_argument
-    paper("--retrain", action="store_true", help="train everything first; run again to continue")
+    paper("--retrain", action="store_true", help="train what they need first; run again to go on")
     paper("--latex", action="store_true", help="also write each table as LaTeX")
-    paper("--out", type=Path, metavar="DIR", help="default: results")
+    paper("--out", type=Path, metavar="DIR", help=f"default: {OWN_RESULTS}")
+    flags.add_overwrite(paper)
     paper("--runs", type=Path, metavar="DIR", help="where --retrain trains (default: runs/paper)")
     paper(
         "--seeds", type=whole, metavar="N", help="with --retrain: seeds of each agent (default: 3)"
@@ -73,16 +74,16 @@ def add_flags(parser: Parser) -> None:
 
 
 def run(
-    paper: str | None, records: list[Path] | None, as_json: bool, quiet: bool, **options: Any
+    paper: list[str] | None, records: list[Path] | None, as_json: bool, quiet: bool, **options: Any
 ) -> None:
     given = _given(options)
     if paper is not None:
-        from lsac.studies.paper import write_paper
+        from lsac.studies.paper import Paper
 
         for name, value in (("device", "cpu"), ("rules", "rlcard")):  # as in the paper's protocol
             given = {key: one for key, one in given.items() if (key, one) != (name, value)}
-        _refuse_others(given, "paper", PAPER_FLAGS)
-        result: Any = write_paper(paper, quiet=quiet, **given)
+        _refuse_others(given, "paper", {*PAPER_FLAGS, "trust_code"})
+        result: Any = Paper(paper, quiet=quiet, **given).write()
     elif records is not None:
         _refuse_others(given, "records", RECORDS_FLAGS)
         result = api.agreement(records=records, quiet=quiet, **given)

@@ -17,12 +17,14 @@ def add_flags(parser: Parser) -> None:
     add("--games", type=whole, metavar="N", help="to play or to read (default: 200)")
     add("--seed", type=whole, default=0, metavar="S", help="chooses the deals")
     add("--out", type=Path, metavar="FILE", help="default: runs/profiles/NAME.json, and .png")
+    flags.add_overwrite(add)
     flags.add_device(profile)
     flags.add_workers(profile)
     compare = tasks.add_parser("compare", help="set two profiles side by side")
     for name in ("first", "second"):
         compare.add_argument(name, help="a profile's file, mxplainer or efficiency")
     compare.add_argument("--chart", type=Path, metavar="FILE", help="also draw them")
+    flags.add_overwrite(compare.add_argument)
     hand = tasks.add_parser("hand", help="list a hand's goals, and say what to throw")
     add = hand.add_argument
     add("tiles", nargs="+", metavar="TILES", help="such as 123m456p78s11557z9p")

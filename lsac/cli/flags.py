@@ -3,6 +3,7 @@
 import argparse
 import json
 import re
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from envs.errors import LsacError
@@ -66,6 +67,14 @@ def add_workers(parser: Parser) -> None:
         "--ray", metavar="ADDRESS", help="or over a Ray cluster: HOST:PORT, or auto"
     )
     parser.add_argument("--quiet", action="store_true", help="show no progress")
+
+
+def add_overwrite(add: Callable[..., Any]) -> None:
+    add(
+        "--overwrite",
+        action="store_true",
+        help="replace files that lsac did not write for this, or that hold a bigger result",
+    )
 
 
 def add_json(parser: Parser) -> None:

@@ -13,16 +13,21 @@ def add_flags(parser: Parser) -> None:
     parser.add_argument(
         "--out",
         type=Path,
+        default=Path("runs/league"),
         metavar="DIR",
         help="where the tables and the picture go (default: runs/league)",
     )
+    flags.add_overwrite(parser.add_argument)
     flags.add_match(parser)
 
 
-def run(out: Path | None, as_json: bool, **options: Any) -> None:
+def run(out: Path, overwrite: bool, as_json: bool, **options: Any) -> None:
+    from lsac.arena.files import ResultFiles
     from lsac.arena.league_report import league_parts
-    from lsac.output.style import write_parts
+    from lsac.arena.match import MatchSettings
 
+    terms = MatchSettings(options["rules"], games=options["games"])
+    files = ResultFiles("a league", out, terms, overwrite)
     result = api.league(**options)
     show(result, as_json)
-    write_parts(league_parts(result), out or Path("runs/league"), options["quiet"])
+    files.write(league_parts(result), options["quiet"])

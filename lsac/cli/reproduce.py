@@ -3,23 +3,24 @@
 from pathlib import Path
 from typing import Any
 
-from lsac.cli.flags import Parser, whole, word
+from lsac.cli.flags import Parser, add_overwrite, whole, word
 from lsac.output.table import Table
 from lsac.play.workers import worker_pool
-from lsac.studies import STUDIES
+from lsac.studies import OWN_RESULTS, STUDIES
 
 
 def add_flags(parser: Parser) -> None:
     add = parser.add_argument
     add("studies", nargs="*", type=word, metavar="STUDY", help="a study, or a group such as riichi")
-    add("--out", type=Path, default=Path("results"), metavar="DIR", help="default: results")
-    add("--runs", type=Path, default=Path("runs/reports"), metavar="DIR", help="where they train")
+    add("--out", type=Path, default=OWN_RESULTS, metavar="DIR", help=f"default: {OWN_RESULTS}")
+    add_overwrite(add)
+    add("--runs", type=Path, metavar="DIR", help="where they train (default: runs/reports)")
     add("--data", type=Path, metavar="DIR", help="the folder of outside records")
     add("--workers", type=whole, metavar="N", help="for matches and for reading records")
     add("--scale", type=float, default=1.0, metavar="X", help="shrink every budget, for a trial")
 
 
-def run(studies: list[str], workers: int | None, **options: Any) -> None:
+def run(studies: list[str], workers: int | None, runs: Path | None, **options: Any) -> None:
     if not studies:
         rows = [
             {"study": name, "minutes": one.minutes, "needs": "--data" * one.needs_records}
@@ -28,10 +29,12 @@ def run(studies: list[str], workers: int | None, **options: Any) -> None:
         ]
         print(f"{Table('', rows).text()}\n\nThe minutes are rough guesses, for two cores.")
         return
-    from lsac.studies.context import Setup
-    from lsac.studies.reproduce import chosen, reproduce
+    from lsac.studies.context import Setup, runs_folder
+    from lsac.studies.reproduce import reproduce
 
     with worker_pool(workers) as pool:
-        setup = Setup(workers=pool, **options)
-        for name in chosen(studies, setup):
-            print(f"Wrote {reproduce(name, setup)}")
+        setup = Setup(
+            workers=pool, runs=runs or runs_folder("reports", options["scale"]), **options
+        )
+        for path in reproduce(studies, setup):
+            print(f"Wrote {path}")

@@ -1,5 +1,6 @@
 """The tasks of `lsac explain`. Each function's parameters are its flags."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from lsac.explain.profile_files import named_style
 from lsac.output.progress import say
 from lsac.play.workers import worker_pool
 from lsac.roster.loading import PROFILE_SUFFIX
+from lsac.system.outputs import Output
 
 WIND_NAMES = ("east", "south", "west", "north")
 
@@ -40,22 +42,34 @@ def hand(
 
 
 def profile(
-    out: Path | None, workers: int | None, ray: str | None, quiet: bool, **options: Any
+    out: Path | None,
+    overwrite: bool,
+    workers: int | None,
+    ray: str | None,
+    quiet: bool,
+    **options: Any,
 ) -> Any:
-    from lsac.explain.profile import make_profile
+    from lsac.explain.profile import GAMES, make_profile
 
     if out and out.suffix.lower() != PROFILE_SUFFIX:
         raise LsacError(f"--out names the profile's file, which ends in {PROFILE_SUFFIX}.")
+    records = [str(path.resolve()) for path in options["records"] or ()]
+    name = options["player"] or options["agent"] or ("records" if records else "lsac-plus")
+    stem = re.sub(r"[^\w-]+", "-", name).strip("-")[-80:] or "player"
+    path = out.expanduser() if out else Path("runs/profiles", f"{stem}{PROFILE_SUFFIX}")
+    purpose = f"the profile of {' in '.join([name, *records])}"
+    size = {"games": options["games"] or GAMES}
+    output = Output(purpose, [path, path.with_suffix(".png")], overwrite, size)
     with worker_pool(workers, ray) as pool:
         made = make_profile(workers=pool, quiet=quiet, **options)
     try:
-        say(f"Wrote {' and '.join(map(str, made.write(out)))}", quiet)
+        say(f"Wrote {' and '.join(map(str, output.write(lambda: made.write(path))))}", quiet)
     except OSError as error:  # the result is still worth printing
         say(f"warning: the profile could not be saved: {error}", quiet=False)
     return made
 
 
-def compare(first: str, second: str, chart: Path | None) -> Any:
+def compare(first: str, second: str, chart: Path | None, overwrite: bool) -> Any:
     from lsac.explain.styles import Comparison
     from lsac.output.style import save_figure
 
@@ -63,5 +77,6 @@ def compare(first: str, second: str, chart: Path | None) -> Any:
         raise LsacError("--chart names a file that ends in .png, .svg or .pdf.")
     comparison = Comparison.of((first, named_style(first)), (second, named_style(second)))
     if chart:
-        save_figure(comparison.picture().figure, chart)
+        output = Output("a chart of two profiles", [chart], overwrite, flag="--chart")
+        output.write(lambda: [save_figure(comparison.picture().figure, chart)])
     return comparison

@@ -1,7 +1,6 @@
 """`lsac explain profile`: fits a style to a player, and tests it on games that it has not seen."""
 
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,10 +64,8 @@ class Profile:
         """A fan's weight means something only beside another player's."""
         return Comparison.of((self.name, self.style), (REFERENCE, named_style(REFERENCE)))
 
-    def write(self, path: Path | None) -> list[Path]:
+    def write(self, path: Path) -> list[Path]:
         """The JSON, and the chart beside it."""
-        stem = re.sub(r"[^\w-]+", "-", self.name).strip("-")[-80:] or "player"
-        path = path or Path("runs/profiles") / f"{stem}.json"
         write_text(path, json.dumps(self.to_dict(), indent=1) + "\n")
         save_figure(self.beside_reference().picture().figure, path.with_suffix(".png"))
         return [path, path.with_suffix(".png")]

@@ -1,5 +1,6 @@
 """The look of every figure: one colour for each agent, readable by the colour-blind."""
 
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,8 +8,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from lsac.output.progress import say
-from lsac.output.table import Table
+from lsac.output.table import Table, markdown_text
 from lsac.system.files import replacing
 
 # Okabe and Ito's palette, then Tol's muted one. A variant shares its family's colour, and is told
@@ -28,6 +28,7 @@ COLOURS = {
 COLOURS |= {"muzero": COLOURS["lsac"], "mcts": COLOURS["lsac-plus"]}  # never drawn beside those
 MARKERS = dict(zip(COLOURS, "oD^vsPX<>*oD", strict=True))
 GREY = "#666666"
+LETTERS_AN_INCH, LINES_AN_INCH = 16, 7  # of a footer
 
 
 def colour(agent: str) -> str:
@@ -59,10 +60,11 @@ def as_percent(axis: Any, decimals: int = 0) -> None:
     axis.set_major_formatter(PercentFormatter(1, decimals=decimals))
 
 
-def save_figure(figure: Figure, path: Path, dpi: int = 200) -> None:
+def save_figure(figure: Figure, path: Path, dpi: int = 200) -> Path:
     """Write a figure in the format of its suffix, all or nothing."""
     with replacing(path) as partial:
         figure.savefig(partial, format=path.suffix[1:].lower(), dpi=dpi)
+    return path
 
 
 class Picture(NamedTuple):
@@ -71,20 +73,36 @@ class Picture(NamedTuple):
     figure: Figure
     title: str
     note: str
+    footer: str = ""  # plain text, which is drawn under the figure
+
+    def with_footer(self, footer: str) -> "Picture":
+        width, height = self.figure.get_size_inches()
+        lines = textwrap.wrap(footer, int(width * LETTERS_AN_INCH), break_on_hyphens=False)
+        self.figure.set_size_inches(width, height + len(lines) / LINES_AN_INCH)
+        self.figure.supxlabel("\n".join(lines), fontsize=8, color=GREY, parse_math=False)
+        return self._replace(footer=footer)
+
+    def text(self) -> str:
+        """What a terminal can show of it."""
+        return self.footer
 
     def section(self, name: str, level: int = 3) -> str:
         """The picture with its title and note, for a page in the folder that holds it."""
-        return f"{'#' * level} {self.title}\n\n![{self.title}]({name}.png)\n\n{self.note}\n"
+        note = f"{self.note} {markdown_text(self.footer)}".strip()
+        return f"{'#' * level} {self.title}\n\n![{self.title}]({name}.png)\n\n{note}\n"
+
+    @staticmethod
+    def files(folder: Path, name: str, latex: bool = False) -> list[Path]:
+        """The PNG, and for LaTeX a PDF as well."""
+        return [folder / f"{name}.{suffix}" for suffix in (("png", "pdf") if latex else ("png",))]
 
     def write(self, folder: Path, name: str, latex: bool = False) -> list[Path]:
-        """Write the PNG, and for LaTeX a PDF as well."""
-        paths = [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")[: 1 + latex]]
+        paths = self.files(folder, name, latex)
         for path in paths:
             save_figure(self.figure, path)
         return paths
 
 
-def write_parts(parts: Mapping[str, Table | Picture], folder: Path, quiet: bool) -> None:
-    """Write tables and pictures, each under its name, and say where they are."""
-    files = [path for name, part in parts.items() for path in part.write(folder, name)]
-    say(f"Wrote {', '.join(map(str, files))}", quiet)
+def write_parts(parts: Mapping[str, Table | Picture], folder: Path) -> list[Path]:
+    """Write tables and pictures, each under its name."""
+    return [path for name, part in parts.items() for path in part.write(folder, name)]

@@ -5,7 +5,7 @@ import html
 import io
 import re
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -79,6 +79,11 @@ def cell_text(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+def markdown_text(text: str) -> str:
+    """Text that Markdown shows as it is."""
+    return re.sub(r"([\\|<*_\[`])", r"\\\1", text)
+
+
 def _csv_cells(column: str, cell: Any) -> dict[str, Any]:
     if isinstance(cell, Share | Estimate):
         ends = zip((f"{column} low", f"{column} high"), cell.interval or (), strict=False)
@@ -99,6 +104,10 @@ class Table:
     title: str
     rows: list[dict[str, Any]]
     note: str = ""
+    footer: str = ""  # plain text that goes wherever the figures do, even into the CSV
+
+    def with_footer(self, footer: str) -> "Table":
+        return replace(self, footer=footer)
 
     def _grid(self) -> list[list[str]]:
         columns = list(dict.fromkeys(column for row in self.rows for column in row))
@@ -106,14 +115,13 @@ class Table:
 
     def text(self) -> str:
         """Aligned columns, for a terminal."""
-        grid = self._grid()
-        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in grid)
+        from tabulate import tabulate
+
+        lines = tabulate(self._grid(), tablefmt="plain", disable_numparse=True).splitlines()
+        return "\n".join([*lines, self.footer]).rstrip()
 
     def markdown(self) -> str:
-        header, *body = (
-            [re.sub(r"([\\|<*_\[`])", r"\\\1", c) for c in line] for line in self._grid()
-        )
+        header, *body = (list(map(markdown_text, line)) for line in self._grid())
         return "\n".join(
             f"| {' | '.join(line)} |" for line in (header, ["---"] * len(header), *body)
         )
@@ -135,6 +143,9 @@ class Table:
                 cells |= (own := _csv_cells(column, cell))
                 parts.setdefault(column, {}).update(dict.fromkeys(own))
         columns = [name for own in parts.values() for name in own]
+        if self.footer:
+            columns.append("about")
+            rows = [row | {"about": self.footer} for row in rows]
         text = io.StringIO()
         lines: list[list[Any]] = [
             columns,
@@ -153,21 +164,28 @@ class Table:
             rf"\label{{tab:{name}}}",
             rf"\begin{{tabular}}{{l{'r' * (len(grid[0]) - 1)}}}",
             *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
-            *(r"\end{tabular}", r"\end{table}"),
+            r"\end{tabular}",
         ]
+        if self.footer:
+            lines.append(rf"\par{{\footnotesize {self.footer.translate(escapes)}}}")
+        lines.append(r"\end{table}")
         return "\n".join(lines) + "\n"
 
     def section(self, name: str, level: int = 3) -> str:
         """The table with its title and note, for a page in the folder that holds its CSV."""
-        note = f"{self.note} [CSV]({name}.csv)".strip()
+        note = " ".join(filter(None, (self.note, markdown_text(self.footer), f"[CSV]({name}.csv)")))
         return f"{'#' * level} {self.title}\n\n{self.markdown()}\n\n{note}\n"
 
+    @staticmethod
+    def files(folder: Path, name: str, latex: bool = False) -> list[Path]:
+        """The CSV, and the LaTeX if asked."""
+        return [folder / f"{name}.{suffix}" for suffix in (("csv", "tex") if latex else ("csv",))]
+
     def write(self, folder: Path, name: str, latex: bool = False) -> list[Path]:
-        """Write the CSV, and the LaTeX if asked."""
-        texts = {"csv": self.csv()} | ({"tex": self.latex(name)} if latex else {})
-        for suffix, text in texts.items():
-            write_text(folder / f"{name}.{suffix}", text)
-        return [folder / f"{name}.{suffix}" for suffix in texts]
+        paths = self.files(folder, name, latex)
+        for path in paths:
+            write_text(path, self.csv() if path.suffix == ".csv" else self.latex(name))
+        return paths
 
 
 class Shown(ABC):

@@ -1,10 +1,13 @@
 """Everything that writes `results/`. The table below is what `lsac reproduce` lists and runs."""
 
+from pathlib import Path
 from typing import NamedTuple
+
+OWN_RESULTS = Path("results/mine")  # where a user's go: beside the published ones, not over them
 
 
 class Listing(NamedTuple):
-    """One study. Its function takes a Setup, and gives a page's parts or the text of a file."""
+    """One study. Its function takes a Setup. In a group it gives a page's parts, and else text."""
 
     function: str  # within this package, and imported only when it is run
     minutes: int  # a rough guess for two cores, training included

@@ -18,6 +18,7 @@ from lsac.roster.loading import PRETRAINED, AgentLike, load_agent
 from lsac.runs.folder import Run
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_named
+from lsac.studies import STUDIES
 from lsac.training.many import train_or_resume
 from lsac.training.request import Request
 
@@ -45,6 +46,16 @@ def check_scale(scale: float) -> None:
     """Refuse a scale that makes no budget."""
     if not 0 < scale <= 100:
         raise LsacError(f"--scale must be above 0 and at most 100, not {scale}.")
+
+
+def trial_notice(scale: float) -> str:
+    """What a result must say if its budgets were scaled."""
+    return "" if scale == 1 else f"This is a trial, with {scale:g} times the usual games."
+
+
+def runs_folder(name: str, scale: float) -> Path:
+    """Where studies train by default. A trial's runs are kept apart."""
+    return Path("runs", name if scale == 1 else f"{name}-trial-{scale:g}")
 
 
 def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
@@ -77,6 +88,20 @@ class Setup:
     data: Path | None = None
     scale: float = 1.0
     workers: Workers = INLINE
+    overwrite: bool = False
+
+    @property
+    def trial(self) -> str:
+        return trial_notice(self.scale)
+
+    def command(self, study: str) -> str:
+        """The command that runs a study so."""
+        words = ["lsac reproduce", study]
+        if STUDIES[study].needs_records:
+            words.append("--data DIR")
+        if self.trial:
+            words.append(f"--scale {self.scale:g}")
+        return " ".join(words)
 
     def records(self, *folders: str) -> tuple[Path, ...]:
         """Folders of the outside records."""

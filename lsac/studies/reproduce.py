@@ -1,17 +1,27 @@
 """Runs studies, and writes what they give: a page with its tables and manifest, or a text file."""
 
-import importlib
-from collections.abc import Sequence
+import pkgutil
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from envs.errors import LsacError, unknown
+from lsac.output.style import write_parts
 from lsac.studies import STUDIES
 from lsac.studies.context import Parts, Setup, check_scale
 from lsac.studies.manifest import manifest, write_json
 from lsac.system.files import write_text
+from lsac.system.outputs import Output
 
 
-def chosen(words: Sequence[str], setup: Setup) -> list[str]:
+def reproduce(words: Sequence[str], setup: Setup) -> Iterator[Path]:
+    """Run studies, and give each one's file to start reading at. Refusals come before any work."""
+    for study in [_prepared(name, setup) for name in _chosen(words, setup)]:
+        # A bad folder should not wait for the training.
+        setup.out.mkdir(parents=True, exist_ok=True)
+        yield study()
+
+
+def _chosen(words: Sequence[str], setup: Setup) -> list[str]:
     """The studies that some names stand for. A name may be a whole group's, such as `riichi`."""
     check_scale(setup.scale)
     names = []
@@ -25,30 +35,41 @@ def chosen(words: Sequence[str], setup: Setup) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def reproduce(name: str, setup: Setup) -> Path:
-    """Run one study, and return the file to start reading at."""
-    module, function = STUDIES[name].function.split(":")
-    setup.out.mkdir(parents=True, exist_ok=True)  # a bad folder should not wait for the training
-    result = getattr(importlib.import_module(f"lsac.studies.{module}"), function)(setup)
-    if result is None:
-        return setup.out / "README.md"
-    if isinstance(result, str):
-        write_text(setup.out / f"{name}.txt", f"{result}\n")
-        return setup.out / f"{name}.txt"
-    return _write_page(name, result, setup)
+def _prepared(name: str, setup: Setup) -> Callable[[], Path]:
+    function = pkgutil.resolve_name(f"lsac.studies.{STUDIES[name].function}")
+    if name.startswith("paper"):
+        paper = function(setup)
+        return lambda: next(path for path in paper.write().files if path.suffix == ".md")
+    stem, is_a_page = setup.out / name, "/" in name
+    paths = [stem.with_suffix(".txt")]
+    if is_a_page:  # its tables and pictures have a folder to themselves
+        paths = [stem.with_suffix(".md"), stem.with_suffix(".json")]
+        paths += sorted([*stem.glob("*.csv"), *stem.glob("*.png")])
+    output = Output(f"the study {name}", paths, setup.overwrite, {"scale": setup.scale})
+    write = _write_page if is_a_page else _write_text
+
+    def run() -> Path:
+        result = function(setup)
+        return output.write(lambda: write(name, result, setup))[0]
+
+    return run
 
 
-def _write_page(name: str, parts: Parts, setup: Setup) -> Path:
-    page, flags = setup.out / f"{name}.md", " --data DIR" * STUDIES[name].needs_records
-    flags += f" --scale {setup.scale:g}" * (setup.scale != 1)
-    made = manifest(f"lsac reproduce {name}{flags}")
-    for part_name, part in parts.items():
-        part.write(page.parent, part_name)
+def _write_text(name: str, text: str, setup: Setup) -> list[Path]:
+    write_text(path := setup.out / f"{name}.txt", f"{text}\n")
+    return [path]
+
+
+def _write_page(name: str, parts: Parts, setup: Setup) -> list[Path]:
+    page, made = setup.out / f"{name}.md", manifest(setup.command(name))
+    if setup.trial:
+        parts = {key: part.with_footer(setup.trial) for key, part in parts.items()}
+    files = write_parts(parts, setup.out / name)
     write_json(page.with_suffix(".json"), made)
     head = (
         f"# {name.replace('/', ': ')}\n\nWritten by `{made['command']}` on {made['hardware']} "
         f"([manifest]({page.stem}.json)). Do not edit it by hand.\n"
     )
-    sections = [part.section(part_name, level=2) for part_name, part in parts.items()]
+    sections = [part.section(f"{page.stem}/{key}", level=2) for key, part in parts.items()]
     write_text(page, "\n".join([head, *sections]))
-    return page
+    return [page, page.with_suffix(".json"), *files]

@@ -5,7 +5,6 @@ the weights of the first, so that reports can be written without training.
 """
 
 import json
-import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -17,11 +16,11 @@ import pandas as pd
 from lsac.arena.match import MatchSettings
 from lsac.output.curves import counted_on
 from lsac.output.table import Share
-from lsac.roster.loading import PRETRAINED, AgentLike
+from lsac.roster.loading import PRETRAINED, AgentLike, load_agent
 from lsac.runs.folder import METRICS_FILE, SUFFIX, Run, newest_weights, stage_weights
 from lsac.studies.context import Entry, play, request_for, scaled
 from lsac.studies.manifest import commit, hardware, write_json
-from lsac.system.files import read_text, replacing
+from lsac.system.files import read_text
 from lsac.training.many import run_jobs, train_or_resume
 from lsac.training.request import Request
 
@@ -51,27 +50,30 @@ def on_both_engines(agent: AgentLike, opponent: AgentLike, scale: float) -> dict
     return shares | {"games": fast.games, "games with the same result": same}
 
 
-def train_and_score(request: Request, terms: MatchSettings, opponents: tuple[str, ...]) -> None:
-    """Finish a run, and write its scores. FIRST_STAGE stands for the run's own guided weights."""
-    run = train_or_resume(request)
-    if (run.path / SCORES_FILE).exists():
-        return
+def scores_of(
+    run: Run, terms: MatchSettings, opponents: tuple[str, ...], trust_code: bool = False
+) -> dict[str, Any]:
+    """A finished run's matches. FIRST_STAGE stands for its own guided weights."""
     final, guided = newest_weights(run), stage_weights(run, "guided")
     assert final
 
-    def score(path: Path, opponent: AgentLike) -> dict[str, Any]:
-        return play(path, opponent, terms).tally.figures()
+    def score(*sides: AgentLike) -> dict[str, Any]:
+        first, second = (load_agent(side, trust_code=trust_code).agent for side in sides)
+        return play(first, second, terms).tally.figures()
 
     scores = {name: score(final, name) for name in opponents if name != FIRST_STAGE}
     if guided.exists() and guided != final and FIRST_STAGE in opponents:
         scores[FIRST_STAGE] = score(final, guided)
         scores[AFTER_STAGE_ONE] = score(guided, "guide")
-    write_json(
-        run.path / SCORES_FILE,
-        {"format": LOG_FORMAT, "commit": commit(), "hardware": hardware(), "scores": scores},
-    )
-    # Their replay buffers are large, and now of no use.
-    shutil.rmtree(run.path / "checkpoints", ignore_errors=True)
+    return scores
+
+
+def train_and_score(request: Request, terms: MatchSettings, opponents: tuple[str, ...]) -> None:
+    """Finish a run, and write its scores."""
+    run = train_or_resume(request)
+    if not (run.path / SCORES_FILE).exists():
+        about = {"format": LOG_FORMAT, "commit": commit(), "hardware": hardware()}
+        write_json(run.path / SCORES_FILE, about | {"scores": scores_of(run, terms, opponents)})
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,7 @@ class Study:
     entries: Mapping[str, Entry]
     runs: Path | None = None
     scale: float = 1.0
+    trust_code: bool = False
 
     def run(self, name: str, seed: int) -> Run:
         assert self.runs
@@ -96,11 +99,14 @@ class Study:
             job = partial(
                 train_and_score, request, terms, self.entries[name].opponents or opponents
             )
-            if (self.run(name, seed).path / SCORES_FILE).exists():
+            if self.is_scored(name, seed):
                 job()  # quick: it only checks that the run was made with these settings
             else:
                 jobs[f"{name}, seed {seed},"] = job
         run_jobs(jobs, quiet)
+
+    def is_scored(self, name: str, seed: int) -> bool:
+        return self._scores_file(name, seed).exists()
 
     def seeds(self, name: str) -> range:
         return range(self.entries[name].seeds)
@@ -115,21 +121,32 @@ class Study:
         assert path
         return path
 
+    def origin(self, name: str) -> str:
+        """Whose an entry's weights are."""
+        return f"your runs in {self.runs}" if self.runs else "shipped"
+
+    def games(self, name: str) -> int:
+        """The games that an entry's first seed has trained on."""
+        return int(self.metrics_of(name, 0)["games"].max())
+
+    def metrics_of(self, name: str, seed: int) -> pd.DataFrame:
+        """A seed's metrics.csv, counted on through the stages."""
+        return counted_on(pd.read_csv(self._metrics_file(name, seed)))
+
     def metrics(self, name: str) -> list[pd.DataFrame]:
-        """Each seed's metrics.csv, counted on through the stages."""
-        return [counted_on(pd.read_csv(self._logs(name, seed)[0])) for seed in self.seeds(name)]
+        return [self.metrics_of(name, seed) for seed in self.seeds(name)]
 
     def logs(self, name: str) -> list[dict[str, Any]]:
         """Each seed's scores, with the commit and the hardware that made them."""
-        return [json.loads(read_text(self._logs(name, seed)[1])) for seed in self.seeds(name)]
+        return [json.loads(read_text(self._scores_file(name, seed))) for seed in self.seeds(name)]
 
     def has(self, name: str, opponent: str) -> bool:
         """Whether an entry's runs have played such a match."""
         return opponent in self.logs(name)[0]["scores"]
 
     def shares(self, name: str, opponent: str) -> list[float]:
-        """Each seed's share of decided games; a match with none is left out."""
-        shares = (log["scores"][opponent]["win_share"] for log in self.logs(name))
+        """Each seed's share of decided games; a match with none, or not played, is left out."""
+        shares = (log["scores"].get(opponent, {}).get("win_share") for log in self.logs(name))
         return [share for share in shares if share is not None]
 
     def cpu_minutes(self, name: str) -> list[float]:
@@ -142,27 +159,34 @@ class Study:
 
     def provenance(self) -> dict[str, Any]:
         """For a manifest: the seeds of each entry, and what they were trained with."""
-        logs = [log for name in self.entries for log in self.logs(name)]
+        makers = set().union(*map(self.made_by, self.entries))
+        weights = {
+            name: {"origin": self.origin(name), "games": self.games(name)} for name in self.entries
+        }
         return {
-            "weights": "retrained" if self.runs else "shipped",
+            "weights": weights,
             "seeds": {name: list(self.seeds(name)) for name in self.entries},
-            "commits": sorted({log["commit"] or "unknown" for log in logs}),
-            "hardware": sorted({log["hardware"] for log in logs}),
+            "commits": sorted({made_at or "unknown" for made_at, _ in makers}),
+            "hardware": sorted({machine for _, machine in makers}),
         }
 
-    def ship(self) -> None:
-        """Copy the logs, and the first seed's weights, from the runs into the package."""
-        package = Study(self.entries)
+    def copies_to_ship(self) -> dict[Path, Path]:
+        """For each log in the package, and each first seed's weights, the file in the runs."""
+        package, copies = Study(self.entries), {}
         for name in self.entries:
-            pairs = [(self.weights(name), package.weights(name))] * self.keeps_weights(name)
+            if self.keeps_weights(name):
+                copies[package.weights(name)] = self.weights(name)
             for seed in self.seeds(name):
-                pairs += zip(self._logs(name, seed), package._logs(name, seed), strict=True)
-            for source, target in pairs:
-                with replacing(target) as partial_copy:
-                    shutil.copyfile(source, partial_copy)
+                copies[package._metrics_file(name, seed)] = self._metrics_file(name, seed)
+                copies[package._scores_file(name, seed)] = self._scores_file(name, seed)
+        return copies
 
-    def _logs(self, name: str, seed: int) -> tuple[Path, Path]:
+    def _metrics_file(self, name: str, seed: int) -> Path:
         if self.runs:
-            folder = self.run(name, seed).path
-            return folder / METRICS_FILE, folder / SCORES_FILE
-        return SHIPPED / "logs" / f"{name}-{seed}.csv", SHIPPED / "logs" / f"{name}-{seed}.json"
+            return self.run(name, seed).path / METRICS_FILE
+        return SHIPPED / "logs" / f"{name}-{seed}.csv"
+
+    def _scores_file(self, name: str, seed: int) -> Path:
+        if self.runs:
+            return self.run(name, seed).path / SCORES_FILE
+        return SHIPPED / "logs" / f"{name}-{seed}.json"

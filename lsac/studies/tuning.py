@@ -4,7 +4,6 @@ Each trial changes the best settings so far, and its change is kept if it measur
 recipes `dqn`, `dueling` and `nfsp` have the settings that this ends with.
 """
 
-import shutil
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,7 +20,7 @@ from lsac.arena.match import MatchSettings
 from lsac.output.table import Table
 from lsac.play.rollout import Runner
 from lsac.roster.loading import load_agent
-from lsac.runs.folder import CHECKPOINTS, Run
+from lsac.runs.folder import Run
 from lsac.studies.context import Parts, Setup, play, scaled
 from lsac.training.many import run_jobs
 
@@ -130,7 +129,6 @@ def search(learner: str, setup: Setup) -> list[dict[str, Any]]:
     for number, change in enumerate(TRIALS[learner], 1):
         settings = best | change | {"games": TRIAL_GAMES, "measurements": 4}
         run = setup.trained(learner, DEFAULT_RULES, f"{learner}-trial-{number}", dotted(settings))
-        shutil.rmtree(run.path / CHECKPOINTS, ignore_errors=True)  # their buffers are large
         share = play(run, "guide", selection).tally.share
         if is_kept := (share.value or 0) > best_share:
             best, best_share = best | change, share.value or 0

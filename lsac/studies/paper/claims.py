@@ -15,11 +15,14 @@ from lsac.studies.seeds import AFTER_STAGE_ONE, FIRST_STAGE
 Row = dict[str, Any]
 EVEN = 0.5
 YES, NO, UNCLEAR = "reproduced", "not reproduced", "too close to call"
+UNJUDGED = "not judged on so few seeds"
 
 
 def verdict(advantage: Difference) -> str:
     """The claim is that `advantage` is above zero."""
-    if advantage.interval is None or advantage.interval[0] <= 0 <= advantage.interval[1]:
+    if advantage.interval is None:
+        return UNJUDGED
+    if advantage.interval[0] <= 0 <= advantage.interval[1]:
         return UNCLEAR
     return YES if advantage.interval[0] > 0 else NO
 
@@ -52,11 +55,10 @@ def _ingredients(evidence: Evidence) -> Iterator[Row]:
             yield _row(claim, ours.where, "literal, after stage one", measure, gain)
     for agent, ablations in ABLATIONS.items():
         shares = evidence.study.shares(ablations[0].with_it, FIRST_STAGE)
-        gain, measure = (
-            mean_difference(shares, [EVEN] * len(shares)),
-            "points above 50%, over seeds",
-        )
-        yield _row("Self-play improves on stage one", "Section 4.3.2", agent, measure, gain)
+        if shares:
+            gain = mean_difference(shares, [EVEN] * len(shares))
+            measure = "points above 50%, over seeds"
+            yield _row("Self-play improves on stage one", "Section 4.3.2", agent, measure, gain)
     level = common_level(evidence)
     times = [
         [minutes_to_reach(metrics, level) for metrics in evidence.study.metrics(name)]
@@ -107,8 +109,8 @@ def claims(evidence: Evidence) -> Table:
         "if the whole 95% interval is above zero, and not reproduced if it is below. Intervals "
         "are over deals or over seeds, and are not corrected for the number of rows.\n\n"
         "Four of the paper's comparisons get no verdict, because our own choices would decide "
-        "them. We chose the networks' widths, and so their parameter counts. Every agent gets "
-        "the same games and we chose how often it learns, and so its training time. `lsac` and "
+        "them. We chose the networks' widths, and so their parameter counts. We chose each "
+        "agent's games and how often it learns, and so its training time. `lsac` and "
         "`rl-zero` have the same network, and so the same work for a decision. And a lower loss "
         "is no better play: an agent that never wins has nothing to predict. Table 11 and Figures "
         "7, 8 and 13 show these all the same."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lsac.arena.statistics import share_over_seeds
 from lsac.output.table import cell_text, points
-from lsac.studies.paper.claims import NO, UNCLEAR, YES, lead, verdict, worth
+from lsac.studies.paper.claims import NO, UNCLEAR, UNJUDGED, YES, lead, verdict, worth
 from lsac.studies.paper.evidence import Evidence
 from lsac.studies.paper.runs import ABLATIONS, BASELINES, FLOOR
 from lsac.studies.paper.tables import HARD_GAMES
@@ -36,7 +36,18 @@ def _effects(evidence: Evidence, agent: str, match: str = "guide") -> str:
     phrases = [f"{EFFECTS[kind]} {_listed(found[kind])}" for kind in EFFECTS if found[kind]]
     if found[UNCLEAR]:
         phrases.append("nothing else" if phrases else "no clear effect")
-    return _listed(phrases)
+    if found[UNJUDGED]:
+        phrases.append(f"too few seeds to judge {_listed(found[UNJUDGED])}")
+    return _listed(phrases) if phrases else "nothing to judge"
+
+
+def _stages(evidence: Evidence, name: str) -> str:
+    """What an agent wins after each of its stages."""
+    at_the_end = f"{_mean(evidence, name):.0%}"
+    if not evidence.study.has(name, AFTER_STAGE_ONE):
+        return at_the_end
+    first = _mean(evidence, name, AFTER_STAGE_ONE)
+    return f"{first:.0%} after the guided stage and {at_the_end} after self-play"
 
 
 def conclusion(evidence: Evidence) -> str:
@@ -44,13 +55,15 @@ def conclusion(evidence: Evidence) -> str:
     floor = evidence.games(FLOOR, "guide", HARD_GAMES).win_share or 0.0
     best = max((f"{name}-lookahead" for name in BASELINES), key=lambda name: _mean(evidence, name))
     gap = lead(evidence, "lsac", best)
-    standing = {YES: "ahead of", NO: "behind", UNCLEAR: "about level with"}[verdict(gap)]
+    standing = {YES: "ahead of", NO: "behind", UNCLEAR: "about level with"}.get(verdict(gap))
+    ending = f"which leaves `lsac` {standing} the best of them: {cell_text(points(gap))} points"
+    if not standing:
+        ending = f"and `lsac` differs from the best of them by {cell_text(points(gap))} points"
     sentences = (
-        "The paper's method, read as charitably as we can (`literal`), wins "
-        f"{_mean(evidence, 'literal', AFTER_STAGE_ONE):.0%} of decided games against its own "
-        f"teacher after the guided stage, and {_mean(evidence, 'literal'):.0%} after self-play.",
+        "Of the decided games against its own teacher, the paper's method, read as charitably as "
+        f"we can (`literal`), wins {_stages(evidence, 'literal')}.",
         "Our version of it (`lsac`), whose critic also sees what each move does to the hand, wins "
-        f"{_mean(evidence, 'lsac', AFTER_STAGE_ONE):.0%} and then {_mean(evidence, 'lsac'):.0%}.",
+        f"{_stages(evidence, 'lsac')}.",
         f"Testing {_listed([one.ingredient for one in ABLATIONS['lsac']])}, we find "
         f"{_effects(evidence, 'lsac')} in `lsac`, while `literal` shows "
         f"{_effects(evidence, 'literal', AFTER_STAGE_ONE)} before its self-play, and "
@@ -58,7 +71,6 @@ def conclusion(evidence: Evidence) -> str:
         f"Tuned DQN, NFSP and Dueling DQN win {_span(evidence, '')} against that teacher, where "
         f"random discards with every claim win {floor:.0%}, but they win "
         f"{_span(evidence, '-guided')} once it has taught them too.",
-        f"Given the look-ahead as well, they win {_span(evidence, '-lookahead')}, which leaves "
-        f"`lsac` {standing} the best of them: {cell_text(points(gap))} points.",
+        f"Given the look-ahead as well, they win {_span(evidence, '-lookahead')}, {ending}.",
     )
     return "\n".join(f"{number}. {sentence}" for number, sentence in enumerate(sentences, 1))

@@ -4,6 +4,7 @@ import math
 import time
 import tomllib
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,12 +13,13 @@ from typing import Any
 import numpy as np
 
 from agents.base import Agent
+from agents.registry import PLAYERS
 from envs.game import View
 from lsac.arena.match import Match, MatchSettings
 from lsac.arena.statistics import Tally
 from lsac.output.progress import say
 from lsac.roster.loading import load_agent
-from lsac.studies.context import play, scaled
+from lsac.studies.context import play, scaled, trial_notice
 from lsac.studies.paper.runs import SEVEN
 from lsac.studies.seeds import Study
 from lsac.system.files import read_text
@@ -26,6 +28,7 @@ PAPER = tomllib.loads(read_text(Path(__file__).with_name("paper.toml")))
 SEATS = ("1-3", "2-4")
 MARKS = 10  # the paper reports after each tenth of its decided games
 DECIDED = 1000
+PAPERS_MARKS = range(DECIDED // MARKS, DECIDED + 1, DECIDED // MARKS)
 
 
 @dataclass(frozen=True)
@@ -58,17 +61,32 @@ class Stopwatch(Agent):
 class Evidence:
     """Matches of a study's first seed, on the test deals."""
 
-    def __init__(self, study: Study, scale: float, quiet: bool) -> None:
-        self.study, self.scale, self.quiet = study, scale, quiet
-        self.step = scaled(DECIDED // MARKS, scale, least=1)
+    def __init__(self, study: Study, quiet: bool) -> None:
+        self.study, self.scale, self.quiet = study, study.scale, quiet
+        self.step = scaled(DECIDED // MARKS, self.scale, least=1)
         self.decided = self.step * MARKS
         self._known: dict[Any, Any] = {}
+
+    def whose(self, name: str) -> str:
+        """Such as `shipped, after 40,000 games`."""
+        if ("whose", name) not in self._known:
+            origin, games = self.study.origin(name), self.study.games(name)
+            self._known["whose", name] = f"{origin}, after {games:,} games"
+        return self._known["whose", name]
+
+    def provenance(self, names: Iterable[str]) -> str:
+        """Whose weights these learners have, and whether this is a trial."""
+        groups = defaultdict(list)
+        for name in names:
+            groups[self.whose(name)].append(name)
+        clauses = [f"Weights of {', '.join(group)}: {whose}." for whose, group in groups.items()]
+        return " ".join([trial_notice(self.scale), *clauses]).strip()
 
     def agent(self, name: str) -> Agent:
         """A learner of the study, or a rule-based player."""
         if name not in self._known:
-            spec = self.study.weights(name) if name in self.study.entries else name
-            self._known[name] = load_agent(spec, device="cpu").agent
+            spec = name if name in PLAYERS else self.study.weights(name)
+            self._known[name] = load_agent(spec, trust_code=self.study.trust_code).agent
         return self._known[name]
 
     def match(self, agent: str, opponent: str, terms: MatchSettings) -> Match:
@@ -103,8 +121,9 @@ class Evidence:
         The agents take turns, so that a machine that speeds up or slows down favours none.
         """
         blocks = defaultdict(list)
+        names = [name for name in (*SEVEN, "literal") if name in self.study.entries]
         for block in range(MARKS + 1):
-            for name in (*SEVEN, "literal"):
+            for name in names:
                 watch = Stopwatch(self.agent(name))
                 play(watch, "random", MatchSettings(games=max(2, self.step), seed=block))
                 blocks[name].append((watch.seconds, 1e6 * watch.seconds / watch.decisions))

@@ -1,14 +1,11 @@
 """Our version of Figures 7 to 16, and the learning curves and spreads that the paper lacks."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from lsac.output.curves import band
 from lsac.output.style import GREY, Picture, as_percent, colour, line_style, new_figure
 from lsac.studies.paper.claims import common_level
-from lsac.studies.paper.evidence import DECIDED, PAPER, SEATS, Evidence
+from lsac.studies.paper.evidence import DECIDED, PAPER, PAPERS_MARKS, SEATS, Evidence
 from lsac.studies.paper.runs import ABLATIONS, SEVEN
 
 SCORE_OF_A_WIN = 2  # for a side of two seats: 3 - 1 when it wins, -1 - 1 when it loses
@@ -57,8 +54,8 @@ def win_rounds(number: int, rival: str, evidence: Evidence) -> Picture:
         counts.plot(marks, [tally.wins / len(SEATS) for tally in tallies], **style)
         theirs = np.mean([PAPER["against_random"][name][seats] for seats in SEATS], axis=0)
         counts.plot(
-            marks,
-            theirs * marks,
+            PAPERS_MARKS,
+            theirs * PAPERS_MARKS,
             **style | {"linestyle": ":", "label": f"{name}, paper", "fillstyle": "none"},
         )
         shares.plot(
@@ -103,7 +100,7 @@ def figure12(evidence: Evidence) -> Picture:
     as_percent(curves.yaxis)
     note = (
         "Marks and bands are the seeds. The paper trains until convergence, which took {lsac} "
-        "hours for lsac and {rl-zero} for rl-zero. Both of ours get the same games, so (b) is "
+        "hours for lsac and {rl-zero} for rl-zero. Ours get a fixed number of games, so (b) is "
         "the comparison."
     ).format_map(PAPER["training_hours"])
     return Picture(figure, "Figure 12: training time of lsac and rl-zero", note)
@@ -122,9 +119,9 @@ def figure13(evidence: Evidence) -> Picture:
         axes.set(xlabel="Games against random", ylim=(0, 1.2 * axes.get_ylim()[1]))
         axes.legend(frameon=False, loc="lower right")
     note = (
-        "The paper has {lsac} minutes for lsac and {rl-zero} for rl-zero, for 100 games. The "
-        "networks are the same, so a decision is the same work: only the number of decisions in "
-        "a game can differ."
+        "The paper has {lsac} minutes for lsac and {rl-zero} for rl-zero, for 100 games. The two "
+        "recipes have the same network, so a decision is the same work: only the number of "
+        "decisions in a game can differ."
     ).format_map(PAPER["decision_minutes"])
     return Picture(figure, "Figure 13: decision time of lsac and rl-zero", note)
 
@@ -145,7 +142,8 @@ def scores(number: int, rival: str, evidence: Evidence) -> Picture:
     row[0].set_ylabel("Cumulative score of two seats")
     row[0].legend(frameon=False)
     note = (
-        f"Over both seatings, lsac ends at {total:+,}; in the paper, at {theirs:+,}. "
+        f"Over both seatings, lsac ends at {total:+,} after {evidence.decided:,} decided games in "
+        f"each; in the paper, at {theirs:+,} after {DECIDED:,}. "
         "A band is the 95% interval of the score for each game, times the games."
     )
     return Picture(figure, f"Figure {number}: cumulative score of lsac against {rival}", note)
@@ -169,7 +167,7 @@ def spread(evidence: Evidence) -> Picture:
     figure, row = new_figure(2, width=9, height=1.2 + len(names) / 4, sharey=True, sharex=True)
     for axes, opponent in zip(row, ("guide", "efficiency"), strict=True):
         for place, name in enumerate(names):
-            logs = evidence.study.logs(name) * evidence.study.has(name, opponent)
+            logs = [log for log in evidence.study.logs(name) if opponent in log["scores"]]
             for seed, log in enumerate(logs):
                 score, height = log["scores"][opponent], place + 0.22 * (seed - (len(logs) - 1) / 2)
                 axes.plot(score["ci95"], [height] * 2, color=colour(name))
@@ -181,19 +179,3 @@ def spread(evidence: Evidence) -> Picture:
     row[0].set(ylabel="Agent", ylim=(len(names) - 0.5, -0.5))
     note = "One mark for each seed, with its 95% interval, on the test deals."
     return Picture(figure, "The seeds' spread", note)
-
-
-FIGURES: dict[str, Callable[[Evidence], Picture]] = {
-    "figure7": partial(losses, 7, "actor"),
-    "figure8": partial(losses, 8, "critic"),
-    "figure9": partial(win_rounds, 9, "rl-lstm"),
-    "figure10": partial(win_rounds, 10, "rl-cnn"),
-    "figure11": partial(win_rounds, 11, "rl-zero"),
-    "figure12": figure12,
-    "figure13": figure13,
-    "figure14": partial(scores, 14, "nfsp"),
-    "figure15": partial(scores, 15, "dqn"),
-    "figure16": partial(scores, 16, "dueling"),
-    "learning": learning,
-    "spread": spread,
-}

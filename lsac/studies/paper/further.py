@@ -1,10 +1,10 @@
 """The tables that the paper lacks: harder opponents, several seeds, and fair baselines."""
 
-from collections.abc import Callable
 from typing import Any
 
 from lsac.arena.statistics import mean_difference, share_over_seeds
 from lsac.output.table import Share, Table, points, verdict
+from lsac.studies.paper.claims import UNJUDGED
 from lsac.studies.paper.evidence import Evidence
 from lsac.studies.paper.runs import ABLATIONS, ADVANTAGES, BASELINES, FLOOR, SHORT_SELFPLAY
 from lsac.studies.paper.tables import HARD_GAMES
@@ -17,10 +17,12 @@ def _over_seeds(evidence: Evidence, name: str, match: str) -> Share | None:
 
 
 def _method(evidence: Evidence, over: str) -> str:
-    games = evidence.study.logs("lsac")[0]["scores"]["guide"]["games"]
+    study = evidence.study
+    sizes = sorted({study.logs(name)[0]["scores"]["guide"]["games"] for name in study.entries})
+    games = " or ".join(f"{size:,}" for size in sizes)
     return (
-        f"Share of decided games, with its 95% interval over {over}. Each run played {games:,} "
-        "games on the test deals against each opponent, when it ended."
+        f"Share of decided games, with its 95% interval over {over}. Each run played {games} "
+        "games on the test deals against each opponent, when it had ended."
     )
 
 
@@ -59,9 +61,8 @@ def baselines(evidence: Evidence) -> Table:
             rows.append({"agent": name + suffix, "given": given} | shares)
     note = (
         f"{_method(evidence, 'the seeds')} The floor, `{FLOOR}`, discards at random; its "
-        "intervals are over deals. All learners get 40,000 games, and "
-        "[the baselines were tuned](lsac/tuning.md). A baseline has one network, so it reads the "
-        "look-ahead in play too; `lsac` reads it only in training."
+        "intervals are over deals. [The shipped baselines were tuned](lsac/tuning.md). A baseline "
+        "has one network, so it reads the look-ahead in play too; `lsac` reads it only in training."
     )
     return Table("The baselines, alone and with the advantages of lsac", rows, note)
 
@@ -74,7 +75,7 @@ def stages(evidence: Evidence) -> Table:
         gain = mean_difference(gains, [0.0] * len(gains))
         rows.append(
             {"agent": name, "seeds": len(gains), "points gained against guide": points(gain)}
-            | {"stage two is": verdict(gain) if gain.interval else "not judged on so few seeds"}
+            | {"stage two is": verdict(gain) if gain.interval else UNJUDGED}
             | {"stage two against stage one": _over_seeds(evidence, name, FIRST_STAGE)}
         )
     return Table("What self-play adds to the guided stage", rows, _method(evidence, "the seeds"))
@@ -99,7 +100,7 @@ def harder(evidence: Evidence) -> Table:
         f"Share of decided games with its 95% interval: {tally.games:,} games in staggered seats, "
         "played afresh by the first seed's weights."
     )
-    return Table("The agents that ship, against guide and efficiency", rows, note)
+    return Table("Each recipe against guide and efficiency", rows, note)
 
 
 def seeds(evidence: Evidence) -> Table:
@@ -120,8 +121,3 @@ def engines(evidence: Evidence) -> Table:
         rows.append({"lsac against": rival} | on_both_engines(*players, evidence.scale))
     note = "The first deals of the headline matches, played again with `--engine rlcard`."
     return Table("The twin and RLCard itself", rows, note)
-
-
-FURTHER: dict[str, Callable[[Evidence], Table]] = {
-    table.__name__: table for table in (ablations, baselines, stages, harder, seeds, engines)
-}

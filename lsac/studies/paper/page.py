@@ -1,10 +1,15 @@
 """The text of results/README.md. Every figure in it is taken from the evidence."""
 
+import os
+import re
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from lsac.output.style import Picture
-from lsac.output.table import Table, format_share
+from lsac.output.table import Table, format_share, markdown_text
 from lsac.studies.paper.conclusion import conclusion
 from lsac.studies.paper.evidence import PAPER, Evidence
 
@@ -26,6 +31,7 @@ SECTIONS = {
     "Details": ("harder", "seeds", "engines"),
 }
 YARDSTICK_GAMES = 40_000
+PUBLISHED = Path(__file__).parents[3] / "results"
 
 
 def _why(evidence: Evidence) -> str:
@@ -50,13 +56,29 @@ with `lsac` in the place of its agent.
 """
 
 
-def page(parts: Mapping[str, Table | Picture], evidence: Evidence, made: dict[str, Any]) -> str:
-    """The whole page."""
-    trial = f"**This is a trial at {evidence.scale:g} of the budget.**\n\n" * (evidence.scale != 1)
+def _relinked(text: str, out: Path) -> str:
+    """The text with its links to our other pages made to lead there from `out`, if they can."""
+
+    def link(found: re.Match[str]) -> str:
+        if not (target := PUBLISHED / found[2]).exists():  # as in an installed wheel
+            return found[1]
+        with suppress(ValueError):  # on Windows, from another drive
+            return f"[{found[1]}]({quote(Path(os.path.relpath(target, out)).as_posix())})"
+        return found[1]
+
+    return re.sub(r"\[([^]]+)\]\(([\w./-]+\.md)\)", link, text)
+
+
+def page(
+    parts: Mapping[str, Table | Picture], evidence: Evidence, made: dict[str, Any], out: Path
+) -> str:
+    """The whole page, for the folder `out`."""
     blocks = [
         f"""# The LsAc\\*-MJ paper, tested
 
-{trial}{conclusion(evidence)}
+{markdown_text(evidence.provenance(evidence.study.entries))}
+
+{conclusion(evidence)}
 
 The paper is [Li, Wang, Liu and Dai (2024)](https://doi.org/10.1155/2024/4558614).
 [`literal`](../docs/literal.md) uses nothing that it lacks, and [`lsac`](../docs/lsac.md) departs
@@ -71,4 +93,4 @@ Written by `{made["command"]}` on {made["hardware"]}. Do not edit it by hand.
     ]
     for heading, names in SECTIONS.items():
         blocks += [f"## {heading}\n", *(parts[name].section(name) for name in names)]
-    return "\n".join(blocks)
+    return _relinked("\n".join(blocks), out)

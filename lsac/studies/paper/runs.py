@@ -51,7 +51,7 @@ def _literal_changes() -> dict[str, dict[str, Any]]:
     return {
         "literal-short": short,
         "literal-no-replay": short | {"guided.replay": False, "selfplay.replay": False},
-        "literal-cnn": short | {"network.kind": "lenet"},
+        "literal-cnn": short | {"network.kind": "lenet", "critic.kind": "lenet"},
         "literal-zero": from_nothing | {"selfplay.games": guided + SHORT_SELFPLAY},
         "literal-memory": short | MEMORY,
     }

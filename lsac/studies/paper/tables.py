@@ -1,7 +1,6 @@
 """Our version of Tables 4 to 11."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from agents.learner import Learner
 from lsac.arena.statistics import Tally
 from lsac.output.table import Estimate, Share, Table
-from lsac.studies.paper.evidence import PAPER, SEATS, Evidence, Protocol
+from lsac.studies.paper.evidence import DECIDED, PAPER, PAPERS_MARKS, SEATS, Evidence, Protocol
 from lsac.studies.paper.runs import BASELINES, SEVEN
 
 HARD_GAMES = 4000
@@ -34,10 +33,13 @@ def _rows(
         reached = all(len(seating) >= mark for seating in wins)
         ours[str(mark)] = Share(float(np.mean([w[:mark] for w in wins]))) if reached else None
     ours[str(marks[-1])] = end.share
-    paper = {str(mark): Share(share) for mark, share in zip(marks, theirs, strict=True)}
+    # In a trial the paper's figures stay under their own numbers of games.
+    reported = dict(zip(PAPERS_MARKS, map(Share, theirs), strict=True))
+    paper = {str(mark): reported.get(mark) for mark in sorted({*marks, DECIDED})}
+    ours |= {"decided": end.decided, "draws": Share(draws)}
     return [
         {"agent": label, "source": "paper", **paper},
-        {"agent": label, "source": "ours", **ours, "decided": end.decided, "draws": Share(draws)},
+        {"agent": label, "source": "ours", **ours, "weights": evidence.whose(label.split()[0])},
     ]
 
 
@@ -146,20 +148,7 @@ def headline(evidence: Evidence) -> Table:
         rows.append(row)
     note = (
         f"The last column of Tables 7 to 10, both seatings together: {evidence.decided:,} decided "
-        "games in each, by the first seeds' weights. The baselines are tuned, but have neither "
-        "the guide nor the look-ahead."
+        "games in each, by the first seeds' weights. The shipped baselines are tuned, but have "
+        "neither the guide nor the look-ahead."
     )
     return Table("The headline matches", rows, note)
-
-
-TABLES: dict[str, Callable[[Evidence], Table]] = {
-    "table4": partial(ablation, 4, "rl-lstm"),
-    "table5": partial(ablation, 5, "rl-cnn"),
-    "table6": partial(ablation, 6, "rl-zero"),
-    "table7": table7,
-    "table8": partial(head_to_head, 8, "nfsp"),
-    "table9": partial(head_to_head, 9, "dqn"),
-    "table10": partial(head_to_head, 10, "dueling"),
-    "table11": table11,
-    "headline": headline,
-}

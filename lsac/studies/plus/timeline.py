@@ -49,7 +49,7 @@ def follow_stock_loop(path: Path, scale: float) -> None:
 def timeline(setup: Setup) -> Parts:
     """The picture, and where each of its lines ends."""
     ours = {NAME: Study(ENTRIES)} | dict.fromkeys(("lsac", "dqn"), Study(entries()))
-    stock, scale = setup.runs / "rlcard" / "rlcard-dqn.csv", setup.scale
+    stock, scale = setup.runs / "rlcard" / f"rlcard-dqn-{setup.scale:g}.csv", setup.scale
     if not stock.exists():
         run_jobs({"RLCard's DQN loop": partial(follow_stock_loop, stock, scale)}, quiet=False)
     curves = {name: study.metrics(name) for name, study in ours.items()}

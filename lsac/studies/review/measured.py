@@ -9,8 +9,10 @@ from envs.rules import MJAI_RULES, RULES
 
 
 def _riichi(results: Path) -> str:
-    rank = pd.read_csv(results / "riichi/majiang.csv")["mean rank"][0]
-    agreement = pd.read_csv(results / "riichi/agreement.csv", index_col="agent").loc["lsac-plus"]
+    rank = pd.read_csv(results / "riichi/majiang/majiang.csv")["mean rank"][0]
+    agreement = pd.read_csv(results / "riichi/strength/agreement.csv", index_col="agent").loc[
+        "lsac-plus"
+    ]
     return (
         "It learned from a rule-based guide and by self-play, with no game records. "
         "Against three of it, the rule-based majiang-ai has a mean "
@@ -23,9 +25,11 @@ def _riichi(results: Path) -> str:
 
 def measured(results: Path) -> dict[str, Any]:
     """The contents of lsac/pretrained/reviewers.json."""
-    errors = pd.read_csv(results / "review/errors.csv", index_col="rules")["error"]
-    matches = pd.read_csv(results / "rules/matches.csv", index_col=["rules", "agent", "against"])
-    on_rlcard = pd.read_csv(results / "lsac-plus/strength.csv")["against efficiency"][0]
+    errors = pd.read_csv(results / "review/values/errors.csv", index_col="rules")["error"]
+    matches = pd.read_csv(
+        results / "rules/strength/matches.csv", index_col=["rules", "agent", "against"]
+    )
+    on_rlcard = pd.read_csv(results / "lsac-plus/strength/strength.csv")["against efficiency"][0]
     found = {}
     for name, rules in RULES.items():
         if rules is MJAI_RULES:

@@ -16,7 +16,7 @@ from lsac.runs.recipe_files import read_named
 from lsac.studies.bench.timing import like_a_laptop
 from lsac.studies.context import Entry, Parts, Setup, log_of, minutes, paired, request_for
 from lsac.studies.riichi.strength import OURS, RELEASE_1, predicted_rank, solo, style_cells
-from lsac.system.devices import core_count
+from lsac.system.processes import core_count
 from lsac.training.many import run_jobs, train_or_resume
 
 BUDGETS, SHORT, MATCHES = (750, 3000, 9000), 3000, 5000

@@ -42,7 +42,7 @@ def sizes():
 def tables_of(cli, study, *names):
     status, _, error = cli(f"reproduce {study} --scale 0.0001 --data data")
     assert status == 0, error
-    return [pd.read_csv(Path("results", study).with_name(f"{name}.csv")) for name in names]
+    return [pd.read_csv(Path("results/mine", study, f"{name}.csv")) for name in names]
 
 
 def discards_agreed(agent):

@@ -21,7 +21,7 @@ from lsac.studies.search import dropout, strength
 def written(cli, tmp_path):
     def write(name, *flags):
         assert cli("reproduce --scale 0.0001", name, *flags)[0] == 0
-        return (tmp_path / "results" / f"{name}.md").read_text(encoding="utf-8")
+        return (tmp_path / "results/mine" / f"{name}.md").read_text(encoding="utf-8")
 
     return write
 
@@ -33,13 +33,14 @@ def test_the_list_has_each_study_with_its_cost_and_each_has_its_function_and_its
         module, function = study.function.split(":")
         assert callable(getattr(importlib.import_module(f"lsac.studies.{module}"), function))
     pages = {path.relative_to(root / "results") for path in root.glob("results/**/*.[mt][dx]*")}
+    pages = {path for path in pages if path.parts[0] != "mine"}
     published = {path.with_suffix("").as_posix() for path in pages} - {"README"}
     assert published == STUDIES.keys() - {"paper", "paper-retrained"}
 
 
 def test_the_twins_study_writes_its_text(cli, tmp_path):
     assert cli("reproduce twin --scale 0.0001")[0] == 0
-    assert (tmp_path / "results/twin.txt").read_text().startswith("No difference in 8 games")
+    assert (tmp_path / "results/mine/twin.txt").read_text().startswith("No difference in 8 games")
 
 
 def test_the_page_of_replayed_records_counts_each_folder(written, tmp_path, monkeypatch):
@@ -59,7 +60,8 @@ def test_each_step_of_a_ladder_starts_from_the_first_and_gets_a_verdict(
     monkeypatch.setattr(ladder, "CHEAP_ADAPTED", (4, 4))
     assert "too close to call" in written("riichi/cheap")
     assert (
-        "cheap-guided" in (tmp_path / "runs/reports/standard/cheap-oracle/recipe.toml").read_text()
+        "cheap-guided"
+        in (tmp_path / "runs/reports-trial-0.0001/standard/cheap-oracle/recipe.toml").read_text()
     )
 
 
@@ -77,7 +79,7 @@ def test_a_large_student_overfits_the_few_games_of_a_trial(written, tmp_path, mo
     monkeypatch.setattr(dropout, "PASSES", 30)  # so few rows need more passes to fill the batches
     monkeypatch.setattr(dropout, "SEEDS", 1)
     written("search/dropout")
-    table = pd.read_csv(tmp_path / "results/search/student.csv", index_col="measure")
+    table = pd.read_csv(tmp_path / "results/mine/search/dropout/student.csv", index_col="measure")
     losses = table["never any hidden tile"]
     assert losses["training loss at the end"] < losses["held-out loss at the end"]
 

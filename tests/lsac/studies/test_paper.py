@@ -2,20 +2,25 @@
 
 import json
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
+from runs import files_of, stop_tiny, train_tiny
 
 from lsac.output.table import Difference
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_named
 from lsac.studies import STUDIES, tuning
 from lsac.studies.context import Entry
-from lsac.studies.paper import PARTS
 from lsac.studies.paper.claims import verdict
-from lsac.studies.paper.evidence import PAPER
+from lsac.studies.paper.evidence import PAPER, Evidence
+from lsac.studies.paper.parts import PARTS, made, needed
 from lsac.studies.paper.runs import ABLATIONS, entries
 from lsac.studies.plus import ingredients, strength
+from lsac.studies.seeds import Study
+
+MINE = Path("results/mine")
 
 
 def broken_links(page):
@@ -29,7 +34,7 @@ def broken_links(page):
         ((0.1, 2), "reproduced"),
         ((-2, -0.1), "not reproduced"),
         ((-1, 3), "too close to call"),
-        (None, "too close to call"),
+        (None, "not judged on so few seeds"),
     ],
 )
 def test_the_interval_alone_decides_a_claim(interval, expected):
@@ -42,7 +47,7 @@ def recipe_with(agent, changes):
 
 @pytest.mark.parametrize("learner", tuning.TRIALS)
 def test_a_baselines_recipe_has_the_settings_that_its_trials_kept(learner, root):
-    published = pd.read_csv(root / "results" / "lsac" / f"{learner}-trials.csv")
+    published = pd.read_csv(root / "results" / "lsac/tuning" / f"{learner}-trials.csv")
     best = {}
     for change, kept in zip(tuning.TRIALS[learner], published["kept"], strict=True):
         best |= change if kept == "yes" else {}
@@ -70,20 +75,18 @@ def test_the_papers_numbers_agree_with_the_means_in_its_text():
 
 
 @pytest.mark.slow
-def test_the_paper_retrains_and_writes_everything_then_continues_without_training(
-    cli, tmp_path, root
-):
+def test_the_paper_retrains_and_writes_everything_then_continues_without_training(cli, tmp_path):
     line = "evaluate --retrain --seeds 1 --scale 0.001 --latex --paper"
     status, _, progress = cli(line)
     assert (status, f"/{len(entries())}]" in progress) == (0, True)
-    results = tmp_path / "results"
+    results = tmp_path / MINE
     for name in PARTS:
         assert {path.suffix for path in results.glob(f"{name}.*")} in (
             {".csv", ".tex"},
             {".png", ".pdf"},
         )
         assert f"({name}." in (results / "README.md").read_text()
-    assert all((root / "results" / link).exists() for link in broken_links(results / "README.md"))
+    assert broken_links(results / "README.md") == []
     engines = pd.read_csv(results / "engines.csv")
     assert (engines["games"] == engines["games with the same result"]).all()
     made = json.loads((results / "manifest.json").read_text())
@@ -95,23 +98,59 @@ def test_the_paper_retrains_and_writes_everything_then_continues_without_trainin
         False,
         before,
     )
-    assert cli(line.replace("0.001", "0.002"))[0] == 2
 
 
-def test_one_table_from_the_shipped_weights_follows_the_protocol(cli, tmp_path):
+def ours_in(name):
+    return pd.read_csv(MINE / f"{name}.csv").query("source == 'ours'").set_index("agent")
+
+
+def test_one_table_from_the_shipped_weights_follows_the_protocol(cli):
     assert cli("evaluate --paper table9 --scale 0.1")[0] == 0
-    assert {path.name for path in (tmp_path / "results").iterdir()} == {
-        "table9.csv",
-        "manifest.json",
-    }
-    ours = (
-        pd.read_csv(tmp_path / "results" / "table9.csv")
-        .query("source == 'ours'")
-        .set_index("agent")
-    )
-    assert (ours["decided"] == 100).all()
+    assert set(files_of(Path("results"))) == {MINE / "table9.csv", MINE / "manifest.json"}
+    ours = ours_in("table9")
+    assert (ours["decided"] == 100).all() and (
+        ours["weights"] == "shipped, after 40,000 games"
+    ).all()
     assert ours.loc["lsac (1-3)", "100"] + ours.loc["dqn (2-4)", "100"] == pytest.approx(1)
     assert ours.loc["lsac (2-4)", "100 low"] > 0.8
+
+
+def test_a_trial_says_so_and_leaves_the_papers_figures_under_their_own_games(cli):
+    out = cli("evaluate --paper table9 figure15 --scale 0.05 --latex")[1]
+    table = pd.read_csv(MINE / "table9.csv")
+    paper = table.query("source == 'paper'").iloc[0]
+    assert paper[["5", "50"]].isna().all() and paper["1000"] == 0.525
+    for text in (out, table["about"][0], (MINE / "table9.tex").read_text()):
+        assert "This is a trial, with 0.05 times" in text
+    assert cli("evaluate --paper table9 figure15 --scale 0.05")[0] == 0
+    assert {path.suffix for path in MINE.iterdir()} == {".csv", ".png", ".json"}
+
+
+def test_a_finished_run_of_the_users_takes_the_place_of_the_shipped_weights(cli):
+    train_tiny("lsac", None)
+    stop_tiny("dqn", "runs/rlcard/dqn", "selfplay")
+    status, out, error = cli("evaluate --paper table9 figure12 --scale 0.05")
+    yours = f"your run {Path('runs/rlcard/lsac')}, after 48 games"
+    assert status == 0 and out.count(f"Weights of lsac: {yours}.") == 2
+    assert "Weights of dqn: shipped, after 40,000 games." in out and "dqn is not finished" in error
+    ours = ours_in("table9")
+    assert ours.loc["lsac (1-3)", "weights"] == yours and ours.loc["lsac (1-3)", "50 high"] < 0.8
+
+
+@pytest.mark.parametrize(
+    "name", ["claims", "baselines", "stages", "ablations", "figure7", "table11"]
+)
+def test_a_part_is_made_from_no_runs_but_those_that_it_names(name):
+    part = made(name, Evidence(Study(needed([name], 3), scale=0.001), quiet=True))
+    assert all(agent in part.footer for agent in PARTS[name].agents)
+
+
+def test_retraining_a_table_lists_and_trains_only_its_two_runs(cli):
+    status, out, error = cli("evaluate --paper table9 --retrain --scale 0.0002")
+    assert status == 0 and error.index("Runs: 2,") < error.index("[1/2]")
+    folder = Path("runs/paper-trial-0.0002")
+    assert {path.name for path in folder.iterdir()} == {"lsac-0", "dqn-0"}
+    assert f"Weights of lsac, dqn: your runs in {folder}, after 8 games." in out
 
 
 @pytest.mark.parametrize("page", [name for name in STUDIES if name.startswith("lsac-plus/")])
@@ -122,9 +161,16 @@ def test_each_page_of_lsac_plus_is_written(page, cli, tmp_path, monkeypatch):
     few = {name: ingredients.VARIANTS[name] for name in ("all", "no-sharing", "no-guide")}
     monkeypatch.setattr(ingredients, "VARIANTS", few)
     assert cli("reproduce --scale 0.001", page)[0] == 0
-    written = tmp_path / "results" / f"{page}.md"
-    assert "| --- |" in written.read_text()
-    assert broken_links(written) == []
+    table, column, expected = {
+        "lsac-plus/strength": ("strength", "training games", [122]),
+        "lsac-plus/sprint": ("sprint", "seed", [0]),
+        "lsac-plus/ingredients": ("ingredients", "variant", [label for label, _ in few.values()]),
+        "lsac-plus/timeline": ("ends", "seeds", [1, 3, 3, 1]),
+        "lsac-plus/league": ("ratings", "rating", None),
+    }[page]
+    cells = pd.read_csv(MINE / page / f"{table}.csv")[column].tolist()
+    assert cells == (expected or sorted(cells, reverse=True)) and cells
+    assert broken_links(MINE / f"{page}.md") == []
 
 
 def test_no_link_in_the_manual_is_broken(root):

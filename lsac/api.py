@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from envs.errors import LsacError, import_extra
-from lsac.output.progress import say
+from lsac.output.progress import progress_bar, say
 from lsac.play.workers import worker_pool
 from lsac.system.spelling import with_arguments
 
@@ -225,29 +225,31 @@ def agreement(
 def review(
     record: PathLike | Sequence[PathLike],
     player: str | int | None = None,
-    agent: "AgentLike" = "lsac-plus",
+    agent: "AgentLike" = "pretrained:lsac-plus",
     *,
     out: PathLike | None = None,
+    overwrite: bool = False,
     device: str = "auto",
     quiet: bool = False,
     trust_code: bool = False,
 ) -> "Review":
     """What each of a player's moves cost, and why, as `lsac review` says."""
     from envs.compile_cache import compiling_quietly
-    from lsac.reviewing.report import check_out
-    from lsac.reviewing.result import read_games, review_games
+    from lsac.reviewing.result import report_file
+    from lsac.reviewing.review import read_games, review_games
     from lsac.roster.loading import load_agents
 
     if not (paths := _paths(record)):
         raise LsacError("give `record`: a file or a folder of games, or a list of them.")
     if out is not None:
-        check_out(Path(out).expanduser())
+        report_file(out, overwrite)
     with compiling_quietly(quiet):
         games, reading = read_games(paths, quiet)
         (reviewer,) = load_agents([agent], games[0].rules, device, False, trust_code, quiet)
-        result = review_games(games, player, reviewer, reading)
+        with progress_bar(sum(len(game.rounds) for game in games), "rounds", quiet) as bar:
+            result = review_games(games, player, reviewer, reading, bar.update)
     if out is not None:
-        say(f"Wrote {result.save(out)}", quiet)
+        say(f"Wrote {result.save(out, overwrite)}", quiet)
     return result
 
 

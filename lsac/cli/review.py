@@ -15,10 +15,16 @@ def add_flags(parser: Parser) -> None:
         "--player",
         metavar="NAME|SEAT",
         help="a name; or a seat, as 0 to 3 or as the wind at the start. By default, the name that "
-        "is in most of the games, or else the first dealer",
+        "is in most of the games, or the seat in a download's name (&tw=2)",
     )
-    add("--agent", default="lsac-plus", metavar="AGENT", help="the reviewer (default: lsac-plus)")
+    add(
+        "--agent",
+        default="pretrained:lsac-plus",
+        metavar="AGENT",
+        help="the reviewer (default: the shipped lsac-plus, whatever runs you have)",
+    )
     add("--out", type=Path, metavar="FILE", help="write the review as one HTML file")
+    flags.add_overwrite(add)
     add("--quiet", action="store_true", help="show no progress")
     flags.add_device(parser)
     flags.add_json(parser)

@@ -1,25 +1,28 @@
-"""The figures of a decision: those of each option, and the reading of each opponent."""
+"""The figures that are shown of a decision: those of each option, and of each opponent."""
 
 from typing import Any
 
 import numpy as np
 
+from agents.beliefs import BeliefNetwork
 from envs.details import NOT_DECLARED
 from envs.features import opponents
-from envs.features.beliefs import Beliefs
 from envs.features.cells import POINTS_UNIT
-from envs.game import View
+from envs.game import ONLY, View, take_rows
 from envs.lookahead import look_ahead
-from envs.lookahead.risks import risks_of, safe_kinds
-from envs.lookahead.second_step import second_step
+from envs.lookahead.counts import counts_of
+from envs.lookahead.follow_ups import last_steps
+from envs.lookahead.risks import safe_kinds
+from envs.lookahead.waits import own_discards
+from envs.moves import NO_ACTION, PLAINS
 from envs.rules import rules_of
-from envs.tiles import KINDS, NO_TILE, RIICHI, SEATS, STAND, TILE_NAMES
-from lsac.reviewing.reviewer import Opinion
+from envs.rules.rule_set import RuleSet
+from envs.tiles import ABORT, KINDS, NO_TILE, SEATS, STAND, TILE_NAMES
 from lsac.reviewing.scene import Json, names_of_kinds, option_of
 
 LIKELIEST_WAITS = 4
 DEALERS_SHARE = 1.5  # of what another seat's win pays
-PRICED_WITHIN = 2  # tiles of a win
+ONLY_DRAWN = "self-drawn only"
 
 
 def in_points(points: float) -> float:
@@ -27,106 +30,114 @@ def in_points(points: float) -> float:
     return float(round(points) if abs(points) >= 100 else round(points, 3))
 
 
-def _price_unit(view: View, seat: int) -> float:
-    """Turns a price into the points or fan that a seat's win pays; 0 if wins are not priced."""
-    rules = rules_of(view)
-    if not rules.has_riichi:
-        return float(rules.counts_fans)
-    return DEALERS_SHARE if seat == view.details["dealer"][0] else 1.0
+def _worth(rules: RuleSet, mean: float) -> float | None:
+    """A win's points or fan, if the rules have such and the hand has a way to win."""
+    if not mean or not (rules.has_riichi or rules.counts_fans):
+        return None
+    return round(mean, -2 if rules.has_riichi else 0)
 
 
-def _own_discards(view: View) -> int:
-    details = view.details[0]
-    thrown = details["river"][details["river_seats"] == view.seat[0]]
-    return sum(1 << kind for kind in set(thrown.tolist()))
+def _caveat(rules: RuleSet, kinds: int, claimed: int, is_furiten: bool) -> str | None:
+    """For a hand with waits: why it cannot simply win on a discard, unless furiten says that."""
+    if not kinds:
+        return f"under {rules.kernel.least_worth} fan" if rules.kernel else "no yaku"
+    return None if claimed or is_furiten else ONLY_DRAWN
 
 
-def options_of(view: View, opinion: Opinion) -> list[Json]:
-    """For a view of one row, the best move first. A figure that the rules lack is None."""
-    rules, ahead, seat, beliefs = (
-        rules_of(view),
-        look_ahead(view),
-        int(view.seat[0]),
-        opinion.beliefs,
+def _hands_after(steps: View) -> list[Json]:
+    """The hand after the one legal action of each row. A figure that the rules lack is None."""
+    rules, ahead, hands = rules_of(steps), look_ahead(steps), []
+    counts = counts_of(steps, ahead)
+    columns = (ahead.action, *counts)
+    for row, (action, *counted) in enumerate(
+        zip(*(part.tolist() for part in columns), strict=True)
+    ):
+        distance, waits, kinds, claimed, useful, dora, next_useful, worth = counted
+        is_furiten, seat = False, int(steps.seat[row])
+        if waits and rules.has_riichi:
+            barred = own_discards(steps, ahead, row)
+            if action == STAND or steps.details["riichi"][row, seat] != NOT_DECLARED:
+                barred |= safe_kinds(steps, row, seat)
+            is_furiten = bool(waits & barred)
+        hands.append(
+            {
+                "shanten": None if action == ABORT else distance - 1,
+                "useful": useful,
+                "useful_tiles": names_of_kinds(kinds),
+                "next_useful": round(next_useful, 1) or None,
+                "worth": _worth(rules, worth),
+                "dora": dora if rules.has_riichi else None,
+                "furiten": is_furiten,
+                "caveat": _caveat(rules, kinds, claimed, is_furiten) if waits else None,
+            }
+        )
+    return hands
+
+
+def _risks(steps: View, network: BeliefNetwork | None) -> list[list[float] | None]:
+    """That each opponent wins on the one legal action of each row, if that is a discard."""
+    if not network:
+        return [None] * len(steps.seat)
+    beliefs, discards = network.believe(opponents.clues(steps)), look_ahead(steps).discard
+    risks = (beliefs.ready * beliefs.wins_on[np.arange(len(discards)), :, discards]).astype(float)
+    pairs = zip(discards.tolist(), risks.round(4).tolist(), strict=True)
+    return [None if discard == NO_TILE else risk for discard, risk in pairs]
+
+
+def options_of(view: View, then: np.ndarray, network: BeliefNetwork | None) -> list[list[Json]]:
+    """The legal moves of each row. then: (n, actions), the discard to follow each, or NO_ACTION."""
+    rows, actions = view.legal.nonzero()
+    steps = last_steps(view, rows, actions, then)
+    views = [take_rows(view, slice(row, row + 1)) for row in range(len(then))]
+    options: list[list[Json]] = [[] for _ in views]
+    found = zip(
+        rows.tolist(), actions.tolist(), _hands_after(steps), _risks(steps, network), strict=True
     )
-    unit, thrown, options = _price_unit(view, seat), _own_discards(view), []
-    if not rules.has_quirks:
-        dora = risks_of(view, ahead).dora
-        deeper = second_step(view, ahead, dora)
-    has_declared = view.details["riichi"][0, seat] != NOT_DECLARED
-    for place, action in enumerate(ahead.action.tolist()):
-        lacking, discard = not ahead.wins[place], int(ahead.discard[place])
-        distance, worth = int(ahead.distance[place]) * lacking, None
-        if unit and distance <= PRICED_WITHIN and deeper.studied[place]:
-            is_silent = (
-                rules.has_riichi and distance == 1 and not (has_declared or action == RIICHI)
-            )
-            price = deeper.silent_points[place] if is_silent else deeper.points[place]
-            worth = round(unit * float(price), -2 * rules.has_riichi)
-        barred = thrown | (discard != NO_TILE) << max(discard, 0)
-        if rules.has_riichi and (has_declared or action == STAND):
-            barred |= safe_kinds(view, 0, seat)
-        risks = danger = next_useful = None
-        if not rules.has_quirks and distance > 1 and deeper.studied[place]:
-            next_useful = round(float(deeper.next_useful[place]), 1)
-        if beliefs and discard != NO_TILE:
-            danger = round(float(beliefs.wins_on[0, :, discard].mean()), 4)
-            risks = (
-                (beliefs.ready[0] * beliefs.wins_on[0, :, discard]).astype(float).round(4).tolist()
-            )
-        option = option_of(view, action)
-        is_followed = option["type"] != "discard" and discard != NO_TILE
-        figures = {
-            "then": TILE_NAMES[discard] if is_followed else None,  # what the figures assume
-            "value": in_points(float(opinion.values[0, action])),
-            "shanten": distance - 1,
-            "useful": int(ahead.useful[place]) * lacking,
-            "useful_tiles": names_of_kinds(int(ahead.kinds[place]) * lacking),
-            "worth": worth,
-            "dora": int(dora[place]) if rules.has_riichi else None,
-            "furiten": bool(rules.has_riichi and lacking and int(ahead.waits[place]) & barred),
-            "deal_in": risks,
-            "danger": danger,  # to an opponent who is ready
-            "next_useful": next_useful,  # the mean number of useful tiles after a useful draw
-        }
-        options.append(option | figures)
-    return sorted(options, key=lambda one: (one["action"] != opinion.best[0], -one["value"]))
+    for place, (row, action, hand, risks) in enumerate(found):
+        option = option_of(views[row], action) | {"then": None, "then_tile": None}
+        if (discard := int(then[row, action])) != NO_ACTION:
+            (face,) = option_of(take_rows(steps, ONLY + place), discard)["tiles"]
+            option |= {"then": TILE_NAMES[PLAINS[discard]], "then_tile": face}
+        options[row].append(option | hand | {"deal_in": risks})
+    return options
 
 
-def threats_of(view: View, beliefs: Beliefs) -> list[Json]:
-    """What the agent reads into each opponent, from the next to move on."""
-    found, unit = [], POINTS_UNIT if rules_of(view).has_riichi else 1.0
-    for index in range(opponents.OPPONENTS):
-        seat, wins_on = (int(view.seat[0]) + 1 + index) % SEATS, beliefs.wins_on[0, index, :KINDS]
-        price = wins_on @ beliefs.price[0, index, :KINDS] / max(wins_on.sum(), 1e-6)
-        worth = float(price) * unit * _price_unit(view, seat)
+def threats_of(view: View, network: BeliefNetwork | None) -> list[list[Json]]:
+    """For each row, what the agent reads into each opponent, from the next to move on."""
+    rules, threats = rules_of(view), [list[Json]() for _ in view.seat]
+    if not network:
+        return threats
+    beliefs = network.believe(opponents.clues(view))
+    for row, index in np.ndindex(beliefs.ready.shape):
+        seat, wins_on = (
+            (int(view.seat[row]) + 1 + index) % SEATS,
+            beliefs.wins_on[row, index, :KINDS],
+        )
+        price = float(wins_on @ beliefs.price[row, index, :KINDS] / max(wins_on.sum(), 1e-6))
+        if rules.has_riichi:
+            price *= POINTS_UNIT * (DEALERS_SHARE if seat == view.details["dealer"][row] else 1)
         waits: list[Any] = [
             [TILE_NAMES[kind], round(float(wins_on[kind]), 3)]
             for kind in np.argsort(-wins_on)[:LIKELIEST_WAITS]
         ]
-        found.append(
+        threats[row].append(
             {
                 "seat": seat,
-                "riichi": bool(rules_of(view).has_riichi and view.details["riichi"][0, seat] >= 0),
-                "ready": round(float(beliefs.ready[0, index]), 3),
+                "riichi": bool(rules.has_riichi and view.details["riichi"][row, seat] >= 0),
+                "ready": round(float(beliefs.ready[row, index]), 3),
                 "waits": waits,
-                "worth": round(worth, -2 * rules_of(view).has_riichi) or None,
+                "worth": _worth(rules, price) or None,
             }
         )
-    return found
+    return threats
 
 
 def truths_of(theirs: View) -> list[Json]:
     """How the hands really stand, from the opponents' own views."""
     legal = np.zeros_like(theirs.legal)
     legal[:, STAND] = True  # whose afterstate is the hand as it is
-    ahead, found = look_ahead(theirs._replace(legal=legal)), []
-    for row, distance in enumerate(ahead.distance.tolist()):
-        waits = int(ahead.kinds[row]) * (distance == 1)
-        barred = rules_of(theirs).has_riichi and waits & safe_kinds(
-            theirs, row, int(theirs.seat[row])
-        )
-        found.append(
-            {"shanten": distance - 1, "waits": names_of_kinds(waits), "furiten": bool(barred)}
-        )
-    return found
+    return [
+        {name: hand[name] for name in ("shanten", "furiten", "caveat")}
+        | {"waits": hand["useful_tiles"] if hand["shanten"] == 0 else []}
+        for hand in _hands_after(theirs._replace(legal=legal))
+    ]

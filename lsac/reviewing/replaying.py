@@ -1,128 +1,111 @@
-"""Replays games with a reviewer beside one seat of each, and notes each decision and round."""
+"""Replays games: once for one seat's decisions and the rounds, and once to draw some of them."""
 
-import heapq
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from envs.features.beliefs import Beliefs
-from envs.game import ONLY, Game, View, take_rows
+from envs.game import ONLY, Game, View, join_views, take_rows
 from envs.moves import Round
 from envs.records.record import Record
-from envs.records.replay import Decisions
+from envs.records.replay import Decisions, replay
 from envs.records.riichi_shared import final_scores
-from envs.rules import RULES, rules_of
-from envs.tiles import SEATS
-from lsac.play.rollout import repeatable_arithmetic
+from envs.rules import RULES
+from envs.tiles import KINDS, PLAIN, SEATS
 from lsac.records.reading import Reading
 from lsac.reviewing.endings import ending_of
-from lsac.reviewing.figures import in_points, options_of, threats_of, truths_of
-from lsac.reviewing.reasons import explain
-from lsac.reviewing.reviewer import Opinion, Reviewer
+from lsac.reviewing.figures import truths_of
 from lsac.reviewing.scene import Json, RiverLog, open_hand, scene_at
 
-MOST_PICTURED = 40  # of several games, only the costliest moves keep their tables
+
+class Moments(NamedTuple):
+    """Each time that the player was asked. Games, rounds and steps are counted from 0."""
+
+    view: View
+    game: np.ndarray
+    step: np.ndarray  # in its game
+    turn: np.ndarray  # one more than the tiles that the player has thrown in the round
+    played: np.ndarray
+    is_free: np.ndarray  # there was a choice, and the record shows what the player wished
+
+    def take(self, rows: np.ndarray) -> "Moments":
+        return Moments(take_rows(self.view, rows), *(column[rows] for column in self[1:]))
 
 
-def _one_of(opinion: Opinion, row: int) -> Opinion:
-    own = slice(row, row + 1)
-    beliefs = opinion.beliefs and Beliefs(*(part[own] for part in opinion.beliefs))
-    return Opinion(opinion.best[own], opinion.values[own], beliefs)
+class Replay(NamedTuple):
+    """What happened in some games."""
+
+    steps: list[Moments]  # the first of every game, then the second, and so on
+    rounds: list[Json]  # in order
+    final_scores: list[list[int] | None]
 
 
-class Notes:
-    """What is found as the games are replayed. `decisions` and `rounds` are in no order."""
+def _in_steps(parts: list[Moments]) -> list[Moments]:
+    if not parts:
+        return []
+    views, *columns = zip(*parts, strict=True)
+    moments = Moments(join_views(list(views)), *map(np.concatenate, columns))
+    return [moments.take(moments.step == step) for step in range(moments.step.max() + 1)]
 
-    def __init__(self, games: Sequence[Record], seats: Sequence[int], reviewer: Reviewer) -> None:
-        self.games, self.seats, self.reviewer = games, np.array(seats), reviewer
-        self.numbers = {id(game): number for number, game in enumerate(games)}
-        self.river_logs = [RiverLog() for _ in games]
-        self.decisions: list[Json] = []
-        self.rounds: list[Json] = []
-        self.final_scores: list[list[int] | None] = [None] * len(games)
-        self.pictured: list[tuple[float, int]] = []  # a heap of costs, and places in `decisions`
 
-    def take(self, reading: Reading) -> None:
-        """Replay all the games."""
-        with repeatable_arithmetic():
-            list(reading.replayed(self.games, self._watch, self._end))
+def replayed(games: Sequence[Record], seats: Sequence[int], reading: Reading) -> Replay:
+    """`seats` has the player's in each game. `reading` is told of the rounds that are not exact."""
+    numbers, players = {id(game): number for number, game in enumerate(games)}, np.array(seats)
+    steps, thrown = np.zeros((2, len(games)), np.int64)
+    parts, found = list[Moments](), Replay([], [], [None] * len(games))
 
-    def _watch(self, now: Decisions) -> None:
-        games = self.numbers[id(now.records[0])] + now.tables
-        if len(own := np.flatnonzero(now.view.seat == self.seats[games])):
-            opinion = self.reviewer.judge(take_rows(now.view, own), games[own], now.actions[own])
-            for place, row in enumerate(own.tolist()):
-                if now.known[row] and now.view.legal[row].sum() > 1:
-                    self._note(now, row, int(games[row]), _one_of(opinion, place))
-        for row in range(len(games) * rules_of(now.view).has_quirks):
-            self.river_logs[games[row]].note(take_rows(now.view, ONLY + row), int(now.actions[row]))
+    def watch(now: Decisions) -> None:
+        at = numbers[id(now.records[0])] + now.tables
+        if len(rows := np.flatnonzero(now.view.seat == players[at])):
+            view, at, played = take_rows(now.view, rows), at[rows], now.actions[rows]
+            is_free = now.known[rows] & (view.legal.sum(axis=1) > 1)
+            parts.append(Moments(view, at, steps[at], thrown[at] + 1, played, is_free))
+            steps[at] += 1
+            thrown[at] += PLAIN[played] < KINDS
 
-    def _note(self, now: Decisions, row: int, game: int, opinion: Opinion) -> None:
-        view, action = take_rows(now.view, ONLY + row), int(now.actions[row])
-        options, details = options_of(view, opinion), view.details[0]
-        best, played = options[0], next(one for one in options if one["action"] == action)
-        threats = threats_of(view, opinion.beliefs) if opinion.beliefs else []
-        cost = in_points(best["value"] - played["value"])
-        unit = "fan" if rules_of(view).counts_fans else "points"
-        kind, reason = (None, None) if played is best else explain(played, best, threats, unit)
-        is_equal = played is best or cost <= self.reviewer.error
-        self.decisions.append(
-            {
-                "game": game + 1,
-                "round": int(details["round"]) + 1,
-                "turn": self._turn(view, game),
-                "played": played["name"],
-                "best": best["name"],
-                "cost": cost,
-                "equal": is_equal,
-                "kind": kind,
-                "reason": None if is_equal else reason,
-                "options": options,
-                "opponents": threats,
-            }
-        )
-        if self._is_pictured(cost):
-            self.decisions[-1]["table"] = self._picture(now.game, int(now.tables[row]), game, True)
-
-    def _turn(self, view: View, game: int) -> int:
-        """One more than the tiles that the player has thrown."""
-        seats = [one[0] for one in self.river_logs[game].river]
-        seats = seats if rules_of(view).has_quirks else view.details["river_seats"][0].tolist()
-        return 1 + seats.count(view.seat[0])
-
-    def _is_pictured(self, cost: float) -> bool:
-        """For the latest decision. It may take the place of a cheaper one."""
-        if len(self.games) == 1:
-            return True
-        if cost <= self.reviewer.error:
-            return False
-        heapq.heappush(self.pictured, (cost, len(self.decisions) - 1))
-        if len(self.pictured) <= MOST_PICTURED:
-            return True
-        dropped = heapq.heappop(self.pictured)[1]
-        return self.decisions[dropped].pop("table", None) is not None
-
-    def _picture(self, engine: Game, table: int, game: int, is_live: bool) -> Json:
-        seat = int(self.seats[game])
-        scene = scene_at(engine, table, seat, self.river_logs[game])
-        picture = {"scene": scene | {"to_move": seat if is_live else None}}
-        picture["hands"] = [open_hand(engine, table, one) for one in range(SEATS)]  # type: ignore[assignment]
-        if is_live and self.reviewer.beliefs:
-            others = (seat + np.arange(1, SEATS)) % SEATS
-            picture["truths"] = truths_of(engine.view(np.full(len(others), table), others))  # type: ignore[assignment]
-        return picture
-
-    def _end(
-        self, engine: Game, table: int, record: Record, number: int, played: Round | None
-    ) -> None:
-        game, told = self.numbers[id(record)], record.rounds[number]
-        is_over = played is not None and played.change is not None
-        entry: Json = {"game": game + 1, "round": number + 1, "wind": told.wind}
+    def end(engine: Game, table: int, record: Record, number: int, played: Round | None) -> None:
+        game, told = numbers[id(record)], record.rounds[number]
+        thrown[game] = 0
+        entry: Json = {"game": game + 1, "round": number + 1, "wind": told.wind, "ending": None}
         entry |= {"dealer": told.dealer, "repeat": told.honba, "scores": told.scores}
-        entry["ending"] = ending_of(engine, table, played) if is_over else None
-        if is_over and len(self.games) == 1:
-            entry["table"] = self._picture(engine, table, game, False)
-        self.rounds.append(entry)
-        if played and played.change is not None and number == len(record.rounds) - 1:
-            is_a_match = RULES[record.rules].several_rounds
-            self.final_scores[game] = final_scores(played) if is_a_match else played.change
+        found.rounds.append(entry)
+        if played and played.change is not None:
+            entry["ending"] = ending_of(engine, table, played)
+            if number == len(record.rounds) - 1:
+                is_a_match = RULES[record.rules].several_rounds
+                found.final_scores[game] = final_scores(played) if is_a_match else played.change
+
+    list(reading.replayed(games, watch, end))
+    found.rounds.sort(key=lambda entry: (entry["game"], entry["round"]))
+    return found._replace(steps=_in_steps(parts))
+
+
+def pictures_of(
+    record: Record, seat: int, steps: Collection[int], with_truths: bool
+) -> tuple[dict[int, Json], dict[int, Json]]:
+    """One game's table at some of a seat's steps, and at each round's end, by their numbers."""
+    river_log, asked, at_steps, at_ends = RiverLog(), count(), {}, {}
+
+    def picture(engine: Game, to_move: int | None) -> Json:
+        hands = [open_hand(engine, 0, other) for other in range(SEATS)]
+        return {
+            "scene": scene_at(engine, 0, seat, river_log) | {"to_move": to_move},
+            "hands": hands,
+        }
+
+    def watch(now: Decisions) -> None:
+        if now.view.seat[0] == seat and (step := next(asked)) in steps:
+            at_steps[step] = picture(now.game, seat)
+            if with_truths:
+                others = (seat + np.arange(1, SEATS)) % SEATS
+                at_steps[step]["truths"] = truths_of(
+                    now.game.view(ONLY.repeat(len(others)), others)
+                )
+        river_log.note(now.view, int(now.actions[0]))
+
+    def end(engine: Game, table: int, record: Record, number: int, played: Round | None) -> None:
+        at_ends[number] = picture(engine, None)
+
+    list(replay([record], watch, end))
+    return at_steps, at_ends

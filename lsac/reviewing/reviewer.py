@@ -8,11 +8,12 @@ import numpy as np
 from agents.base import Agent, TableAgent, best_legal
 from agents.learner import Learner, memory_size
 from envs.errors import LsacError
-from envs.features import opponents
-from envs.features.beliefs import Beliefs
-from envs.game import View
+from envs.game import View, take_rows
+from envs.lookahead.follow_ups import follow_ups, followed_actions
+from envs.moves import NO_ACTION
 from envs.rules import RULES
-from envs.tiles import SEATS
+from envs.tiles import RIICHI, SEATS
+from lsac.reviewing.standing import at_even_scores
 from lsac.roster.loading import PRETRAINED, SHIPPED_SOURCE, Loaded, load_agent, shipped_weights
 from lsac.system.files import read_text
 
@@ -27,7 +28,10 @@ class Opinion(NamedTuple):
 
     best: np.ndarray  # (n,): the move that the agent would make
     values: np.ndarray  # (n, actions), in points
-    beliefs: Beliefs | None
+    then: np.ndarray  # (n, actions): its discard after each call or riichi, and else NO_ACTION
+    # (n,): what the move played would cost if the standing did not matter. NaN where it is no
+    # mistake, and under rules that have no standing.
+    even_cost: np.ndarray
 
 
 def _as_valuer(agent: Agent) -> Learner | None:
@@ -44,7 +48,11 @@ def shipped_valuer(rules: str) -> tuple[str, Learner]:
 
 
 class Reviewer:
-    """It must be asked at every decision of the player, for the sake of its memory."""
+    """It must be asked at every decision of the player, for the sake of its memory.
+
+    A call or a riichi and its discard are one move, which the rules ask for in two steps. The first
+    step is valued with the agent's discard, so the second is charged only for another discard.
+    """
 
     def __init__(self, loaded: Loaded, rules: str, games: int) -> None:
         if loaded.agent.sees_all or isinstance(loaded.agent, TableAgent):
@@ -58,35 +66,81 @@ class Reviewer:
         self.valuer, self.beliefs = own or believer, believer.beliefs
         sizes = loaded.agent.memory_size, memory_size(getattr(self.valuer, "critic", self.valuer))
         self.memories = [np.zeros((games, SEATS, size), np.float32) for size in sizes]
+        # The value of each game's last move if a discard is to follow it, and the melds by then.
+        self.ceilings, self.melds_due = np.full(games, np.inf), np.zeros(games, np.int64)
         self.measured = json.loads(read_text(MEASURED)).get(rules, {})
         self.error: float = self.measured.get("error", 0.0)
 
-    def judge(self, view: View, games: np.ndarray, played: np.ndarray | None = None) -> Opinion:
-        """For one decision in each of some games. Of moves that tie, the one played is the best."""
+    def _step(
+        self, view: View, memories: list[np.ndarray], played: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The agent's actions and the critic's values. Of actions that tie, the one played."""
         agent = self.loaded.agent
-        of_agent, of_critic = (memory[games, view.seat] for memory in self.memories)
-        legal = agent.narrowed(view).legal if isinstance(agent, Learner) else view.legal
-        liking = agent.rate(view, of_agent)
-        values = self.valuer.q_estimates(view, of_critic)
+        choice = agent.narrowed(view) if isinstance(agent, Learner) else view
+        liking, values = agent.rate(choice, memories[0]), self.valuer.q_estimates(view, memories[1])
         assert values is not None
-        self.memories[0][games, view.seat], self.memories[1][games, view.seat] = of_agent, of_critic
-        best, rows = best_legal(liking, legal, view.luck), np.arange(len(games))
+        best, rows = best_legal(liking, choice.legal, view.luck), np.arange(len(liking))
         if played is not None:
-            ties = legal[rows, played] & np.isclose(liking[rows, played], liking[rows, best])
+            ties = choice.legal[rows, played] & np.isclose(liking[rows, played], liking[rows, best])
             best = np.where(ties, played, best)
+        return best, values * self.rules.points_per_reward
+
+    def _moves(
+        self, view: View, memories: list[np.ndarray], played: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The same with the discards that follow, and those discards."""
+        best, values = self._step(view, memories, played)
+        then, (rows, actions) = np.full(values.shape, NO_ACTION), followed_actions(view).nonzero()
+        if len(rows):
+            after = follow_ups(view, rows, actions)
+            discards, later = self._step(after, [memory[rows] for memory in memories])
+            then[rows, actions] = discards
+            values[rows, actions] = later[np.arange(len(rows)), discards]
+        return best, values, then
+
+    def judge(self, view: View, games: np.ndarray, played: np.ndarray | None = None) -> Opinion:
+        """For one decision in each of some games."""
+        rows, even_cost = np.arange(len(games)), np.full(len(games), np.nan)
+        before = [memory[games, view.seat] for memory in self.memories]
+        after = [memory.copy() for memory in before]
+        best, values, then = self._moves(view, after, played)
+        for memory, changed in zip(self.memories, after, strict=True):
+            memory[games, view.seat] = changed
         # The agent's own choice is what has been measured in play. Where the critic likes another
-        # move better still, that move counts as just as good.
-        values = np.minimum(values, values[rows, best, None])
-        beliefs = self.beliefs.believe(opponents.clues(view)) if self.beliefs else None
-        return Opinion(best, values * self.rules.points_per_reward, beliefs)
+        # move better still, that move counts as just as good, at both of its steps.
+        melds = view.meld_count[rows, view.seat]
+        ceilings = np.where(melds == self.melds_due[games], self.ceilings[games], np.inf)
+        values = np.minimum(values, np.minimum(values[rows, best], ceilings)[:, None])
+        if played is None:
+            return Opinion(best, values, then, even_cost)
+        is_followed = then[rows, played] != NO_ACTION
+        self.ceilings[games] = np.where(is_followed, values[rows, played], np.inf)
+        self.melds_due[games] = melds + (played != RIICHI)
+        wrong = np.flatnonzero(values[rows, best] - values[rows, played] > self.error)
+        if len(wrong) and self.rules.several_rounds:
+            even = at_even_scores(take_rows(view, wrong))
+            evenly, places = (
+                self._moves(even, [memory[wrong] for memory in before])[1],
+                rows[: len(wrong)],
+            )
+            even_cost[wrong] = evenly[places, best[wrong]] - evenly[places, played[wrong]]
+        return Opinion(best, values, then, even_cost)
 
     def about(self) -> dict[str, Any]:
         """What a report says of it."""
         name, source = self.loaded.name.removeprefix("pretrained:"), self.loaded.source
-        is_measured = source.startswith(SHIPPED_SOURCE) and name == DEFAULT_AGENT
-        strength = self.measured.get("strength", UNMEASURED) if is_measured else UNMEASURED
+        is_shipped = source.startswith(SHIPPED_SOURCE)
+        measured = self.measured if is_shipped and name == DEFAULT_AGENT else {}
+        strength = measured.get("strength", UNMEASURED)
         if self.valuer is not self.loaded.agent:
             strength += f" It does not value each move, so the values are those of {self.stand_in}."
-        elif not is_measured:
+        elif not measured:
             strength += " The error of its values is taken to be that of the shipped agent's."
-        return {"agent": name, "agent_source": source, "strength": strength, "error": self.error}
+        return {
+            "agent": name,
+            "agent_source": source,
+            "reviewer": f"the shipped {name}" if is_shipped else f"{name} ({source})",
+            "strength": strength,
+            "error": self.error,
+            "scale": measured.get("scale", []),
+        }

@@ -45,6 +45,8 @@ STUDIES = {
     "riichi/cheap": Listing("riichi.ladder:cheap", 10, "The same steps under standard"),
     "review/values": Listing("review.values:values", 20, "A review's costs beside play-outs"),
     "review/beliefs": Listing("review.beliefs:beliefs", 2, "Its stated probabilities", True),
+    "review/scale": Listing("review.scale:scale", 4, "What known players lose a round", True),
+    "review/reasons": Listing("review.reasons:reasons", 3, "Whether its reasons are true", True),
     "review/speed": Listing("review.speed:speed", 1, "The time of a whole match's review", True),
     "search/strength": Listing("search.strength:strength", 15, "The learned model and the engine"),
     "search/ablations": Listing("search.ablations:ablations", 15, "Tree search without its parts"),

@@ -8,7 +8,7 @@ from envs.records.sources import Refusal, pieces_in, read_piece
 from envs.tiles import SEATS
 from lsac.records.reading import Reading
 from lsac.reviewing.players import Seat
-from lsac.reviewing.result import review_games
+from lsac.reviewing.review import review_games
 from lsac.reviewing.scene import Json
 from lsac.web.roster import Roster
 

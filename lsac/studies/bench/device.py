@@ -25,7 +25,7 @@ from envs.tiles import SEATS
 from lsac.arena.match import MatchSettings, play_match
 from lsac.output.progress import say
 from lsac.play.rollout import Runner
-from lsac.reviewing.result import read_games, review_games
+from lsac.reviewing.review import read_games, review_games
 from lsac.roster.loading import load_agent
 from lsac.runs import weights
 from lsac.runs.folder import Run, stage_weights

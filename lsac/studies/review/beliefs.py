@@ -75,7 +75,7 @@ def beliefs(setup: Setup) -> Parts:
             sums, own = np.concatenate(parts[name]), list[dict[str, Any]]()
             for group, (low, high) in enumerate(pairwise(edges)):
                 cases, stated, hits = sums[:, group].T
-                if hits.sum():
+                if cases.sum():
                     row: dict[str, Any] = {
                         "rules": rules,
                         "event": name,
@@ -86,8 +86,9 @@ def beliefs(setup: Setup) -> Parts:
                         row
                         | {"true": Share(hits.sum() / cases.sum(), clustered_interval(hits, cases))}
                     )
+            drawn = [row for row in own if row["true"].value]  # the axes are logarithmic
             axes.plot(
-                *([row[key].value for row in own] for key in ("stated", "true")),
+                *([row[key].value for row in drawn] for key in ("stated", "true")),
                 label=rules,
                 **line_style(style),
             )

@@ -18,8 +18,9 @@ def speed(setup: Setup) -> Parts:
     records = files_in(setup.records("tenhou/houou"))[: scaled(MATCHES, setup.scale, 1)]
     with tempfile.TemporaryDirectory() as folder:
         out, seconds, sizes = Path(folder, "report.html"), [], []
+        flags = "--device", "cpu", "--out", str(out)
         for record in (records[0], *records):  # the first may have to compile
-            seconds.append(command("review", str(record), "--device", "cpu", "--out", str(out)))
+            seconds.append(command("review", str(record), "--player", "0", *flags))
             sizes.append(out.stat().st_size)
     row = {"matches": len(records), "median seconds": float(np.median(seconds[1:]))}
     row |= {"slowest": max(seconds[1:]), "largest file, MB": max(sizes) / 2**20}

@@ -64,7 +64,7 @@ def _play(rules: str, trial: Trial, games: range) -> list[tuple[float, float, fl
 
     found = []
     for at in playouts.positions(seeds, seating, wanted):
-        (best,), (values,), _ = reviewer.judge(at.view, ONLY)
+        (best,), (values,), *_ = reviewer.judge(at.view, ONLY)
         others = [one for one in np.argsort(-values) if at.view.legal[0, one] and one != best]
         pair = np.array([best, rng.choice(others[: trial.rivals])])
         tables = playouts.play(at.table, pair, seating[0], trial.samples, trial.change, rng)

@@ -3,14 +3,25 @@
 import json
 import re
 from dataclasses import replace
+from itertools import pairwise
+from operator import itemgetter
+from pathlib import Path
 
+import numpy as np
 import pytest
 from games import NAMES, guided_matches, write_matches
 
 import lsac
+from envs.game import ONLY
+from envs.lookahead.follow_ups import follow_ups, followed_actions
 from envs.records import mjai_writing
 from envs.records.riichi_shared import final_scores
-from lsac.reviewing.reasons import explain
+from envs.rules import RULES
+from lsac.reviewing.reasons import NO_FIGURE, Position, kind_of, reason_for
+from lsac.reviewing.replaying import replayed
+from lsac.reviewing.review import interval_of, read_games
+from lsac.reviewing.standing import STANDING_DECIDES
+from lsac.web.advice import Adviser
 
 THREATS = [
     {"riichi": False, "ready": 0.1},
@@ -30,15 +41,8 @@ def review(folder):
 
 
 def option(kind="discard", **figures):
-    plain = {
-        "shanten": 1,
-        "useful": 20,
-        "worth": None,
-        "dora": 0,
-        "furiten": False,
-        "deal_in": None,
-    }
-    plain |= {"useful_tiles": ["5m"], "next_useful": None, "danger": 0.05}
+    plain = {"shanten": 1, "useful": 20, "next_useful": None, "worth": 2000, "dora": 0}
+    plain |= {"furiten": False, "caveat": None, "deal_in": None, "concealed": True, "routes": {}}
     return {"type": kind} | plain | figures
 
 
@@ -64,17 +68,140 @@ def test_the_rounds_and_the_final_scores_are_the_records(review):
     assert shown == [[seat for seat, ready in enumerate(one.ready) if ready] for one in rounds]
 
 
-def test_a_riichi_or_a_call_names_the_discard_that_its_figures_assume(review):
-    seen = set()
-    for one in review.decisions:
-        options = {own["name"]: own for own in one["options"]}
-        for own in options.values():
-            assert bool(own["then"]) == (own["type"] in ("riichi", "chow", "pong"))
-            seen.add(own["type"])
-        if riichi := options.get("riichi"):
-            same = options.get(riichi["then"]) or options[f"red {riichi['then']}"]
-            assert (same["shanten"], same["deal_in"]) == (0, riichi["deal_in"])
-    assert {"riichi", "chow", "pong", "pass"} <= seen
+def pairs_in(review):
+    """Each call or riichi that was made, with the decision of its discard if that was free."""
+    for first, second in pairwise(review.decisions):
+        played = next(option for option in first["options"] if option["name"] == first["played"])
+        if played["then"] and (second["game"], second["step"] - 1) == (
+            first["game"],
+            first["step"],
+        ):
+            yield first, played, second
+
+
+def test_a_call_or_a_riichi_has_the_value_and_the_figures_of_its_best_discard(folder):
+    review, seen = lsac.review(folder, "Cy"), set()
+    for option in (option for decision in review.decisions for option in decision["options"]):
+        assert bool(option["then"]) == (option["type"] in ("riichi", "chow", "pong"))
+    for _, played, second in pairs_in(review):
+        best = second["options"][0]
+        assert played["then"] == second["best"].removeprefix("red ")
+        assert played["value"] == pytest.approx(best["value"], abs=1)
+        assert played["deal_in"] == pytest.approx(best["deal_in"], abs=2e-4)
+        assert all(played[key] == best[key] for key in ("shanten", "useful", "worth", "furiten"))
+        seen.add(played["type"])
+    assert seen == {"riichi", "chow", "pong"}
+
+
+def check_pairs(paths, player):
+    """The pairs' costs come straight from the agent, asked about the views of the real game."""
+    review, agent = lsac.review(paths, player), lsac.load_agent("pretrained:lsac-plus", "riichi")
+    games, reading = read_games(paths, quiet=True)
+    steps = replayed(games, [game["seat"] for game in review.games], reading).steps
+
+    def asked(decision):
+        now = steps[decision["step"]]
+        now, nothing = now.take(now.game == decision["game"] - 1), np.zeros((1, 0), np.float32)
+        values = 3000 * agent.q_estimates(now.view, nothing)[0]
+        return now, agent.act(now.view, nothing), values
+
+    gaps = []
+    for first, _, second in pairs_in(review):
+        (now, choice, values), (then, discard, later) = asked(first), asked(second)
+        best = values[choice[0]]
+        if followed_actions(now.view)[0, choice[0]]:
+            after, nothing = follow_ups(now.view, ONLY, choice), np.zeros((1, 0), np.float32)
+            best = 3000 * agent.q_estimates(after, nothing)[0, agent.act(after, nothing)[0]]
+        # No move counts as better than the agent's own, at either step.
+        pair = max(0, best - min(later[then.played[0]], later[discard[0]]))
+        assert first["cost"] + second["cost"] == pytest.approx(pair, abs=2)
+        gaps.append((first["cost"], second["cost"]))
+    return np.array(gaps)
+
+
+def test_the_costs_of_the_two_steps_add_up_to_the_cost_of_the_pair(folder):
+    assert (check_pairs([folder], "Cy") > 0).any(axis=0).all()
+
+
+def test_they_add_up_in_real_games_too(shared_data):
+    costs = check_pairs(sorted((shared_data / "tenhou/luckyj").iterdir())[:24], "LuckyJ")
+    assert len(costs) > 100 and (costs > 0).all(axis=1).any()
+
+
+@pytest.mark.parametrize(
+    ("file", "player", "place", "then", "cost"),
+    [
+        ("luckyj/0024.mjlog", "LuckyJ", (10, 10, "riichi"), "8m", 246),
+        ("houou/0005.mjlog", 0, (2, 18, "pong"), "4m", 138),
+    ],
+)
+def test_a_move_is_not_charged_for_a_discard_that_nobody_made(
+    shared_data, file, player, place, then, cost
+):
+    pairs = pairs_in(lsac.review(shared_data / "tenhou" / file, player))
+    ((first, played, second),) = (
+        pair for pair in pairs if itemgetter("round", "turn", "played")(pair[0]) == place
+    )
+    assert (played["then"], first["cost"], second["cost"]) == (then, pytest.approx(cost, abs=2), 0)
+
+
+def test_a_hint_follows_a_call_or_a_riichi_with_the_reviews_discard(folder, review):
+    games, reading = read_games([folder / "00.mjson"], quiet=True)
+    steps, adviser = (
+        replayed(games, [2], reading).steps,
+        Adviser(lsac.load_agent("lsac-plus", "riichi")),
+    )
+    followed = [d for d in review.decisions if any(option["then"] for option in d["options"])]
+    for decision in followed:
+        hint = adviser.advise(steps[decision["step"]].view)
+        shown = itemgetter("name", "then", "shanten", "useful", "worth")
+        assert {*map(shown, hint["options"])} == {*map(shown, decision["options"])}
+        assert hint["value"] == pytest.approx(decision["options"][0]["value"], abs=1)
+    assert any(decision["options"][0]["then"] for decision in followed)
+
+
+def test_the_headline_is_the_points_lost_with_an_interval_and_a_scale(review):
+    low, high = review.lost_interval
+    title, headline, *_ = str(review).splitlines()
+    assert title == "Cy, reviewed by the shipped lsac-plus under the riichi rules"
+    assert 0 < low < review.lost_per_round < high
+    assert headline.startswith(f"Points lost a round: {review.lost_per_round:,.0f} (95% interval")
+
+
+def test_the_interval_of_one_match_holds_the_true_mean_about_as_often_as_it_says():
+    losses = np.random.default_rng(0).exponential(500, (1000, 10))
+    assert 0.92 < np.mean([low < 500 < high for low, high in map(interval_of, losses)]) < 0.98
+    assert interval_of([100, 200, 300]) is interval_of([0] * 8) is None
+
+
+def test_a_review_states_the_rules_that_it_assumed(folder, root):
+    east = root / "tests/envs/records/cases/east-only-untold/in.mjson"
+    review = lsac.review(east, "B")
+    table = review.to_dict()["table"]
+    assert table["rules"]["length"] == "east" and "length" in table["inferred"]
+    assert "Inferred from the play: East only" in str(review)
+    both = lsac.review([folder, east], 1)
+    assert [game["table"]["rules"]["length"] for game in both.games] == [*["south"] * 3, "east"]
+    assert re.search("Game 4. .*East only", both.assumed)
+
+
+def test_the_reviewer_is_the_shipped_agent_and_a_users_own_run_says_so(folder, review, cli):
+    cli("train --agent lsac-plus --rules riichi --stage guided --games 2 --quiet")
+    assert lsac.review(folder / "00.mjson", "Cy").to_dict() == review.to_dict()
+    assert "by the shipped lsac-plus" in cli("review --player Cy", folder / "00.mjson")[1]
+    trial = lsac.review(folder / "00.mjson", "Cy", "lsac-plus")
+    assert re.match(r"Cy, reviewed by lsac-plus \(your run runs.riichi.lsac-plus; ", str(trial))
+    assert trial.scale == [] and "not been measured" in trial.strength
+
+
+def test_a_reason_names_the_standing_when_that_is_the_cause(folder):
+    last = lsac.review(Path(__file__).with_name("rank-reason.mjson"), "B").decisions[-1]
+    assert (last["played"], last["best"]) == ("win", "stand")
+    assert last["reason"].startswith("This win ends the match in last place")
+    review = lsac.review(folder, "Cy")
+    blamed = [d for d in review.mistakes() if STANDING_DECIDES in d["reason"]]
+    assert blamed and all(decision["round"] > 1 for decision in blamed)  # East 1 is even
+    assert sum(NO_FIGURE in d["reason"] for d in review.mistakes()) < len(review.mistakes()) / 10
 
 
 def test_the_text_gives_a_call_by_its_tiles(review):
@@ -131,7 +258,7 @@ def test_a_player_is_a_name_or_a_seat(folder, review, cli, player):
 
 
 def test_a_reviewer_without_values_borrows_them_and_says_so(folder):
-    own = lsac.review(folder / "00.mjson", agent="guide")
+    own = lsac.review(folder / "00.mjson", "Ann", "guide")
     assert own.agreement > 0.8 and "the values are those of lsac-plus" in own.strength
 
 
@@ -139,8 +266,9 @@ def test_a_reviewer_without_values_borrows_them_and_says_so(folder):
     ("flags", "message"),
     [
         ("--player Cyy", "The nearest names are: Cy"),
+        ("", "The players are: Ann (seat 0), 東風 <b> (seat 1), Cy (seat 2), Di (seat 3)."),
         ("--player 4", "A seat is 0 to 3"),
-        ("--agent lsac-plus@adapt=2", "cannot review"),
+        ("--player Cy --agent lsac-plus@adapt=2", "cannot review"),
         ("--out mine.mjson", "would be replaced"),
         ("--out .", "is a folder"),
     ],
@@ -152,13 +280,21 @@ def test_a_mistake_is_named_and_nothing_is_lost(folder, cli, tmp_path, flags, me
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
 
 
+def test_a_report_replaces_an_earlier_one_but_not_a_users_page(review, tmp_path):
+    assert review.save("report.html") == review.save("report.html")
+    (tmp_path / "report.html").write_text("mine")
+    with pytest.raises(lsac.LsacError, match="would be replaced"):
+        review.save("report.html")
+    assert "Cy" in review.save("report.html", overwrite=True).read_text(encoding="utf-8")
+
+
 def test_a_record_that_breaks_off_is_reviewed_as_far_as_it_goes(cli, tmp_path):
     record = replace(guided_matches(3)[0][0], names=["A\x1b[2Jnn", *NAMES[1:]])
     lines = mjai_writing.write(record).splitlines(keepends=True)
     (tmp_path / "cut.mjson").write_text("".join([*lines[:60], lines[-1]]), encoding="utf-8")
-    own = lsac.review("cut.mjson")
+    own = lsac.review("cut.mjson", 0)
     assert own.decisions and own.rounds[-1]["ending"] is own.games[0]["final_scores"] is None
-    assert "\x1b" not in cli("review cut.mjson")[1]
+    assert "\x1b" not in cli("review cut.mjson --player 0")[1] + cli("review cut.mjson")[2]
 
 
 @pytest.mark.parametrize(
@@ -166,7 +302,7 @@ def test_a_record_that_breaks_off_is_reviewed_as_far_as_it_goes(cli, tmp_path):
     [
         (option(useful=12), option(), "efficiency", "more useful tiles (20 against 12)"),
         (option(shanten=2), option(), "efficiency", "1-shanten and not 2-shanten"),
-        (option(worth=2000), option(worth=7700), "efficiency", "(7,700 points against 2,000)"),
+        (option(), option(worth=7700), "efficiency", "(7,700 points against 2,000)"),
         (option(furiten=True), option(), "efficiency", "avoids furiten"),
         (
             option(deal_in=[0.01, 0.09, 0]),
@@ -181,13 +317,33 @@ def test_a_record_that_breaks_off_is_reviewed_as_far_as_it_goes(cli, tmp_path):
             "Yours is less",
         ),
         (option("pass"), option("pong", shanten=0), "calls", "ready and not 1-shanten"),
-        (option(shanten=0, worth=0), option("riichi", shanten=0, worth=2000), "riichi", "no yaku"),
+        (option(shanten=0, caveat="no yaku"), option(shanten=0), "efficiency", "not (no yaku)"),
+        (option(worth=None), option(), "efficiency", "would have no yaku"),
+        (option("riichi"), option(), "riichi", "keeps the deposit"),
+        (option("riichi"), option("kong"), "calls", "an extra tile, and riichi can still follow"),
+        (option("kong"), option(), "calls", "turns up no new dora"),
+        (option("pong", concealed=False), option("pass"), "calls", "riichi stays possible"),
         (option(next_useful=4), option(next_useful=7), "efficiency", "7 tiles to win on"),
-        (option(shanten=0), option(shanten=0, useful_tiles=["1z"]), "efficiency", "honours"),
-        (option(deal_in=[0] * 3, danger=0), option(deal_in=[0] * 3), "efficiency", "the safer one"),
-        (option(), option(), "efficiency", "None of these figures"),
+        (option(useful=7), option(shanten=2, useful=40), "efficiency", "prefers a wide hand"),
+        (option(useful=20), option(shanten=2, useful=60), "efficiency", NO_FIGURE),
+        (
+            option(routes={"half flush": (4, 20, False)}),
+            option(routes={"half flush": (3, 9, True)}),
+            "efficiency",
+            "comes nearer to a half flush",
+        ),
+        (option(outer=0), option(outer=4), "efficiency", "honours and outer tiles"),
+        (option(in_wall=8), option(in_wall=12), "efficiency", "likelier to be in the wall"),
+        (option(valued=0), option(valued=1), "efficiency", "whose pong would score"),
+        (option(), option(), "efficiency", NO_FIGURE),
     ],
 )
 def test_a_reason_comes_from_the_figures(played, best, kind, words):
-    found, reason = explain(played, best, THREATS, "points")
-    assert found == kind and words in reason
+    position = Position(RULES["riichi"], THREATS, kong_dora=True)
+    assert kind_of(played, best, position) == kind and words in reason_for(played, best, position)
+
+
+def test_a_kong_is_not_praised_for_what_it_only_puts_off():
+    riichi, position = option("riichi", deal_in=[0, 0.1, 0]), Position(RULES["riichi"], THREATS)
+    reason = reason_for(riichi, option("kong"), position)
+    assert "deposit" not in reason and "deal in" not in reason

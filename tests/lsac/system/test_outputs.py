@@ -19,6 +19,7 @@ COMMANDS = {
     "compare guide random --games 8 --out out": "strength.csv",
     "explain profile --agent guide --out out/mine.json": "mine.png",
     "explain compare mxplainer efficiency --chart out/chart.png": "chart.png",
+    "review game.mjson --out out/report.html": "report.html",
 }
 
 

@@ -1,0 +1,88 @@
+"""What players of known strength lose a round before the shipped reviewer."""
+
+import tempfile
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from envs.records.sources import files_in
+from envs.rules import RULES
+from lsac.arena.match import MatchSettings
+from lsac.arena.result import evaluate_match
+from lsac.output.table import Estimate, Share, Table
+from lsac.reviewing.players import WINDS
+from lsac.reviewing.result import Review
+from lsac.reviewing.review import interval_of, read_games, review_games
+from lsac.reviewing.reviewer import DEFAULT_AGENT
+from lsac.roster.loading import load_agent
+from lsac.studies.context import Parts, Setup, scaled, shipped
+
+LOST = "points lost a round"
+GAMES = 100  # of each player; a quarter as many whole matches for those that are rule-based
+
+
+class Recorded(NamedTuple):
+    """A player of the outside records: a name, or the first dealer where that name is not it."""
+
+    folder: str
+    name: str = ""
+    beside: str = ""
+
+
+RECORDED = {
+    "LuckyJ, a 10-dan bot": Recorded("tenhou/luckyj", name="LuckyJ"),
+    "Suphx, a 10-dan bot": Recorded("tenhou/suphx", name="Suphx"),
+    "people in Tenhou's top lobby": Recorded("tenhou/houou"),
+    "people in Tenhou's second lobby": Recorded("tenhou/suphx", beside="Suphx"),
+}
+RULE_BASED = {
+    "guide": "guide, our rule-based teacher",
+    "efficiency": "efficiency, which plays for speed alone",
+    "random": "random moves",
+}
+
+
+def _of_records(setup: Setup, player: Recorded) -> Review:
+    files = files_in(setup.records(player.folder))[: scaled(GAMES, setup.scale, 2)]
+    games, reading = read_games(files, quiet=True)
+    games = [game for game in games if game.names[0] != player.beside or not player.beside]
+    agent = load_agent(shipped(DEFAULT_AGENT), games[0].rules)
+    return review_games(games, player.name or WINDS[0], agent, reading)
+
+
+def _of_own_games(setup: Setup, name: str, rules: str) -> Review:
+    count = scaled(GAMES // 4 if RULES[rules].several_rounds else GAMES, setup.scale, 2)
+    player, agent = load_agent(name, rules), load_agent(shipped(DEFAULT_AGENT), rules)
+    with tempfile.TemporaryDirectory() as folder:
+        terms, saved = MatchSettings(rules, games=count), Path(folder, "games")
+        evaluate_match(player, agent, terms, True, saved, setup.workers)
+        games, reading = read_games([saved], quiet=True)
+    return review_games(games, name, agent, reading)
+
+
+def _row(who: str, review: Review) -> dict[str, Any]:
+    form = ",.0f" if RULES[review.rules].has_riichi else ".2f"
+    ends = (review.lost_interval[0], review.lost_interval[1]) if review.lost_interval else None
+    row = {"rules": review.rules, "player": who, "rounds": len(review.rounds)}
+    row |= {LOST: Estimate(review.lost_per_round, ends, form), "agreement": Share(review.agreement)}
+    by_game = groupby(review.rounds, itemgetter("game"))
+    intervals = [interval_of([entry["lost"] for entry in rounds]) for _, rounds in by_game]
+    if hits := [low <= review.lost_per_round <= high for low, high in filter(None, intervals)]:
+        row["one game's interval holds it"] = Share(sum(hits) / len(hits))
+    return row
+
+
+def scale(setup: Setup) -> Parts:
+    """The scale that a review shows."""
+    rows = [_row(who, _of_records(setup, player)) for who, player in RECORDED.items()]
+    for rules in sorted(RULES, key=lambda name: not RULES[name].has_riichi):
+        rows += [_row(who, _of_own_games(setup, name, rules)) for name, who in RULE_BASED.items()]
+    note = (
+        "The recorded players are from the first games of each folder. The people are the first "
+        "dealers, and those of the second lobby are the opponents of Suphx. The rule-based players "
+        "play against the shipped agent on the test deals. The intervals are 95%, over rounds. The "
+        "last column checks the interval that a review gives for one match: it is the share of "
+        "the matches whose interval holds the mean of all."
+    )
+    return {"scale": Table("Points lost a round", rows, note)}

@@ -1,14 +1,17 @@
 """The public functions. Each imports what it needs when called. docs/api.md is their manual."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import wraps
+from inspect import signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 from envs.errors import LsacError, import_extra
 from lsac.output.progress import progress_bar, say
 from lsac.play.workers import worker_pool
 from lsac.system.spelling import with_arguments
+from lsac.training.options import PathLike, Request, paths_of
 
 if TYPE_CHECKING:
     from agents.base import Agent
@@ -23,38 +26,28 @@ if TYPE_CHECKING:
     from lsac.reviewing.result import Review
     from lsac.roster.loading import AgentLike
 
-PathLike = str | os.PathLike[str]
+Arguments = ParamSpec("Arguments")
 
 
-def _paths(paths: PathLike | Sequence[PathLike]) -> tuple[Path, ...]:
-    several = [paths] if isinstance(paths, str | os.PathLike) else paths
-    return tuple(Path(one).expanduser() for one in several)
+def _taking(
+    declared: Callable[Arguments, Request],
+) -> Callable[[Callable[[Request], Any]], Callable[Arguments, Any]]:
+    """Give a function of a request the request's own arguments."""
+
+    def decorate(function: Callable[[Request], Any]) -> Callable[Arguments, Any]:
+        @wraps(function)
+        def call(*arguments: Arguments.args, **options: Arguments.kwargs) -> Any:
+            return function(declared(*arguments, **options))
+
+        call.__signature__ = signature(declared).replace(return_annotation=Any)  # type: ignore[attr-defined]
+        return call
+
+    return decorate
 
 
 @with_arguments
-def train(
-    agent: str | None = None,
-    stage: str | None = None,
-    rules: str | None = None,
-    *,
-    games: int | None = None,
-    seed: int | None = None,
-    seeds: Sequence[int] | None = None,
-    run: PathLike | None = None,
-    recipe: PathLike | None = None,
-    records: PathLike | Sequence[PathLike] = (),
-    settings: Mapping[str, Any] | None = None,
-    resume: bool = False,
-    overwrite: bool = False,
-    from_scratch: bool = False,
-    device: str = "auto",
-    engine: str = "fast",
-    tensorboard: bool = False,
-    workers: int | None = None,
-    ray: str | None = None,
-    quiet: bool = False,
-    trust_code: bool = False,
-) -> Any:
+@_taking(Request)
+def train(request: Request) -> Any:
     """Train a learner, as `lsac train` does. Returns its run, or with `seeds` a list of runs.
 
     `agent`, `rules` and `seed` default to those of the run being continued, or else to "lsac" and
@@ -63,30 +56,10 @@ def train(
     """
     from lsac.runs.objects import with_references
     from lsac.training import driver
-    from lsac.training.request import Request
     from lsac.training.seeds import train_seeds
 
-    request = Request(
-        agent=agent,
-        stage=stage,
-        rules=rules,
-        games=games,
-        seed=seed,
-        run=None if run is None else Path(run).expanduser(),
-        recipe=None if recipe is None else Path(recipe).expanduser(),
-        records=_paths(records),
-        settings=with_references(settings or {}),
-        resume=resume,
-        overwrite=overwrite,
-        from_scratch=from_scratch,
-        trust_code=trust_code,
-    )
-    options = driver.Options(
-        device=device, engine=engine, workers=workers, ray=ray, tensorboard=tensorboard, quiet=quiet
-    )
-    if seeds is not None:
-        return train_seeds(request, seeds, options)
-    return driver.train(request, options)
+    request = replace(request, settings=with_references(request.settings or {}))
+    return driver.train(request) if request.seeds is None else train_seeds(request)
 
 
 @with_arguments
@@ -118,17 +91,14 @@ def evaluate(
     from envs.compile_cache import compiling_quietly
     from lsac.arena.match import MatchSettings
     from lsac.arena.result import evaluate_match
-    from lsac.arena.rounds import evaluate_rounds
     from lsac.roster.loading import load_agents
 
-    terms = MatchSettings(rules, engine, seating, games, decided, max_games, seed, on_foul=on_foul)
-    if by_round and save_games is not None:
-        raise LsacError("--by-round plays no whole games, so it does not go with --save-games.")
+    terms = MatchSettings(
+        rules, engine, seating, games, decided, max_games, seed, on_foul=on_foul, by_round=by_round
+    )
     first, second = load_agents([agent, vs], rules, device, allow_pickle, trust_code, quiet)
     folder = None if save_games is None else Path(save_games).expanduser()
     with compiling_quietly(quiet), worker_pool(workers, ray) as pool:
-        if by_round:
-            return evaluate_rounds(first, second, terms, quiet, pool)
         return evaluate_match(first, second, terms, quiet, folder, pool)
 
 
@@ -213,7 +183,7 @@ def agreement(
     from envs.compile_cache import compiling_quietly
     from lsac.arena.agreement import measure_agreement
 
-    if not (paths := _paths(records)):
+    if not (paths := paths_of(records)):
         raise LsacError("give `records`: a file or a folder of games, or a list of them.")
     with compiling_quietly(quiet), worker_pool(workers, ray) as pool:
         return measure_agreement(
@@ -239,7 +209,7 @@ def review(
     from lsac.reviewing.review import read_games, review_games
     from lsac.roster.loading import load_agents
 
-    if not (paths := _paths(record)):
+    if not (paths := paths_of(record)):
         raise LsacError("give `record`: a file or a folder of games, or a list of them.")
     if out is not None:
         report_file(out, overwrite)

@@ -1,7 +1,7 @@
 """The one tournament: two agents, the same deals, every seating."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from envs.errors import LsacError, require_whole, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules, make_game
 from envs.tiles import NOBODY, SEATS
 from lsac.arena.fouls import ON_FOUL, forfeit, told
+from lsac.arena.rounds import Rounds, by_round
 from lsac.arena.standings import standing_figures, standings_of
 from lsac.arena.statistics import Tally, mean_interval
 from lsac.play.rollout import Runner, repeatable_arithmetic
@@ -26,6 +27,7 @@ SEATINGS: dict[str, dict[str, tuple[int, ...]]] = {
     "solo": {str(seat + 1): (seat,) for seat in range(SEATS)},
 }
 GAMES_PER_DECIDED = 500  # the default patience: a match gives up beyond 99.8% draws
+TABLES_BY_ROUND = 512  # that are played together, as one job
 ENOUGH_TO_JUDGE = 20_000  # games, after which a hopeless match stops early
 
 
@@ -42,6 +44,7 @@ class MatchSettings:
     seed: int = 0
     stream: Stream = Stream.TEST
     on_foul: str = "stop"
+    by_round: bool = False  # see rounds.py
 
     def __post_init__(self) -> None:
         check_rules(self.rules, self.engine)
@@ -58,6 +61,10 @@ class MatchSettings:
             raise LsacError("give --games or --decided, not both.")
         if self.max_games and not self.decided:
             raise LsacError("--max-games limits --decided. For a fixed length, use --games.")
+        if self.by_round and not RULES[self.rules].several_rounds:
+            raise LsacError("--by-round needs matches of several rounds. Add --rules riichi.")
+        if self.by_round and (self.decided or self.on_foul != "stop"):
+            raise LsacError("--by-round does not go with --decided or --on-foul.")
 
     @property
     def limit(self) -> int:
@@ -148,12 +155,43 @@ def _play_batch(
     has_winner, is_ours = outcome.winner != NOBODY, seats[np.arange(len(seats)), outcome.winner]
     columns = [has_winner & is_ours, has_winner & ~is_ours]
     columns.append((outcome.payoffs * seats).sum(axis=1).astype(np.int32))
-    columns += (
-        [standings_of(outcome, side) for side in (seats, ~seats)] if outcome.rounds.size else []
-    )
+    if outcome.rounds.size:
+        columns += [standings_of(outcome, side) for side in (seats, ~seats)]
     texts = recorder.texts(runner.game, seeds, seats) if recorder else []
     fouls = [noted(runner.fouls[table]) for table in sorted(runner.fouls)]
     return _Batch([column.reshape(len(deals), -1) for column in columns], texts, fouls)
+
+
+def _batches(agents: list[Agent], terms: MatchSettings, tables: int) -> Iterator[range]:
+    """The deals of each job. They do not depend on the workers, so neither does any rounding."""
+    rotations = len(SEATINGS[terms.seating])
+    deals = range(math.ceil(terms.limit / rotations))
+    size = max(1, min(tables, *(agent.most_tables for agent in agents)) // rotations)
+    if terms.decided:
+        size = min(size, max(64, terms.decided // rotations))
+    return (deals[first:][:size] for first in deals[::size])
+
+
+def _play_batch_by_round(agents: list[Agent], terms: MatchSettings, deals: range) -> np.ndarray:
+    seeds = deal_seeds(terms.stream, terms.seed, deals.start, len(deals))
+    return by_round(agents, terms.rules, seats_of(terms.seating), seeds)
+
+
+def play_rounds(
+    agent: Agent,
+    opponent: Agent,
+    terms: MatchSettings,
+    on_progress: Callable[[int], object] | None = None,
+    workers: Workers = INLINE,
+) -> Rounds:
+    """`play_match`, scored by round. A game here is as many rounds as a match has."""
+    agents, parts = [agent, opponent], []
+    work = partial(_play_batch_by_round, agents, terms)
+    for part in workers.map(work, _batches(agents, terms, TABLES_BY_ROUND)):
+        parts.append(part)
+        if on_progress:
+            on_progress(len(SEATINGS[terms.seating]) * sum(map(len, parts)))
+    return Rounds(np.concatenate(parts))
 
 
 def play_match(
@@ -164,19 +202,12 @@ def play_match(
     recorder: MatchRecorder | None = None,
     workers: Workers = INLINE,
 ) -> Match:
-    """Play each deal once in every rotation. `on_progress` gets the games, or decided games.
-
-    The batches do not depend on the workers, so neither does any rounding within them.
-    """
-    rotations, decided = len(SEATINGS[terms.seating]), terms.decided
-    deals = range(math.ceil(terms.limit / rotations))
-    tables = min(RULES[terms.rules].batch, *(one.most_tables for one in (agent, opponent)))
-    size = min(
-        max(1, tables // rotations), max(64, decided // rotations) if decided else len(deals)
-    )
-    work = partial(_play_batch, [agent, opponent], terms, recorder)
+    """Play each deal once in every rotation. `on_progress` gets the games, or decided games."""
+    rotations, decided, agents = len(SEATINGS[terms.seating]), terms.decided, [agent, opponent]
+    work = partial(_play_batch, agents, terms, recorder)
+    batches = _batches(agents, terms, RULES[terms.rules].batch)
     parts, fouls, games, found = list[list[np.ndarray]](), list[dict[str, Any]](), 0, 0
-    for columns, texts, own in workers.map(work, (deals[first:][:size] for first in deals[::size])):
+    for columns, texts, own in workers.map(work, batches):
         fouls += own
         if not columns:
             stopped = f"a foul stopped the match after {games:,} games."

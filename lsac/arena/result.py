@@ -1,12 +1,15 @@
 """A match as a user gets it: as an object, as JSON, and as text."""
 
 import time
+from abc import abstractmethod
 from dataclasses import MISSING, asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from envs.tiles import SEATS
 from lsac.arena.fouls import told
-from lsac.arena.match import SEATINGS, FoulError, Match, MatchSettings, play_match
+from lsac.arena.match import SEATINGS, FoulError, Match, MatchSettings, play_match, play_rounds
+from lsac.arena.rounds import Rounds
 from lsac.arena.standings import RATES, described, standing_figures
 from lsac.arena.statistics import TOO_FEW
 from lsac.output.progress import progress_bar
@@ -21,18 +24,74 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Shown):
-    """The first agent's results. docs/evaluation.md explains each field."""
+class _Played(Shown):
+    """What every result says: who played, and how. docs/evaluation.md explains each field."""
 
     agent: str
     agent_source: str
     vs: str
     vs_source: str
     rules: str
-    engine: str
     seating: str
     seed: int
     games: int
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return asdict(self)
+
+    def __str__(self) -> str:
+        width = max(10, *map(len, self._rows()))
+        rows = (f"  {label:<{width}} {text}" for label, text in self._rows().items())
+        return "\n".join([*self._sides(), *rows, *self._notes()])
+
+    def _tables(self) -> list[Table]:
+        rows = [{"figure": label, "value": text} for label, text in self._rows().items()]
+        return [Table(" ".join(self._sides()), rows, " ".join(self._notes()))]
+
+    def _sides(self) -> list[str]:
+        return [f"{self.agent} ({self.agent_source})", f"against {self.vs} ({self.vs_source})"]
+
+    @abstractmethod
+    def _rows(self) -> dict[str, str]:
+        """The figures in words, by the label of their line."""
+
+    @abstractmethod
+    def _notes(self) -> list[str]:
+        """The lines under them."""
+
+
+@dataclass(frozen=True, repr=False)
+class RoundsResult(_Played):
+    """The first agent's results by round."""
+
+    rounds: int
+    predicted_rank: float
+    rank_ci95: tuple[float, float] | None
+    win_rate: float
+    deal_in_rate: float
+    call_rate: float
+    riichi_rate: float
+    mean_win: float | None
+    silent_win_share: float | None
+
+    def _rows(self) -> dict[str, str]:
+        rank = cell_text(Estimate(self.predicted_rank, self.rank_ci95, ".3f"))
+        return {"predicted rank": f"{rank}; even is 2.5"} | described(vars(self))
+
+    def _notes(self) -> list[str]:
+        return [
+            f"95% interval over deals. {self.rounds:,} single rounds, as many as {self.games:,} "
+            f"matches have. {self.seating} seats, seed {self.seed}, {self.seconds:.1f} s."
+        ]
+
+
+@dataclass(frozen=True, repr=False)
+class Result(_Played):
+    """The first agent's results in whole games."""
+
+    engine: str
     decided: int
     wins: int
     draw_rate: float
@@ -42,7 +101,6 @@ class Result(Shown):
     mean_score: float
     score_ci95: tuple[float, float] | None
     by_seats: dict[str, dict[str, Any]]
-    seconds: float
     stopped: str | None
     fouls: list[dict[str, Any]]
     # Only under riichi:
@@ -61,7 +119,7 @@ class Result(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        always = {one.name for one in fields(self) if one.default is MISSING}
+        always = {field.name for field in fields(self) if field.default is MISSING}
         return {key: v for key, v in asdict(self).items() if key in always or self.mean_rank}
 
     def to_frame(self) -> "pd.DataFrame":
@@ -70,28 +128,17 @@ class Result(Shown):
 
         rows = {"all": self.to_dict(), **self.by_seats}
         columns = ["games", "decided", "wins", "draw_rate", "win_share", "score", "mean_score"]
-        columns += ["mean_rank", "stable_rank", *RATES] * bool(self.mean_rank)
+        if self.mean_rank:
+            columns += ["mean_rank", "stable_rank", *RATES]
         frame = pd.DataFrame([{name: row[name] for name in columns} for row in rows.values()])
         frame[["ci_low", "ci_high"]] = [row["ci95"] for row in rows.values()]
         return frame.set_axis(pd.Index(rows, name="seats"))
-
-    def __str__(self) -> str:
-        width = max(10, *map(len, self._rows()))
-        rows = (f"  {label:<{width}} {text}" for label, text in self._rows().items())
-        return "\n".join([*self._sides(), *rows, *self._notes()])
-
-    def _tables(self) -> list[Table]:
-        rows = [{"figure": label, "value": text} for label, text in self._rows().items()]
-        return [Table(" ".join(self._sides()), rows, " ".join(self._notes()))]
-
-    def _sides(self) -> list[str]:
-        return [f"{self.agent} ({self.agent_source})", f"against {self.vs} ({self.vs_source})"]
 
     def _rows(self) -> dict[str, str]:
         score = cell_text(
             Estimate(self.mean_score, self.score_ci95, "+,.0f" if self.mean_rank else "+.3f")
         )
-        even = "; even is 25%" * (self.seating == "solo")
+        even = "; even is 25%" if self.seating == "solo" else ""
         share = format_share(self.win_share, self.ci95)
         rows = {
             "win share": f"{share} of {self.decided:,} decided games{even}",
@@ -105,7 +152,9 @@ class Result(Shown):
             }
         for seats, row in self.by_seats.items():
             share = format_share(row["win_share"], row["ci95"])
-            rows[f"seat{'s' * ('-' in seats)} {seats}"] = f"{share} of {row['decided']:,}"
+            rows[f"seats {seats}" if "-" in seats else f"seat {seats}"] = (
+                f"{share} of {row['decided']:,}"
+            )
         if self.vs_figures:
             rows |= {f"vs: {label}": text for label, text in described(self.vs_figures).items()}
         if self.fouls:
@@ -134,54 +183,53 @@ def evaluate_match(
     quiet: bool,
     save_games: Path | None = None,
     workers: Workers = INLINE,
-) -> Result:
+) -> Result | RoundsResult:
     """Play a match and sum it up."""
     recorder = (
         MatchRecorder(save_games, terms.rules, agent.name, opponent.name) if save_games else None
     )
-    started = time.perf_counter()
-    try:
-        with progress_bar(terms.decided or terms.limit, "games", quiet) as bar:
-            match = play_match(
-                agent.agent,
-                opponent.agent,
-                terms,
-                lambda done: bar.update(done - bar.n),
-                recorder,
-                workers,
-            )
-    except FoulError as error:
-        error.result = error.match and _result(agent, opponent, terms, error.match, started)
-        error.args = (f"{error} To play on past fouls, add --on-foul forfeit.",)
-        raise
-    return _result(agent, opponent, terms, match, started)
+    sides, started = (agent.agent, opponent.agent), time.perf_counter()
+
+    def about() -> dict[str, Any]:
+        return (
+            {"agent": agent.name, "agent_source": agent.source}
+            | {"vs": opponent.name, "vs_source": opponent.source}
+            | {"rules": terms.rules, "seating": terms.seating, "seed": int(terms.seed)}
+            | {"seconds": time.perf_counter() - started}
+        )
+
+    with progress_bar(terms.decided or terms.limit, "games", quiet) as bar:
+
+        def show(done: int) -> None:
+            bar.update(done - bar.n)
+
+        if terms.by_round:
+            return _of_rounds(play_rounds(*sides, terms, show, workers), terms, about())
+        try:
+            return _of_games(play_match(*sides, terms, show, recorder, workers), terms, about())
+        except FoulError as error:
+            error.result = error.match and _of_games(error.match, terms, about())
+            error.args = (f"{error} To play on past fouls, add --on-foul forfeit.",)
+            raise
 
 
-def sides_and_terms(agent: Loaded, opponent: Loaded, terms: MatchSettings) -> dict[str, Any]:
-    """The fields with which every kind of result says who played, and how."""
-    return {
-        "agent": agent.name,
-        "agent_source": agent.source,
-        "vs": opponent.name,
-        "vs_source": opponent.source,
-        "rules": terms.rules,
-        "seating": terms.seating,
-        "seed": int(terms.seed),
-    }
+def _of_rounds(played: Rounds, terms: MatchSettings, about: dict[str, Any]) -> RoundsResult:
+    rotations = len(SEATINGS[terms.seating])
+    rounds = int(played.deals["standing"]["rounds"].sum()) * rotations // SEATS
+    return RoundsResult(
+        **about, games=len(played.deals) * rotations, rounds=rounds, **played.figures()
+    )
 
 
-def _result(
-    agent: Loaded, opponent: Loaded, terms: MatchSettings, match: Match, started: float
-) -> Result:
+def _of_games(match: Match, terms: MatchSettings, about: dict[str, Any]) -> Result:
     by_seats = {
         name: match.rotation(index).figures() for index, name in enumerate(SEATINGS[terms.seating])
     }
     return Result(
-        **sides_and_terms(agent, opponent, terms),
+        **about,
         engine=terms.engine,
         **match.figures(),
         by_seats=by_seats,
-        seconds=time.perf_counter() - started,
         stopped=match.stopped and for_the_caller(match.stopped),
         fouls=list(match.fouls),
         vs_figures=None if match.opposing is None else standing_figures(match.opposing),

@@ -8,8 +8,8 @@ from typing import Any
 
 from envs.errors import LsacError
 from envs.rules import DEFAULT_RULES
-from lsac.arena.match import Match, MatchSettings, play_match
-from lsac.arena.rounds import Rounds, play_rounds
+from lsac.arena.match import Match, MatchSettings, play_match, play_rounds
+from lsac.arena.rounds import Rounds
 from lsac.arena.statistics import mean_interval
 from lsac.output.style import Picture
 from lsac.output.table import Difference, Estimate, Table
@@ -20,7 +20,7 @@ from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_named
 from lsac.studies import STUDIES
 from lsac.training.many import train_or_resume
-from lsac.training.request import Request
+from lsac.training.options import Request
 
 Parts = dict[str, Table | Picture]  # of a page, by the names of their files
 

@@ -22,7 +22,7 @@ from lsac.studies.context import Entry, play, request_for, scaled
 from lsac.studies.manifest import commit, hardware, write_json
 from lsac.system.files import read_text
 from lsac.training.many import run_jobs, train_or_resume
-from lsac.training.request import Request
+from lsac.training.options import Request
 
 SHIPPED = PRETRAINED / "rlcard"
 LOG_FORMAT = 1

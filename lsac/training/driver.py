@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from agents.torch_habits import one_torch_thread
@@ -30,7 +30,8 @@ from lsac.system.files import PARTIAL, write_text
 from lsac.training.guards import locked, stop_requests
 from lsac.training.losses import discard
 from lsac.training.monitor import Monitor
-from lsac.training.request import Job, Request, announce, require_same, resolve
+from lsac.training.options import Request
+from lsac.training.request import Job, announce, require_same, resolve
 from lsac.training.stage import Resources
 from lsac.training.trainer import Trainer
 
@@ -38,41 +39,37 @@ CHECKPOINT_SECONDS = 30.0
 CHECKPOINTS_KEPT = 2
 
 
-@dataclass(frozen=True)
-class Options:
-    """How to train. On one machine and device, only the number of workers changes the result."""
+def train(
+    request: Request,
+    threads: int | None = None,
+    after_wave: Callable[[Trainer], None] | None = None,
+) -> Run:
+    """Train the requested stages. After Ctrl-C, saves and raises KeyboardInterrupt.
 
-    device: str = "auto"
-    engine: str = "fast"
-    threads: int | None = None  # by default, one for each core
-    workers: int | None = None
-    ray: str | None = None
-    tensorboard: bool = False
-    quiet: bool = False
-    after_wave: Callable[[Trainer], None] | None = None
-
-
-def train(request: Request, options: Options) -> Run:
-    """Train the requested stages. After Ctrl-C, saves and raises KeyboardInterrupt."""
+    By default there is a thread for each core.
+    """
     announce(request)
     job = resolve(request)
-    check_rules(job.recipe.basics.rules, options.engine)
-    check_device(options.device)
+    check_rules(job.recipe.basics.rules, request.engine)
+    check_device(request.device)
     with (
-        compiling_quietly(options.quiet),
+        compiling_quietly(request.quiet),
         one_torch_thread(),
-        worker_pool(options.workers, options.ray) as workers,
+        worker_pool(request.workers, request.ray) as workers,
     ):
-        Monitor.check(options.tensorboard)
-        data = _dataset(job, workers, options.quiet)
+        Monitor.check(request.tensorboard)
+        data = _dataset(job, workers, request.quiet)
         resources = Resources(data=data, trust_code=request.trust_code)
         for stage in job.stages:  # find a mistake before the run is touched, or much time spent
             Trainer(job.recipe, stage, weights.build_learner(job.recipe), resources).dry_run()
         with locked(job.run):
             job = resolve(request)  # another process may have changed the folder meanwhile
-            resources = replace(resources, engine=options.engine, workers=workers)
+            resources = replace(resources, engine=request.engine, workers=workers)
             for stage in job.stages:
-                _train_stage(job, stage, request, resources, options)
+                if trainer := _trainer_for(job, stage, request, resources):
+                    with repeatable_on(trainer.learner.device):
+                        _run_waves(trainer, job.run, request, threads, after_wave)
+                    _finish(trainer, job.run)
     return job.run
 
 
@@ -108,9 +105,8 @@ def _start_of(job: Job, stage: str, request: Request) -> tuple[weights.Saved | N
     return start, f"from {origin}"
 
 
-def _train_stage(
-    job: Job, stage: str, request: Request, resources: Resources, options: Options
-) -> None:
+def _trainer_for(job: Job, stage: str, request: Request, resources: Resources) -> Trainer | None:
+    """Make the folder ready for a stage. None if the stage is already finished."""
     run, recipe, final = job.run, job.recipe, stage_weights(job.run, stage)
     doomed = job.discard if stage == job.stages[0] else ()
     resumes = not doomed and bool(stage_files(run, stage))
@@ -119,15 +115,15 @@ def _train_stage(
         path, start = weights.load_whole(stage_files(run, stage), request.trust_code)
         require_same(recipe, start.recipe, stage, path)
         if path == final:
-            say(f"The {stage} stage of {run.path} is already finished.", options.quiet)
-            return
+            say(f"The {stage} stage of {run.path} is already finished.", request.quiet)
+            return None
         origin = f"resumed after {start.progress['games']:,}"
     else:
         start, origin = _start_of(job, stage, request)
     learner = weights.build_learner(recipe)
     if start:
         weights.fill_learner(learner, start)
-    choice = choose_device(options.device, learner)
+    choice = choose_device(request.device, learner)
     trainer = Trainer(recipe, stage, learner.to(choice.device), resources)
     if start and resumes:
         trainer.restore(start)
@@ -140,20 +136,29 @@ def _train_stage(
     write_text(run.path / RECIPE_FILE, recipe.to_toml())
     plan = f"{recipe.basics.name} ({recipe.networks()}), {stage} stage"
     games = trainer.tracker.planned
-    say(f"{plan}: {games:,} games, {origin}, in {run.path}, on {choice}", options.quiet)
-    with repeatable_on(choice.device):
-        _run_waves(trainer, run, options)
-    weights.save(final, trainer.result())
+    say(f"{plan}: {games:,} games, {origin}, in {run.path}, on {choice}", request.quiet)
+    return trainer
+
+
+def _finish(trainer: Trainer, run: Run) -> None:
+    stage = trainer.stage.name
+    weights.save(stage_weights(run, stage), trainer.result())
     _delete(checkpoints(run, stage))  # nothing goes on from them, and their buffers are large
     with suppress(OSError):
         (run.path / CHECKPOINTS).rmdir()
 
 
-def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
-    tracker, threads = trainer.tracker, thread_count(trainer.learner.device, options.threads)
+def _run_waves(
+    trainer: Trainer,
+    run: Run,
+    request: Request,
+    threads: int | None,
+    after_wave: Callable[[Trainer], None] | None,
+) -> None:
+    tracker, threads = trainer.tracker, thread_count(trainer.learner.device, threads)
     with ExitStack() as stack:
         stop = stack.enter_context(stop_requests())
-        monitor = stack.enter_context(Monitor(trainer, run, options.tensorboard, options.quiet))
+        monitor = stack.enter_context(Monitor(trainer, run, request.tensorboard, request.quiet))
         pool = stack.enter_context(torch_pool(threads)) if threads > 1 else None
         saved_at = time.monotonic()
         while not tracker.finished:
@@ -165,8 +170,8 @@ def _run_waves(trainer: Trainer, run: Run, options: Options) -> None:
                 tracker.rows[-1] |= {"seconds": tracker.seconds, "cpu_seconds": tracker.cpu_seconds}
                 write_metrics(run, trainer.stage.name, tracker.rows)
             monitor.update(logged)
-            if options.after_wave:
-                options.after_wave(trainer)
+            if after_wave:
+                after_wave(trainer)
             stopping = stop.is_set()
             is_due = not tracker.finished and time.monotonic() - saved_at > CHECKPOINT_SECONDS
             if stopping or is_due:

@@ -10,16 +10,14 @@ from lsac.output.progress import say
 from lsac.runs.folder import RECIPE_FILE, Run
 from lsac.system.processes import DEATHS, Pool, core_count
 from lsac.training import driver
-from lsac.training.request import Request
+from lsac.training.options import Request
 
 
 def train_or_resume(request: Request, threads: int | None = 1) -> Run:
     """Bring a run to its end on the CPU, from wherever it stands. threads=None uses all cores."""
-    assert request.run
-    resume = (request.run / RECIPE_FILE).exists()
-    return driver.train(
-        replace(request, resume=resume), driver.Options("cpu", threads=threads, quiet=True)
-    )
+    assert request.folder
+    resume = (request.folder / RECIPE_FILE).exists()
+    return driver.train(replace(request, resume=resume, device="cpu", quiet=True), threads)
 
 
 def run_jobs(

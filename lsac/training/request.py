@@ -1,9 +1,7 @@
 """Works out what a request to train means for a run folder, and refuses what would lose work."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from agents.settings import SettingError, checked
 from envs.deals import MAX_DEALS, MAX_SEED
@@ -36,28 +34,10 @@ from lsac.runs.recipe_files import (
 )
 from lsac.runs.stage_settings import STAGES
 from lsac.training.losses import held, refuse_to_replace
+from lsac.training.options import Request
 
 DEFAULT_AGENT = "lsac"
 PARTS = ("features", "beliefs", "network", "critic")  # the settings that weights have to fit
-
-
-@dataclass(frozen=True)
-class Request:
-    """The arguments of `lsac train` that decide what is trained. None leaves a choice open."""
-
-    agent: str | None = None
-    stage: str | None = None
-    rules: str | None = None
-    games: int | None = None
-    seed: int | None = None
-    run: Path | None = None
-    recipe: Path | None = None
-    records: tuple[Path, ...] = ()
-    settings: Mapping[str, Any] | None = None
-    resume: bool = False
-    overwrite: bool = False
-    from_scratch: bool = False
-    trust_code: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,7 +53,7 @@ class Job:
 def resolve(request: Request) -> Job:
     """The job for a request. It changes no file."""
     _check(request)
-    run = Run(request.run or usual_folder(request))
+    run = Run(request.folder or usual_folder(request))
     if run.path.exists() and not run.path.is_dir():
         raise LsacError(f"{run.path} is a file, and a run is a folder. Choose another --run.")
     if seed_runs(run.path):
@@ -89,7 +69,7 @@ def resolve(request: Request) -> Job:
         raise LsacError(
             f"there is no run to resume in {run.path}. Leave out --resume to start one."
         )
-    goes_on = (kept or request.resume) and stored.exists() and not request.recipe
+    goes_on = (kept or request.resume) and stored.exists() and not request.recipe_file
     recipe = _continued(request, run) if goes_on else _fitted_to_start(request)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
     for stage in job.stages:
@@ -134,7 +114,7 @@ def _amend(table: Table, request: Request) -> Table:
     if request.from_scratch:
         changes[f"{request.stage if request.stage == 'oracle' else 'selfplay'}.from_scratch"] = True
     if request.records:
-        changes["records"] = list(map(str, request.records))
+        changes["records"] = list(map(str, request.record_paths))
     table = merge(table, nest(changes))
     if request.records and not request.stage and "imitate" not in (stages := parse(table).stages):
         table["stages"] = ["imitate", *(stage for stage in stages if stage != "guided")]
@@ -152,14 +132,14 @@ def _amend(table: Table, request: Request) -> Table:
 
 def announce(request: Request) -> None:
     """Say what a recipe file will run, before any of it has run. `--quiet` does not hide this."""
-    if request.recipe:
+    if request.recipe_file:
         table = merge(_asked_table(request)[0], nest(request.settings or {}))
         for reference in trust.references(table).items():
-            say(f"{request.recipe} runs {trust.described(*reference)}.", quiet=False)
+            say(f"{request.recipe_file} runs {trust.described(*reference)}.", quiet=False)
 
 
 def _asked(request: Request) -> Recipe:
-    return _parsed(*_asked_table(request), request.recipe)
+    return _parsed(*_asked_table(request), request.recipe_file)
 
 
 def _fitted_to_start(request: Request) -> Recipe:
@@ -170,8 +150,8 @@ def _fitted_to_start(request: Request) -> Recipe:
     (path, *_), _ = find_weights(recipe.basics.start, recipe.basics.rules)
     start, settings = weights.load(path, request.trust_code), dict(request.settings or {})
     chosen = set(nest(settings))
-    if request.recipe:
-        layers = layers_of(request.recipe, request.agent or DEFAULT_AGENT, recipe.basics.rules)
+    if request.recipe_file:
+        layers = layers_of(request.recipe_file, request.agent or DEFAULT_AGENT, recipe.basics.rules)
         chosen.update(key for file, layer in layers if file.parent != SHIPPED for key in layer)
     if "stages" not in chosen:
         settings["stages"] = _stages_left(recipe.stages, start)
@@ -210,11 +190,13 @@ def _asked_table(request: Request) -> tuple[Table, Request]:
     agent = request.agent or DEFAULT_AGENT
     rules = request.rules or checked("rules", (request.settings or {}).get("rules", ""), "")
     if request.records and not rules:
-        rules = rules_in(request.records)
+        rules = rules_in(request.record_paths)
         request = replace(request, rules=rules)
-    if not request.recipe:
+    if not request.recipe_file:
         return read_named(agent, rules), request
-    return trust.relocated(read_file(request.recipe, agent, rules), request.recipe.parent), request
+    return trust.relocated(
+        read_file(request.recipe_file, agent, rules), request.recipe_file.parent
+    ), request
 
 
 def _stored(request: Request, run: Run) -> Table:
@@ -266,8 +248,8 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
     if begun or not may_skip:
         before = begun[0] if begun else "imitate" if "imitate" in job.recipe.stages else "guided"
         name = job.recipe.basics.name
-        which = f" --recipe {request.recipe}" if request.recipe else f" --agent {name}"
-        where = f" --run {run.path}" * bool(request.run) + " --resume" * (before in kept)
+        which = f" --recipe {request.recipe_file}" if request.recipe_file else f" --agent {name}"
+        where = f" --run {run.path}" * bool(request.folder) + " --resume" * (before in kept)
         where += f" --rules {request.rules}" * bool(request.rules)
         command = f"lsac train{which * (name != DEFAULT_AGENT)} --stage {before}{where}"
         raise LsacError(

@@ -14,12 +14,14 @@ from lsac.runs.folder import RECIPE_FILE, Run, seed_folder
 from lsac.system.processes import core_count
 from lsac.training import driver
 from lsac.training.many import run_jobs
-from lsac.training.request import Job, Request, announce, resolve, usual_folder
+from lsac.training.options import Request
+from lsac.training.request import Job, announce, resolve, usual_folder
 
 CURE = "To go on, give the same command with --resume, and without --overwrite."
 
 
-def _requests(request: Request, seeds: Iterable[int]) -> dict[int, Request]:
+def _requests(request: Request) -> dict[int, Request]:
+    seeds = request.seeds
     if request.seed is not None or "seed" in (request.settings or {}):
         raise LsacError("give --seed or --seeds, not both.")
     if isinstance(seeds, str) or not isinstance(seeds, Iterable) or not (seeds := list(seeds)):
@@ -28,12 +30,15 @@ def _requests(request: Request, seeds: Iterable[int]) -> dict[int, Request]:
         require_whole("each of --seeds", seed, 0, MAX_SEED)
         if seeds.count(seed) > 1:
             raise LsacError(f"--seeds has {seed} twice, and one seed always trains the same.")
-    folder = request.run or Path(f"{usual_folder(request)}-seeds")
+    folder = request.folder or Path(f"{usual_folder(request)}-seeds")
     if folder.is_file() or (folder / RECIPE_FILE).exists():
         raise LsacError(f"{folder} is not a folder of seeds, and is in use. Choose another --run.")
     runs = {int(seed): seed_folder(folder, seed) for seed in seeds}
     begun = {seed for seed, run in runs.items() if (run / RECIPE_FILE).exists()}
-    requests = {seed: replace(request, seed=seed, run=run) for seed, run in runs.items()}
+    requests = {
+        seed: replace(request, seed=seed, seeds=None, run=run, quiet=True)
+        for seed, run in runs.items()
+    }
     if request.resume and begun:  # a seed that had not yet had its turn starts as the others did
         recipe = request.recipe or runs[min(begun)] / RECIPE_FILE
         resolve(requests[min(begun)])  # which refuses a recipe that is not the user's own
@@ -49,22 +54,24 @@ def _games_played(job: Job) -> int:
     return 0
 
 
-def train_seeds(request: Request, seeds: Iterable[int], options: driver.Options) -> list[Run]:
+def train_seeds(request: Request) -> list[Run]:
     """Each run ends as it would if trained alone. A mistake in any is found before one starts."""
     announce(request)
-    requests = _requests(request, seeds)
-    jobs = [resolve(one) for one in requests.values()]
+    requests = _requests(request)
+    jobs = list(map(resolve, requests.values()))
     at_once = min(len(jobs), core_count())
-    each = replace(options, threads=core_count() // at_once, quiet=True)
+    threads = core_count() // at_once
     planned = sum(job.recipe.stage_settings[stage].games for job in jobs for stage in job.stages)
     plan = f"{jobs[0].recipe.basics.name}: {len(jobs)} seeds, {at_once} at a time"
-    say(f"{plan}, in {jobs[0].run.path.parent}", options.quiet)
-    works = {f"seed {seed}": partial(driver.train, one, each) for seed, one in requests.items()}
-    with compiling_quietly(options.quiet), progress_bar(planned, "games", options.quiet) as bar:
+    say(f"{plan}, in {jobs[0].run.path.parent}", request.quiet)
+    works = {
+        f"seed {seed}": partial(driver.train, each, threads) for seed, each in requests.items()
+    }
+    with compiling_quietly(request.quiet), progress_bar(planned, "games", request.quiet) as bar:
 
         def show() -> None:
             bar.update(min(planned, sum(map(_games_played, jobs))) - bar.n)
 
-        run_jobs(works, options.quiet, show, CURE)
+        run_jobs(works, request.quiet, show, CURE)
         show()
     return [job.run for job in jobs]

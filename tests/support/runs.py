@@ -1,7 +1,6 @@
 """Tiny training runs for tests."""
 
 import signal
-from pathlib import Path
 
 import pytest
 
@@ -9,7 +8,7 @@ import lsac
 from lsac.runs import weights
 from lsac.runs.folder import newest_weights
 from lsac.training import driver
-from lsac.training.request import Request
+from lsac.training.options import Request
 
 
 def tiny_settings(**changes):
@@ -32,9 +31,16 @@ def stop_tiny(agent, run, stage, settings=None, **options):
         if trainer.stage.name == stage:
             signal.raise_signal(signal.SIGINT)
 
-    request = Request(agent, run=Path(run), settings=tiny_settings() | (settings or {}), **options)
+    request = Request(
+        agent,
+        run=run,
+        device="cpu",
+        quiet=True,
+        settings=tiny_settings() | (settings or {}),
+        **options,
+    )
     with pytest.raises(KeyboardInterrupt):
-        driver.train(request, driver.Options("cpu", quiet=True, after_wave=press))
+        driver.train(request, after_wave=press)
 
 
 def final_bytes(run):

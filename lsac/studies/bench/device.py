@@ -5,6 +5,7 @@ after some errors, and Metal aborts.
 """
 
 import contextlib
+import shutil
 import signal
 import tempfile
 from collections.abc import Callable, Iterator
@@ -36,7 +37,7 @@ from lsac.system.devices import WORTH_A_GPU, operations
 from lsac.system.processes import DEATHS, Pool
 from lsac.training import driver
 from lsac.training.many import run_jobs
-from lsac.training.request import Request
+from lsac.training.options import Request
 from lsac.training.trainer import Trainer
 
 PASSED = "passed"
@@ -80,7 +81,7 @@ CASES = {
         "suphx",
         "riichi",
         {"imitate": 2, "selfplay": 1, "oracle": 1},
-        {"*.critic_lead": 0},
+        {"*.critic_lead": 0, "selfplay.single_rounds": True, "oracle.single_rounds": True},
     ),
     "gao-cnn": Case("gao-cnn", "riichi", {"imitate": 2}),
     "gao-gru": Case("gao-gru", "riichi", {"imitate": 2}),
@@ -97,25 +98,31 @@ def _request(case: Case, stage: str, folder: Path, scale: float) -> Request:
         settings[f"{name}.measure_against"] = "guide"
         settings |= {key.replace("*", name): value for key, value in (case.settings or {}).items()}
     records = (RECORDS,) if "imitate" in case.tables else ()
-    return Request(case.agent, stage, case.rules, run=folder, records=records, settings=settings)
+    request = Request(case.agent, stage, case.rules, run=folder, records=records, quiet=True)
+    return replace(request, settings=settings)
 
 
-def _train(request: Request, device: str) -> float:
-    """Train a stage, with a stop and a resume. Gives the decisions a second after the resume."""
+def _train(request: Request, stop_after: int | None) -> dict[int, np.ndarray]:
+    """Train until so many waves, or to the end. Gives the decisions and seconds after each wave."""
     marks = {}
 
     def after_wave(trainer: Trainer) -> None:
         tracker = trainer.tracker
         marks[tracker.waves] = np.array([tracker.decisions, tracker.seconds])
-        if tracker.waves == WARM_WAVES:
+        if tracker.waves == stop_after:
             signal.raise_signal(signal.SIGTERM)
         if tracker.finished and not all(updater.updates for updater in trainer.updaters):
             raise LsacError("a network was never updated")
 
-    options = driver.Options(device, quiet=True, after_wave=after_wave)
-    with contextlib.suppress(KeyboardInterrupt):
-        driver.train(request, options)
-    driver.train(replace(request, resume=True), options)
+    try:
+        driver.train(request, after_wave=after_wave)
+    except KeyboardInterrupt:
+        if stop_after not in marks:
+            raise
+    return marks
+
+
+def _speed(marks: dict[int, np.ndarray]) -> float:
     decisions, seconds = marks[WAVES] - marks[WARM_WAVES]
     return float(decisions / seconds)
 
@@ -161,14 +168,18 @@ def _stage(name: str, stage: str, device: str, scale: float) -> dict[str, Any]:
     case, there = CASES[name], Path("there", name)
     if "imitate" in case.tables and not RECORDS.exists():
         write_matches(RECORDS, RECORDED_GAMES)
-    speed = _train(_request(case, stage, there, scale), device)
+    here = Path("here", name, stage)
+    if there.exists():  # both start from the same weights
+        shutil.copytree(there, here)
+    request = replace(_request(case, stage, there, scale), device=device)
+    marks = _train(request, WARM_WAVES) | _train(replace(request, resume=True), None)
     path = stage_weights(Run(there), stage)
     difference = _difference(path, device)
     work = operations(weights.restore_learner(weights.load(path)))
     return {
         "outputs_differ_by": f"{difference:.0e}",
-        "device_per_s": speed,
-        "cpu_per_s": _train(_request(case, stage, Path("here", name), scale), "cpu"),
+        "device_per_s": _speed(marks),
+        "cpu_per_s": _speed(_train(replace(request, run=here, device="cpu"), WAVES)),
         "million_operations": work / 1e6,
         "auto_takes": "the GPU" if work >= WORTH_A_GPU else "the CPU",
     }

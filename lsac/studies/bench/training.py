@@ -51,12 +51,14 @@ def one_training(
                 phases[name] += spent
 
     entry = Entry(agent, 1, settings or {})
-    options = driver.Options("cpu", threads=threads, quiet=True)
     with tempfile.TemporaryDirectory() as folder:
-        driver.train(request_for(entry, 0, Path(folder, "warm-up"), 1e-9), options)
-        request = request_for(entry, 0, Path(folder, "timed"), scale)
+        warm_up, request = (
+            replace(request_for(entry, 0, Path(folder, name), size), device="cpu", quiet=True)
+            for name, size in (("warm-up", 1e-9), ("timed", scale))
+        )
+        driver.train(warm_up, threads)
         with timed() as clock:
-            driver.train(request, replace(options, after_wave=note))
+            driver.train(request, threads, note)
     timing |= clock
     phases["files"] += timing["seconds"]
     return timing | {"phases": dict(phases)}

@@ -20,7 +20,7 @@ from lsac.runs.weights import build_learner
 from lsac.system import devices
 from lsac.training import driver
 from lsac.training.monitor import Monitor
-from lsac.training.request import Request
+from lsac.training.options import Request
 from lsac.web.advice import Adviser
 
 TINY = {"games": 4, "tables": 2, "measurements": 1, "measure_games": 2}
@@ -88,8 +88,8 @@ def test_threads_that_share_the_device_train_the_same_weights_as_the_cpu(monkeyp
     settings = tiny_settings(**TINY) | {"precision": "float32"}
     runs = [
         driver.train(
-            Request("lsac-plus", run=name, settings=settings),
-            driver.Options(name.name, threads=2, quiet=True),
+            Request("lsac-plus", run=name, settings=settings, device=name.name, quiet=True),
+            threads=2,
         )
         for name in map(Path, ("gpu", "cpu"))
     ]

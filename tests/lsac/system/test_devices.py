@@ -23,7 +23,7 @@ from lsac.studies.bench.device import CASES
 from lsac.system import devices, files
 from lsac.training import driver
 from lsac.training.muon import Muon
-from lsac.training.request import Request
+from lsac.training.options import Request
 
 
 @pytest.mark.parametrize(
@@ -149,9 +149,9 @@ def test_training_in_float32_never_touches_bfloat16():
             return result
 
     settings = {"precision": "float32", "guided.optimiser": "muon", "guided.measurements": 1}
-    request = Request("lsac-plus", "guided", games=2, settings=settings)
+    request = Request("lsac-plus", "guided", games=2, settings=settings, device="cpu")
     with Watch():
-        driver.train(request, driver.Options("cpu", threads=1, quiet=True))
+        driver.train(request, threads=1)
     assert ("lerp", torch.float32) in seen  # Muon's
     assert torch.bfloat16 not in {dtype for _, dtype in seen}
 

@@ -17,7 +17,7 @@ from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import read_named
 from lsac.runs.weights import build_learner
 from lsac.training import driver
-from lsac.training.request import Request
+from lsac.training.options import Request
 from lsac.training.stage import Resources
 from lsac.training.trainer import Trainer
 
@@ -158,7 +158,7 @@ def test_imitation_that_is_stopped_and_resumed_ends_the_same_even_with_dropout(g
         request = Request(
             "gao-cnn", games=6, run=tmp_path / "cut", records=(games,), settings=settings
         )
-        driver.train(request, driver.Options(quiet=True, after_wave=stop))
+        driver.train(request, after_wave=stop)
     assert final_bytes(lsac.train(run="cut", resume=True, quiet=True)) == final_bytes(whole)
 
 

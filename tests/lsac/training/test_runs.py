@@ -21,7 +21,7 @@ from lsac.runs import weights
 from lsac.runs.folder import Run, checkpoints
 from lsac.training import driver, stage
 from lsac.training.monitor import Monitor
-from lsac.training.request import Request
+from lsac.training.options import Request
 from lsac.training.summary import summarise
 
 PLUS = {"network.memory": 4, "selfplay.snapshots": 2, "selfplay.keep_best": True}
@@ -59,8 +59,15 @@ def interrupted(agent, folder, settings=None, waves=1, resume=False):
         if next(counter) == waves:
             signal.raise_signal(signal.SIGINT)
 
-    request = Request(agent, run=folder, settings=tiny_settings() | (settings or {}), resume=resume)
-    return driver.train(request, driver.Options("cpu", threads=1, quiet=True, after_wave=press))
+    request = Request(
+        agent,
+        run=folder,
+        settings=tiny_settings() | (settings or {}),
+        resume=resume,
+        device="cpu",
+        quiet=True,
+    )
+    return driver.train(request, threads=1, after_wave=press)
 
 
 @pytest.mark.parametrize(

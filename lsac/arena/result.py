@@ -6,6 +6,7 @@ from dataclasses import MISSING, asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from envs.errors import LsacError
 from envs.tiles import SEATS
 from lsac.arena.fouls import told
 from lsac.arena.match import SEATINGS, FoulError, Match, MatchSettings, play_match, play_rounds
@@ -185,6 +186,8 @@ def evaluate_match(
     workers: Workers = INLINE,
 ) -> Result | RoundsResult:
     """Play a match and sum it up."""
+    if terms.by_round and save_games:
+        raise LsacError("--by-round plays no whole games, so it does not go with --save-games.")
     recorder = (
         MatchRecorder(save_games, terms.rules, agent.name, opponent.name) if save_games else None
     )

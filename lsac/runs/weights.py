@@ -23,13 +23,11 @@ from envs.rules import RULES
 from lsac.output.progress import say
 from lsac.runs import trust
 from lsac.runs.folder import folder_of
-from lsac.runs.migration import games_before
+from lsac.runs.migration import FORMAT, Tensors, migrated
 from lsac.runs.recipe import Recipe, parse
 from lsac.system.files import replacing
 
-FORMAT = 1
 IMPORTED = ("network.kind", "critic.kind", "features")  # the code that playing the weights runs
-Tensors = dict[str, torch.Tensor]
 
 
 class Saved(NamedTuple):
@@ -130,6 +128,7 @@ def load(path: Path, trust_code: bool = False) -> Saved:
             raise LsacError(f"{too_new(path, header['format'], FORMAT)}.")
         if header["crc32"] != _checksum(tensors):
             raise DamagedFileError(path, "its checksum is wrong")
+        tensors = migrated(header, tensors)
         table = trust.relocated(header["recipe"], folder_of(path))
         for key, value in {} if trust_code else trust.references(table).items():
             if key in IMPORTED:
@@ -151,8 +150,7 @@ def load(path: Path, trust_code: bool = False) -> Saved:
                     f"{path} needs version {wanted} of the features '{features}', "
                     f"and {holder} has version {version}. {cure}."
                 )
-        earlier = header.get("earlier_games", games_before(recipe, header["stage"]))
-        return Saved(recipe, header["stage"], tensors, header["progress"], earlier)
+        return Saved(recipe, header["stage"], tensors, header["progress"], header["earlier_games"])
     except LsacError:
         raise
     except KeyError as error:

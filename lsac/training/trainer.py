@@ -93,10 +93,10 @@ class Trainer:
     def state(self) -> Saved:
         """A checkpoint: everything needed to go on exactly as if never stopped."""
         tensors, numbers = prefixed("learner", self.learner.state_dict()) | self.stage.state(), {}
-        for updater in self.updaters:  # the file's word for an objective is "lesson"
+        for updater in self.updaters:
             own, numbers[updater.objective.name] = updater.state()
-            tensors |= prefixed(f"lesson/{updater.objective.name}", own)
-        extra = {"lessons": numbers, "snapshots": len(self.stage.snapshots)}
+            tensors |= prefixed(f"objective/{updater.objective.name}", own)
+        extra = {"objectives": numbers, "snapshots": len(self.stage.snapshots)}
         progress = asdict(self.tracker) | extra
         return Saved(self.recipe, self.stage.name, tensors, progress, self.earlier_games)
 
@@ -113,14 +113,14 @@ class Trainer:
                 "the records are not those that this stage began with. Restore them, or add "
                 "--overwrite."
             )
-        numbers = progress.pop("lessons")
+        numbers = progress.pop("objectives")
         self.stage.restore(tensors, progress.pop("snapshots"))
         self.stage.tracker = Tracker(**progress)
         self.earlier_games = saved.earlier_games
         self.learner.load_state_dict(under("learner", tensors))
         for updater in self.updaters:
             name = updater.objective.name
-            updater.restore(under(f"lesson/{name}", tensors), numbers[name])
+            updater.restore(under(f"objective/{name}", tensors), numbers[name])
 
     def _learn(
         self, updater: Updater, rng: np.random.Generator, progress: Progress

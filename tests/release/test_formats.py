@@ -16,11 +16,13 @@ from envs.features import ENCODERS
 from envs.game import join_views
 from envs.records import saved
 from envs.rules import RULES
+from lsac.roster.loading import load_agent
 from lsac.runs import recipe_files, weights
 from lsac.runs.recipe import parse
 
 FIXTURES = Path(__file__).parent / "formats"
 VERSIONS = sorted(path.name for path in FIXTURES.iterdir() if path.name.isdigit())
+WHOLE = [name for name in VERSIONS if (FIXTURES / name / "game.json").exists()]  # not only weights
 RELEASE_2 = "1-release-2"  # still format 1, with the parts and the features that release 2 added
 every_version = pytest.mark.parametrize("kept", VERSIONS, indirect=True)
 
@@ -52,7 +54,8 @@ def feature_sums(rules):
 
 
 def test_the_present_version_of_each_format_has_its_fixtures():
-    assert {str(module.FORMAT) for module in (weights, recipe_files, saved, style)} <= {*VERSIONS}
+    assert str(weights.FORMAT) in VERSIONS
+    assert {str(module.FORMAT) for module in (recipe_files, saved, style)} <= {*WHOLE}
 
 
 @every_version
@@ -61,12 +64,21 @@ def test_kept_weights_play_as_they_did(kept):
     assert logits_of(kept / "run/guided.safetensors") == pytest.approx(expected["logits"], abs=1e-3)
 
 
+@pytest.mark.parametrize("kept", ["1", RELEASE_2], indirect=True)
+def test_a_migrated_checkpoint_has_every_tensor_that_was_stored(kept):
+    (path,) = kept.glob("run/checkpoints/*")
+    stored, now = safetensors.torch.load_file(path), weights.load(path).tensors
+    assert now.keys() == {name.replace("lesson/", "objective/") for name in stored} != stored.keys()
+    assert all(now[name.replace("lesson/", "objective/")].equal(stored[name]) for name in stored)
+
+
 @every_version
 def test_a_kept_run_goes_on_from_its_checkpoint(kept, capsys):
     before = (kept / "run/metrics.csv").read_text().splitlines()
     run = lsac.train(run=kept / "run", resume=True)
     assert "resumed after 8" in capsys.readouterr().err
     assert run.metrics()["games"].iloc[-1] == 16
+    assert load_agent(run, "standard").source.endswith("selfplay stage, 16 games, 32 in all")
     assert run.metrics()["decisions"][: len(before) - 1].tolist() == [
         int(line.split(",")[2]) for line in before[1:]
     ]
@@ -93,7 +105,7 @@ def test_a_kept_recipe_means_what_it_did(kept):
         assert now[key] == (now[key] | value if isinstance(value, dict) else value), key
 
 
-@every_version
+@pytest.mark.parametrize("kept", WHOLE, indirect=True)
 def test_a_kept_game_replays_and_a_kept_profile_explains(kept, cli):
     assert json.loads(cli("records check --json", kept / "game.json")[1])["rounds_exact"] == 1
     told = cli("explain hand 112233m44p5567s99s --json --profile", kept / "profile.json")[1]
@@ -104,7 +116,7 @@ def test_a_kept_game_replays_and_a_kept_profile_explains(kept, cli):
 def test_features_that_weights_rely_on_change_only_with_their_version(rules):
     pinned = {}
     for path in FIXTURES.glob("*/expected.json"):
-        pinned |= json.loads(path.read_text())["features"][rules]
+        pinned |= json.loads(path.read_text()).get("features", {}).get(rules, {})
     assert pinned == feature_sums(rules)
 
 

@@ -167,7 +167,7 @@ def test_settings_on_the_command_line_are_typed_as_people_write_them():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "format 2.*Upgrade"),
+        ({"format": 3}, "format 3.*Upgrade"),
         ({"feature_version": 2}, "version 2"),
         ({"crc32": 0}, "damaged"),
     ],

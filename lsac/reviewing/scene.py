@@ -1,14 +1,15 @@
-"""A table as the page draws it. It is made from one seat's view, so it holds no hidden tile."""
+"""A table as it is drawn: one seat's view and the moves that all saw, so no hidden tile."""
 
 from typing import Any
 
 import numpy as np
 
-from envs.details import CLAIMED, CONCEALED_KONG, IS_RED, JUST_DRAWN, OPEN_KONG, RUN
+from envs.details import CLAIMED, CONCEALED_KONG, IS_RED, JUST_DRAWN, NOT_DECLARED, OPEN_KONG, RUN
 from envs.game import ONLY, Game, View
-from envs.moves import KINDS_OF, PLAINS
+from envs.moves import INDICATES, KINDS_OF, MAKES_KONG, PLAINS, PONGS_IT, THROWS, Move, move_of
 from envs.rules import rules_of
 from envs.rules.board_game import BoardGame
+from envs.rules.riichi.game import RiichiGame
 from envs.rules.rlcard_kernel import claim_tiles
 from envs.tiles import (
     ACTION_NAMES,
@@ -59,11 +60,34 @@ def names_of_kinds(kinds: int) -> list[str]:
     return [TILE_NAMES[kind] for kind in sorted(range(KINDS), key=_place) if kinds >> kind & 1]
 
 
+def _with_red(faces: list[int]) -> list[int]:
+    """The same tiles, of which one plain five is now the red one."""
+    place = next(place for place, face in enumerate(faces) if face in KINDS_OF[RED:])
+    return [*faces[:place], _red(faces[place]), *faces[place + 1 :]]
+
+
+def offered_face(game: Game, table: int) -> str:
+    """The discard or the kong's tile that may be claimed, or that has been won on."""
+    board = game.boards[table]  # type: ignore[attr-defined]
+    kind = int(board["offer"])
+    return FACE_NAMES[_red(kind) if board["offer_is_red"] and kind in KINDS_OF[RED:] else kind]
+
+
+def _with_true_fives(view: View, action: int, kinds: list[int]) -> list[int]:
+    """An action names a red five only where a plain one could take its place."""
+    details, (verb, _, face, leaves_hand) = view.details[0], move_of(view, 0, action)
+    if verb == THROWS:
+        return [face]
+    last_marks = details["river_marks"][details["river_length"] - 1]
+    is_offered = view.offer[0] != NO_TILE and last_marks & IS_RED
+    return _with_red(kinds) if leaves_hand or is_offered else kinds
+
+
 def option_of(view: View, action: int) -> Json:
-    """An action in a view of one row: its number and name, its type, and the tiles it shows."""
+    """An action in a view of one row: its number and name, its type, and the faces it shows."""
     plain, offer, tiles = PLAINS[action], int(view.offer[0]), []
     if plain < KINDS:
-        kind, tiles = "discard", [plain if action < KINDS else _red(plain)]
+        kind, tiles = "discard", [plain]
     elif plain in CHOWS:
         kind, tiles = "chow", [offer - CHOWS.index(plain) + step for step in range(3)]
         if rules_of(view).has_quirks:
@@ -71,12 +95,11 @@ def option_of(view: View, action: int) -> Json:
     elif plain in (PONG, GONG):
         kind, tiles = ("pong", [offer] * 3) if plain == PONG else ("kong", [offer] * COPIES)
     elif OWN_GONG <= plain < RIICHI:
-        kind, tiles = "kong", [plain - OWN_GONG] * COPIES
+        kind, tiles = "kong", [plain - OWN_GONG] * int(view.hand[0, plain - OWN_GONG])
     else:
         kind = "pass" if plain == STAND else ACTION_NAMES[plain]
-    if action >= RED_DISCARD and kind != "discard":
-        five = next(place for place, tile in enumerate(tiles) if tile in KINDS_OF[RED:])
-        tiles[five] = _red(tiles[five])
+    if tiles and rules_of(view).has_riichi:
+        tiles = _with_true_fives(view, action, tiles)
     faces = [FACE_NAMES[face] for face in tiles]
     return {"action": action, "name": ACTION_NAMES[action], "type": kind, "tiles": faces}
 
@@ -106,36 +129,42 @@ def _river(details: np.void) -> list[tuple[int, int, int]]:
     return [(seat, _red(kind) if marks & IS_RED else kind, marks) for seat, kind, marks in river]
 
 
-def _laid_down(details: np.void, seat: int, place: int, faces: list[int]) -> Json:
-    """An open meld. Its called tile lies sideways, on the side of the seat that threw it."""
-    time = details["meld_times"][seat, place] - 1
-    kind, is_red = int(details["river"][time]), details["river_marks"][time] & IS_RED
-    fitting = [face for face in faces if KINDS_OF[face] == kind]
-    called = max(fitting) if is_red else min(fitting)
-    faces.remove(called)
-    side = (len(faces), 1, 0)[(details["river_seats"][time] - seat - 1) % SEATS]
+def _reds_from_hand(moves: list[Move], seat: int) -> list[bool]:
+    """For each of a seat's melds, whether it has a red five out of the hand. No view says so."""
+    reds: list[bool] = []
+    pongs: dict[int, int] = {}  # each one's place, by its kind
+    for verb, mover, kind, is_red in moves:
+        if mover != seat or verb > MAKES_KONG:
+            continue
+        if verb == MAKES_KONG and kind in pongs:
+            reds[pongs[kind]] |= bool(is_red)
+            continue
+        if verb == PONGS_IT:
+            pongs[kind] = len(reds)
+        reds.append(bool(is_red))
+    return reds
+
+
+def _meld(details: np.void, seat: int, place: int, has_red: bool) -> Json:
+    """The called tile of an open one lies sideways, on the side of the seat that threw it."""
+    shape, kind = (int(details[name][seat, place]) for name in ("meld_shapes", "meld_kinds"))
+    faces = [kind + step * (shape == RUN) for step in range(3 + (shape >= OPEN_KONG))]
+    if shape == CONCEALED_KONG:
+        shown = _with_red(faces[:2]) if has_red else faces[:2]
+        names = [BACK if face == NO_TILE else FACE_NAMES[face] for face in shown]
+        return {"faces": [BACK, *names, BACK], "called": None}
+    source, called, _ = _river(details)[details["meld_times"][seat, place] - 1]
+    faces.remove(KINDS_OF[called])
+    if has_red:
+        faces = _with_red(faces)
+    side = (len(faces), 1, 0)[(source - seat - 1) % SEATS]
     faces.insert(side, called)
     return {"faces": [FACE_NAMES[face] for face in faces], "called": side}
 
 
-def _melds(view: View, seat: int) -> list[Json]:
-    details, melds = view.details[0], []
-    reds = int(details["melded_reds"][seat])
-    fives = [k for k in KINDS_OF[RED:] if view.melds[0, seat, k]]
-    for place in range(view.meld_count[0, seat]):
-        shape, kind = (int(details[name][seat, place]) for name in ("meld_shapes", "meld_kinds"))
-        faces = [kind + step * (shape == RUN) for step in range(3 + (shape >= OPEN_KONG))]
-        # A view counts a seat's red fives, and does not say which meld has them.
-        for five in [five for five in fives if five in faces and reds >= len(fives)]:
-            faces[faces.index(five) + (shape == CONCEALED_KONG)] = _red(five)
-            fives.remove(five)
-            reds -= 1
-        if shape == CONCEALED_KONG:
-            names = [BACK if kind == NO_TILE else FACE_NAMES[face] for face in faces]
-            melds.append({"faces": [BACK, *names[1:3], BACK], "called": None})
-        else:
-            melds.append(_laid_down(details, seat, place, faces))
-    return melds
+def _melds(view: View, seat: int, moves: list[Move]) -> list[Json]:
+    reds = _reds_from_hand(moves, seat) or [False] * int(view.meld_count[0, seat])
+    return [_meld(view.details[0], seat, place, has_red) for place, has_red in enumerate(reds)]
 
 
 def _rack(view: View) -> list[Json]:
@@ -158,13 +187,16 @@ def _rack(view: View) -> list[Json]:
     return rack
 
 
-def scene_of(view: View, sizes: np.ndarray, river_log: RiverLog) -> Json:
-    """For a view of one row. sizes: (4,), how many tiles each seat holds."""
+def scene_at(game: Game, table: int, seat: int, river_log: RiverLog) -> Json:
+    """What a seat sees of a table now."""
+    view = game.view(ONLY + table, ONLY + seat)
     details, rules = view.details[0], rules_of(view)
+    sizes = game.hidden(ONLY + table).hands[0].sum(axis=1)
+    moves = game.present_round(table).moves if isinstance(game, RiichiGame) else []
     river = river_log.river if rules.has_quirks else _river(details)
     seats = []
-    for seat in range(SEATS):
-        declared = details["riichi"][seat] if rules.has_riichi else NO_TILE
+    for other in range(SEATS):
+        declared = details["riichi"][other] if rules.has_riichi else NOT_DECLARED
         thrown = [
             {
                 "face": FACE_NAMES[face],
@@ -172,36 +204,32 @@ def scene_of(view: View, sizes: np.ndarray, river_log: RiverLog) -> Json:
                 "drawn": bool(marks & JUST_DRAWN),
             }
             | {"riichi": bool(place == declared), "last": place == len(river) - 1}
-            for place, (who, face, marks) in enumerate(river)
-            if who == seat
+            for place, (thrower, face, marks) in enumerate(river)
+            if thrower == other
         ]
+        melds = river_log.melds[other][:] if rules.has_quirks else _melds(view, other, moves)
         seats.append(
             {
-                "wind": (seat - int(details["dealer"])) % SEATS,
-                "score": int(details["scores"][seat]) if rules.several_rounds else None,
-                "riichi": bool(declared >= 0),
-                "size": int(sizes[seat]),
+                "wind": (other - int(details["dealer"])) % SEATS,
+                "score": int(details["scores"][other]) if rules.several_rounds else None,
+                "riichi": bool(declared != NOT_DECLARED),
+                "size": int(sizes[other]),
                 "river": thrown,
-                "melds": river_log.melds[seat][:] if rules.has_quirks else _melds(view, seat),
+                "melds": melds,
             }
         )
-    offer = int(view.offer[0])
+    offer = None
+    if view.offer[0] != NO_TILE:
+        face = TILE_NAMES[view.offer[0]] if rules.has_quirks else offered_face(game, table)
+        offer = {"face": face, "from": int(view.offer_from[0])}
     return {
         "rules": rules.name,
-        "seat": int(view.seat[0]),
+        "seat": seat,
         "seats": seats,
         "rack": _rack(view),
         "options": [option_of(view, action) for action in np.flatnonzero(view.legal[0]).tolist()],
-        "offer": None
-        if offer == NO_TILE
-        else {"face": TILE_NAMES[offer], "from": int(view.offer_from[0])},
-        "indicators": [TILE_NAMES[k] for k in details["indicators"] if k >= 0 and rules.has_riichi],
+        "offer": offer,
+        "indicators": [FACE_NAMES[face] for verb, _, face, _ in moves if verb == INDICATES],
         "wall": int(view.wall_left[0]),
         **{name: int(details[name]) for name in ("wind", "dealer", "honba", "sticks")},
     }
-
-
-def scene_at(game: Game, table: int, seat: int, river_log: RiverLog) -> Json:
-    """What a seat sees of a table now."""
-    sizes = game.hidden(ONLY + table).hands[0].sum(axis=1)
-    return scene_of(game.view(ONLY + table, ONLY + seat), sizes, river_log)

@@ -2,21 +2,25 @@
 
 from envs.game import Game
 from envs.moves import (
+    DEPOSIT,
     EMPTY_WALL,
     FOUR_KONGS,
     FOUR_RIICHI,
     FOUR_WINDS,
     NINE_ORPHANS,
     RIVER_MANGAN,
+    STAKES,
     THREE_WINNERS,
     Round,
     Win,
 )
+from envs.records.hidden_dora import lacks_under_dora
 from envs.rules.kernel_game import KernelGame
 from envs.rules.riichi.game import RiichiGame
 from envs.rules.scoring import yaku
-from envs.tiles import NO_TILE, NOBODY, TILE_NAMES
-from lsac.reviewing.scene import Json, open_hand
+from envs.rules.scoring.han import ALL_YAKUMAN, MANGAN, YAKUMAN_POINTS, owed
+from envs.tiles import NOBODY, SEATS
+from lsac.reviewing.scene import FACE_NAMES, Json, offered_face, open_hand
 
 WALL_RAN_OUT = "The wall has run out"
 DRAWS = {
@@ -28,36 +32,73 @@ DRAWS = {
     FOUR_KONGS: "Abandoned: four kongs",
     THREE_WINNERS: "Abandoned: three winners",
 }
+LIMIT_NAMES = {MANGAN: "Mangan", 3000: "Haneman", 4000: "Baiman", 6000: "Sanbaiman"}  # by the base
 
 
-def _win(game: Game, table: int, seat: int, source: int, notes: list[str]) -> Json:
-    offer = int(game.boards["offer"][table]) if source != seat else NO_TILE  # type: ignore[attr-defined]
-    tile = None if offer == NO_TILE else TILE_NAMES[offer]
+def _win(game: KernelGame | RiichiGame, table: int, seat: int, source: int) -> Json:
+    """The winner's hand, with the winning tile apart."""
     hand = open_hand(game, table, seat)
-    return {"seat": seat, "from": source, "hand": hand, "tile": tile, "notes": notes}
+    if source == seat:
+        hand.remove(tile := FACE_NAMES[game.boards["last_draw"][table]])
+    else:
+        tile = offered_face(game, table)
+    return {"seat": seat, "from": source, "hand": hand, "tile": tile}
 
 
-def _yaku_of(win: Win) -> list[str]:
-    names = (yaku.NAMES[number] for number, han in win.yaku.items() if han)
-    return [*names, f"{win.han} han, {win.fu} fu"]
+def _total(win: Win) -> str:
+    """Such as `Mangan, 4 han 40 fu`."""
+    if times := win.base // YAKUMAN_POINTS:
+        return "Yakuman" if times == 1 else f"{times} yakuman"
+    count = f"{win.han} han {win.fu} fu"
+    return f"{LIMIT_NAMES[win.base]}, {count}" if win.base in LIMIT_NAMES else count
+
+
+def _worth(win: Win, dealer: int) -> Json:
+    """The winner is paid `points` for the hand, and `repeats` and `deposits` besides."""
+    points = sum(owed(win.base, win.seat, win.source, payer, dealer) for payer in range(SEATS))
+    deposits = sum(win.payments)  # the rest of the payments cancel
+    parts = [
+        [yaku.NAMES[number], "yakuman" if ALL_YAKUMAN >> number & 1 else f"{han} han"]
+        for number, han in win.yaku.items()
+        if han
+    ]
+    extras = {"repeats": win.payments[win.seat] - deposits - points, "deposits": deposits}
+    return {"parts": parts, "total": _total(win), "points": points} | extras
+
+
+def _riichi_ending(game: RiichiGame, table: int, played: Round) -> Json:
+    assert played.change is not None
+    wins = [
+        _win(game, table, win.seat, win.source) | _worth(win, played.dealer) for win in played.wins
+    ]
+    staked = [
+        DEPOSIT * any(move[:2] == (STAKES, seat) for move in played.moves) for seat in range(SEATS)
+    ]
+    ready = (seat for seat, is_ready in enumerate(played.ready) if is_ready)
+    return {
+        "wins": wins,
+        "drawn": DRAWS.get(played.drawn_by),
+        "ready": [{"seat": seat, "hand": open_hand(game, table, seat)} for seat in ready],
+        "under": [FACE_NAMES[face] for face in played.under],
+        "lacks_under": played.unpriced and lacks_under_dora(played),
+        "change": played.change,
+        "staked": staked,
+        "left": 0 if wins else DEPOSIT * played.sticks + sum(staked),  # on the table
+        "scores": [sum(pair) for pair in zip(played.scores, played.change, strict=True)],
+    }
 
 
 def ending_of(game: Game, table: int = 0, played: Round | None = None) -> Json:
     """At a table whose round is over. `played` is that round, if a record has corrected it."""
     if isinstance(game, RiichiGame):
-        played = played or game.present_round(table)
-        wins = [_win(game, table, win.seat, win.source, _yaku_of(win)) for win in played.wins]
-        seats = (seat for seat, is_ready in enumerate(played.ready) if is_ready)
-        ready = [{"seat": seat, "hand": open_hand(game, table, seat)} for seat in seats]
-        drawn = DRAWS.get(played.drawn_by)
-        return {"wins": wins, "change": played.change, "drawn": drawn, "ready": ready}
+        return _riichi_ending(game, table, played or game.present_round(table))
     outcome = game.outcome()
     seat, change = int(outcome.winner[table]), outcome.payoffs[table].astype(int).tolist()
     if seat == NOBODY:
         return {"wins": [], "change": change, "drawn": WALL_RAN_OUT, "ready": []}
-    source, notes = seat, []
+    win: Json = {"seat": seat, "from": seat, "hand": open_hand(game, table, seat), "parts": []}
     if isinstance(game, KernelGame):
-        source = int(game.boards["active"][table])
-        notes = [f"{name} {points * times}" for name, points, times in game.winning_fans(table)]
-    wins = [_win(game, table, seat, source, notes)]
-    return {"wins": wins, "change": change, "drawn": None, "ready": []}
+        win |= _win(game, table, seat, int(game.boards["active"][table]))
+        if fans := {name: points * times for name, points, times in game.winning_fans(table)}:
+            win |= {"parts": list(fans.items()), "total": f"{sum(fans.values())} fan"}
+    return {"wins": [win], "change": change, "drawn": None, "ready": []}

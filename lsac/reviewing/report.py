@@ -6,18 +6,16 @@ import json
 import re
 from pathlib import Path
 
-from envs.errors import LsacError
 from lsac.reviewing.scene import Json
-from lsac.system.files import write_text
 
 STATIC = Path(__file__).with_name("static")
-MODULES = ("dom.js", "tiles.js", "table.js", "decision.js", "report.js")  # each after its imports
-STYLES = ("page.css", "table.css", "report.css")
-SUFFIXES = (".html", ".htm")
+# Each comes after its imports.
+MODULES = ("dom", "tiles", "table", "ending", "decision", "summary", "moves", "report")
+STYLES = ("page", "table", "report")
 START = """
 const review = JSON.parse(byId("data").textContent);
 document.title = `${review.player}: a review by lsac`;
-showReview(byId("review"), review);
+showReview(byId("review"), review, byId("data").dataset.key);
 """
 PAGE = """<!doctype html>
 <html lang="en">
@@ -32,7 +30,7 @@ script-src '{script_hash}'; style-src '{style_hash}'">
 <body class="alone">
 <noscript>This review needs JavaScript. `lsac review` without --out prints it as text.</noscript>
 <main id="review"></main>
-<script id="data" type="application/json">{data}</script>
+<script id="data" type="application/json" data-key="{key}">{data}</script>
 <script type="module">{script}</script>
 </body>
 </html>
@@ -53,8 +51,8 @@ def _digest(text: str) -> str:
 def report_of(review: Json) -> str:
     """The text of the file. No name in the data can end its element, since it has no `<`."""
     modules, styles = (
-        [(STATIC / name).read_text(encoding="utf-8") for name in names]
-        for names in (MODULES, STYLES)
+        [(STATIC / f"{name}.{suffix}").read_text(encoding="utf-8") for name in names]
+        for names, suffix in ((MODULES, "js"), (STYLES, "css"))
     )
     script, style = "".join(map(_in_its_own_scope, modules)) + START, "".join(styles)
     data = json.dumps(review, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
@@ -64,19 +62,5 @@ def report_of(review: Json) -> str:
         style=style,
         style_hash=_digest(style),
         data=data,
+        key=_digest(data),
     )
-
-
-def check_out(path: Path) -> None:
-    """Refuse a path at which a report would replace something else."""
-    if path.is_dir():
-        raise LsacError(f"{path} is a folder. Name a file, such as {path / 'report.html'}.")
-    if path.exists() and path.suffix.lower() not in SUFFIXES:
-        raise LsacError(f"{path} would be replaced by a web page. Name a file that ends in .html.")
-
-
-def write_report(review: Json, path: Path) -> Path:
-    """Write the file, all or nothing."""
-    check_out(path)
-    write_text(path, report_of(review))
-    return path

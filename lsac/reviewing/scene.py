@@ -38,6 +38,9 @@ def _place(face: int) -> tuple[int, str, int]:
     return "mpsz".index(name[1]), name, -face
 
 
+KINDS_IN_ORDER = sorted(range(KINDS), key=_place)
+
+
 def _red(kind: int) -> int:
     return KINDS_OF.index(kind, RED)
 
@@ -57,7 +60,7 @@ def open_hand(game: Game, table: int, seat: int) -> list[str]:
 
 def names_of_kinds(kinds: int) -> list[str]:
     """For a bit for each kind, in the order in which a hand is shown."""
-    return [TILE_NAMES[kind] for kind in sorted(range(KINDS), key=_place) if kinds >> kind & 1]
+    return [TILE_NAMES[kind] for kind in KINDS_IN_ORDER if kinds >> kind & 1]
 
 
 def _with_red(faces: list[int]) -> list[int]:

@@ -3,12 +3,12 @@
 import json
 import secrets
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from fastapi import FastAPI, Request
-from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
 from pydantic import Field
@@ -19,16 +19,19 @@ from envs.deals import MAX_SEED
 from envs.errors import LsacError
 from envs.rules import RULES
 from envs.tiles import SEATS
+from lsac import __version__
 from lsac.reviewing import report
 from lsac.reviewing.scene import Json
-from lsac.web.guard import UPLOADS, Guard
+from lsac.web.guard import REPORT, REVIEW, Guard
 from lsac.web.moves import Message, Question, answer
-from lsac.web.review import review
+from lsac.web.review import Upload, review
 from lsac.web.roster import Roster
 from lsac.web.runs import overview
+from lsac.web.streaming import Progress, streamed
 from lsac.web.tables import LiveGame, Tables
 
 STATIC = Path(__file__).with_name("static")
+PAUSE = 0.001  # seconds, in which a thread that waits for a lock can take it
 # Not left to `mimetypes`, which on Windows may call a script plain text.
 TYPES = {
     ".html": "text/html",
@@ -81,6 +84,10 @@ def make_app(roster: Roster) -> FastAPI:
         with alone():
             return answer(question, roster)
 
+    @app.get("/page/version")
+    def version() -> Json:
+        return {"version": __version__}
+
     @app.get("/page/agents")
     def agents() -> Json:
         return {rules: roster.names(rules) for rules in RULES}
@@ -114,34 +121,25 @@ def make_app(roster: Roster) -> FastAPI:
             tables.close(key)
             return {}
 
-    @app.get("/page/tables/{key}/record")
-    def record(key: str) -> Response:
-        with alone():
-            live = tables.get(key)
-        if not live.record:
-            raise LsacError("a record shows all tiles, so it is given only after the game.")
-        saved_as = f'attachment; filename="game-{live.seed}.{live.notes.suffix}"'
-        return Response(
-            live.record, headers={"Content-Disposition": saved_as}, media_type="text/plain"
-        )
+    @app.post(REVIEW)
+    def reviewed(upload: Upload) -> Response:
+        def work(progress: Progress) -> Json:
+            def pause(what: str, done: int, total: int | None) -> None:
+                """A game at another tab moves between two rounds of a long review."""
+                lock.release()
+                time.sleep(PAUSE)
+                lock.acquire()
+                progress(what, done, total)
 
-    @app.post(UPLOADS)
-    async def upload(
-        request: Request,
-        agent: str | None = None,
-        game: int = 0,
-        seat: int = 0,
-        all_games: bool = False,
-        as_file: bool = False,
-    ) -> Response:
-        def work(data: bytes) -> Response:
             with alone():
-                found = review(data, roster, agent, game, seat, all_games)
-            # In ASCII: a name in a record may be half a surrogate pair.
-            text = json.dumps({"html": report.report_of(found)} if as_file else found)
-            return Response(text, media_type="application/json")
+                return review(upload, roster, pause)
 
-        return await run_in_threadpool(work, await request.body())
+        return streamed(work)
+
+    @app.post(REPORT)
+    def saved(review: Json) -> Response:
+        text = json.dumps({"html": report.report_of(review)})
+        return Response(text, media_type="application/json")
 
     @app.get("/page/runs")
     def runs() -> Json:

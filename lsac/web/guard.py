@@ -8,8 +8,8 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MEGABYTE = 2**20
-LARGEST_UPLOAD, LARGEST_MESSAGE = 8 * MEGABYTE, MEGABYTE
-UPLOADS = "/page/review"
+LARGEST_UPLOAD, LARGEST_MESSAGE = 48 * MEGABYTE, MEGABYTE
+UPLOADS = REVIEW, REPORT = "/page/review", "/page/report"
 # Any port, so that a forwarded one works. A foreign name may resolve to loopback, and is refused.
 OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?")
 HEADERS = {
@@ -40,7 +40,7 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return
-        most, size = LARGEST_UPLOAD if scope["path"] == UPLOADS else LARGEST_MESSAGE, 0
+        most, size = LARGEST_UPLOAD if scope["path"] in UPLOADS else LARGEST_MESSAGE, 0
 
         async def counted() -> Message:
             nonlocal size

@@ -12,7 +12,7 @@ from envs.records.formats import following
 from envs.records.mjai import type_of
 from envs.records.record import seat_of
 from envs.records.snapshot import Snapshot, snapshot_view
-from envs.rules import RULES, make_game
+from envs.rules import RULES
 from lsac.bots.mjai import MjaiBot
 from lsac.reviewing.scene import Json
 from lsac.web.advice import Adviser
@@ -73,7 +73,6 @@ def answer(question: Question, roster: Roster) -> Json:
     """The move, and the advice behind it."""
     rules = question.rules.strip().lower()
     agent, given = roster.agent(question.agent, rules), question.model_fields_set
-    make_game(rules, 0)  # which names the extra that these rules need
     if RULES[rules].protocol == "mjai":
         if given - {"seat", "agent"} != {"rules", "events"}:
             raise LsacError("under riichi, the position is `events`: the mjai events so far.")

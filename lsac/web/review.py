@@ -1,44 +1,117 @@
-"""The Review tab: `lsac review` for a file that has been uploaded."""
+"""The Review tab: `lsac review` for files that have been uploaded."""
 
-from itertools import islice
+from collections import Counter
+from itertools import count
+from pathlib import PurePosixPath
+
+from pydantic import Base64Bytes, Field
 
 from envs.errors import LsacError, require_whole
 from envs.records.record import Record
-from envs.records.sources import Refusal, pieces_in, read_piece
+from envs.records.sources import pieces_in
 from envs.tiles import SEATS
-from lsac.records.reading import Reading
-from lsac.reviewing.players import Seat
+from lsac import __version__
+from lsac.records.reading import Reading, named, place_of
+from lsac.reviewing.players import Seat, meant, seats_in
 from lsac.reviewing.review import review_games
 from lsac.reviewing.scene import Json
+from lsac.web.moves import Message
 from lsac.web.roster import Roster
+from lsac.web.streaming import Progress
 
-MOST_GAMES, MOST_FILES, MOST_ROUNDS = 100, 100, 100  # of one upload, and of one game
+MOST_GAMES, MOST_ROUNDS = 1000, 100  # of one upload, and of one game
 
 
-def _games_in(data: bytes) -> tuple[list[Record], Reading]:
-    """The first games of a file or an archive, and why any of its files were skipped."""
-    pieces, reading = islice(pieces_in("the file", data), MOST_FILES), Reading()
-    found = list(islice((one for piece in pieces for one in read_piece(piece)), MOST_GAMES))
-    for one in found:
-        if isinstance(one, Refusal):
-            reading.refuse(one.path, one.reason, one.game)
-    games = [one for one in found if isinstance(one, Record)]
+class File(Message):
+    name: str
+    data: Base64Bytes
+
+
+class Upload(Message):
+    """Some files, and what is wanted of them. What is left out is chosen for the user."""
+
+    files: list[File] = Field(min_length=1)
+    game: int | None = None  # one game, by its index; or else all those under `rules`
+    rules: str | None = None
+    seat: int | None = Field(None, ge=0, lt=SEATS)  # it goes before `player`
+    player: str | None = None
+    agent: str | None = None
+
+
+def _games_in(files: list[File], progress: Progress) -> tuple[list[Record], Reading]:
+    """All their games, and why any were skipped. Too many are refused, never cut short."""
+    games, reading = list[Record](), Reading()
+
+    def count_them() -> None:
+        progress("games read", len(games), None)
+        if len(games) + len(reading.refused) + reading.copies > MOST_GAMES:
+            raise LsacError(
+                f"the page takes {MOST_GAMES:,} games at most. `lsac review` takes any number."
+            )
+
+    for file in files:
+        for piece in pieces_in(file.name, file.data):
+            for game in reading.games_in([piece]):
+                games.append(game)
+                count_them()
+            count_them()
     if not games:
         raise reading.nothing_read()
     return games, reading
 
 
-def review(
-    data: bytes, roster: Roster, name: str | None, game: int, seat: int, all_games: bool
-) -> Json:
-    """Of one seat in one game, or of all the games of the player who sits there."""
-    games, reading = _games_in(data)
-    require_whole("the game", game, 0, len(games) - 1)
-    require_whole("the seat", seat, 0, SEATS - 1)
-    rules, player = games[game].rules, games[game].names[seat] if all_games else ""
-    chosen = [one for one in games if one.rules == rules] if all_games else [games[game]]
-    if any(len(one.rounds) > MOST_ROUNDS for one in chosen):
+def _chosen(games: list[Record], upload: Upload) -> list[int]:
+    """The indices of the game asked for, or of all under some rules: by default the commonest."""
+    if upload.game is not None:
+        require_whole("the game", upload.game, 0, len(games) - 1)
+        return [upload.game]
+    counts = Counter(game.rules for game in games)
+    rules = upload.rules if upload.rules in counts else counts.most_common(1)[0][0]
+    return [index for index, game in enumerate(games) if game.rules == rules]
+
+
+def _left_out(games: list[Record], reviewed: list[int]) -> list[str]:
+    """A warning for each group of games that a summary does not cover."""
+    rules, others = games[reviewed[0]].rules, set(range(len(games))) - set(reviewed)
+    groups = Counter(games[index].rules for index in sorted(others))
+    return [
+        f"Not in this review: {number:,} of the games "
+        + ("that this player is not in." if name == rules else f"under the {name} rules.")
+        for name, number in groups.items()
+    ]
+
+
+def review(upload: Upload, roster: Roster, progress: Progress) -> Json:
+    """The games in the files, and a review; or no review, if it is not clear who is meant."""
+    games, reading = _games_in(upload.files, progress)
+    chosen = _chosen(games, upload)
+    asked, rules = [games[index] for index in chosen], games[chosen[0]].rules
+    listing = [
+        {
+            "file": PurePosixPath(named(place_of(game))).name,
+            "rules": game.rules,
+            "names": game.names,
+        }
+        for game in games
+    ]
+    found: Json = {"games": listing, "chosen": chosen, "review": None, "version": __version__}
+    player = (upload.player or meant(asked)) if upload.seat is None else Seat(upload.seat)
+    if player is None:
+        return found
+    seats = seats_in(asked, player)
+    reviewed = [index for index, seat in zip(chosen, seats, strict=True) if seat is not None]
+    rounds, done = [len(games[index].rounds) for index in reviewed], count(1)
+    if max(rounds) > MOST_ROUNDS:
         raise LsacError(f"a game has more than {MOST_ROUNDS} rounds.")
-    name = name or roster.names(rules)[0]
-    found = review_games(chosen, player or Seat(seat), roster.loaded(name, rules), reading)
-    return found.for_the_page() | {"in_file": [one.names for one in games]}
+    agent = roster.loaded(upload.agent or roster.names(rules)[0], rules)
+    result = review_games(
+        asked,
+        player,
+        agent,
+        reading,
+        on_round=lambda: progress("rounds reviewed", next(done), sum(rounds)),
+    ).for_the_page()
+    if upload.game is None:
+        result["warnings"] = [*_left_out(games, reviewed), *result["warnings"]]
+    who = {"seat": int(player)} if isinstance(player, Seat) else {"player": player}
+    return found | {"review": result, "reviewed": reviewed, "who": who, "agent": agent.name}

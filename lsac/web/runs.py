@@ -1,7 +1,6 @@
 """The runs and leagues in a folder, read afresh each time: some are being written."""
 
 import json
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,10 +8,17 @@ import pandas as pd
 
 from lsac.output.curves import counted_on
 from lsac.reviewing.scene import Json
-from lsac.runs.folder import METRICS_FILE, RECIPE_FILE, Run, stage_weights, stored_recipe
+from lsac.runs.folder import (
+    RECIPE_FILE,
+    Run,
+    metrics_path,
+    newest_weights,
+    stage_weights,
+    stored_recipe,
+)
+from lsac.training.guards import is_training
 
 DEEPEST, MOST = 4, 200
-RECENT = 120  # seconds since a run last wrote, within which it counts as training
 UNREADABLE = (OSError, ValueError, KeyError, IndexError, TypeError)
 
 
@@ -26,17 +32,23 @@ def _rows(frame: pd.DataFrame) -> list[Json]:
     return json.loads(frame.to_json(orient="records"))  # which turns NaN into null
 
 
+def _state(run: Run, stage: str | None) -> str:
+    """stage: that of its last metrics. A later one may have saved before it measured anything."""
+    if is_training(run):
+        return "training"
+    is_finished = stage and newest_weights(run) == stage_weights(run, stage)
+    return f"{stage} finished" if is_finished else "stopped"
+
+
 def _run(folder: Path) -> Json:
     recipe, run = stored_recipe(Run(folder)), Run(folder)
-    about = {"rules": recipe["rules"], "agent": recipe["name"], "state": "starting", "metrics": []}
-    if not (folder / METRICS_FILE).exists():
-        return about
+    about = {"rules": recipe["rules"], "agent": recipe["name"]}
+    if not metrics_path(run).exists():
+        return about | {"state": _state(run, None), "metrics": []}
     metrics = counted_on(run.metrics())
     stage = metrics["stage"].iloc[-1]
-    written = max(path.stat().st_mtime for path in (folder / METRICS_FILE, folder))
-    state = "training" if time.time() - written < RECENT else "stopped"
     return about | {
-        "state": f"{stage} finished" if stage_weights(run, stage).exists() else state,
+        "state": _state(run, stage),
         "opponent": recipe[stage]["measure_against"],
         "metrics": _rows(metrics),
     }

@@ -49,7 +49,7 @@ class LiveGame:
         self.notes, self.river_log = Recorder(rules, names), RiverLog()
         self.sees_all = [name for name, agent in opponents if agent.sees_all]
         self.step, self.used = 0, time.monotonic()
-        self.record: str | None = None  # once the game is over
+        self.record: Json | None = None  # a file's name and text, once the game is over
         self._advance()
 
     def play(self, action: int) -> None:
@@ -90,7 +90,8 @@ class LiveGame:
         turn, self.step = int(self.game.turn()[0]), self.step + 1
         self.state: Json = {
             "step": self.step,
-            "seed": None,  # it would give away the wall
+            "seed": None,  # these two would give away the wall
+            "record": None,
             "names": self.notes.names,
             "sees_all": self.sees_all,
             "frames": [*frames, self._scene(turn)],
@@ -98,17 +99,20 @@ class LiveGame:
             "ending": self._ending() if turn == NOBODY else None,
         }
         if self.record:
-            self.state["seed"] = self.seed
+            self.state |= {"seed": self.seed, "record": self.record}
 
     def _ending(self) -> Json:
         game, ending = self.game, ending_of(self.game)
         if isinstance(game, RiichiGame):
             if game.has_next_round(0):
-                return ending | {"totals": None}
+                return ending
             game.go_on(ONLY)
-        (self.record,) = self.notes.texts(game, self.seeds, np.arange(SEATS)[None])
+            starts = game.rounds_of(0)[0].scores
+            ending["finals"] = (starts + game.outcome().payoffs[0]).astype(int).tolist()
+        (text,) = self.notes.texts(game, self.seeds, np.arange(SEATS)[None])
+        self.record = {"name": f"game-{self.seed}.{self.notes.suffix}", "text": text}
         self.leave()
-        return ending | {"totals": game.outcome().payoffs[0].astype(int).tolist()}
+        return ending
 
 
 class Tables:
@@ -132,7 +136,8 @@ class Tables:
 
     def get(self, key: str) -> LiveGame:
         if key not in self.open:
-            raise HTTPException(404, "this table has been closed. Start a new game.")
+            causes = "the server was started again, or the table was left idle"
+            raise HTTPException(404, f"this game is gone: {causes}. Deal a new one.")
         self.open[key].used = time.monotonic()
         return self.open[key]
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from tables import played_by, seeds
 
-from agents.guide import PriorityGuide
+import lsac
 from envs.records import mjai_writing
 from envs.records.formats import games_in
 from envs.records.record import Record, RecordError
@@ -18,11 +18,11 @@ NAMES = ["Ann", "東風 <b>", "Cy", "Di"]
 
 
 @cache
-def matches_at(table, count):
-    """Whole Riichi matches of the guide: each one's record, and its decisions as it played them."""
+def matches_at(table, count, agent="guide"):
+    """Whole Riichi matches of an agent: each one's record, and its decisions as it played them."""
     game, decisions = make_game("riichi", count), [[] for _ in range(count)]
     game.start(np.arange(count), start_of(table=table, goes_on=True), seeds(count))
-    for tables, view, actions in played_by(PriorityGuide(), game):
+    for tables, view, actions in played_by(lsac.load_agent(agent, "riichi"), game):
         for row, number in enumerate(tables):
             decisions[number].append((view, row, actions[row]))
     records = [Record("riichi", NAMES, game.rounds_of(number), table) for number in range(count)]

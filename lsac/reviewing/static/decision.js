@@ -1,7 +1,7 @@
 // One decision of a review: its verdict, the figures of each option, and the opponents.
 
 import { el, row, table } from "./dom.js";
-import { WINDS, labelOf } from "./table.js";
+import { WINDS, labelOf, moveOf } from "./table.js";
 import { tiles } from "./tiles.js";
 
 const MOST_OPTIONS = 6, SIDES = ["Right", "Opposite", "Left"];
@@ -10,20 +10,17 @@ export const pointsOf = (points) => points.toLocaleString("en", { maximumFractio
 export const optionOf = (decision, name) => decision.options.find((option) => option.name === name);
 
 const share = (part) => (part > 0 && part < 0.001 ? "<0.1%" : `${(100 * part).toFixed(part && part < 0.1 ? 1 : 0)}%`);
-const standing = (shanten) => (shanten < 0 ? "wins" : shanten === 0 ? "ready" : shanten);
+const standing = (shanten) => (shanten == null ? "" : shanten < 0 ? "wins" : shanten === 0 ? "ready" : shanten);
 const heading = (text, title) => el("abbr", { title }, text);
-// The figures of a call or a riichi are those of the hand after the discard that follows it.
-const moveOf = (option) => [labelOf(option), option.then && el("span", { class: "then" }, el("small", {}, " then "), tiles([option.then]))];
-const furiten = (is) => is && el("b", { class: "badge" }, "furiten");
+const badge = (text) => text && [" ", el("b", { class: "badge" }, text)];
+const drawbacks = ({ furiten, caveat }) => [badge(furiten && "furiten"), badge(caveat)];
+export const shantenOf = (option) => [standing(option.shanten), drawbacks(option)];
 
 function verdict(decision, error) {
   const [best] = decision.options, played = optionOf(decision, decision.played);
   if (played === best) return el("p", { class: "verdict good" }, labelOf(played), " is the agent's move too.");
   if (decision.equal) return el("p", { class: "verdict good" }, labelOf(played), " is as good as the agent's ", labelOf(best), `, within the error of ${pointsOf(error)} points.`);
-  return [
-    el("p", { class: "verdict bad" }, moveOf(played), " in place of ", moveOf(best), " cost ", el("b", {}, `${pointsOf(decision.cost)} points`), ` (${decision.kind}).`),
-    el("p", { class: "reason" }, decision.reason),
-  ];
+  return el("p", { class: "verdict bad" }, moveOf(played), " in place of ", moveOf(best), " cost ", el("b", { class: "cost" }, `${pointsOf(decision.cost)} points`), ` (${decision.kind}).`);
 }
 
 function options(decision, review) {
@@ -33,9 +30,9 @@ function options(decision, review) {
     ["move", moveOf],
     [heading("value", "The points that the agent expects from the round after this move"), (option) => pointsOf(option.value)],
     ["cost", (option) => (option === best ? "best" : best.value - option.value <= review.error ? "equal" : pointsOf(best.value - option.value))],
-    [heading("shanten", "The tiles that the hand still needs to be ready"), (option) => [standing(option.shanten), " ", furiten(option.furiten)]],
+    [heading("shanten", "The tiles that the hand still needs to be ready"), shantenOf],
     [heading("useful", "Unseen tiles that bring a win nearer"), (option) => el("span", { title: option.useful_tiles.join(" ") }, option.useful)],
-    has("worth") && [heading(review.rules === "mcr" ? "fan" : "worth", "What a win would pay, if one is within two tiles"), (option) => option.worth?.toLocaleString("en")],
+    has("worth") && [heading(review.rules === "mcr" ? "fan" : "worth", "The mean payment for its winning tiles, without luck, if it is ready or 1-shanten"), (option) => option.worth?.toLocaleString("en")],
     has("deal_in") && [heading("deal-in", "The probability that an opponent wins on the discard"), ({ deal_in: risks }) => risks && el("span", { title: byOpponent(risks) }, share(risks.reduce((sum, risk) => sum + risk)))],
   ].filter(Boolean);
   const rows = all.map((option, place) => row({ class: [option.name === decision.played ? "played" : place >= MOST_OPTIONS && "more"] }, ...columns.map(([, cell]) => cell(option))));
@@ -59,13 +56,14 @@ function opponent(decision, index, names, rules) {
     el("small", {}, "Reading"),
     el("p", {}, reading.riichi ? "In riichi" : `Ready ${share(reading.ready)}`, worth, el("br"), reading.waits.map(([face, part]) => el("span", { class: "wait" }, tiles([face]), share(part)))),
     el("small", {}, "Really"),
-    el("p", {}, truth.shanten === 0 ? ["Ready on ", tiles(truth.waits), " ", furiten(truth.furiten)] : `${truth.shanten}-shanten`, el("br"), tiles(hands[reading.seat])));
+    el("p", {}, truth.shanten === 0 ? ["Ready", truth.waits.length > 0 && [" on ", tiles(truth.waits)], drawbacks(truth)] : `${truth.shanten}-shanten`, el("br"), tiles(hands[reading.seat])));
 }
 
 export function decisionOf(decision, review) {
   const { names } = review.games[decision.game - 1];
   return [
     verdict(decision, review.error),
+    decision.reason && el("p", { class: "reason" }, decision.reason),
     options(decision, review),
     decision.opponents.length > 0 && [
       el("h2", {}, "The opponents"),

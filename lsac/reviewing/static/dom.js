@@ -26,7 +26,9 @@ export const isTyping = (event) => event.ctrlKey || event.metaKey || event.altKe
 
 // Offers `labels`, whose values are `values`, and keeps the choice if it is still there.
 export function offer(select, labels, values = labels, chosen = select.value) {
-  fill(select, labels.map((label, place) => el("option", { value: values[place] }, label)));
+  const options = labels.map((label, place) => el("option", { value: values[place] }, label));
+  // An open menu closes when its options are replaced.
+  if (options.length !== select.length || options.some((option, place) => !option.isEqualNode(select[place]))) fill(select, options);
   if (values.map(String).includes(String(chosen))) select.value = chosen;
 }
 

@@ -1,7 +1,8 @@
 // Shows what an agent makes of a decision.
 
+import { shantenOf } from "./decision.js";
 import { el, percent, row, signed, table } from "./dom.js";
-import { labelOf } from "./table.js";
+import { moveOf } from "./table.js";
 import { tiles } from "./tiles.js";
 
 const MOST_OPTIONS = 6, MOST_USEFUL = 9;
@@ -14,10 +15,9 @@ function goals(list) {
   )), { class: "goals" })];
 }
 
-export function adviceOf(advice, agent, played) {
-  const shown = advice.options.filter((option, place) => place < MOST_OPTIONS || option.action === played);
-  const rows = shown.map((option) => row({ class: option.action === played && "played" },
-    labelOf(option), bar(option.probability), option.distance ? option.distance - 1 : "",
+export function adviceOf(advice, agent) {
+  const rows = advice.options.slice(0, MOST_OPTIONS).map((option) => row({},
+    moveOf(option), bar(option.probability), shantenOf(option),
     [el("span", { class: "count" }, option.useful), tiles(option.useful_tiles.slice(0, MOST_USEFUL)), option.useful_tiles.length > MOST_USEFUL && "…"]));
   return [
     el("h2", {}, agent, advice.value != null && el("small", { class: "value", title: "The points that it expects from this round" }, `value ${signed(advice.value)}`)),

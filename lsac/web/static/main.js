@@ -1,10 +1,12 @@
-// Starts the three views, and shows the one that the address names.
+// Starts the three views, shows the one that the address names, and keeps them up to date.
 
 import { byId } from "./dom.js";
-import { startPlay } from "./play.js";
-import { startReview } from "./review.js";
+import { offerPlayers, startPlay } from "./play.js";
+import { offerReviewers, startReview } from "./review.js";
 import { refreshRuns } from "./runs.js";
-import { ask } from "./server.js";
+import { ask, complain } from "./server.js";
+
+const EVERY = 2000;  // ms
 
 function showView() {
   const links = [...document.querySelectorAll("nav a")];
@@ -16,9 +18,21 @@ function showView() {
   refreshRuns();
 }
 
-addEventListener("hashchange", showView);
-showView();
-const agents = await ask("/page/agents");
-if (agents) {
-  await Promise.all([startReview(agents), startPlay(agents)]);
+// A run may have become an agent, and the server may have stopped or come back.
+async function keepLooking() {
+  const agents = !document.hidden && await ask("/page/agents", { quiet: true });
+  if (agents) {
+    offerPlayers(agents);
+    offerReviewers(agents);
+    await refreshRuns();
+  }
+  setTimeout(keepLooking, agents || !document.hidden ? EVERY : EVERY / 4);
 }
+
+addEventListener("hashchange", showView);
+document.querySelector("nav").addEventListener("click", () => complain());
+document.addEventListener("input", () => complain());
+showView();
+startPlay();
+startReview();
+keepLooking();

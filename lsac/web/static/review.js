@@ -1,83 +1,153 @@
-// The Review tab: sends a record to the server, and keeps it so that a reload can send it again.
+// The Review tab: sends records to the server, and keeps them and their review for a reload.
 
 import { byId, el, fill, offer } from "./dom.js";
+import { copyOf, download, droppedFiles, stored } from "./files.js";
 import { showReview } from "./report.js";
 import { ask, complain } from "./server.js";
-import { drawEmpty } from "./table.js";
+import { WINDS, drawEmpty } from "./table.js";
 
-const LARGEST = 8 * 2 ** 20;  // the server's limit
+const LARGEST = 32 * 2 ** 20;  // in base64, that is within the server's limit
+const MOST_BUTTONS = 12;
 const form = byId("review-choices");
-let agents = {}, current = null, asked = 0;  // current: the file, the choices, and a key for both
+let agents = {}, request = null;
+// The files, the server's answer that is shown, and its last summary under each set of rules.
+let upload = null;
 
-const namesOf = (players) => players.map((name, seat) => name || `seat ${seat}`);
-const send = ({ file, choices }, more = {}) => ask(`/page/review?${new URLSearchParams({ ...choices, ...more })}`, { body: file });
+const isSummary = (answer) => answer.chosen.length > 1;
+const rulesOf = (answer) => answer.games[answer.chosen[0]].rules;
 
-// Runs one request on the browser's store, which holds only the latest record. Null if it fails.
-function stored(request) {
-  return new Promise((resolve) => {
-    const opening = indexedDB.open("lsac");
-    opening.onupgradeneeded = () => opening.result.createObjectStore("review");
-    opening.onerror = () => resolve(null);
-    opening.onsuccess = () => {
-      const made = request(opening.result.transaction("review", "readwrite").objectStore("review"));
-      made.transaction.oncomplete = () => resolve(made.result);
-      made.transaction.onabort = () => resolve(null);
-    };
-  }).catch(() => null);
+function tally(names) {
+  const counts = new Map();
+  for (const name of names) counts.set(name, (counts.get(name) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1]);
 }
 
-async function load(wanted) {
-  const own = ++asked, review = await send(wanted), { file, choices } = wanted;
-  if (!review || own !== asked) return;
-  current = wanted;
-  await stored((store) => store.put(wanted, "latest"));
-  byId("record-name").textContent = file.name;
-  const names = namesOf(review.in_file[choices.game]);
-  offer(form.game, review.in_file.map((players, place) => `${place + 1}: ${namesOf(players).join(", ")}`), [...review.in_file.keys()], choices.game);
-  offer(form.seat, names, [...names.keys()], choices.seat);
-  offer(form.agent, agents[review.rules], undefined, review.agent);
-  form.all_games.checked = Boolean(choices.all_games);
-  for (const part of form.children) part.hidden = review.in_file.length === 1 && (part.contains(form.game) || part.contains(form.all_games));
+// Whose moves can be reviewed, each as a label and a choice. Only the nameless go by their seat.
+function peopleOf(answer) {
+  const games = answer.chosen.map((index) => answer.games[index]);
+  if (!isSummary(answer)) return games[0].names.map((name, seat) => [name ? `${name} (${WINDS[seat]})` : WINDS[seat], { seat }]);
+  const named = tally(games.flatMap((game) => [...new Set(game.names)].filter(Boolean)));
+  const seats = games.some((game) => game.names.includes("")) ? WINDS : [];
+  return [
+    ...named.map(([player, count]) => [`${player} (${count} of ${games.length} games)`, { player }]),
+    ...seats.map((wind, seat) => [`Whoever starts as ${wind}`, { seat }]),
+  ];
+}
+
+function say(message, ...more) {
+  const stage = el("div", { class: "stage empty" });
+  fill(byId("review"), stage);
+  drawEmpty(stage, message, more);
+}
+
+function drawChoices() {
+  const { files, answer } = upload, { games, chosen, review } = answer, people = peopleOf(answer);
+  byId("record-name").textContent = files.length > 1 ? `${files.length} files` : files[0].name;
+  const groups = tally(games.map((game) => game.rules)).filter(([, count]) => count > 1);
+  offer(form.games,
+    [...groups.map(([rules, count]) => `All ${count} ${rules} games`), ...games.map(({ file }, index) => `${index + 1}: ${file}`)],
+    [...groups.map(([rules]) => rules), ...games.keys()], isSummary(answer) ? rulesOf(answer) : chosen[0]);
+  const who = review && (isSummary(answer) ? answer.who : { seat: review.games[0].seat });
+  const offered = review ? people : [["", {}], ...people];
+  offer(form.who, offered.map(([label]) => label), offered.map(([, choice]) => JSON.stringify(choice)), JSON.stringify(who ?? {}));
+  offerReviewers(agents, answer.agent);
+  form.games.parentNode.hidden = games.length === 1;
+  form.who.parentNode.hidden = false;
+  form.agent.parentNode.hidden = byId("save-review").hidden = !review;
+}
+
+function draw() {
+  if (!upload) return say("Drop records here, or an archive or a folder of them: Tenhou, mjai, Botzone, or games that lsac saved.");
+  const { answer } = upload;
+  drawChoices();
   document.activeElement.blur();
-  showReview(byId("review"), review, wanted.key);
+  if (answer.review) {
+    const open = (index) => change({ game: answer.reviewed[index], seat: answer.review.games[index].seat });
+    return showReview(byId("review"), answer.review, answer.key, open);
+  }
+  const people = peopleOf(answer), buttons = people.slice(0, MOST_BUTTONS).map(([label, who]) => el("button", { onclick: () => change({ ...shown(), ...who }) }, label));
+  say("Whose moves shall be reviewed?", el("div", { class: "row", id: "people" }, buttons), people.length > MOST_BUTTONS && el("p", {}, "The others are under Player."));
 }
 
-export async function openRecord(chosen, seat = 0) {
-  if (!chosen) return;
+// Shows the files' review, or else leaves what was shown.
+async function load(files, choices, summaries = {}) {
+  request?.abort();
+  const { signal } = request = new AbortController();
+  const bar = el("progress"), count = el("p", { id: "progress", role: "status" }, "The first review under each rule set compiles its engine.");
+  say("Reviewing…", bar, count, el("button", { id: "cancel", onclick: () => { request.abort(); draw(); } }, "Cancel"));
+  function onProgress({ what, done, total }) {
+    if (what) fill(count, `${[done, total].filter((number) => number != null).map((number) => number.toLocaleString("en")).join(" of ")} ${what}`);
+    if (total) Object.assign(bar, { max: total, value: done });
+  }
+  const answer = await ask("/page/review", { json: { files, ...choices }, onProgress, signal });
+  if (signal.aborted) return;
+  if (!answer) return draw();
+  answer.key = Date.now();
+  keep({ files, answer, summaries: isSummary(answer) ? { ...summaries, [rulesOf(answer)]: answer } : summaries });
+}
+
+function keep(next) {
+  request?.abort();
+  upload = next;
+  stored((store) => store.put(upload, "upload"));
+  draw();
+}
+
+const shown = () => (isSummary(upload.answer) ? { rules: rulesOf(upload.answer) } : { game: upload.answer.chosen[0] });
+
+// Another review of the same files, by the same agent if it plays by their rules.
+function change(choices) {
+  const rules = choices.rules ?? upload.answer.games[choices.game].rules;
+  const agent = agents[rules]?.includes(upload.answer.agent) ? upload.answer.agent : null;
+  load(upload.files, { agent, ...choices }, upload.summaries);
+}
+
+// A summary stays with its person. Other games follow the person who is shown, if that one is in them.
+function chooseGames(value) {
+  const { answer, summaries } = upload, isOne = /^\d+$/.test(value);
+  if (summaries[value]) return keep({ ...upload, answer: summaries[value] });
+  const person = answer.review?.player, games = answer.games.filter((game, index) => (isOne ? index === Number(value) : game.rules === value));
+  change({ [isOne ? "game" : "rules"]: isOne ? Number(value) : value, player: games.some((game) => game.names.includes(person)) ? person : null });
+}
+
+export async function openRecords(chosen, choices = {}) {
+  const files = [...chosen];
+  if (!files.length) return;
   location.hash = "review";
-  if (chosen.size > LARGEST) return complain(`this file is larger than ${LARGEST / 2 ** 20} MB. Take the game out of its archive, or use \`lsac review\`.`);
-  // A copy, since the file on the disk may move.
-  load({ file: new File([await chosen.arrayBuffer()], chosen.name), choices: { game: 0, seat }, key: Date.now() });
+  if (files.reduce((sum, file) => sum + file.size, 0) > LARGEST) return complain(`the page takes ${LARGEST / 2 ** 20} MB at most. \`lsac review\` takes any size.`);
+  await Promise.all(files.map(copyOf)).then((copies) => { load(copies, choices); }, (error) => complain(error.message));
 }
 
 async function save() {
-  const answer = await send(current, { as_file: true });
-  if (!answer) return;
-  const href = URL.createObjectURL(new Blob([answer.html], { type: "text/html" }));
-  el("a", { href, download: `${current.file.name}.html` }).click();
+  const { review } = upload.answer, answer = await ask("/page/report", { json: review });
+  if (answer) download(`${upload.files.length > 1 ? review.player : upload.files[0].name}.html`, answer.html);
 }
 
-export async function startReview(known) {
+export function offerReviewers(known, chosen = form.agent.value || upload?.answer.agent) {
   agents = known;
-  byId("record").addEventListener("change", async (event) => {
-    event.stopPropagation();
-    await openRecord(event.target.files[0]);
-    event.target.value = "";
+  if (upload) offer(form.agent, agents[rulesOf(upload.answer)] ?? [], undefined, chosen);
+}
+
+export async function startReview() {
+  byId("record").addEventListener("change", async ({ target }) => {
+    await openRecords(target.files);
+    target.value = "";
   });
   document.addEventListener("dragover", (event) => event.preventDefault());
-  document.addEventListener("drop", (event) => {
+  document.addEventListener("drop", async (event) => {
     event.preventDefault();
-    openRecord(event.dataTransfer.files[0]);
+    openRecords(await droppedFiles(event.dataTransfer));
   });
-  form.addEventListener("change", (event) => {
-    const choices = Object.fromEntries(new FormData(form));
-    if (event.target === form.game) delete choices.agent;  // the next game may have other rules
-    load({ file: current.file, choices, key: Date.now() });
-  });
+  form.games.addEventListener("change", () => chooseGames(form.games.value));
+  for (const select of [form.who, form.agent]) {
+    select.addEventListener("change", () => change({ ...shown(), ...JSON.parse(form.who.value), ...(select === form.agent && { agent: select.value }) }));
+  }
   byId("save-review").addEventListener("click", save);
-  const stage = el("div", { class: "stage empty" });
-  fill(byId("review"), stage);
-  drawEmpty(stage, "Drop a record here: Tenhou, mjai, Botzone, or a game that lsac saved.");
-  const kept = await stored((store) => store.get("latest"));
-  if (kept && !asked) load(kept);
+  draw();
+  const kept = await stored((store) => store.get("upload")), server = kept && await ask("/page/version", { quiet: true });
+  if (request || !server) return;
+  // Another version of lsac may give another review, and in another form.
+  if (kept.answer.version !== server.version) return load(kept.files, {});
+  upload = kept;
+  draw();
 }

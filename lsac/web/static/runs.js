@@ -1,10 +1,9 @@
-// The runs with their curves, and the leagues. It looks again every few seconds.
+// The runs with their curves, and the leagues.
 
 import { chart } from "./chart.js";
 import { byId, el, fill, percent, row, table } from "./dom.js";
 import { ask } from "./server.js";
 
-const EVERY = 2000;
 let found = null, chosen = null;
 
 function curves({ name, metrics, opponent }) {
@@ -51,12 +50,10 @@ function draw() {
 }
 
 export async function refreshRuns() {
-  if (byId("runs-view").hidden || document.hidden) return;
-  const now = await ask("/page/runs", { quiet: Boolean(found) });
+  if (byId("runs-view").hidden) return;
+  const now = await ask("/page/runs", { quiet: true });
   if (now && JSON.stringify(now) !== JSON.stringify(found)) {
     found = now;
     draw();
   }
 }
-
-setInterval(refreshRuns, EVERY);

@@ -1,35 +1,55 @@
-// Asks the server, and shows what goes wrong.
+// Asks the server, and shows what goes wrong for as long as it is so.
 
-import { byId } from "./dom.js";
+import { byId, el, fill } from "./dom.js";
 
+const SLOW = 1200;  // ms
+let slowRequests = 0;
+
+// Without a message, it takes the last one away.
 export function complain(message) {
-  byId("error").textContent = message && message[0].toUpperCase() + message.slice(1);
-  byId("error").hidden = !message;
+  const close = el("button", { class: "link", "aria-label": "Close", onclick: () => complain() }, "✕");
+  fill(byId("error"), message && [message[0].toUpperCase() + message.slice(1), close]).hidden = !message;
 }
 
-// The answer's JSON, or null once the reason has been shown. `quiet` shows nothing.
-export async function ask(path, { method, json, body, quiet } = {}) {
-  const slow = quiet || setTimeout(() => { byId("busy").hidden = false; }, 1200);
-  const headers = json ? { "Content-Type": "application/json" } : {};
-  let problem = "the server does not answer. Is `lsac serve` still running?";
-  try {
-    body = json ? JSON.stringify(json) : body;
-    const response = await fetch(path, { method: method ?? (body ? "POST" : "GET"), headers, body });
-    problem = "the server failed. Its terminal says why.";
-    const answer = await response.json();
-    if (response.ok) {
-      if (!quiet) complain("");
-      return answer;
-    }
-    problem = answer.error;
-  } catch {
-    // `problem` says how far it came.
-  } finally {
-    if (!quiet) {
-      clearTimeout(slow);
-      byId("busy").hidden = true;
-    }
+// Says that the server is working, unless the function that it gives is called soon.
+function busyUntil() {
+  let isSlow = false;
+  const count = (change) => { byId("busy").hidden = (slowRequests += change) === 0; };
+  const timer = setTimeout(() => { isSlow = true; count(1); }, SLOW);
+  return () => (isSlow ? count(-1) : clearTimeout(timer));
+}
+
+// An answer is one line of JSON. Any lines before it tell of progress.
+async function lastLine(response, onProgress) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let line = "";
+  for (let part = await reader.read(); !part.done; part = await reader.read()) {
+    const [end, ...later] = part.value.split("\n"), lines = [line + end, ...later];
+    line = lines.pop();
+    if (lines.length) onProgress?.(JSON.parse(lines.at(-1)).progress);
   }
-  if (!quiet) complain(problem);
-  return null;
+  return line;
+}
+
+const isUp = () => fetch("/icon.svg").then(() => true, () => false);
+
+// Gives the answer's JSON, or else null once the reason is shown. A `quiet` request is not the
+// user's: it shows only that the server has stopped. `onGone` is called on a status of 404.
+export async function ask(path, { method, json, quiet, onProgress, onGone, signal } = {}) {
+  const done = !quiet && !onProgress && busyUntil();
+  if (!quiet) complain();
+  let answer = { error: "the server failed. Its terminal says why." }, isServing = true;
+  try {
+    const sent = json ? { headers: { "Content-Type": "application/json" }, body: JSON.stringify(json) } : {};
+    const response = await fetch(path, { method: method ?? (json ? "POST" : "GET"), signal, ...sent });
+    answer = JSON.parse(await lastLine(response, onProgress));
+    if (response.status === 404) onGone?.();
+  } catch {
+    isServing = await isUp();
+  }
+  if (done) done();
+  byId("offline").hidden = isServing;
+  if (signal?.aborted) return null;
+  if (answer.error && isServing && !quiet) complain(answer.error);
+  return answer.error ? null : answer;
 }

@@ -1,8 +1,12 @@
 """The server, without a browser."""
 
+import asyncio
+import base64
 import gzip
 import json
 import re
+import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +17,17 @@ from runs import train_tiny
 from tables import dealt, played_by
 
 import lsac
+from envs.errors import LsacError
 from envs.game import take_rows
 from envs.records import mjai_writing
 from envs.rules import RULES
 from envs.tiles import TILE_NAMES, format_tiles
 from lsac.reviewing import report
 from lsac.web import guard, tables
+from lsac.web import review as web_review
 from lsac.web.app import STATIC, make_app
 from lsac.web.roster import Roster
+from lsac.web.streaming import streamed
 
 READY = {"rules": "mcr", "agent": "guide", "hand": "123456789m55p23s7z"}
 
@@ -35,12 +42,21 @@ def sit(client, rules="standard", **more):
     return client.post("/page/tables", json=table | {"seed": 1} | more)
 
 
+def uploaded(client, *files, **choices):
+    """The last line of the answer. A file is its text or its bytes, perhaps after its name."""
+    named = [file if isinstance(file, tuple) else ("game", file) for file in files]
+    raw = [(name, data.encode() if isinstance(data, str) else data) for name, data in named]
+    sent = [{"name": name, "data": base64.b64encode(data).decode()} for name, data in raw]
+    answer = client.post("/page/review", json={"files": sent} | choices)
+    return json.loads(answer.text.splitlines()[-1])
+
+
 def states(client, first):
     """Follows the hints to the game's end."""
     state = first
     while True:
         yield state
-        if state["ending"] and state["ending"]["totals"]:
+        if state["record"]:
             return
         action = state["advice"] and state["advice"]["options"][0]["action"]
         move = {"step": state["step"], "action": action}
@@ -50,10 +66,9 @@ def states(client, first):
 @pytest.mark.parametrize("rules", RULES)
 def test_a_game_is_played_to_its_end_and_its_record_is_reviewed(client, rules):
     first = sit(client, rules, seat=2).json()
-    address = f"/page/tables/{first['key']}/record"
-    assert client.get(address).status_code == 400
     played = list(states(client, first))
-    assert sum(played[-1]["ending"]["totals"]) == 0
+    ending = played[-1]["ending"]
+    assert sum(ending["finals"]) == 100_000 if rules == "riichi" else sum(ending["change"]) == 0
     asked = [state for state in played if state["advice"]]
     for state in asked:
         scene = state["frames"][-1]
@@ -64,7 +79,7 @@ def test_a_game_is_played_to_its_end_and_its_record_is_reviewed(client, rules):
         )
         assert state["advice"]["value"] is not None
     assert any(state["advice"]["goals"] for state in asked) == (rules == "mcr")
-    review = client.post("/page/review?seat=2", content=client.get(address).content).json()
+    review = uploaded(client, played[-1]["record"]["text"], seat=2)["review"]
     scenes = [state["frames"][-1] for state in asked if state["advice"]["options"][1:]]
     shown = [one["table"]["scene"] for one in review["decisions"]]
     # A record does not show a pass that another seat's call has overtaken.
@@ -85,7 +100,7 @@ def test_what_a_player_is_sent_does_not_depend_on_the_hidden_tiles(rules):
     board["wall"] = board["wall"][::-1].copy()
     live._advance()
     assert live.state | {"step": 0} == before | {"step": 0}
-    assert before["seed"] is None
+    assert before["seed"] is before["record"] is None
 
 
 def test_no_frame_shows_that_another_seat_could_have_claimed(client):
@@ -137,7 +152,7 @@ def test_foreign_hosts_and_origins_are_refused(client, headers, status):
 
 def test_a_large_body_is_refused_whether_or_not_it_gives_its_length(client):
     assert client.post("/page/review", content=b" " * (guard.LARGEST_UPLOAD + 1)).status_code == 413
-    assert client.post("/page/review", content=iter([b" " * 2**20] * 9)).status_code == 413
+    assert client.post("/page/review", content=iter([b" " * 2**20] * 49)).status_code == 413
     assert client.post("/api/move", json=READY | {"hand": " " * 2**20}).status_code == 413
 
 
@@ -155,11 +170,11 @@ def test_a_request_never_loads_a_path_or_code(client, tmp_path):
         "guide@adapt=2",
     ):
         answers = (
-            sit(client, "rlcard", opponents=[name] * 3),
-            client.post("/api/move", json=READY | {"agent": name}),
-            client.post("/page/review", params={"agent": name}, content=record),
+            sit(client, "rlcard", opponents=[name] * 3).json(),
+            client.post("/api/move", json=READY | {"agent": name}).json(),
+            uploaded(client, record, agent=name, seat=0),
         )
-        assert all("unknown agent" in answer.json()["error"] for answer in answers)
+        assert all("unknown agent" in answer["error"] for answer in answers)
     assert not (tmp_path / "ran").exists()
     assert client.get("/..%2fapp.py").status_code == 404
 
@@ -176,10 +191,40 @@ def test_the_page_asks_nothing_of_the_network(client):
 def test_the_review_tab_gets_what_the_command_gives(client, tmp_path):
     record = gzip.compress(mjai_writing.write(guided_matches()[0][0]).encode("utf-16"))
     (tmp_path / "game.gz").write_bytes(record)
-    review = client.post("/page/review?agent=efficiency&seat=1", content=record).json()
-    own = lsac.review("game.gz", 1, "efficiency")
-    assert review["decisions"] == own.decisions and review["in_file"] == [NAMES]
-    assert "web page" in client.post("/page/review", content=b"<html>").json()["error"]
+    found = uploaded(client, record, agent="efficiency", seat=1)
+    assert found["review"]["decisions"] == lsac.review("game.gz", 1, "efficiency").decisions
+    assert [game["names"] for game in found["games"]] == [NAMES]
+    assert "web page" in uploaded(client, "<html>")["error"]
+
+
+def test_too_many_games_are_refused_and_never_cut_short(client, monkeypatch):
+    monkeypatch.setattr(web_review, "MOST_GAMES", 2)
+    texts = [mjai_writing.write(record) for record in guided_matches()[0][:3]]
+    assert len(uploaded(client, *texts[:2])["games"]) == 2
+    assert "2 games at most" in uploaded(client, *texts)["error"]
+
+
+def test_work_that_nobody_waits_for_ends_at_its_next_report():
+    ended = threading.Event()
+
+    def work(progress):
+        try:
+            for done in range(10_000):
+                progress("steps", done, None)
+                time.sleep(0.01)
+        except LsacError:
+            ended.set()
+            raise
+
+    async def first_line():
+        lines = streamed(work).body_iterator
+        while not (told := json.loads(await anext(lines))["progress"]):
+            pass
+        await lines.aclose()
+        return told, await asyncio.to_thread(ended.wait, 60)
+
+    told, has_ended = asyncio.run(first_line())
+    assert told["what"] == "steps" and has_ended
 
 
 def test_runs_show_their_curves_and_can_be_played_and_a_broken_one_spoils_nothing(

@@ -35,11 +35,12 @@ def named(entry: dict[str, Any]) -> str:
 
 
 def _digest_of(game: Record) -> bytes:
-    """Of what every format keeps: the names, and each round's dealt hands and discards."""
+    """Of what every format keeps: the names, and each round's deal, discards and end."""
     rounds = [
         (
             sorted(move[1:3] for move in played.moves if move[0] == IS_DEALT),
             [move[2] for move in played.moves if move[0] == THROWS],
+            played.change is None,  # so that a log which breaks off never hides the whole one
         )
         for played in game.rounds
     ]

@@ -146,3 +146,11 @@ def test_a_player_whose_rounds_do_not_replay_is_told_why(cli, root):
     status, _, error = cli("records style --player b", path)
     assert status == 2 and "no round replays exactly" in error and "not by [-1300, 1300" in error
     assert "no player in these records is called 'E'" in cli("records style --player E", path)[2]
+
+
+def test_a_log_that_breaks_off_before_the_result_is_no_copy_of_the_whole_one(cli, tmp_path):
+    folder = write_matches(tmp_path / "games")
+    lines = (folder / "00.mjson").read_text(encoding="utf-8").splitlines(keepends=True)
+    (folder / "0.mjson").write_text("".join([*lines[:-3], lines[-1]]), encoding="utf-8")
+    found = as_json(cli, "records style games")
+    assert (found["games"], found["matches"], found["copies"]) == (13, 12, 0)

@@ -66,11 +66,9 @@ def test_a_game_is_held_out_whole_and_in_whatever_format():
 def test_held_out_agreement_uses_just_the_games_that_training_never_reads(cli):
     cli("evaluate --agent guide --vs guide --rules standard --games 200 --save-games games")
     data = Dataset(["games"], "standard")
-    assert (
-        measure_agreement(["games"], "guide", held_out=True).reading.games
-        == len(data.numbers(TEST))
-        > 0
-    )
+    # A deal's two rotations are the same game here, which an agreement counts once.
+    held_out = measure_agreement(["games"], "guide", held_out=True).reading.games
+    assert 2 * held_out == len(data.numbers(TEST)) > 0
     assert len(data.numbers(TRAINING)) > 150
 
 

@@ -7,6 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from envs.game import ranks_of
+from envs.table_rules import TENHOU, rounds_after
 from envs.tiles import SEATS
 
 RANK_REWARDS = np.array([2, 1, 0, -3], np.float32)  # in Tenhou's proportions, at 7 dan
@@ -34,7 +35,8 @@ def describe(rounds: np.ndarray) -> Tensor:
     gaps = (np.sort(np.moveaxis(after[..., relative], 2, 1)) - own) / POINTS
     rank = ranks_of(after).transpose(0, 2, 1)[..., None] == np.arange(SEATS)
     number = rounds["wind"] * SEATS + rounds["dealer"]
-    table = np.stack([number / 4, number >= 7, rounds["honba"] / 4, rounds["sticks"] / 2], axis=2)
+    is_last = rounds_after(TENHOU, number) == 0
+    table = np.stack([number / 4, is_last, rounds["honba"] / 4, rounds["sticks"] / 2], axis=2)
     table = np.broadcast_to(table[:, None], gaps.shape)
     inputs = np.concatenate(
         [*seats, gaps, np.tanh(3 * gaps), rank, table], axis=3, dtype=np.float32

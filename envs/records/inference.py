@@ -138,7 +138,7 @@ def is_whole_match(game: Replayed) -> bool:
 
 def _other_matches(table: TableRules, rounds: Sequence[Round]) -> Iterator[TableRules]:
     in_the_west = [max(played.scores) + HUNDRED for played in rounds if played.wind > 1]
-    choices = {
+    choices: dict[str, list[Any]] = {
         "last_wind": [table.last_wind, 1 - table.last_wind],
         "target": [table.target, 0, max(in_the_west, default=table.target)],
         "bankruptcy": [table.bankruptcy, False],

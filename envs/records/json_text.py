@@ -73,8 +73,9 @@ def values_or_errors(text: str) -> Iterator[Any]:
             if items := LIST_OF_ITEMS.match(text, place):  # those that are whole can be kept
                 place, is_list_open = items.end(), True
                 continue
-            at, place = getattr(error, "pos", place), _next_start(text, place)
-            is_cut = place == len(text) and not text[at:].rstrip().endswith(("]", "}"))
+            at, is_json = getattr(error, "pos", place), text[place] in "{["
+            place = _next_start(text, place)
+            is_cut = is_json and place == len(text) and not text[at:].rstrip().endswith(("]", "}"))
             line = text.count("\n", 0, min(at, place - 1)) + 1
             value = RecordError(CUT_OFF if is_cut else f"its JSON is broken in line {line:,}")
             is_list_open = False

@@ -30,6 +30,7 @@ from envs.records.record import (
     points_of,
     seat_of,
     whole,
+    word_of,
     worded,
 )
 from envs.records.riichi_shared import (
@@ -96,7 +97,7 @@ def type_of(event: Event) -> str:
 
 def own_seat(start: Event) -> int | None:
     """The seat to which a `start_game` was sent. Any other `id` may be the game's."""
-    return seat_of(start["id"]) if str(start.get("id")) in [*"0123"] else None
+    return seat_of(start["id"]) if word_of(start.get("id")) in [*"0123"] else None
 
 
 def move_in(event: Event) -> Move | None:
@@ -119,7 +120,7 @@ def move_in(event: Event) -> Move | None:
 
 def _rules_stated(start: Event) -> dict[str, Any]:
     """A value may be written as text. One that means nothing states nothing."""
-    words = {key: str(value).strip().lower() for key, value in start.items()}
+    words = {key: word_of(value) for key, value in start.items()}
     rules: dict[str, Any] = {}
     for key, rule, values in STATEMENTS:
         if words.get(key) in values:
@@ -196,8 +197,8 @@ class EventReader:
 
         The first round tells which seat dealt first. Some bridges count `kyoku` from 0.
         """
-        number = event.get("kyoku")
-        number = int(str(number)) - 1 if str(number) in [*"1234"] else None
+        kyoku = word_of(event.get("kyoku"))
+        number = int(kyoku) - 1 if kyoku in [*"1234"] else None
         if event.get("oya") is None and number is not None:
             return (number + self.first_seat) % SEATS
         dealer = seat_of(event["oya"])

@@ -99,6 +99,11 @@ def whole(value: Any, what: str, low: int, high: int) -> int:
     return int(number)
 
 
+def word_of(value: Any) -> str:
+    """A value that may be written in several ways: 4, "4" and 4.0 are all `4`."""
+    return str(value).strip().lower().removesuffix(".0")
+
+
 def seat_of(value: Any) -> int:
     """A seat's number in a record."""
     return whole(value, "a seat", 0, SEATS - 1)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from envs.records.record import INFERRED, MOST_POINTS, STATED, Record, RecordError, whole
+from envs.records.record import INFERRED, MOST_POINTS, STATED, Record, RecordError, whole, word_of
 from envs.rules import RULES
 from envs.table_rules import TENHOU, TableRules
 
@@ -52,7 +52,7 @@ def rules_in(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The inverse, for any of the settings: fields of TableRules, and their values."""
     rules: dict[str, Any] = {}
     for key, value in settings.items():
-        default, word = settings_of(TENHOU).get(key), str(value).strip().lower()
+        default, word = settings_of(TENHOU).get(key), word_of(value)
         if key == "length" and word in LENGTHS:
             rules["last_wind"] = LENGTHS.index(word)
         elif type(default) is bool and word in TRUTHS:

@@ -420,6 +420,11 @@ def test_the_real_wrappers_are_exact(shared_data):
     assert (found.games, found.rounds_exact, found.rounds, found.refused) == (2, 9, 9, [])
 
 
+def test_text_after_a_whole_game_is_not_taken_for_a_cut():
+    found = checked(short("mjai") + "```\n")
+    assert found.games == 1 and "broken in line" in found.refused[0]["reason"]
+
+
 def test_majiangs_format_is_refused_by_its_name():
     game = {"player": [*"ABCD"], "qijia": 0, "log": [[{"qipai": {"zhuangfeng": 0}}]]}
     for document in (game, [game]):

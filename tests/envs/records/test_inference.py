@@ -117,6 +117,7 @@ def test_a_payment_that_other_rounds_contradict_changes_no_rule():
         ("", True, "east", "inferred"),
         ("", False, "south", "assumed"),  # a log that is still being written
         (',"kyoku_first":"4"', False, "east", "stated"),
+        (',"kyoku_first":4.0', False, "east", "stated"),
         (',"kyoku_first":0', True, "south", "stated"),  # an excerpt
         (',"gametype":"tonpu"', False, "east", "stated"),
     ],

@@ -14,7 +14,8 @@ from envs.game import as_indices, take_rows
 from envs.rules import RULES, make_game
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NOBODY, SEATS, STAND, WIN
-from lsac.adapters.rendering import RENDER_MODES, Scene, rendered
+from lsac.adapters.rendering import RENDER_MODES, rendered
+from lsac.output.scene import scene_at
 from lsac.play.rollout import Runner
 
 ILLEGAL_ACTION = ("lose", "random", "raise")
@@ -149,8 +150,7 @@ class OpenTables:
             ending = f"seat {self.forfeited[table]} loses by an illegal action"
         elif self.over()[table]:
             ending = "drawn" if winner == NOBODY else f"seat {winner} wins"
-        view = self.game.view(np.array([table]), np.array([seat]))
-        return rendered(Scene(view, self.rules, ending), self.render_mode)
+        return rendered(scene_at(self.game, table, int(seat)), ending, self.render_mode)
 
     def _replacements(self, legal: np.ndarray) -> np.ndarray:
         others = legal & (np.arange(self.rules.actions) != WIN)

@@ -1,1 +1,1 @@
-"""What a person reads: tables, plots and progress."""
+"""What a person reads: tables, plots, progress, and the scene of a game."""

@@ -20,7 +20,7 @@ from envs.rules.riichi.game import RiichiGame
 from envs.rules.scoring import yaku
 from envs.rules.scoring.han import ALL_YAKUMAN, MANGAN, YAKUMAN_POINTS, owed
 from envs.tiles import NOBODY, SEATS
-from lsac.reviewing.scene import FACE_NAMES, Json, offered_face, open_hand
+from lsac.output.scene import FACE_NAMES, Json, offered_face, open_hand
 
 WALL_RAN_OUT = "The wall has run out"
 DRAWS = {

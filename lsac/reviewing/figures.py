@@ -18,7 +18,7 @@ from envs.moves import NO_ACTION, PLAINS
 from envs.rules import rules_of
 from envs.rules.rule_set import RuleSet
 from envs.tiles import ABORT, KINDS, NO_TILE, SEATS, STAND, TILE_NAMES
-from lsac.reviewing.scene import Json, names_of_kinds, option_of
+from lsac.output.scene import Json, names_of_kinds, option_of
 
 LIKELIEST_WAITS = 4
 DEALERS_SHARE = 1.5  # of what another seat's win pays

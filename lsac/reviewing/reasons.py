@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from envs.rules.rule_set import RuleSet
-from lsac.reviewing.scene import Json
+from lsac.output.scene import Json
 
 KINDS_OF_MISTAKE = EFFICIENCY, DEFENCE, CALLS, RIICHI = "efficiency", "defence", "calls", "riichi"
 PLACES = ("the player on your right", "the player opposite", "the player on your left")

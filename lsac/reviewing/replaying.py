@@ -13,10 +13,10 @@ from envs.records.replay import Decisions, replay
 from envs.records.riichi_shared import final_scores
 from envs.rules import RULES
 from envs.tiles import KINDS, PLAIN, SEATS
+from lsac.output.scene import Json, RiverLog, open_hand, scene_at
 from lsac.records.reading import Reading
 from lsac.reviewing.endings import ending_of
 from lsac.reviewing.figures import truths_of
-from lsac.reviewing.scene import Json, RiverLog, open_hand, scene_at
 
 
 class Moments(NamedTuple):
@@ -87,16 +87,13 @@ def pictures_of(
     """One game's table at some of a seat's steps, and at each round's end, by their numbers."""
     river_log, asked, at_steps, at_ends = RiverLog(), count(), {}, {}
 
-    def picture(engine: Game, to_move: int | None) -> Json:
+    def picture(engine: Game) -> Json:
         hands = [open_hand(engine, 0, other) for other in range(SEATS)]
-        return {
-            "scene": scene_at(engine, 0, seat, river_log) | {"to_move": to_move},
-            "hands": hands,
-        }
+        return {"scene": scene_at(engine, 0, seat, river_log), "hands": hands}
 
     def watch(now: Decisions) -> None:
         if now.view.seat[0] == seat and (step := next(asked)) in steps:
-            at_steps[step] = picture(now.game, seat)
+            at_steps[step] = picture(now.game)
             if with_truths:
                 others = (seat + np.arange(1, SEATS)) % SEATS
                 at_steps[step]["truths"] = truths_of(
@@ -105,7 +102,7 @@ def pictures_of(
         river_log.note(now.view, int(now.actions[0]))
 
     def end(engine: Game, table: int, record: Record, number: int, played: Round | None) -> None:
-        at_ends[number] = picture(engine, None)
+        at_ends[number] = picture(engine)
 
     list(replay([record], watch, end))
     return at_steps, at_ends

@@ -6,7 +6,7 @@ import json
 import re
 from pathlib import Path
 
-from lsac.reviewing.scene import Json
+from lsac.output.scene import Json
 
 STATIC = Path(__file__).with_name("static")
 # Each comes after its imports.

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from envs.rules import RULES
+from lsac.output.scene import Json
 from lsac.output.table import Share, Shown, Table
 from lsac.reviewing.players import WINDS, printable
 from lsac.reviewing.report import report_of
-from lsac.reviewing.scene import Json
 from lsac.system.files import write_text
 from lsac.system.outputs import Output
 

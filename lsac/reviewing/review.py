@@ -14,6 +14,7 @@ from envs.records.table_words import table_report, table_text
 from envs.rules import RULES
 from envs.tiles import SEATS
 from lsac.arena.statistics import student_95
+from lsac.output.scene import Json
 from lsac.play.rollout import repeatable_arithmetic
 from lsac.records.reading import Reading, named, place_of, rules_in
 from lsac.records.selection import nothing_found
@@ -23,7 +24,6 @@ from lsac.reviewing.reasons import KINDS_OF_MISTAKE, RIICHI, Position, kind_of, 
 from lsac.reviewing.replaying import Moments, Replay, pictures_of, replayed
 from lsac.reviewing.result import Review
 from lsac.reviewing.reviewer import Reviewer
-from lsac.reviewing.scene import Json
 from lsac.reviewing.standing import end_by_win, standing_as_cause
 from lsac.reviewing.traits import traits_of
 from lsac.roster.loading import Loaded

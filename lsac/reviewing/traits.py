@@ -16,7 +16,7 @@ from envs.lookahead.second_step import second_step
 from envs.rules import rules_of
 from envs.rules.rule_set import RuleSet
 from envs.tiles import KINDS, NO_TILE
-from lsac.reviewing.scene import Json
+from lsac.output.scene import Json
 
 OUTER = HONOURS | of_ranks("1289")
 

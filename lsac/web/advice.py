@@ -15,8 +15,8 @@ from envs.lookahead.follow_ups import follow_ups, followed_actions
 from envs.moves import NO_ACTION
 from envs.rules import rules_of
 from lsac.explain.hand import explain_view
+from lsac.output.scene import Json
 from lsac.reviewing.figures import options_of
-from lsac.reviewing.scene import Json
 
 MOST_GOALS = 6
 

@@ -19,9 +19,9 @@ from envs.deals import MAX_SEED
 from envs.errors import LsacError
 from envs.rules import RULES
 from envs.tiles import SEATS
-from lsac import __version__
+from lsac.output.scene import Json
 from lsac.reviewing import report
-from lsac.reviewing.scene import Json
+from lsac.system import VERSION
 from lsac.web.guard import REPORT, REVIEW, Guard
 from lsac.web.moves import Message, Question, answer
 from lsac.web.review import Upload, review
@@ -86,7 +86,7 @@ def make_app(roster: Roster) -> FastAPI:
 
     @app.get("/page/version")
     def version() -> Json:
-        return {"version": __version__}
+        return {"version": VERSION}
 
     @app.get("/page/agents")
     def agents() -> Json:

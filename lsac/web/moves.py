@@ -14,7 +14,7 @@ from envs.records.record import seat_of
 from envs.records.snapshot import Snapshot, snapshot_view
 from envs.rules import RULES
 from lsac.bots.mjai import MjaiBot
-from lsac.reviewing.scene import Json
+from lsac.output.scene import Json
 from lsac.web.advice import Adviser
 from lsac.web.roster import FIRST, Roster
 

@@ -10,11 +10,11 @@ from envs.errors import LsacError, require_whole
 from envs.records.record import Record
 from envs.records.sources import pieces_in
 from envs.tiles import SEATS
-from lsac import __version__
+from lsac.output.scene import Json
 from lsac.records.reading import Reading, named, place_of
 from lsac.reviewing.players import Seat, meant, seats_in
 from lsac.reviewing.review import review_games
-from lsac.reviewing.scene import Json
+from lsac.system import VERSION
 from lsac.web.moves import Message
 from lsac.web.roster import Roster
 from lsac.web.streaming import Progress
@@ -94,7 +94,7 @@ def review(upload: Upload, roster: Roster, progress: Progress) -> Json:
         }
         for game in games
     ]
-    found: Json = {"games": listing, "chosen": chosen, "review": None, "version": __version__}
+    found: Json = {"games": listing, "chosen": chosen, "review": None, "version": VERSION}
     player = (upload.player or meant(asked)) if upload.seat is None else Seat(upload.seat)
     if player is None:
         return found

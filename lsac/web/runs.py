@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from lsac.output.curves import counted_on
-from lsac.reviewing.scene import Json
+from lsac.output.scene import Json
 from lsac.runs.folder import (
     RECIPE_FILE,
     Run,

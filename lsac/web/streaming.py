@@ -9,7 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
 from envs.errors import LsacError
-from lsac.reviewing.scene import Json
+from lsac.output.scene import Json
 
 EVERY = 0.25  # seconds between two lines
 Progress = Callable[[str, int, int | None], None]  # what is counted, how many, and out of how many

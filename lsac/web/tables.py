@@ -14,10 +14,10 @@ from envs.game import ONLY, View
 from envs.rules import make_game
 from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NO_TILE, NOBODY, SEATS
+from lsac.output.scene import Json, RiverLog, scene_at
 from lsac.play.rollout import OUTSIDE, Runner
 from lsac.records.recorder import Recorder
 from lsac.reviewing.endings import ending_of
-from lsac.reviewing.scene import Json, RiverLog, scene_at
 from lsac.web.advice import Adviser
 
 MOST_TABLES = 32
@@ -75,15 +75,15 @@ class LiveGame:
         self.notes.note(0, ONLY, view, ONLY + action)
         self.river_log.note(view, action)
 
-    def _scene(self, to_move: int) -> Json:
-        return scene_at(self.game, 0, self.seat, self.river_log) | {"to_move": to_move}
+    def _scene(self) -> Json:
+        return scene_at(self.game, 0, self.seat, self.river_log)
 
     def _advance(self) -> None:
         frames = []
 
         def watch(agent: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
             if view.offer[0] == NO_TILE:  # that a seat is asked about a claim would show its tiles
-                frames.append(self._scene(int(view.seat[0])))
+                frames.append(self._scene())
             self._note(view, int(actions[0]))
 
         self.runner.advance(watch)
@@ -94,7 +94,7 @@ class LiveGame:
             "record": None,
             "names": self.notes.names,
             "sees_all": self.sees_all,
-            "frames": [*frames, self._scene(turn)],
+            "frames": [*frames, self._scene()],
             "advice": None if turn == NOBODY else self.adviser.advise(self.game.view(ONLY)),
             "ending": self._ending() if turn == NOBODY else None,
         }

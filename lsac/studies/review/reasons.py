@@ -12,6 +12,7 @@ import numpy as np
 from envs.game import ONLY, take_rows
 from envs.records.record import Record
 from envs.records.sources import files_in
+from lsac.output.scene import Json
 from lsac.output.table import Share, Table
 from lsac.records.reading import Reading
 from lsac.reviewing.figures import options_of, threats_of
@@ -20,7 +21,6 @@ from lsac.reviewing.reasons import EDGES, NO_FIGURE, WEIGHTY, Position, edges_of
 from lsac.reviewing.replaying import replayed
 from lsac.reviewing.review import read_games, review_games
 from lsac.reviewing.reviewer import DEFAULT_AGENT, Reviewer
-from lsac.reviewing.scene import Json
 from lsac.reviewing.standing import STANDING_DECIDES
 from lsac.reviewing.traits import traits_of
 from lsac.roster.loading import load_agent

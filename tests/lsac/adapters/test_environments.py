@@ -12,13 +12,13 @@ from sb3_contrib import MaskablePPO
 from stable_baselines3 import PPO
 from stable_baselines3.common.env_checker import check_env as sb3_check_env
 from stable_baselines3.common.env_util import make_vec_env
-from tables import FIRST, NO_MEMORY, seeds, wall_of
+from tables import FIRST, NO_MEMORY, kind, seeds, wall_of
 
 import lsac
 from envs.deals import make_walls
 from envs.features import ENCODERS
 from envs.rules import RULES, make_game
-from envs.tiles import STAND, WIN
+from envs.tiles import OWN_GONG, STAND, WIN
 from lsac.adapters.rendering import SIZE
 
 ID = "lsac/Mahjong-v1"
@@ -242,6 +242,15 @@ def test_rendering_shows_the_own_hand_and_no_other():
     assert "hand 147m147p147s1234z" in env.render()
     assert env.render().count("hand") == 1
     assert env.render().endswith("seat 0 wins")
+
+
+def test_the_text_of_a_table_has_its_red_fives_and_brackets_a_concealed_kong():
+    env = gymnasium.make(ID, rules="riichi", seat=0, render_mode="ansi")
+    hands = ["5555m147p147s123z", "147m258p258s4567z", "268m369p369s1234z", "379m147p147s4567z"]
+    env.reset(options={"wall": wall_of(hands, "9p")})
+    assert "seat 0: melds -, hand 0555m" in env.render()
+    env.step(OWN_GONG + kind("5m"))
+    assert "seat 0: melds (0555m), hand " in env.render()
 
 
 def test_sb3_makes_its_own_vector_environment_and_trains_without_masks():

@@ -12,8 +12,8 @@ from envs.records.formats import games_in
 from envs.records.replay import replay
 from envs.records.sources import pieces_of
 from envs.table_rules import TENHOU
+from lsac.output.scene import option_of, scene_at
 from lsac.reviewing.endings import ending_of
-from lsac.reviewing.scene import RiverLog, option_of, scene_at
 
 REDS = {"5mr": "0m", "5pr": "0p", "5sr": "0s"}
 MELDING = ("chi", "pon", "daiminkan", "ankan", "kakan")
@@ -53,7 +53,7 @@ def test_each_meld_and_each_winning_hand_shows_its_own_red_fives():
     found = Counter()
 
     def check(game, table, record, number, played):
-        scene, melds = scene_at(game, table, 0, RiverLog()), [[], [], [], []]
+        scene, melds = scene_at(game, table, 0), [[], [], [], []]
         for event, reds in told_reds(played, MELDING):
             laid, kind = melds[event["actor"]], event["consumed"][0][:2]
             if event["type"] == "kakan":

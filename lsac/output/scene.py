@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from envs.details import CLAIMED, CONCEALED_KONG, IS_RED, JUST_DRAWN, NOT_DECLARED, OPEN_KONG, RUN
 from envs.game import ONLY, Game, View
@@ -45,17 +46,21 @@ def _red(kind: int) -> int:
     return KINDS_OF.index(kind, RED)
 
 
-def _faces(counts: np.ndarray, reds: np.ndarray) -> list[int]:
+def _faces(counts: np.ndarray, reds: ArrayLike) -> list[int]:
     faces = np.arange(KINDS).repeat(counts).tolist()
     for suit in np.flatnonzero(reds).tolist():
         faces[faces.index(KINDS_OF[RED + suit])] = RED + suit
     return sorted(faces, key=_place)
 
 
+def _names(counts: np.ndarray, reds: ArrayLike = ()) -> list[str]:
+    return [FACE_NAMES[face] for face in _faces(counts, reds)]
+
+
 def open_hand(game: Game, table: int, seat: int) -> list[str]:
     """A seat's hidden tiles: for a winner, and for a record that the user has brought."""
-    reds = game.boards["hand_reds"][table, seat] if isinstance(game, BoardGame) else np.zeros(0)
-    return [FACE_NAMES[face] for face in _faces(game.hidden(ONLY + table).hands[0, seat], reds)]
+    reds = game.boards["hand_reds"][table, seat] if isinstance(game, BoardGame) else ()
+    return _names(game.hidden(ONLY + table).hands[0, seat], reds)
 
 
 def names_of_kinds(kinds: int) -> list[str]:
@@ -190,13 +195,24 @@ def _rack(view: View) -> list[Json]:
     return rack
 
 
-def scene_at(game: Game, table: int, seat: int, river_log: RiverLog) -> Json:
-    """What a seat sees of a table now."""
+def scene_at(game: Game, table: int, seat: int, river_log: RiverLog | None = None) -> Json:
+    """What a seat sees of a table now. The page, the report and the environments all draw this.
+
+    Under `rlcard` without a log, the rivers are empty and their tiles lie in the `pool`.
+    """
     view = game.view(ONLY + table, ONLY + seat)
     details, rules = view.details[0], rules_of(view)
     sizes = game.hidden(ONLY + table).hands[0].sum(axis=1)
     moves = game.present_round(table).moves if isinstance(game, RiichiGame) else []
-    river = river_log.river if rules.has_quirks else _river(details)
+    pool: list[str] = []
+    if not rules.has_quirks:
+        river, melds = _river(details), [_melds(view, other, moves) for other in range(SEATS)]
+    elif river_log:
+        river, melds = river_log.river, [laid[:] for laid in river_log.melds]
+    else:
+        river, pool = [], _names(view.discards[0])
+        heaps = map(_names, view.melds[0])
+        melds = [[{"faces": heap, "called": None}] if heap else [] for heap in heaps]
     seats = []
     for other in range(SEATS):
         declared = details["riichi"][other] if rules.has_riichi else NOT_DECLARED
@@ -210,7 +226,6 @@ def scene_at(game: Game, table: int, seat: int, river_log: RiverLog) -> Json:
             for place, (thrower, face, marks) in enumerate(river)
             if thrower == other
         ]
-        melds = river_log.melds[other][:] if rules.has_quirks else _melds(view, other, moves)
         seats.append(
             {
                 "wind": (other - int(details["dealer"])) % SEATS,
@@ -218,7 +233,7 @@ def scene_at(game: Game, table: int, seat: int, river_log: RiverLog) -> Json:
                 "riichi": bool(declared != NOT_DECLARED),
                 "size": int(sizes[other]),
                 "river": thrown,
-                "melds": melds,
+                "melds": melds[other],
             }
         )
     offer = None
@@ -228,7 +243,9 @@ def scene_at(game: Game, table: int, seat: int, river_log: RiverLog) -> Json:
     return {
         "rules": rules.name,
         "seat": seat,
+        "to_move": int(game.turn()[table]),
         "seats": seats,
+        "pool": pool,
         "rack": _rack(view),
         "options": [option_of(view, action) for action in np.flatnonzero(view.legal[0]).tolist()],
         "offer": offer,

@@ -14,7 +14,7 @@ from envs.compiled import copy_bytes, count_bits, kernel, lowest_bit, subroutine
 from envs.details import NOT_DECLARED
 from envs.distance import FAR, KIND_BITS, distance_table, entry_of, nearer
 from envs.game import View
-from envs.kind_sets import Layers, count_in, layers_of, merged, without
+from envs.kind_sets import Layers, count_in, layers_of, without
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.forms import form_entry
 from envs.lookahead.prices import Holder, holder_of
@@ -175,12 +175,6 @@ def _wins(
 
 
 @kernel
-def _waits_in(study: _Study, entry: int, tiles: Layers) -> int:
-    """Of a ready hand. There is no fifth copy to wait for."""
-    return entry & KIND_BITS & ~merged(tiles, study.holder.melds.tiles)[3]
-
-
-@kernel
 def _after_draw(
     study: _Study,
     hand: np.ndarray,
@@ -201,7 +195,7 @@ def _after_draw(
         if entry >> KINDS == distance > 1:
             most = max(most, count_in(entry, unseen))
         elif entry >> KINDS == distance:
-            bit, waits = 1 << discard, _waits_in(study, entry, tiles)
+            bit, waits = 1 << discard, entry & KIND_BITS
             kept = dora - count_in(bit, study.holder.dora) - count_bits(bit & reds & ~tiles[0])
             hand[discard] -= 1
             wins = _wins(study, hand, waits, unseen, kept, study.holder.thrown | bit, han, fans)
@@ -271,7 +265,7 @@ def _fill(
             how |= 0 if view.unseen[row, last] else LAST_COPY
             out.worth[place] = _payment(study, hand, last, dora, how, han, fans)
         elif distance == 1:
-            waits, barred = _waits_in(study, entry, tiles), holder.thrown
+            waits, barred = entry & KIND_BITS, holder.thrown
             if NOT_DECLARED < details.riichi[view.seat[row]] < details.river_length:
                 barred |= safe_kinds(view, row, view.seat[row] * 1)
             wins = _wins(study, hand, waits, unseen, dora, barred, han, fans)

@@ -9,6 +9,7 @@ from envs.details import NOT_DECLARED
 from envs.features import opponents
 from envs.features.cells import POINTS_UNIT
 from envs.game import ONLY, View, take_rows
+from envs.kind_sets import layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.counts import counts_of
 from envs.lookahead.follow_ups import last_steps
@@ -63,7 +64,8 @@ def _hands_after(steps: View) -> list[Json]:
             {
                 "shanten": None if action == ABORT else distance - 1,
                 "useful": useful,
-                "useful_tiles": names_of_kinds(kinds),
+                "useful_tiles": names_of_kinds(kinds & layers_of(steps.unseen[row])[0]),
+                "waits": names_of_kinds(kinds) if waits else [],
                 "next_useful": round(next_useful, 1) or None,
                 "worth": _worth(rules, worth),
                 "dora": dora if rules.has_riichi else None,
@@ -136,8 +138,5 @@ def truths_of(theirs: View) -> list[Json]:
     """How the hands really stand, from the opponents' own views."""
     legal = np.zeros_like(theirs.legal)
     legal[:, STAND] = True  # whose afterstate is the hand as it is
-    return [
-        {name: hand[name] for name in ("shanten", "furiten", "caveat")}
-        | {"waits": hand["useful_tiles"] if hand["shanten"] == 0 else []}
-        for hand in _hands_after(theirs._replace(legal=legal))
-    ]
+    hands = _hands_after(theirs._replace(legal=legal))
+    return [{key: hand[key] for key in ("shanten", "waits", "furiten", "caveat")} for hand in hands]

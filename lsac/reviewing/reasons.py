@@ -12,7 +12,7 @@ from lsac.output.scene import Json
 
 KINDS_OF_MISTAKE = EFFICIENCY, DEFENCE, CALLS, RIICHI = "efficiency", "defence", "calls", "riichi"
 PLACES = ("the player on your right", "the player opposite", "the player on your left")
-CLEARLY_RISKIER = 0.01  # more probable to deal in
+CLEARLY_RISKIER, A_LITTLE_RISKIER = 0.01, 0.004  # more probable to deal in
 CLEARLY_MORE = 1.15  # times the useful tiles, or the worth
 FAR_MORE = 1.5  # times the draws that lead towards a pattern
 THREATENING = 0.5  # the probability that an opponent is ready
@@ -165,6 +165,11 @@ def _calling(move: Json, other: Json, position: Position) -> Iterator[str]:
         yield "turns up no new dora for the other players"
 
 
+def _some_safety(move: Json, other: Json, position: Position) -> Iterator[str]:
+    if move["deal_in"] and _risk(other) - _risk(move) >= A_LITTLE_RISKIER:
+        yield f"is a little less likely to deal in ({_risk(move):.1%} against {_risk(other):.1%})"
+
+
 def _honours(move: Json, other: Json, position: Position) -> Iterator[str]:
     if move["shanten"] and _exceeds(move, other, "valued"):
         yield "keeps a dragon or a wind whose pong would score"
@@ -207,6 +212,7 @@ FINER: dict[str, Edge] = {
     "width": _width,
     "a scoring pattern": _route,
     "the next step": _next_step,
+    "a little safety": _some_safety,
     "the supply of tiles": _supply,
     "dora to draw": _useful_dora,
     "honours that score": _honours,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from envs.errors import LsacError
 from envs.game import ONLY, take_rows
-from envs.records.record import Record
+from envs.records.record import INFERRED, STATED, Record
 from envs.records.table_words import table_report, table_text
 from envs.rules import RULES
 from envs.tiles import SEATS
@@ -93,8 +94,8 @@ def _all_judged(replay: Replay, reviewer: Reviewer, on_round: Callable[[], objec
     return sorted(decisions, key=itemgetter("game", "step"))
 
 
-def _add_tables(review: Review, games: Sequence[Record], with_truths: bool) -> None:
-    """To every decision and finished round of one game, or to the costliest mistakes of several."""
+def _add_pictures(review: Review, games: Sequence[Record], with_truths: bool) -> None:
+    """Of the table, to every decision and finished round of a game, or to the worst of several."""
     shown = review.decisions if len(games) == 1 else review.mistakes()[:MOST_PICTURED]
     for number in {decision["game"] for decision in shown} if games[1:] else {1}:
         steps = {decision["step"]: decision for decision in shown if decision["game"] == number}
@@ -154,16 +155,27 @@ def _entry_of(game: Record, seat: int, final_scores: list[int] | None) -> Json:
     }
 
 
-def _assumed(games: Sequence[Record]) -> str:
-    """The rules of the table in words, for each group of games if they differ."""
-    groups = defaultdict(list)
+def _least_told(games: Sequence[Record]) -> Record:
+    """For games at one table: one of them, with each rule only as certain as it is in all."""
+    sources = {}
+    for rule in games[0].sources:
+        if None not in (told := {game.sources.get(rule) for game in games}):
+            sources[rule] = INFERRED if INFERRED in told else STATED
+    return replace(games[0], sources=sources)
+
+
+def _rules_at(games: Sequence[Record]) -> Json:
+    """The rules of the usual table as data, and those of every table in words."""
+    numbers = defaultdict(list)
     for number, game in enumerate(games, 1):
-        groups[table_text(game)].append(str(number))
-    (usual, _), *others = sorted(groups.items(), key=lambda group: -len(group[1]))
-    lines = [
-        f"{'Games' if rest[1:] else 'Game'} {', '.join(rest)}. {text}" for text, rest in others
-    ]
-    return "\n".join([f"All but the games below. {usual}", *lines]) if others else usual
+        numbers[game.table].append(number)
+    groups = sorted(numbers.values(), key=len, reverse=True)
+    usual, *others = (_least_told([games[number - 1] for number in group]) for group in groups)
+    lines = [table_text(usual)]
+    for group, game in zip(groups[1:], others, strict=True):
+        listed = f"games {', '.join(map(str, group))}" if group[1:] else f"game {group[0]}"
+        lines.append(f"Other rules held in {listed}. {table_text(game)}")
+    return {"table": table_report(usual), "assumed": "\n".join(lines)}
 
 
 def _warnings(reading: Reading, entries: list[Json], is_by_name: bool) -> list[str]:
@@ -203,8 +215,7 @@ def review_games(
     review = Review(
         player=min(names) if len(names) == 1 else f"The players in seat {player}",
         rules=rules.name,
-        table=entries[0]["table"],
-        assumed=_assumed(games),
+        **_rules_at(games),
         **reviewer.about(),
         **_sums(decisions, replay.rounds, kinds),
         games=entries,
@@ -212,5 +223,5 @@ def review_games(
         decisions=decisions,
         warnings=_warnings(reading, entries, player in names),
     )
-    _add_tables(review, games, reviewer.beliefs is not None)
+    _add_pictures(review, games, reviewer.beliefs is not None)
     return review

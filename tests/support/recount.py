@@ -174,9 +174,7 @@ def payment(held, last, self_drawn):
 
 def wins_of(held):
     """For a ready hand: what each kind that is still to be had pays, if it may win."""
-    melded = [kind for meld in held.melds for kind in kinds_in(*meld)]
     waits = shanten_of(held.rules, held.tiles)[1]
-    waits = {kind for kind in waits if [*held.tiles, *melded].count(kind) < 4}
     is_furiten = held.rules == "riichi" and waits & held.thrown
     paid = {
         kind: (0 if is_furiten else payment(held, kind, False)) or payment(held, kind, True)

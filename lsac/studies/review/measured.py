@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from envs.rules import MJAI_RULES, RULES
+from lsac.studies.review.scale import LOST
 
 
 def _riichi(results: Path) -> str:
@@ -30,7 +31,7 @@ def measured(results: Path) -> dict[str, Any]:
         results / "rules/strength/matches.csv", index_col=["rules", "agent", "against"]
     )
     on_rlcard = pd.read_csv(results / "lsac-plus/strength/strength.csv")["against efficiency"][0]
-    found = {}
+    scale, found = pd.read_csv(results / "review/scale/scale.csv"), {}
     for name, rules in RULES.items():
         if rules is MJAI_RULES:
             strength = _riichi(results)
@@ -41,5 +42,13 @@ def measured(results: Path) -> dict[str, Any]:
                 f"It takes {share:.0%} of the wins against a rule-based player that always makes "
                 "the most efficient move. It has not played against people."
             )
-        found[name] = {"error": float(f"{errors[name]:.2g}"), "strength": strength}
+        known = scale[scale["rules"] == name].sort_values(LOST)
+        found[name] = {
+            "error": float(f"{errors[name]:.2g}"),
+            "strength": strength,
+            "scale": [
+                {"who": who, "lost_per_round": float(f"{lost:.2g}")}
+                for who, lost in zip(known["player"], known[LOST], strict=True)
+            ],
+        }
     return found

@@ -70,6 +70,7 @@ def _pairs(setup: Setup) -> Iterator[tuple[Json, Json, Position]]:
         threats = threats_of(now.view, reviewer.beliefs)
         for row in np.flatnonzero(now.is_free):
             valued = [move | {"value": values[row, move["action"]]} for move in options[row]]
+            valued = [move for move in valued if move["type"] not in ("win", "abort")]
             rivals = heapq.nlargest(RIVALS, valued, key=itemgetter("value"))
             view, position = take_rows(now.view, ONLY + row), Position(reviewer.rules, threats[row])
             moves = traits_of(view, rivals, then[ONLY + row], reviewer.beliefs)
@@ -108,10 +109,11 @@ def reasons(setup: Setup) -> Parts:
     )
     of_preferences = (
         "With many kinds of reason, one might favour a move by chance. So the pairs here are all "
-        f"those among the {RIVALS} best moves of each decision in the top lobby's set, whatever "
-        "was played. A pair counts for the first reason that would be given for one move, if the "
-        "other has neither that nor a weighty one. The share is of the pairs whose values differ, "
-        "and it would be half for a reason that the agent does not care for. The gain is in points."
+        f"those among the {RIVALS} best moves that do not end the round, in each decision of "
+        "the top lobby's set, whatever was played. A pair counts for the first reason that would "
+        "be given for one move, if the other has neither that nor a weighty one. The share is of "
+        "the pairs whose values differ, and it would be half for a reason that the agent does not "
+        "care for. The gain is in points."
     )
     of_widths = (
         "Width always costs a step, so it has no row above. These are the same pairs, of a "

@@ -56,8 +56,7 @@ def check(view, option, is_deep, seen):
             gone = details["river"][details["riichi"][seat] : details["river_length"]]
             held = held._replace(thrown=held.thrown | {*gone.tolist()})
         kinds = recount.useful_of(held)[1]
-        shown = {TILE_NAMES.index(name) for name in option["useful_tiles"]}
-        assert {kind for kind in shown if held.unseen[kind]} == kinds, (held[1:], option)
+        assert {*map(TILE_NAMES.index, option["useful_tiles"])} == kinds, (held[1:], option)
         assert option["useful"] == sum(held.unseen[kind] for kind in kinds)
         worth = recount.worth_of(held) if shanten <= 1 else 0
         if is_deep and shanten:

@@ -162,10 +162,13 @@ def test_a_hint_follows_a_call_or_a_riichi_with_the_reviews_discard(folder, revi
 
 def test_the_headline_is_the_points_lost_with_an_interval_and_a_scale(review):
     low, high = review.lost_interval
-    title, headline, *_ = str(review).splitlines()
+    title, headline, _, *lines = str(review).splitlines()
     assert title == "Cy, reviewed by the shipped lsac-plus under the riichi rules"
     assert 0 < low < review.lost_per_round < high
     assert headline.startswith(f"Points lost a round: {review.lost_per_round:,.0f} (95% interval")
+    scale = lines[1 : lines.index("")]
+    losses = [int(line.split()[-1].replace(",", "")) for line in scale]
+    assert losses == sorted(losses) and len(scale) == len(review.scale) + 1 > 4
 
 
 def test_the_interval_of_one_match_holds_the_true_mean_about_as_often_as_it_says():
@@ -182,7 +185,7 @@ def test_a_review_states_the_rules_that_it_assumed(folder, root):
     assert "Inferred from the play: East only" in str(review)
     both = lsac.review([folder, east], 1)
     assert [game["table"]["rules"]["length"] for game in both.games] == [*["south"] * 3, "east"]
-    assert re.search("Game 4. .*East only", both.assumed)
+    assert re.search("in game 4. .*East only", both.assumed)
 
 
 def test_the_reviewer_is_the_shipped_agent_and_a_users_own_run_says_so(folder, review, cli):
@@ -332,6 +335,7 @@ def test_a_record_that_breaks_off_is_reviewed_as_far_as_it_goes(cli, tmp_path):
             "efficiency",
             "comes nearer to a half flush",
         ),
+        (option(deal_in=[0.009, 0, 0]), option(deal_in=[0] * 3), "efficiency", "a little less"),
         (option(outer=0), option(outer=4), "efficiency", "honours and outer tiles"),
         (option(in_wall=8), option(in_wall=12), "efficiency", "likelier to be in the wall"),
         (option(valued=0), option(valued=1), "efficiency", "whose pong would score"),

@@ -16,7 +16,7 @@ CLEARLY_RISKIER, A_LITTLE_RISKIER = 0.01, 0.004  # more probable to deal in
 CLEARLY_MORE = 1.15  # times the useful tiles, or the worth
 FAR_MORE = 1.5  # times the draws that lead towards a pattern
 THREATENING = 0.5  # the probability that an opponent is ready
-NARROW, WIDER = 16, 2  # useful tiles or fewer; and times as many
+NARROW, WIDER = 16, 3  # useful tiles or fewer; and times as many
 SOME_TILES = 3  # the least difference in unseen tiles that is worth a word
 NO_FIGURE = "None of these figures favours the agent's move, so doubt this verdict more than most."
 ROUTE_WORDS = {
@@ -115,7 +115,7 @@ def _worth(move: Json, other: Json, position: Position) -> Iterator[str]:
 
 def _width(move: Json, other: Json, position: Position) -> Iterator[str]:
     """A hand that is further off nearly always has more useful tiles, so that is not enough."""
-    is_wider = other["useful"] <= NARROW and _exceeds(move, other, "useful", SOME_TILES, WIDER)
+    is_wider = other["useful"] <= NARROW and _exceeds(move, other, "useful", times=WIDER)
     if move["shanten"] == other["shanten"] + 1 and is_wider:
         wide, narrow = (
             f"{_standing(hand)}, {hand['useful']} {_tiles_word(hand['shanten'])}"
@@ -175,20 +175,10 @@ def _honours(move: Json, other: Json, position: Position) -> Iterator[str]:
         yield "keeps a dragon or a wind whose pong would score"
 
 
-def _useful_dora(move: Json, other: Json, position: Position) -> Iterator[str]:
-    if move["shanten"] == other["shanten"] and _exceeds(move, other, "useful_dora"):
-        yield f"has more dora among its {_tiles_word(move['shanten'])}"
-
-
-def _supply(move: Json, other: Json, position: Position) -> Iterator[str]:
-    """How readily the useful tiles will come."""
-    if move["shanten"] != other["shanten"]:
-        return
-    what = _tiles_word(move["shanten"])
-    if move["shanten"] <= 1 and _exceeds(move, other, "outer", 2):
+def _outer_tiles(move: Json, other: Json, position: Position) -> Iterator[str]:
+    if move["shanten"] == other["shanten"] <= 1 and _exceeds(move, other, "outer", 2):
+        what = _tiles_word(move["shanten"])
         yield f"has more honours and outer tiles among its {what}, which others throw more readily"
-    elif move["useful"] <= other["useful"] and _exceeds(move, other, "in_wall", 0.3, 1.05):
-        yield f"has {what} that the agent thinks likelier to be in the wall"
 
 
 def _growth(move: Json, other: Json, position: Position) -> Iterator[str]:
@@ -213,8 +203,7 @@ FINER: dict[str, Edge] = {
     "a scoring pattern": _route,
     "the next step": _next_step,
     "a little safety": _some_safety,
-    "the supply of tiles": _supply,
-    "dora to draw": _useful_dora,
+    "outer tiles": _outer_tiles,
     "honours that score": _honours,
     "room to improve": _growth,
 }

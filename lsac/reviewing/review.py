@@ -61,7 +61,7 @@ def _judged(now: Moments, reviewer: Reviewer) -> list[Json]:
             position = Position(
                 reviewer.rules, all_threats[row], kong_dora, end_by_win(view), standing
             )
-            moves = traits_of(view, (played, best), opinion.then[ONLY + row], reviewer.beliefs)
+            moves = traits_of(view, (played, best), opinion.then[ONLY + row])
             reason = reason_for(moves[0], moves[1], position)
         ranked = sorted(options.values(), key=lambda option: (option is not best, -option["value"]))
         decisions.append(

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agents.beliefs import BeliefNetwork
-from envs.features import opponents
 from envs.game import View
-from envs.kind_sets import DORA_AFTER, HONOURS, of_ranks
+from envs.kind_sets import HONOURS, of_ranks
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates, valued_honours
 from envs.lookahead.counts import counts_of
@@ -15,7 +13,7 @@ from envs.lookahead.follow_ups import last_steps
 from envs.lookahead.second_step import second_step
 from envs.rules import rules_of
 from envs.rules.rule_set import RuleSet
-from envs.tiles import KINDS, NO_TILE
+from envs.tiles import KINDS
 from lsac.output.scene import Json
 
 OUTER = HONOURS | of_ranks("1289")
@@ -23,18 +21,6 @@ OUTER = HONOURS | of_ranks("1289")
 
 def _mask(kinds: int) -> np.ndarray:
     return kinds >> np.arange(KINDS) & 1 == 1
-
-
-def _of_the_tiles(steps: View, row: int, hand: np.ndarray, useful: np.ndarray) -> Json:
-    """hand: (34,) counts. useful: (34,), the unseen tiles that bring it nearer."""
-    rules, indicators = rules_of(steps), steps.details["indicators"][row]
-    traits = {"outer": int(useful[_mask(OUTER)].sum())}
-    if rules.has_riichi or rules.counts_fans:
-        may_pong = _mask(valued_honours(steps, row)) & (hand + steps.unseen[row] >= 3)
-        traits["valued"] = int(hand[may_pong].sum())
-    if rules.has_riichi:
-        traits["useful_dora"] = int(useful[DORA_AFTER[indicators[indicators != NO_TILE]]].sum())
-    return traits
 
 
 def _routes(rules: RuleSet, ahead: Afterstates, row: int, nearest: int) -> Json:
@@ -50,25 +36,24 @@ def _routes(rules: RuleSet, ahead: Afterstates, row: int, nearest: int) -> Json:
     }
 
 
-def traits_of(
-    view: View, options: Sequence[Json], then: np.ndarray, network: BeliefNetwork | None
-) -> list[Json]:
+def traits_of(view: View, options: Sequence[Json], then: np.ndarray) -> list[Json]:
     """Some options of a view of one row, each with those traits that its rules have."""
     rules, actions = rules_of(view), np.array([option["action"] for option in options])
     steps = last_steps(view, np.zeros_like(actions), actions, then)
     ahead = look_ahead(steps)
     counts, found = counts_of(steps, ahead), []
-    beliefs = network.believe(opponents.clues(steps)) if network else None
     deeper = None if rules.has_quirks else second_step(steps, ahead, counts.dora.astype(np.int8))
     for row, option in enumerate(options):
-        hand, useful = ahead.hand[row], steps.unseen[row] * _mask(counts.kinds[row])
-        traits = _of_the_tiles(steps, row, hand, useful)
-        traits["concealed"] = bool(ahead.concealed[row])
-        traits["routes"] = _routes(rules, ahead, row, int(counts.distance[row]))
+        hand, unseen = ahead.hand[row], steps.unseen[row]
+        traits = {
+            "concealed": bool(ahead.concealed[row]),
+            "routes": _routes(rules, ahead, row, int(counts.distance[row])),
+            "outer": int(unseen[_mask(counts.kinds[row] & OUTER)].sum()),
+        }
+        if rules.has_riichi or rules.counts_fans:
+            may_pong = _mask(valued_honours(steps, row)) & (hand + unseen >= 3)
+            traits["valued"] = int(hand[may_pong].sum())
         if deeper and deeper.studied[row]:
             traits["improving"] = int(deeper.improving[row])
-        if beliefs:
-            held = beliefs.held[row, :, :KINDS].sum(axis=0)
-            traits["in_wall"] = float(np.clip(useful - held, 0, useful).sum())
         found.append(option | traits)
     return found

@@ -73,7 +73,7 @@ def _pairs(setup: Setup) -> Iterator[tuple[Json, Json, Position]]:
             valued = [move for move in valued if move["type"] not in ("win", "abort")]
             rivals = heapq.nlargest(RIVALS, valued, key=itemgetter("value"))
             view, position = take_rows(now.view, ONLY + row), Position(reviewer.rules, threats[row])
-            moves = traits_of(view, rivals, then[ONLY + row], reviewer.beliefs)
+            moves = traits_of(view, rivals, then[ONLY + row])
             yield from ((move, other, position) for move, other in permutations(moves, 2))
 
 

@@ -337,7 +337,6 @@ def test_a_record_that_breaks_off_is_reviewed_as_far_as_it_goes(cli, tmp_path):
         ),
         (option(deal_in=[0.009, 0, 0]), option(deal_in=[0] * 3), "efficiency", "a little less"),
         (option(outer=0), option(outer=4), "efficiency", "honours and outer tiles"),
-        (option(in_wall=8), option(in_wall=12), "efficiency", "likelier to be in the wall"),
         (option(valued=0), option(valued=1), "efficiency", "whose pong would score"),
         (option(), option(), "efficiency", NO_FIGURE),
     ],

@@ -103,15 +103,15 @@ def review(upload: Upload, roster: Roster, progress: Progress) -> Json:
     rounds, done = [len(games[index].rounds) for index in reviewed], count(1)
     if max(rounds) > MOST_ROUNDS:
         raise LsacError(f"a game has more than {MOST_ROUNDS} rounds.")
-    agent = roster.loaded(upload.agent or roster.names(rules)[0], rules)
+    agent = upload.agent or roster.names(rules)[0]
     result = review_games(
         asked,
         player,
-        agent,
+        roster.loaded(agent, rules),
         reading,
         on_round=lambda: progress("rounds reviewed", next(done), sum(rounds)),
     ).for_the_page()
     if upload.game is None:
         result["warnings"] = [*_left_out(games, reviewed), *result["warnings"]]
     who = {"seat": int(player)} if isinstance(player, Seat) else {"player": player}
-    return found | {"review": result, "reviewed": reviewed, "who": who, "agent": agent.name}
+    return found | {"review": result, "reviewed": reviewed, "who": who, "agent": agent}

@@ -19,14 +19,14 @@ function showView() {
 }
 
 // A run may have become an agent, and the server may have stopped or come back.
-async function keepLooking() {
-  const agents = !document.hidden && await ask("/page/agents", { quiet: true });
+async function keepLooking(isFirst) {
+  const agents = (isFirst || !document.hidden) && await ask("/page/agents", { quiet: true });
   if (agents) {
     offerPlayers(agents);
     offerReviewers(agents);
     await refreshRuns();
   }
-  setTimeout(keepLooking, agents || !document.hidden ? EVERY : EVERY / 4);
+  setTimeout(keepLooking, EVERY);
 }
 
 addEventListener("hashchange", showView);
@@ -35,4 +35,4 @@ document.addEventListener("input", () => complain());
 showView();
 startPlay();
 startReview();
-keepLooking();
+keepLooking(true);

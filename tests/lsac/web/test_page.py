@@ -147,7 +147,6 @@ def test_a_whole_game_is_played_saved_and_reviewed_and_the_next_has_its_rules(pa
 
 def test_the_keyboard_plays_and_a_reload_keeps_the_game_and_the_choices(page):
     page.select_option("[name=across]", "guide")
-    page.select_option("[name=seat]", "0")
     deal(page, "popular")
     face = page.locator(PLAYABLE).nth(1).get_attribute("data-face")
     for key in ("ArrowRight", "ArrowRight", "Enter", "h"):
@@ -229,8 +228,9 @@ def written(path, record, names=(MARKUP, "東風", "", "Di")):
     return path
 
 
-def written_match(folder, index=0):
-    return written(folder / "my game.mjson", guided_matches()[0][index])
+def written_match(folder):
+    match = guided_matches()[0][0]
+    return written(folder / "my game.mjson", replace(match, rounds=match.rounds[:5]))
 
 
 def short_games(folder, count):
@@ -319,6 +319,18 @@ def test_several_files_are_all_offered_and_a_summary_stays_with_its_person(page,
     page.select_option("[name=games]", label="All 2 mcr games")
     page.click("#people >> text=guide")
     expect(page.locator(".headline .warning")).to_contain_text("4 of the games under the riichi")
+
+
+def test_a_folder_is_dropped_whole(page, tmp_path):
+    (tmp_path / "games" / "older").mkdir(parents=True)
+    short_games(tmp_path / "games", 3)[0].rename(tmp_path / "games" / "older" / "first.mjson")
+    (tmp_path / "games" / ".DS_Store").write_bytes(b"litter")
+    dragged = {"items": [], "files": [str(tmp_path / "games")], "dragOperationsMask": 1}
+    session = page.context.new_cdp_session(page)
+    for step in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": step, "x": 99, "y": 99, "data": dragged})
+    expect(page.locator("#extent")).to_contain_text("3 games")
+    assert page.inner_text(".headline .warning") == ""
 
 
 def test_an_error_goes_with_its_cause_and_spoils_no_review(page, tmp_path):

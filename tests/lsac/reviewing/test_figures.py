@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 import recount
+from games import write_matches
 from tables import dealt, played_by
 
 import lsac
@@ -12,7 +13,7 @@ from envs.details import CONCEALED_KONG
 from envs.game import ONLY, join_views, take_rows
 from envs.lookahead.follow_ups import follow_ups, followed_actions
 from envs.rules import RULES, rules_of
-from envs.tiles import KIND_OF, TILE_NAMES
+from envs.tiles import KIND_OF, TILE_NAMES, parse_tiles
 from lsac.reviewing.replaying import replayed
 from lsac.reviewing.review import read_games
 from lsac.web.advice import Adviser
@@ -58,6 +59,9 @@ def check(view, option, is_deep, seen):
         kinds = recount.useful_of(held)[1]
         assert {*map(TILE_NAMES.index, option["useful_tiles"])} == kinds, (held[1:], option)
         assert option["useful"] == sum(held.unseen[kind] for kind in kinds)
+        if shanten == 0 and option["type"] != "pass":  # which may bar a win for one turn
+            waits = recount.shanten_of(rules.name, held.tiles)[1]
+            assert option["furiten"] == bool(rules.has_riichi and waits & held.thrown)
         worth = recount.worth_of(held) if shanten <= 1 else 0
         if is_deep and shanten:
             expected = recount.next_useful_of(held)
@@ -94,6 +98,16 @@ def test_the_figures_of_real_games_are_those_of_a_recount(shared_data, folder, c
     games, reading = read_games(sorted((shared_data / folder).iterdir())[: count // 10], True)
     steps = replayed(games, [3] * len(games), reading).steps
     assert check_all(join_views([now.view for now in steps]), count)["0-shanten"]
+
+
+def test_the_opponents_real_shanten_is_that_of_the_hands_that_are_shown(tmp_path):
+    review = lsac.review(write_matches(tmp_path, 3) / "00.mjson", 0)
+    for decision in review.decisions[::5]:
+        hands, truths = decision["table"]["hands"][1:], decision["table"]["truths"]
+        for hand, truth in zip(hands, truths, strict=True):
+            shanten, kinds = recount.shanten_of("riichi", tuple(parse_tiles("".join(hand))))
+            assert truth["shanten"] == shanten and {*parse_tiles("".join(truth["waits"]))} <= kinds
+            assert bool(truth["waits"]) == (shanten == 0 and truth["caveat"] != "no yaku")
 
 
 def test_a_knitted_hand_has_its_fan(shared_data):

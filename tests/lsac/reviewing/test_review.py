@@ -8,6 +8,7 @@ from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from games import NAMES, guided_matches, write_matches
 
@@ -21,6 +22,7 @@ from lsac.reviewing.reasons import NO_FIGURE, Position, kind_of, reason_for
 from lsac.reviewing.replaying import replayed
 from lsac.reviewing.review import interval_of, read_games
 from lsac.reviewing.standing import STANDING_DECIDES
+from lsac.studies.review.scale import LOST
 from lsac.web.advice import Adviser
 
 THREATS = [
@@ -350,3 +352,12 @@ def test_a_kong_is_not_praised_for_what_it_only_puts_off():
     riichi, position = option("riichi", deal_in=[0, 0.1, 0]), Position(RULES["riichi"], THREATS)
     reason = reason_for(riichi, option("kong"), position)
     assert "deposit" not in reason and "deal in" not in reason
+
+
+@pytest.mark.slow
+def test_the_studies_tell_players_apart_and_find_that_safety_counts(shared_data, cli):
+    cli("reproduce review/scale review/reasons --scale 0.04 --out out --data", shared_data)
+    scale = pd.read_csv("out/review/scale/scale.csv", index_col=["rules", "player"]).loc["riichi"]
+    assert scale[LOST]["random moves"] > 3 * scale[LOST]["LuckyJ, a 10-dan bot"] > 0
+    preferences = pd.read_csv("out/review/reasons/preferences.csv", index_col="reason")
+    assert preferences["preferred"]["safety"] > 0.8 > 0.5 > preferences["preferred"]["none"]

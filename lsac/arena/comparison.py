@@ -107,7 +107,7 @@ class Comparison(Shown):
             | {"each seed": ", ".join(cell_text(cell(run["strength"])) for run in one["runs"])}
             for one in self.groups
         ]
-        form, unit = f"+{measure.form.lstrip('+')}", ", in points" * (measure is WIN_SHARE)
+        form, unit = f"+{measure.form.lstrip('+')}", ", in points" if measure is WIN_SHARE else ""
         differences = [
             {"first": one["first"], "second": one["second"]}
             | {
@@ -119,7 +119,8 @@ class Comparison(Shown):
             for one in self.differences
         ]
         tables = [Table(f"Against {self.vs}", groups)]
-        tables += [Table("Differences", differences)] * bool(differences)
+        if differences:
+            tables.append(Table("Differences", differences))
         return [*tables[:-1], replace(tables[-1], note=" ".join(self.notes))]
 
 

@@ -61,23 +61,25 @@ class Learning(NamedTuple):
     opponent: str
     seeds: list[pd.DataFrame]
 
+    def label(self, with_opponent: bool) -> str:
+        seeds = "1 seed" if len(self.seeds) == 1 else f"{len(self.seeds)} seeds"
+        against = f", against {self.opponent}" if with_opponent else ""
+        return f"{self.name}, {seeds}{against}"
+
 
 def learning_curves(groups: Sequence[Learning]) -> Picture:
     """Several recipes' strength during training, on one plot."""
     figure, (axes,) = new_figure(width=7, height=4.4)
     has = set.intersection(*({*seed} for group in groups for seed in group.seeds))
-    column = next(one for one in STRENGTHS if one in has)
+    column = next(name for name in STRENGTHS if name in has)
     is_one = len({group.opponent for group in groups}) == 1
     for group, shade, marker in zip(groups, cycle(COLOURS.values()), cycle(MARKERS.values())):
         seeds = [counted_on(seed) for seed in group.seeds]
         band(axes, seeds, "games", column, group.name, color=shade, marker=marker)
-    labels = [
-        f"{group.name}, {len(group.seeds)} seed{'s' * (len(group.seeds) > 1)}"
-        + f", against {group.opponent}" * (not is_one)
-        for group in groups
-    ]
+    labels = [group.label(with_opponent=not is_one) for group in groups]
     legend = figure.legend(axes.lines, labels, frameon=False, loc="outside lower center")
-    title = axes.set_title("During training" + f", against {groups[0].opponent}" * is_one)
+    against = f", against {groups[0].opponent}" if is_one else ""
+    title = axes.set_title(f"During training{against}")
     for text in (title, *legend.get_texts()):
         text.set_parse_math(False)
     axes.set(xlabel="Games of training", ylabel=f"{STRENGTHS[column]}: mean and range of the seeds")
@@ -102,7 +104,7 @@ def draw_curves(metrics: pd.DataFrame, name: str, opponent: str, path: Path) -> 
     )
     strength.axhline(0.5, color=GREY, linestyle=":")
     strength.set(title=f"Against {opponent}, with 95% interval", ylabel="Share of decided games")
-    column = next((one for one in SECOND_CURVES if one in metrics), "draw_rate")
+    column = next((curve for curve in SECOND_CURVES if curve in metrics), "draw_rate")
     rows = metrics.dropna(subset=column)
     draws.plot("games", column, data=rows, color=colour(name), **_dots(rows))
     draws.set(title=SECOND_CURVES.get(column, "Draws"), ylabel="Share", ylim=(0, 1.02))

@@ -72,8 +72,8 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, Share):
         return format_share(*cell)
     if isinstance(cell, Estimate):
-        spread = [format(end, cell.form) for end in cell.interval or ()]
-        return format(cell.value, cell.form) + f" ({' to '.join(spread)})" * bool(spread)
+        spread = " to ".join(format(end, cell.form) for end in cell.interval or ())
+        return f"{cell.value:{cell.form}} ({spread})" if spread else format(cell.value, cell.form)
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return f"{cell:,.2f}" if isinstance(cell, float) else f"{cell:,}"
     return "" if cell is None else str(cell)

@@ -115,7 +115,8 @@ def layers_of(
     with naming(path):
         rules = rules or _merged(layers).get("rules", DEFAULT_RULES)
         section_of(table, "network")
-        names = [REAL] * (rules in RULES and not RULES[rules].has_quirks) + [rules]
+        is_real = rules in RULES and not RULES[rules].has_quirks
+        names = [REAL, rules] if is_real else [rules]
         return [*layers, (path, table), *((path, section_of(under, name)) for name in names)]
 
 

@@ -7,10 +7,48 @@ profiles have had only one format.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import torch
+
+from envs.details import DETAILS
+from envs.table_rules import TENHOU
 
 Header = dict[str, Any]
 Tensors = dict[str, torch.Tensor]
+# Imitation's buffer holds decisions as bytes. They end with a view's details, and then these four.
+AFTER_DETAILS = 4
+DETAILS_1 = np.dtype(
+    [
+        ("scores", "i4", 4),
+        *((name, "i2") for name in ("round", "honba", "sticks")),
+        *(
+            (name, "i1")
+            for name in ("rules", "dealer", "wind", "last_wind", "open_simples", "drawn")
+        ),
+        *(
+            ("reds", "i1", 3),
+            ("melded_reds", "i1", 4),
+            ("riichi", "i1", 4),
+            ("indicators", "i1", 5),
+        ),
+        *((name, "i1", (4, 4)) for name in ("meld_shapes", "meld_kinds", "meld_times")),
+        *(("gains", "i1", 8), ("gain_times", "i1", 8), ("river_length", "i1")),
+        *((name, "i1", 100) for name in ("river", "river_seats", "river_marks")),
+    ],
+    align=True,
+)
+
+
+def _with_table_rules(decisions: torch.Tensor) -> torch.Tensor:
+    """Format 1's details had only two of a table's rules. The others were Tenhou's."""
+    ends = [-AFTER_DETAILS - DETAILS_1.itemsize, -AFTER_DETAILS]
+    before, stored, after = np.split(decisions.numpy(), ends, axis=1)
+    then, now = stored.copy().view(DETAILS_1), np.zeros((len(stored), 1), DETAILS)
+    for name, rule in TENHOU._asdict().items():
+        now[name] = rule
+    for name in DETAILS_1.names or ():
+        now[name] = then[name]
+    return torch.from_numpy(np.hstack([before, now.view(np.uint8), after]))
 
 
 def _from_format_1(header: Header, tensors: Tensors) -> Tensors:
@@ -26,6 +64,8 @@ def _from_format_1(header: Header, tensors: Tensors) -> Tensors:
     header["earlier_games"] = sum(recipe[name]["games"] for name in earlier if name != "imitate")
     if "lessons" in progress:
         progress["objectives"] = progress.pop("lessons")
+    if (recorded := "lesson/copy/buffer/stored") in tensors:
+        tensors[recorded] = _with_table_rules(tensors[recorded])
     return {
         f"objective{name.removeprefix('lesson')}" if name.startswith("lesson/") else name: tensor
         for name, tensor in tensors.items()

@@ -72,6 +72,13 @@ def test_a_migrated_checkpoint_has_every_tensor_that_was_stored(kept):
     assert all(now[name.replace("lesson/", "objective/")].equal(stored[name]) for name in stored)
 
 
+@pytest.mark.parametrize("kept", ["1-imitation"], indirect=True)
+def test_a_kept_imitation_goes_on_with_the_decisions_in_its_buffer(kept):
+    run = lsac.train(run=kept / "run", records=kept / "games", resume=True, device="cpu")
+    expected = json.loads((kept / "expected.json").read_text())["losses"]
+    assert run.metrics()["copy_loss"].dropna().tolist() == pytest.approx(expected, rel=1e-3)
+
+
 @every_version
 def test_a_kept_run_goes_on_from_its_checkpoint(kept, capsys):
     before = (kept / "run/metrics.csv").read_text().splitlines()

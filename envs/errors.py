@@ -1,14 +1,33 @@
 """The one error for a user's mistake, shared by all three packages."""
 
 import importlib
+import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+IN_A_SHELL = "LSAC_IN_A_SHELL"  # an environment variable, so that it reaches worker processes too
+
 
 class LsacError(ValueError):
     """A mistake that the user can mend. The message names the cause and the cure."""
+
+
+def flag(name: str, value: object = None) -> str:
+    """An option as its user would write it: `--max-games 5` in a shell, `max_games=5` in Python."""
+    if IN_A_SHELL not in os.environ:
+        return f"`{name}`" if value is None else f"{name}={value!r}"
+    spelled = f"--{name.replace('_', '-')}"
+    return spelled if value is None or value is True else f"{spelled} {value}"
+
+
+def command(name: str, *arguments: str, **options: object) -> str:
+    """The same for a whole command. Options that are None or False are left out."""
+    given = [flag(key, value) for key, value in options.items() if value not in (None, False)]
+    if IN_A_SHELL in os.environ:
+        return f"`{' '.join(['lsac', name, *arguments, *given])}`"
+    return f"`lsac.{name}({', '.join([*map(repr, arguments), *given])})`"
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> LsacError:

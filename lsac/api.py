@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, ParamSpec
 from envs.errors import LsacError, import_extra
 from lsac.output.progress import progress_bar, say
 from lsac.play.workers import worker_pool
-from lsac.system.spelling import with_arguments
 from lsac.training.options import PathLike, Request, paths_of
 
 if TYPE_CHECKING:
@@ -45,7 +44,6 @@ def _taking(
     return decorate
 
 
-@with_arguments
 @_taking(Request)
 def train(request: Request) -> Any:
     """Train a learner, as `lsac train` does. Returns its run, or with `seeds` a list of runs.
@@ -62,7 +60,6 @@ def train(request: Request) -> Any:
     return driver.train(request) if request.seeds is None else train_seeds(request)
 
 
-@with_arguments
 def evaluate(
     agent: "AgentLike" = "lsac",
     vs: "AgentLike" = "guide",
@@ -102,7 +99,6 @@ def evaluate(
         return evaluate_match(first, second, terms, quiet, folder, pool)
 
 
-@with_arguments
 def league(
     agents: "Sequence[AgentLike] | Mapping[str, AgentLike]",
     rules: str = "rlcard",
@@ -129,7 +125,6 @@ def league(
         return play_league(entrants, terms, quiet, pool)
 
 
-@with_arguments
 def compare(
     runs: "GroupLike | Sequence[GroupLike] | Mapping[str, GroupLike]",
     vs: "AgentLike" = "guide",
@@ -164,7 +159,6 @@ def compare(
     return result
 
 
-@with_arguments
 def agreement(
     agent: "AgentLike" = "lsac",
     records: PathLike | Sequence[PathLike] = (),
@@ -191,7 +185,6 @@ def agreement(
         )
 
 
-@with_arguments
 def review(
     record: PathLike | Sequence[PathLike],
     player: str | int | None = None,
@@ -223,7 +216,6 @@ def review(
     return result
 
 
-@with_arguments
 def load_features(features: "FeaturesLike" = "full", rules: str = "rlcard") -> "Encoder":
     """An encoder, with `shape` and `encode(view)`. It gives what an environment observes."""
     from agents.features import load_encoder
@@ -231,7 +223,6 @@ def load_features(features: "FeaturesLike" = "full", rules: str = "rlcard") -> "
     return load_encoder(features, rules)
 
 
-@with_arguments
 def load_agent(
     agent: "AgentLike",
     rules: str = "rlcard",
@@ -246,7 +237,6 @@ def load_agent(
     return load_agents([agent], rules, device, allow_pickle, trust_code)[0].agent
 
 
-@with_arguments
 def rlcard_agent(agent: "AgentLike" = "lsac", *, seed: int = 0) -> "RLCardAgent":
     """An object for stock RLCard's `env.set_agents`. `seed` decides its random choices.
 
@@ -257,7 +247,6 @@ def rlcard_agent(agent: "AgentLike" = "lsac", *, seed: int = 0) -> "RLCardAgent"
     return RLCardAgent(load_agent(agent, device="cpu"), seed)
 
 
-@with_arguments
 def aec_env(
     rules: str = "rlcard",
     *,
@@ -272,7 +261,6 @@ def aec_env(
     return MahjongAEC(rules, features, episode, illegal_action, render_mode)
 
 
-@with_arguments
 def sb3_env(num_envs: int = 1, rules: str = "rlcard", **options: Any) -> Any:
     """The batch of `lsac/Mahjong-v1`, with its options, as a VecEnv of Stable-Baselines3."""
     import_extra("stable_baselines3", "sb3", "lsac.sb3_env")

@@ -25,7 +25,7 @@ from agents.search.targets import (
 )
 from agents.search.tree import Found, Leaves, search, with_noise, without_noise
 from agents.settings import TINY, setting
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from envs.features import Encoder
 from envs.game import Game, Hidden, View
 from envs.rules import RULES
@@ -84,7 +84,8 @@ class MuZero(Learner):
         super().__init__(encoder, make_network)
         if encoder.rules not in SEARCHED_RULES:
             raise LsacError(
-                f"tree search runs under {', '.join(SEARCHED_RULES)}. Add --rules popular."
+                f"tree search runs under {', '.join(SEARCHED_RULES)}. Add "
+                f"{flag('rules', 'popular')}."
             )
         world = make_network(self.actions + SEATS)
         if not isinstance(world, World):

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from envs.features import (
     action_rows,
     full,
@@ -170,7 +170,7 @@ def _table(rules: str) -> Encoder:
         names = ", ".join(name for name, own in RULES.items() if own.kernel)
         raise LsacError(
             f"the features 'table' are for tree search, which runs under {names}. "
-            "Add --rules popular."
+            f"Add {flag('rules', 'popular')}."
         )
     layout = table_planes.Layout(_lookahead(rules).shape[1])
     part = Oracle(np.s_[:, layout.first_hidden :], layout.reveal)
@@ -179,7 +179,9 @@ def _table(rules: str) -> Encoder:
 
 def _require_riichi(features: str, rules: str) -> None:
     if not RULES[rules].has_riichi:
-        raise LsacError(f"the features '{features}' describe only Riichi. Use --rules riichi.")
+        raise LsacError(
+            f"the features '{features}' describe only Riichi. Use {flag('rules', 'riichi')}."
+        )
 
 
 def _suphx(rules: str, two_steps: bool = False) -> Encoder:

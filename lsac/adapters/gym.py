@@ -16,7 +16,6 @@ from lsac.adapters.rendering import FRAMES_A_SECOND, RENDER_MODES
 from lsac.adapters.tables import OpenTables
 from lsac.play.rollout import OUTSIDE
 from lsac.roster.loading import AgentLike, load_agent
-from lsac.system.spelling import with_arguments
 
 Info = dict[str, Any]
 METADATA: Info = {"render_modes": RENDER_MODES, "render_fps": FRAMES_A_SECOND}
@@ -27,7 +26,6 @@ class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
 
     metadata = METADATA | {"autoreset_mode": AutoresetMode.NEXT_STEP}
 
-    @with_arguments
     def __init__(
         self,
         num_envs: int = 1,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from envs.errors import flag
 from envs.rules import RULES
 from lsac.arena.groups import Group
 from lsac.arena.match import Match, MatchSettings, play_match
@@ -22,7 +23,6 @@ from lsac.output.table import Difference, Estimate, Share, Shown, Table, cell_te
 from lsac.play.workers import INLINE, Workers
 from lsac.roster.loading import UNFINISHED, Loaded
 from lsac.runs.folder import metrics_path, stored_recipe
-from lsac.system.spelling import for_the_caller
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -149,7 +149,7 @@ def _notes(groups: list[dict[str, Any]], terms: MatchSettings, games: int) -> li
         notes.append(
             f"With one seed of {' and of '.join(alone)}, this cannot tell how far another seed "
             "would land. It compares these very weights, and not the recipes: for that, train "
-            "three or more with --seeds."
+            f"three or more with {flag('seeds')}."
         )
     for run in (run for one in groups for run in one["runs"]):
         if run["strength"] is None:
@@ -158,7 +158,7 @@ def _notes(groups: list[dict[str, Any]], terms: MatchSettings, games: int) -> li
             notes.append(f"{run['name']} is not finished ({run['source'].partition('; ')[2]}).")
     if any(one["ci95"] is None for one in groups):
         notes.append(f"{TOO_FEW} deals, whose results are not all alike.")
-    return [for_the_caller(note) for note in notes]
+    return notes
 
 
 def compare_groups(

@@ -10,7 +10,7 @@ import numpy as np
 
 from agents.base import Agent, Foul
 from envs.deals import MAX_DEALS, MAX_SEED, Stream, deal_seeds
-from envs.errors import LsacError, require_whole, unknown
+from envs.errors import LsacError, flag, require_whole, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules, make_game
 from envs.tiles import NOBODY, SEATS
 from lsac.arena.fouls import ON_FOUL, forfeit, told
@@ -52,19 +52,31 @@ class MatchSettings:
             raise unknown("seating", self.seating, SEATINGS)
         if self.on_foul not in ON_FOUL:
             raise unknown("answer to a foul", self.on_foul, ON_FOUL)
-        require_whole("--seed", self.seed, 0, MAX_SEED)
-        numbers = {"--games": self.games, "--decided": self.decided, "--max-games": self.max_games}
+        require_whole(flag("seed"), self.seed, 0, MAX_SEED)
+        numbers = {
+            flag("games"): self.games,
+            flag("decided"): self.decided,
+            flag("max_games"): self.max_games,
+        }
         for name, number in numbers.items():
             if number is not None:
                 require_whole(name, number, 1, MAX_DEALS)
         if self.games and self.decided:
-            raise LsacError("give --games or --decided, not both.")
+            raise LsacError(f"give {flag('games')} or {flag('decided')}, not both.")
         if self.max_games and not self.decided:
-            raise LsacError("--max-games limits --decided. For a fixed length, use --games.")
+            raise LsacError(
+                f"{flag('max_games')} limits {flag('decided')}. For a fixed length, use "
+                f"{flag('games')}."
+            )
         if self.by_round and not RULES[self.rules].several_rounds:
-            raise LsacError("--by-round needs matches of several rounds. Add --rules riichi.")
+            raise LsacError(
+                f"{flag('by_round', True)} needs matches of several rounds. Add "
+                f"{flag('rules', 'riichi')}."
+            )
         if self.by_round and (self.decided or self.on_foul != "stop"):
-            raise LsacError("--by-round does not go with --decided or --on-foul.")
+            raise LsacError(
+                f"{flag('by_round', True)} does not go with {flag('decided')} or {flag('on_foul')}."
+            )
 
     @property
     def limit(self) -> int:
@@ -230,7 +242,7 @@ def play_match(
         stopped = (
             f"stopped after {games:,} games, of which {found:,} were decided: at this draw "
             f"rate, {decided:,} would take more than {terms.limit:,}. Ask for fewer, or raise "
-            "--max-games."
+            f"{flag('max_games')}."
         )
         return replace(match, stopped=stopped)
     return match

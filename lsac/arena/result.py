@@ -6,7 +6,7 @@ from dataclasses import MISSING, asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from envs.tiles import SEATS
 from lsac.arena.fouls import told
 from lsac.arena.match import SEATINGS, FoulError, Match, MatchSettings, play_match, play_rounds
@@ -18,7 +18,6 @@ from lsac.output.table import ANY_SHARE, Estimate, Shown, Table, cell_text, form
 from lsac.play.workers import INLINE, Workers
 from lsac.records.recorder import MatchRecorder
 from lsac.roster.loading import Loaded
-from lsac.system.spelling import for_the_caller
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -187,7 +186,10 @@ def evaluate_match(
 ) -> Result | RoundsResult:
     """Play a match and sum it up."""
     if terms.by_round and save_games:
-        raise LsacError("--by-round plays no whole games, so it does not go with --save-games.")
+        raise LsacError(
+            f"{flag('by_round', True)} plays no whole games, so it does not go with "
+            f"{flag('save_games')}."
+        )
     recorder = (
         MatchRecorder(save_games, terms.rules, agent.name, opponent.name) if save_games else None
     )
@@ -212,7 +214,7 @@ def evaluate_match(
             return _of_games(play_match(*sides, terms, show, recorder, workers), terms, about())
         except FoulError as error:
             error.result = error.match and _of_games(error.match, terms, about())
-            error.args = (f"{error} To play on past fouls, add --on-foul forfeit.",)
+            error.args = (f"{error} To play on past fouls, add {flag('on_foul', 'forfeit')}.",)
             raise
 
 
@@ -233,7 +235,7 @@ def _of_games(match: Match, terms: MatchSettings, about: dict[str, Any]) -> Resu
         engine=terms.engine,
         **match.figures(),
         by_seats=by_seats,
-        stopped=match.stopped and for_the_caller(match.stopped),
+        stopped=match.stopped,
         fouls=list(match.fouls),
         vs_figures=None if match.opposing is None else standing_figures(match.opposing),
     )

@@ -6,9 +6,8 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from envs.errors import LsacError
+from envs.errors import IN_A_SHELL, LsacError
 from lsac.cli.parser import COMMANDS, build_parser
-from lsac.system.spelling import IN_A_SHELL
 
 MISTAKE, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
 
@@ -18,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a path
             stream.reconfigure(errors="backslashreplace")
-    before = IN_A_SHELL.set(True)
+    os.environ[IN_A_SHELL] = "1"
     # SIGTERM stops a command as Ctrl-C does, so that it ends the processes that it has started.
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -46,6 +45,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"Stopped. {interrupt}".rstrip(), file=sys.stderr)
         return INTERRUPTED
     finally:
-        IN_A_SHELL.reset(before)
+        os.environ.pop(IN_A_SHELL, None)
         signal.signal(signal.SIGTERM, usual)
     return 0

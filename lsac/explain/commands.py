@@ -77,6 +77,6 @@ def compare(first: str, second: str, chart: Path | None, overwrite: bool) -> Any
         raise LsacError("--chart names a file that ends in .png, .svg or .pdf.")
     comparison = Comparison.of((first, named_style(first)), (second, named_style(second)))
     if chart:
-        output = Output("a chart of two profiles", [chart], overwrite, flag="--chart")
+        output = Output("a chart of two profiles", [chart], overwrite, option="chart")
         output.write(lambda: [save_figure(comparison.picture().figure, chart)])
     return comparison

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tabulate import tabulate
+
 from lsac.system.files import write_text
 
 LATEX_ESCAPES = {char: f"\\{char}" for char in "&%$#_{}"} | {
@@ -115,8 +117,6 @@ class Table:
 
     def text(self) -> str:
         """Aligned columns, for a terminal."""
-        from tabulate import tabulate
-
         lines = tabulate(self._grid(), tablefmt="plain", disable_numparse=True).splitlines()
         return "\n".join([*lines, self.footer]).rstrip()
 

@@ -18,7 +18,7 @@ from typing import Any, Protocol, TypeVar
 import cloudpickle
 
 from agents.registry import USER_MODULE
-from envs.errors import LsacError, import_extra, require_whole
+from envs.errors import LsacError, flag, import_extra, require_whole
 from lsac.system.processes import DEATHS, Pool, attempt
 
 Job = TypeVar("Job")
@@ -119,7 +119,7 @@ class _Elsewhere(ABC):
                 return self.wait(self.start(work, job) if repeat else promise)
         raise LsacError(
             f"a batch ended its worker {REPEATS + 1} times. It may need more memory: use fewer "
-            "--workers."
+            f"{flag('workers')}."
         )
 
 
@@ -147,7 +147,7 @@ class OnRay(_Elsewhere):
 
     def __init__(self, address: str, count: int | None) -> None:
         os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
-        self.ray = import_extra("ray", "ray", "--ray")
+        self.ray = import_extra("ray", "ray", flag("ray"))
         self.is_ours = not self.ray.is_initialized()
         try:
             if self.is_ours:
@@ -185,7 +185,7 @@ class OnRay(_Elsewhere):
 def worker_pool(count: int | None, ray: str | None = None) -> Iterator[Workers]:
     """The workers that `--workers` and `--ray` ask for."""
     if count is not None:
-        require_whole("--workers", count, 1, MOST_WORKERS)
+        require_whole(flag("workers"), count, 1, MOST_WORKERS)
     if not ray and count in (None, 1):
         yield INLINE
         return

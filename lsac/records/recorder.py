@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from envs.deals import make_walls
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from envs.game import Game, View
 from envs.moves import Round
 from envs.records import mjai_writing, saved
@@ -60,7 +60,9 @@ class MatchRecorder(Recorder):
 
     def __init__(self, folder: Path, rules: str, agent: str, opponent: str) -> None:
         if any(folder.glob(PATTERN)):
-            raise LsacError(f"{folder} already holds saved games. Choose another --save-games.")
+            raise LsacError(
+                f"{folder} already holds saved games. Choose another {flag('save_games')}."
+            )
         super().__init__(rules, (opponent, agent))
         folder.mkdir(parents=True, exist_ok=True)
         self.folder = folder

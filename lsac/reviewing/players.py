@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from envs.records.record import Record
 from envs.tiles import SEATS
 from lsac.records.reading import Reading
@@ -46,7 +46,8 @@ class WhoIsMeant(LsacError):
             listed[MOST_LISTED:] = [f"and {len(listed) - MOST_LISTED:,} more"]
         players = f"The players are: {', '.join(listed)}." if listed else "The records name nobody."
         super().__init__(
-            f"whose moves should be reviewed? {printable(players)} Add --player with a name or a "
+            f"whose moves should be reviewed? {printable(players)} Add {flag('player')} with a "
+            "name or a "
             f"seat. {SEAT_WORDS}"
         )
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from agents.base import Agent, TableAgent, best_legal
 from agents.learner import Learner, memory_size
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from envs.game import View, take_rows
 from envs.lookahead.follow_ups import follow_ups, followed_actions
 from envs.moves import NO_ACTION
@@ -44,7 +44,9 @@ def shipped_valuer(rules: str) -> tuple[str, Learner]:
     for name in (name for name in (DEFAULT_AGENT, "lsac") if name in shipped_weights(rules)):
         if valuer := _as_valuer(load_agent(f"pretrained:{name}", rules).agent):
             return name, valuer
-    raise LsacError(f"no shipped agent values each move under the {rules} rules. Add --agent.")
+    raise LsacError(
+        f"no shipped agent values each move under the {rules} rules. Add {flag('agent')}."
+    )
 
 
 class Reviewer:

@@ -12,7 +12,7 @@ from agents.base import Agent, Guide
 from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style, style_in
 from agents.registry import PLAYERS, PROGRAMS, find_class, made_from, names_a_file
-from envs.errors import LsacError, require_whole, unknown
+from envs.errors import LsacError, command, flag, require_whole, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules
 from lsac.output.progress import say
 from lsac.roster.programs import load_program
@@ -116,10 +116,12 @@ def load_agent(
         if not allow_pickle:
             raise LsacError(
                 f"{path} is a pickle, which can run any code when loaded. "
-                "If you trust it, add --allow-pickle."
+                f"If you trust it, add {flag('allow_pickle', True)}."
             )
         if not RULES[rules].has_quirks:
-            raise LsacError(f"{path} is one of RLCard's agents, which play only --rules rlcard.")
+            raise LsacError(
+                f"{path} is one of RLCard's agents, which play only {flag('rules', 'rlcard')}."
+            )
         from agents.rlcard_trained import load_pickle
 
         return Loaded(load_pickle(path), name, "an RLCard pickle")
@@ -129,7 +131,7 @@ def load_agent(
     saved = weights.load_whole(files, trust_code)[1]
     if saved.recipe.basics.rules != rules:
         raise LsacError(
-            f"{path} was trained under other rules. Add --rules {saved.recipe.basics.rules}."
+            f"{path} was trained under other rules. Add {flag('rules', saved.recipe.basics.rules)}."
         )
     learner = weights.restore_learner(saved)
     choice = devices.choose_device(device, learner)
@@ -152,7 +154,7 @@ def _is_of_sb3(path: Path) -> bool:
 def _under(rules: str, loaded: Loaded) -> Loaded:
     own = loaded.agent.only_rules
     if own not in (None, rules):
-        raise LsacError(f"'{loaded.name}' is made for other rules. Add --rules {own}.")
+        raise LsacError(f"'{loaded.name}' is made for other rules. Add {flag('rules', own)}.")
     return loaded
 
 
@@ -197,11 +199,12 @@ def find_weights(name: str, rules: str) -> tuple[list[Path], str]:
     if name in shipped_recipes():
         own_rules = read_named(name).get("rules", rules)
         if own_rules != rules:
-            raise LsacError(f"'{name}' is made for other rules. Add --rules {own_rules}.")
-        command = f"lsac train --agent {name}" + f" --rules {rules}" * (rules != DEFAULT_RULES)
+            raise LsacError(f"'{name}' is made for other rules. Add {flag('rules', own_rules)}.")
+        other_rules = None if rules == DEFAULT_RULES else rules
+        cure = command("train", agent=name, rules=other_rules)
         others = ", ".join([*PLAYERS, *shipped])
         raise LsacError(
-            f"'{name}' has no trained weights under the {rules} rules. Run `{command}` first, "
+            f"'{name}' has no trained weights under the {rules} rules. Run {cure} first, "
             f"or choose from: {others}."
         )
     if is_plain and not Path(name).suffix and not (name and Path(name).exists()):
@@ -214,11 +217,12 @@ def _at_path(path: Path) -> tuple[list[Path], str]:
     if seeds := seed_runs(path):
         raise LsacError(
             f"{path} holds the runs of several seeds. Name one, such as {seeds[0].path}, or "
-            f"measure them all with `lsac compare {path}`."
+            f"measure them all with {command('compare', str(path))}."
         )
     if path.is_dir():
         if not (files := newest_files(Run(path))):
-            raise LsacError(f"{path} holds no checkpoint. Train it with `lsac train --run {path}`.")
+            cure = command("train", run=str(path))
+            raise LsacError(f"{path} holds no checkpoint. Train it with {cure}.")
         return files, f"your run {path}"
     if not path.exists():
         raise LsacError(

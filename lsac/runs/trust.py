@@ -16,7 +16,7 @@ from importlib.machinery import all_suffixes
 from pathlib import Path
 
 from agents.registry import OUR_PACKAGES, PROGRAMS, names_a_file
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from lsac.output.progress import say
 from lsac.runs.recipe_files import Table
 from lsac.system.files import replacing
@@ -52,7 +52,7 @@ def require_trust(key: str, value: str, origin: Path) -> None:
     if not _entry(value).exists():
         raise LsacError(
             f"{origin} would run {described(key, value)}, which no training of yours has "
-            "named. Read it first. If you trust it, add --trust-code."
+            f"named. Read it first. If you trust it, add {flag('trust_code', True)}."
         )
 
 
@@ -94,7 +94,7 @@ def adopt(table: Table, folder: Path) -> None:
         except OSError as error:
             say(
                 f"Cannot note in {_ledger()} that {described(key, value)} is yours "
-                f"({error.strerror}), so this run may need --trust-code later.",
+                f"({error.strerror}), so this run may need {flag('trust_code', True)} later.",
                 quiet=False,
             )
 

@@ -17,7 +17,7 @@ from agents.beliefs import BeliefNetwork
 from agents.features import load_encoder
 from agents.learner import Learner
 from agents.registry import LEARNERS, NETWORKS, find_class, names_a_file
-from envs.errors import LsacError, too_new
+from envs.errors import LsacError, flag, too_new
 from envs.features import ENCODERS
 from envs.rules import RULES
 from lsac.output.progress import say
@@ -111,7 +111,7 @@ class DamagedFileError(LsacError):
     def __init__(self, path: Path, cause: object) -> None:
         super().__init__(
             f"{path} is damaged or is not an lsac checkpoint ({cause}). "
-            "Restore it, or train again with --overwrite."
+            f"Restore it, or train again with {flag('overwrite', True)}."
         )
 
 

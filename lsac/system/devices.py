@@ -11,7 +11,7 @@ from typing import NamedTuple
 import torch
 
 from agents.learner import Learner
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from lsac.system.processes import core_count
 
 # Floating-point operations for one decision, from which `auto` takes a GPU. A core needs about
@@ -99,13 +99,14 @@ def _named(name: str) -> torch.device:
     present = _present()
     if not ((index or "0").isdecimal() and int(index or 0) < present.get(kind, 0)):
         raise LsacError(
-            f"there is no device '{name}' here. Use --device auto, or one of: {', '.join(present)}."
+            f"there is no device '{name}' here. Use {flag('device', 'auto')}, or one of: "
+            f"{', '.join(present)}."
         )
     device = torch.device(kind, int(index)) if index and kind != "cpu" else torch.device(kind)
     if fault := _fault_of(device):
         raise LsacError(
             f"the device '{name}' does not work: {fault}. Update its driver, install a build of "
-            "torch that supports it (see docs/installing.md), or use --device cpu."
+            f"torch that supports it (see docs/installing.md), or use {flag('device', 'cpu')}."
         )
     return device
 

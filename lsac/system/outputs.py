@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from lsac.system.folders import state_folder
 
 MOST_NAMED = 6
@@ -47,10 +47,10 @@ class Output:
         overwrite: bool,
         size: Mapping[str, float] | None = None,
         companions: Iterable[Path] = (),
-        flag: str = "--out",
+        option: str = "out",
     ) -> None:
         self.purpose, self.size, self.overwrite = purpose, dict(size or {}), overwrite
-        self.paths, self.companions, self.flag = list(paths), list(companions), flag
+        self.paths, self.companions, self.flag = list(paths), list(companions), flag(option)
         self._check()
 
     def write(self, work: Callable[[], Sequence[Path]]) -> Sequence[Path]:
@@ -83,7 +83,7 @@ class Output:
                     )
         if not self.overwrite:
             losses = {path: loss for path in self.paths if (loss := self._loss(path))}
-            refuse_to_lose(losses, f"Choose another {self.flag}, or add --overwrite.")
+            refuse_to_lose(losses, f"Choose another {self.flag}, or add {flag('overwrite', True)}.")
 
     def _loss(self, path: Path) -> str:
         if not path.exists():

@@ -27,7 +27,7 @@ from lsac.runs.folder import (
 from lsac.runs.stage_settings import STAGES
 from lsac.system.devices import check_device, choose_device, repeatable_on, thread_count, torch_pool
 from lsac.system.files import PARTIAL, write_text
-from lsac.training.guards import locked, stop_requests
+from lsac.training.guards import how_to_go_on, locked, stop_requests
 from lsac.training.losses import discard
 from lsac.training.monitor import Monitor
 from lsac.training.options import Request
@@ -180,10 +180,7 @@ def _run_waves(
             if stopping or is_due or tracker.finished:
                 monitor.draw_curves()
             if stopping:
-                raise KeyboardInterrupt(
-                    f"Saved after {tracker.games:,} games. To go on, give the same command with "
-                    "--resume, and without --overwrite."
-                )
+                raise KeyboardInterrupt(f"Saved after {tracker.games:,} games. {how_to_go_on()}")
 
 
 def _checkpoint(trainer: Trainer, run: Run) -> None:

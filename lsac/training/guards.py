@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from lsac.runs.folder import Run
 
 LOCK = ".lock"
@@ -22,7 +22,8 @@ def locked(run: Run) -> Iterator[None]:
         lock.acquire()
     except Timeout as error:
         raise LsacError(
-            f"another process is training in {run.path}. Wait for it, or choose another --run."
+            f"another process is training in {run.path}. Wait for it, or choose another "
+            f"{flag('run')}."
         ) from error
     try:
         yield
@@ -39,6 +40,12 @@ def is_training(run: Run) -> bool:
         return True
     except OSError:  # a folder that cannot be written is not being trained
         return False
+
+
+def how_to_go_on() -> str:
+    """For the user whose training has stopped."""
+    resume, overwrite = flag("resume", True), flag("overwrite", True)
+    return f"To go on, give the same command with {resume}, and without {overwrite}."
 
 
 @contextmanager

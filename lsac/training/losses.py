@@ -7,7 +7,7 @@ from pathlib import Path
 
 import tomli_w
 
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from lsac.output.progress import say
 from lsac.runs import trust
 from lsac.runs.folder import (
@@ -47,7 +47,11 @@ def refuse_to_replace(run: Run, recipe: Recipe, stages: Sequence[str], resume: b
             games = (int(row["games"]) for row in logged_rows(run) if row["stage"] == stage)
             if not stage_files(run, stage) and max(games, default=0) > planned:
                 losses[logs[0]] = "the log of a longer training"
-    cure = "Move them away first." if resume else "Choose another --run, or add --overwrite."
+    cure = (
+        "Move them away first."
+        if resume
+        else f"Choose another {flag('run')}, or add {flag('overwrite', True)}."
+    )
     refuse_to_lose(losses, cure)
 
 

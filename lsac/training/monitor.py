@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from tqdm import tqdm
 
-from envs.errors import import_extra
+from envs.errors import flag, import_extra
 from lsac.runs.folder import CURVES_FILE, Run
 from lsac.system.files import FileInUseError
 from lsac.training.trainer import Trainer
@@ -42,7 +42,7 @@ class Monitor:
     def check(tensorboard: bool) -> None:
         """Refuse, before anything starts, logging that cannot work."""
         if tensorboard:
-            import_extra("tensorboard", "tensorboard", "--tensorboard")
+            import_extra("tensorboard", "tensorboard", flag("tensorboard", True))
 
     def __enter__(self) -> Self:
         return self

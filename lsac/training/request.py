@@ -5,7 +5,7 @@ from pathlib import Path
 
 from agents.settings import SettingError, checked
 from envs.deals import MAX_DEALS, MAX_SEED
-from envs.errors import LsacError, require_whole, unknown
+from envs.errors import LsacError, command, flag, require_whole, unknown
 from envs.rules import check_rules
 from lsac.output.progress import say
 from lsac.records.reading import rules_in
@@ -55,10 +55,13 @@ def resolve(request: Request) -> Job:
     _check(request)
     run = Run(request.folder or usual_folder(request))
     if run.path.exists() and not run.path.is_dir():
-        raise LsacError(f"{run.path} is a file, and a run is a folder. Choose another --run.")
+        raise LsacError(
+            f"{run.path} is a file, and a run is a folder. Choose another {flag('run')}."
+        )
     if seed_runs(run.path):
         raise LsacError(
-            f"{run.path} holds the runs of several seeds. Add --seeds, or choose another --run."
+            f"{run.path} holds the runs of several seeds. Add {flag('seeds')}, or choose another "
+            f"{flag('run')}."
         )
     order = list(STAGES)
     later = order[order.index(request.stage) :] if request.stage else order
@@ -67,14 +70,15 @@ def resolve(request: Request) -> Job:
     stored = run.path / RECIPE_FILE
     if request.resume and not (kept or stored.exists()):
         raise LsacError(
-            f"there is no run to resume in {run.path}. Leave out --resume to start one."
+            f"there is no run to resume in {run.path}. Leave out {flag('resume', True)} to start "
+            "one."
         )
     goes_on = (kept or request.resume) and stored.exists() and not request.recipe_file
     recipe = _continued(request, run) if goes_on else _fitted_to_start(request)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
     for stage in job.stages:
         if STAGES[stage].needs_records and not recipe.records:
-            raise LsacError(f"the {stage} stage learns from game records. Add --records PATH.")
+            raise LsacError(f"the {stage} stage learns from game records. Add {flag('records')}.")
     _refuse_losses(request, job, kept)
     return job
 
@@ -97,11 +101,11 @@ def _check(request: Request) -> None:
     if request.stage is not None and request.stage not in STAGES:
         raise unknown("stage", request.stage, STAGES)
     if request.games is not None:
-        require_whole("--games", request.games, 1, MAX_DEALS)
+        require_whole(flag("games"), request.games, 1, MAX_DEALS)
     if request.seed is not None:
-        require_whole("--seed", request.seed, 0, MAX_SEED)
+        require_whole(flag("seed"), request.seed, 0, MAX_SEED)
     if request.resume and request.overwrite:
-        raise LsacError("give --resume or --overwrite, not both.")
+        raise LsacError(f"give {flag('resume', True)} or {flag('overwrite', True)}, not both.")
 
 
 def _amend(table: Table, request: Request) -> Table:
@@ -216,7 +220,7 @@ def _continued(request: Request, run: Run) -> Recipe:
     if request.agent and stored["name"] != _asked(request).basics.name:
         raise LsacError(
             f"{run.path} holds a run of '{stored['name']}', not of '{request.agent}'. "
-            "Choose another --run."
+            f"Choose another {flag('run')}."
         )
     return _parsed(stored, request, run.path / RECIPE_FILE)
 
@@ -228,19 +232,25 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
     if later and first not in kept:
         raise LsacError(
             f"{run.path} holds {' and '.join(later)}, which did not start from a {first} one. "
-            "Choose another --run, or add --overwrite to replace what it holds."
+            f"Choose another {flag('run')}, or add {flag('overwrite', True)} to replace what it "
+            "holds."
         )
     if later and not request.resume:
         last_done = stage_weights(run, job.stages[-1]).exists()
-        cure = "Choose another --run" if last_done else "Add --resume to go on"
+        cure = (
+            f"Choose another {flag('run')}" if last_done else f"Add {flag('resume', True)} to go on"
+        )
         raise LsacError(
             f"{run.path} already holds {' and '.join(later)}. "
-            f"{cure}, or add --overwrite to replace {'them all' if later[1:] else 'it'}."
+            f"{cure}, or add {flag('overwrite', True)} to replace "
+            f"{'them all' if later[1:] else 'it'}."
         )
     if not request.overwrite:
         refuse_to_replace(run, job.recipe, job.stages, request.resume)
     if request.from_scratch and not STAGES[first].needs_a_start:
-        raise LsacError("--from-scratch goes with --stage selfplay or oracle.")
+        raise LsacError(
+            f"{flag('from_scratch', True)} goes with {flag('stage', 'selfplay')} or oracle."
+        )
     begun = [stage for stage in STAGES[first].follows if stage in kept]
     if first in kept or request.from_scratch or (begun and stage_weights(run, begun[0]).exists()):
         return
@@ -248,13 +258,19 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
     if begun or not may_skip:
         before = begun[0] if begun else "imitate" if "imitate" in job.recipe.stages else "guided"
         name = job.recipe.basics.name
-        which = f" --recipe {request.recipe_file}" if request.recipe_file else f" --agent {name}"
-        where = f" --run {run.path}" * bool(request.folder) + " --resume" * (before in kept)
-        where += f" --rules {request.rules}" * bool(request.rules)
-        command = f"lsac train{which * (name != DEFAULT_AGENT)} --stage {before}{where}"
+        is_named = not request.recipe_file and name != DEFAULT_AGENT
+        cure = command(
+            "train",
+            recipe=request.recipe_file and str(request.recipe_file),
+            agent=name if is_named else None,
+            stage=before,
+            run=request.folder and str(run.path),
+            resume=before in kept,
+            rules=request.rules,
+        )
         raise LsacError(
             f"{first} starts from a finished {before} stage, and {run.path} has none. "
-            f"Run `{command}` first, or add --from-scratch to start from nothing."
+            f"Run {cure} first, or add {flag('from_scratch', True)} to start from nothing."
         )
 
 
@@ -276,5 +292,5 @@ def require_same(now: Recipe, then: Recipe, stage: str | None, path: Path) -> No
             if identity(value) != identity(was):
                 raise LsacError(
                     f"{path} was trained with {name} = {was!r}, not {value!r}. "
-                    "Keep that setting, or start another --run."
+                    f"Keep that setting, or start another {flag('run')}."
                 )

@@ -8,31 +8,36 @@ from pathlib import Path
 
 from envs.compile_cache import compiling_quietly
 from envs.deals import MAX_SEED
-from envs.errors import LsacError, require_whole
+from envs.errors import LsacError, flag, require_whole
 from lsac.output.progress import progress_bar, say
 from lsac.runs.folder import RECIPE_FILE, Run, seed_folder
 from lsac.system.processes import core_count
 from lsac.training import driver
+from lsac.training.guards import how_to_go_on
 from lsac.training.many import run_jobs
 from lsac.training.options import Request
 from lsac.training.request import Job, announce, resolve, usual_folder
-
-CURE = "To go on, give the same command with --resume, and without --overwrite."
 
 
 def _requests(request: Request) -> dict[int, Request]:
     seeds = request.seeds
     if request.seed is not None or "seed" in (request.settings or {}):
-        raise LsacError("give --seed or --seeds, not both.")
+        raise LsacError(f"give {flag('seed')} or {flag('seeds')}, not both.")
     if isinstance(seeds, str) or not isinstance(seeds, Iterable) or not (seeds := list(seeds)):
-        raise LsacError(f"--seeds takes the seeds themselves, such as [0, 1, 2], not {seeds!r}.")
+        raise LsacError(
+            f"{flag('seeds')} takes the seeds themselves, such as [0, 1, 2], not {seeds!r}."
+        )
     for seed in seeds:
-        require_whole("each of --seeds", seed, 0, MAX_SEED)
+        require_whole(f"each of {flag('seeds')}", seed, 0, MAX_SEED)
         if seeds.count(seed) > 1:
-            raise LsacError(f"--seeds has {seed} twice, and one seed always trains the same.")
+            raise LsacError(
+                f"{flag('seeds')} has {seed} twice, and one seed always trains the same."
+            )
     folder = request.folder or Path(f"{usual_folder(request)}-seeds")
     if folder.is_file() or (folder / RECIPE_FILE).exists():
-        raise LsacError(f"{folder} is not a folder of seeds, and is in use. Choose another --run.")
+        raise LsacError(
+            f"{folder} is not a folder of seeds, and is in use. Choose another {flag('run')}."
+        )
     runs = {int(seed): seed_folder(folder, seed) for seed in seeds}
     begun = {seed for seed, run in runs.items() if (run / RECIPE_FILE).exists()}
     requests = {
@@ -72,6 +77,6 @@ def train_seeds(request: Request) -> list[Run]:
         def show() -> None:
             bar.update(min(planned, sum(map(_games_played, jobs))) - bar.n)
 
-        run_jobs(works, request.quiet, show, CURE)
+        run_jobs(works, request.quiet, show, how_to_go_on())
         show()
     return [job.run for job in jobs]

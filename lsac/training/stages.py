@@ -13,7 +13,7 @@ from agents.objective import Objective, Progress
 from agents.reward_predictor import new_predictor
 from agents.torch_habits import copy_of
 from envs.deals import Stream, deal_seeds
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from envs.rules import RULES
 from envs.rules.riichi.game import restored_standings, start_of, stored_standings
 from envs.tiles import SEATS
@@ -113,7 +113,9 @@ class SelfPlay(Played):
         super().__init__(recipe, learner, resources)
         reward = self.collector.reward = self.settings.reward
         if reward in ("rank", "predicted") and not RULES[self.basics.rules].several_rounds:
-            raise LsacError(f'reward = "{reward}" needs matches of several rounds: --rules riichi.')
+            raise LsacError(
+                f'reward = "{reward}" needs matches of several rounds: {flag("rules", "riichi")}.'
+            )
 
     def seating(self, games: np.ndarray) -> Seating:
         share = self.settings.snapshot_share * bool(self.snapshots)
@@ -171,7 +173,8 @@ class Fades(Played):
         if recipe.stage_settings[self.name].fade_until and not learner.encoder.oracle:  # type: ignore[attr-defined]
             raise LsacError(
                 f"the {self.name} stage fades out hidden features, and '{recipe.basics.features}' "
-                "has none. Train all stages with --set features=lookahead-oracle, or planes-oracle."
+                "has none. Train all stages with the setting features=lookahead-oracle, or "
+                "planes-oracle."
             )
         super().__init__(recipe, learner, resources)
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from agents.learner import DivergedError, Learner
 from agents.objective import Progress
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from lsac.runs.recipe import Recipe
 from lsac.runs.weights import Saved, Tensors, prefixed, under
 from lsac.system.devices import training_dtype
@@ -111,7 +111,7 @@ class Trainer:
         if progress["data"] != self.tracker.data:
             raise LsacError(
                 "the records are not those that this stage began with. Restore them, or add "
-                "--overwrite."
+                f"{flag('overwrite', True)}."
             )
         numbers = progress.pop("objectives")
         self.stage.restore(tensors, progress.pop("snapshots"))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from envs.errors import LsacError
+from envs.errors import LsacError, flag
 from envs.rules import PROTOCOLS, RULES
 from lsac.roster.programs import mjai
 from lsac.roster.programs.botzone import BotzoneProgram
@@ -25,6 +25,6 @@ def load_program(name: str, rules: str) -> Program:
     own = PROTOCOLS[family.partition("-")[0]]
     if RULES[rules] is not own:
         raise LsacError(
-            f"a program of {own.protocol} plays only {own.name}. Add --rules {own.name}."
+            f"a program of {own.protocol} plays only {own.name}. Add {flag('rules', own.name)}."
         )
     return FAMILIES[family](words_of(command))

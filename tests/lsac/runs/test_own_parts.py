@@ -13,7 +13,6 @@ from runs import final_tensors, tiny_settings, train_tiny
 
 import lsac
 from lsac.runs.trust import state_folder
-from lsac.system.spelling import for_the_caller
 
 FEATURES = """
 import numpy as np, lsac
@@ -185,5 +184,5 @@ def test_in_python_an_error_speaks_of_arguments(call, message):
 
 
 def test_a_users_own_words_are_not_taken_for_flags():
-    text = "no run at a--games, runs/--seed, --games-2 or 'x --rules/y'; `ray start --head`"
-    assert for_the_caller(text) == text
+    with pytest.raises(lsac.LsacError, match="at my --games run/x"):
+        lsac.load_agent("my --games run/x")

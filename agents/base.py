@@ -4,10 +4,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from envs.compiled import compiled, count_bits, kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import compiled, count_bits, kernel, lowest_bit, without_lowest
+from envs.compiler.lanes import CHUNK, nonzero_from
 from envs.errors import LsacError
 from envs.game import Game, View, as_indices
-from envs.lanes import CHUNK, nonzero_from
 
 
 class Agent(ABC):

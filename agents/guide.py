@@ -4,7 +4,7 @@ import numpy as np
 
 from agents.base import Guide
 from agents.route_values import WINNING, in_fans, in_han
-from envs.compiled import compiled, kernel
+from envs.compiler.compiled import compiled, kernel
 from envs.game import View
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import by_action

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from envs.compiled import compiled, kernel
+from envs.compiler.compiled import compiled, kernel
 from envs.details import NOT_DECLARED
 from envs.game import View, take_rows
 from envs.lookahead import look_ahead

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 from envs.errors import LsacError, require_whole
 from envs.tiles import COPIES, KINDS, TILE_NAMES
 

@@ -14,8 +14,8 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from envs.compiled import compiled, kernel, subroutine
-from envs.kind_sets import RANK_BITS, Layers, layers_of
+from envs.compiler.compiled import compiled, kernel, subroutine
+from envs.compiler.kind_sets import RANK_BITS, Layers, layers_of
 from envs.tiles import COPIES, FIRST_HONOUR, KINDS, MAX_HAND, NO_TILE, RANKS, SETS_TO_WIN
 
 GROUPS = 4  # three suits, then the honours

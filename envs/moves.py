@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import also_compiled
+from envs.compiler.compiled import also_compiled
 from envs.details import NOT_DECLARED, OPEN_KONG, RUN, TRIPLET
 from envs.game import View
 from envs.table_rules import TENHOU

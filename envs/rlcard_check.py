@@ -19,10 +19,10 @@ from envs.features.planes import planes
 from envs.game import View
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import by_action
-from envs.rules.rlcard_judge import wins
-from envs.rules.rlcard_kernel import State
-from envs.rules.rlcard_stock import StockGame
-from envs.rules.rlcard_twin import TwinGame
+from envs.rules.rlcard.judge import wins
+from envs.rules.rlcard.kernel import State
+from envs.rules.rlcard.stock import StockGame
+from envs.rules.rlcard.twin import TwinGame
 from envs.tiles import CHOW, GONG, KINDS, NOBODY, PONG, RANKS, SEATS, SETS_TO_WIN, STAND, TILES
 
 QUIRKS = (

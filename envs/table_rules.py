@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from envs.compiled import also_compiled
+from envs.compiler.compiled import also_compiled
 from envs.tiles import SEATS
 
 Rules = Any  # TableRules, or a record that has its fields

@@ -85,7 +85,7 @@ def evaluate(
 
     Returns a `Result`, or with `by_round` a `RoundsResult`.
     """
-    from envs.compile_cache import compiling_quietly
+    from envs.compiler.compile_cache import compiling_quietly
     from lsac.arena.match import MatchSettings
     from lsac.arena.result import evaluate_match
     from lsac.roster.loading import load_agents
@@ -114,7 +114,7 @@ def league(
     trust_code: bool = False,
 ) -> "League":
     """Play all pairings on the same test deals and rate the agents, as `lsac league` does."""
-    from envs.compile_cache import compiling_quietly
+    from envs.compiler.compile_cache import compiling_quietly
     from lsac.arena.league import play_league
     from lsac.arena.match import MatchSettings
     from lsac.roster.loading import load_agents
@@ -141,7 +141,7 @@ def compare(
     trust_code: bool = False,
 ) -> "Comparison":
     """Play runs, or folders of seeds, on the same test deals, as `lsac compare` does."""
-    from envs.compile_cache import compiling_quietly
+    from envs.compiler.compile_cache import compiling_quietly
     from lsac.arena.comparison import compare_groups
     from lsac.arena.files import ResultFiles
     from lsac.arena.groups import load_groups
@@ -174,7 +174,7 @@ def agreement(
     trust_code: bool = False,
 ) -> "Agreement":
     """How often an agent would have moved as recorded, as `lsac evaluate --records` says."""
-    from envs.compile_cache import compiling_quietly
+    from envs.compiler.compile_cache import compiling_quietly
     from lsac.arena.agreement import measure_agreement
 
     if not (paths := paths_of(records)):
@@ -197,7 +197,7 @@ def review(
     trust_code: bool = False,
 ) -> "Review":
     """What each of a player's moves cost, and why, as `lsac review` says."""
-    from envs.compile_cache import compiling_quietly
+    from envs.compiler.compile_cache import compiling_quietly
     from lsac.reviewing.result import report_file
     from lsac.reviewing.review import read_games, review_games
     from lsac.roster.loading import load_agents

@@ -16,7 +16,7 @@ from agents.masked import at
 from agents.nets.rowwise import Rowwise
 from agents.objective import Batch, Loss, Objective, Progress, Rows
 from agents.settings import TINY
-from envs.compiled import compiled
+from envs.compiler.compiled import compiled
 from envs.errors import LsacError
 from envs.features.cells import row_of_action
 from envs.lookahead.draw_luck import ENDS, explained

@@ -18,7 +18,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from envs.compiled import arithmetic, compiled, kernel
+from envs.compiler.compiled import arithmetic, compiled, kernel
 
 ONE, HALF = np.float32(1), np.float32(0.5)
 # Lambert's continued fraction for tanh, cut after 11 terms, is x p(x²) / q(x²). These are the

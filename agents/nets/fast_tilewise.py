@@ -17,9 +17,18 @@ import torch
 from torch import Tensor
 from torch.nn.functional import pad
 
-from envs.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.lanes import (
+    CHUNK,
+    Lanes,
+    aligned_zeros,
+    at_least,
+    load,
+    nonzero_from,
+    store,
+    total,
+)
 from envs.features.cells import ACTION_AT
-from envs.lanes import CHUNK, Lanes, aligned_zeros, at_least, load, nonzero_from, store, total
 
 WIDEST = 128  # beyond so many hidden units, the weights leave the cache and torch is as fast
 

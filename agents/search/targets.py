@@ -6,7 +6,7 @@ from agents.base import sample
 from agents.nets.world import DREW, GAME_OVER
 from agents.objective import Rows
 from agents.search.models import EngineModel, from_seat
-from envs.compiled import compiled
+from envs.compiler.compiled import compiled
 from envs.tiles import GONG, OWN_GONG, SEATS
 
 BRANCHES = 2  # from each position

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 
 Node = Any  # one record of `_node_type`
 MOST_EDGES = 16  # of a node: the likeliest actions. No position has more legal ones

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
+from envs.compiler.kind_sets import RANK_BITS, Layers, count_in, layers_of
 from envs.details import JUST_DRAWN, NOT_DECLARED
 from envs.features import cells as shared
 from envs.features.cells import (
@@ -18,7 +19,6 @@ from envs.features.cells import (
     the_tile,
 )
 from envs.game import View
-from envs.kind_sets import RANK_BITS, Layers, count_in, layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates, valued_honours
 from envs.lookahead.risks import NEIGHBOURS, Risks, dora_of, risks_of

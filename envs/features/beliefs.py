@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.kind_sets import count_in, layers_of
 from envs.features.cells import POINTS_UNIT, byte, put, span_of
 from envs.features.opponents import OPPONENTS
 from envs.game import View
-from envs.kind_sets import count_in, layers_of
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.prices import PER_BASE_POINT
 from envs.rules import rules_of

@@ -6,9 +6,9 @@ hand, or the one declined. "The hand" is the hand after the action. Tiles are co
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel
+from envs.compiler.compiled import count_bits, kernel
+from envs.compiler.kind_sets import HONOURS, Layers, count_in, layers_of, of_ranks
 from envs.game import View
-from envs.kind_sets import HONOURS, Layers, count_in, layers_of, of_ranks
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.risks import NEIGHBOURS, NO_KIND
 from envs.tiles import FIRST_HONOUR, KIND_OF, KINDS, NO_TILE, OWN_GONG, RANKS, RIICHI

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
+from envs.compiler.kind_sets import DORA_AFTER
 from envs.details import (
     CLAIMED,
     IS_RED,
@@ -18,7 +19,6 @@ from envs.details import (
     NOT_DECLARED,
 )
 from envs.game import View
-from envs.kind_sets import DORA_AFTER
 from envs.rules.rule_set import RuleSet
 from envs.tiles import (
     COPIES,

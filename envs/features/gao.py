@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
+from envs.compiler.kind_sets import DORA_AFTER
 from envs.details import NOT_DECLARED, OPEN_KONG, RUN
 from envs.game import View
-from envs.kind_sets import DORA_AFTER
 from envs.tiles import COPIES, FIVE, KINDS, NO_TILE, RANKS, SEATS, SUITS, WINDS
 
 TILES_OF_A_MOMENT = 1 + 2 * SEATS  # the hand, each seat's discards, each seat's melds

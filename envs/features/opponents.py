@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import count_bits, kernel, lowest_bit, without_lowest
+from envs.compiler.kind_sets import DRAGONS, ORPHANS, count_in, layers_of, of_ranks
 from envs.details import IS_RED, JUST_DRAWN, NOT_DECLARED, RUN
 from envs.distance import GROUPS
 from envs.features.cells import POINTS_UNIT, put
 from envs.game import Game, View
-from envs.kind_sets import DRAGONS, ORPHANS, count_in, layers_of, of_ranks
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.prices import holder_of, price_of_wait

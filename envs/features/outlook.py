@@ -8,7 +8,17 @@ from functools import cache
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel
+from envs.compiler.compiled import count_bits, kernel
+from envs.compiler.kind_sets import (
+    DRAGONS,
+    ORPHANS,
+    Layers,
+    beside,
+    completing_runs,
+    count_in,
+    layers_of,
+    near_kinds,
+)
 from envs.details import CONCEALED_KONG, NOT_DECLARED
 from envs.features import action_rows, beliefs, opponents
 from envs.features.action_rows import (
@@ -22,16 +32,6 @@ from envs.features.action_rows import (
 )
 from envs.features.cells import POINTS_UNIT, Groups, byte, put, span_of, starts, the_tile
 from envs.game import View
-from envs.kind_sets import (
-    DRAGONS,
-    ORPHANS,
-    Layers,
-    beside,
-    completing_runs,
-    count_in,
-    layers_of,
-    near_kinds,
-)
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.prices import PER_BASE_POINT

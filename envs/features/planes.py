@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 from envs.game import View
 from envs.tiles import COPIES, KINDS, SEATS
 

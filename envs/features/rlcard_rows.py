@@ -6,14 +6,14 @@ are to the complete hands that RLCard's judge accepts, which are not all of them
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
+from envs.compiler.kind_sets import layers_of
 from envs.features import cells as shared
 from envs.features.cells import ACTION_AT, Groups, put, put_around, starts, the_tile
 from envs.game import View
-from envs.kind_sets import layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
-from envs.rules.rlcard_judge import can_accept
+from envs.rules.rlcard.judge import can_accept
 from envs.tiles import CHOW, GONG, MAX_HAND, PONG, SEATS, SETS_TO_WIN, STAND
 
 GROUPS: Groups = {

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
+from envs.compiler.kind_sets import layers_of
 from envs.distance import distance_table, entry_of
 from envs.features import oracle
 from envs.features.action_rows import MOST_LEGAL, fill_action_rows
 from envs.features.cells import put
 from envs.game import COMING, Hidden, View
-from envs.kind_sets import layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
 from envs.tiles import FIRST_HONOUR, KINDS, NO_TILE, RANKS, SEATS, SETS_TO_WIN

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
+from envs.compiler.kind_sets import count_in, layers_of
 from envs.details import JUST_DRAWN, NOT_DECLARED
 from envs.features import outlook
 from envs.features.action_rows import MOST_LEGAL, fill_action_rows, groups_of
 from envs.features.cells import put, starts, the_tile
 from envs.game import View
-from envs.kind_sets import count_in, layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates, valued_honours
 from envs.lookahead.risks import danger_of, dora_of, safe_kinds

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from envs.compiler.kind_sets import HONOURS, KNITS, ORPHANS
 from envs.details import RUN
 from envs.distance import KIND_BITS
-from envs.kind_sets import HONOURS, KNITS, ORPHANS
 from envs.tiles import FIRST_HONOUR, KINDS, MAX_HAND, NO_TILE, RANKS, SETS_TO_WIN
 
 _RUNS = [(k, k + 1, k + 2) for k in range(FIRST_HONOUR) if k % RANKS < RANKS - 2]

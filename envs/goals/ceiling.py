@@ -6,9 +6,9 @@ that depend on the last tile.
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel, subroutine
+from envs.compiler.compiled import count_bits, kernel, subroutine
+from envs.compiler.kind_sets import HONOURS, ORPHANS, RANK_BITS
 from envs.goals.blocks import BLOCK_BITS, BLOCKS
-from envs.kind_sets import HONOURS, ORPHANS, RANK_BITS
 from envs.tiles import FIRST_HONOUR, FIRST_WIND, RANKS, SETS_TO_WIN, SUITS, kind_bits
 
 ENOUGH = 8

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel, subroutine
+from envs.compiler.compiled import kernel, subroutine
 from envs.goals.blocks import BLOCK_BITS, BLOCKS, FIRST_PAIR, FIRST_SINGLE, ORDINARY, Form
 from envs.goals.ceiling import ENOUGH, ceiling
 from envs.tiles import COPIES, KINDS, MAX_HAND, NO_TILE, SETS_TO_WIN

@@ -6,11 +6,11 @@ for its quirks, which keeps the main job's first start short.
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import copy_bytes, kernel, lowest_bit, without_lowest
+from envs.compiler.kind_sets import NO_TILES, Layers, count_in, layers_of
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN, TRIPLET
 from envs.distance import KIND_BITS, Accepts, distance_table, nearer
 from envs.game import View
-from envs.kind_sets import NO_TILES, Layers, count_in, layers_of
 from envs.lookahead.afterstates import Afterstates, empty_afterstates, valued_honours
 from envs.lookahead.discards import DISTANCE, LAST_LANE, NO_DISCARD, entry_in, put_entry
 from envs.lookahead.route_distances import (
@@ -25,7 +25,7 @@ from envs.lookahead.route_distances import (
 )
 from envs.lookahead.waits import price_waits
 from envs.rules import rules_of
-from envs.rules.rlcard_kernel import claim_tiles
+from envs.rules.rlcard.kernel import claim_tiles
 from envs.rules.routes import ALWAYS, IF_CONCEALED_OR_ALLOWED, NEVER
 from envs.rules.shared.claims import meld_of
 from envs.tiles import (

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.kind_sets import DRAGONS
+from envs.compiler.lanes import CHUNK, nonzero_from
 from envs.game import View
-from envs.kind_sets import DRAGONS
-from envs.lanes import CHUNK, nonzero_from
 from envs.tiles import KINDS, SEATS, SETS_TO_WIN, WIN, WINDS
 
 

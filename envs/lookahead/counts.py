@@ -10,11 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import copy_bytes, count_bits, kernel, lowest_bit, subroutine, without_lowest
+from envs.compiler.compiled import (
+    copy_bytes,
+    count_bits,
+    kernel,
+    lowest_bit,
+    subroutine,
+    without_lowest,
+)
+from envs.compiler.kind_sets import Layers, count_in, layers_of, without
 from envs.details import NOT_DECLARED
 from envs.distance import FAR, KIND_BITS, distance_table, entry_of, nearer
 from envs.game import View
-from envs.kind_sets import Layers, count_in, layers_of, without
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.forms import form_entry
 from envs.lookahead.prices import Holder, holder_of

@@ -1,17 +1,18 @@
 """The distance to sets and a pair after each discard, worked out for all discards at once.
 
-Each discard has one lane (see envs/lanes.py), and the last lane is the hand as it is. This is
-`envs.distance.entry_of` for sixteen hands, of which each differs from the last in one group.
+Each discard has one lane (see envs/compiler/lanes.py), and the last lane is the hand as it is.
+This is `envs.distance.entry_of` for sixteen hands, of which each differs from the last in one
+group.
 """
 
 from typing import Any
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.kind_sets import RANK_BITS
+from envs.compiler.lanes import LANES, Lanes, least, load, spread, store
 from envs.distance import FAR, GOALS, GROUPS, KIND_BITS, PLACE_VALUES
-from envs.kind_sets import RANK_BITS
-from envs.lanes import LANES, Lanes, least, load, spread, store
 from envs.tiles import KINDS, RANKS
 
 NO_DISCARD, LAST_LANE = KINDS, LANES - 1

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import kernel, lowest_bit, without_lowest
+from envs.compiler.kind_sets import Layers, count_in, layers_of
 from envs.details import NOT_DECLARED
 from envs.game import Game, View
-from envs.kind_sets import Layers, count_in, layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.prices import PER_BASE_POINT, holder_of, price_of_wait

@@ -12,7 +12,7 @@ from envs.rules import rules_of
 from envs.rules.board import blank_board, view_of
 from envs.rules.following import follow
 from envs.rules.riichi import legal
-from envs.rules.rlcard_kernel import claim_tiles
+from envs.rules.rlcard.kernel import claim_tiles
 from envs.rules.shared import kernel
 from envs.tiles import CHOW, CHOWS, GONG, KINDS, NO_TILE, NOBODY, PLAIN, PONG, RIICHI
 

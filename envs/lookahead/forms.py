@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel, subroutine
+from envs.compiler.compiled import count_bits, kernel, subroutine
+from envs.compiler.kind_sets import DRAGONS, WIND_KINDS, Layers
 from envs.details import RUN
 from envs.distance import FAR, GROUPS, group_entry, nearer, row_of
-from envs.kind_sets import DRAGONS, WIND_KINDS, Layers
 from envs.rules.routes import DISTINCT_PAIRS, KNITTED, PAIRS, PONGS
 from envs.tiles import FIRST_WIND, KINDS, MAX_HAND, RANKS, SETS_TO_WIN
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit, subroutine, without_lowest
+from envs.compiler.compiled import kernel, lowest_bit, subroutine, without_lowest
+from envs.compiler.kind_sets import Layers, count_in
 from envs.game import View
-from envs.kind_sets import Layers, count_in
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.risks import dora_of
 from envs.lookahead.waits import DRAWN_PER_CLAIMED, NO_WIN, Fans, in_fans, own_discards

@@ -4,10 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
+from envs.compiler.kind_sets import (
+    DORA_AFTER,
+    NO_TILES,
+    Layers,
+    count_in,
+    layers_of,
+    merged,
+    of_ranks,
+    plus,
+)
 from envs.details import IS_RED, NOT_DECLARED
 from envs.game import View
-from envs.kind_sets import DORA_AFTER, NO_TILES, Layers, count_in, layers_of, merged, of_ranks, plus
 from envs.lookahead.afterstates import Afterstates
 from envs.tiles import (
     FIRST_HONOUR,

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import count_bits, kernel, lowest_bit, without_lowest
+from envs.compiler.kind_sets import RANK_BITS, Layers, count_in, layers_of, merged, without
+from envs.compiler.lanes import LANES, aligned_zeros, in_any, least, load, spread, store
 from envs.details import RUN
 from envs.distance import GROUPS, KIND_BITS, nearer, row_of
-from envs.kind_sets import RANK_BITS, Layers, count_in, layers_of, merged, without
-from envs.lanes import LANES, aligned_zeros, in_any, least, load, spread, store
 from envs.lookahead.discards import (
     DISCARDS,
     DISTANCE,

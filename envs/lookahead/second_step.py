@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, lowest_bit, subroutine, without_lowest
+from envs.compiler.compiled import copy_bytes, kernel, lowest_bit, subroutine, without_lowest
+from envs.compiler.kind_sets import Layers, count_in, layers_of, near_kinds, plus, without
 from envs.details import NOT_DECLARED
 from envs.distance import FAR, KIND_BITS, distance_table, nearer
 from envs.game import View
-from envs.kind_sets import Layers, count_in, layers_of, near_kinds, plus, without
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.discards import (
     DISTANCE,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import copy_bytes, kernel, lowest_bit, without_lowest
 from envs.game import View
 from envs.lookahead.afterstates import Afterstates
 from envs.rules.rule_set import RuleSet

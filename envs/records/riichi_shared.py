@@ -7,7 +7,7 @@ from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 
-from envs.kind_sets import ORPHANS
+from envs.compiler.kind_sets import ORPHANS
 from envs.moves import (
     ABORTS,
     CHOWS_IT,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from envs.compiled import compiled
+from envs.compiler.compiled import compiled
 from envs.details import MOST_INDICATORS
 from envs.errors import LsacError
 from envs.moves import DRAWS, INDICATES, IS_DEALT, KONGS_IT, MAKES_KONG, Round

@@ -5,8 +5,8 @@ from envs.game import Game, View
 from envs.rules import routes
 from envs.rules.kernel_game import KernelGame
 from envs.rules.riichi.game import RiichiGame
-from envs.rules.rlcard_stock import StockGame
-from envs.rules.rlcard_twin import TwinGame
+from envs.rules.rlcard.stock import StockGame
+from envs.rules.rlcard.twin import TwinGame
 from envs.rules.rule_set import RuleSet
 from envs.rules.shared.description import FAN_CALCULATOR, FLAT, MULTIPLIERS, Description
 from envs.tiles import FIRST_HONOUR, KINDS, RIICHI_ACTIONS, RLCARD_ACTIONS

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel
+from envs.compiler.compiled import copy_bytes, kernel
 from envs.deals import luck, scramble
 from envs.details import (
     CLAIMED,

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 from envs.moves import (
     DECLARES,
     DRAWS,

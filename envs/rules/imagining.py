@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from envs.compiled import compiled, kernel
+from envs.compiler.compiled import compiled, kernel
+from envs.compiler.kind_sets import layers_of, plus, without
 from envs.deals import luck, shuffle
 from envs.details import MOST_INDICATORS, NOT_DECLARED
 from envs.distance import distance_table, entry_of
 from envs.game import Game
-from envs.kind_sets import layers_of, plus, without
 from envs.rules.board import give, take_back
 from envs.rules.board_game import BoardGame
 from envs.rules.kernel_game import KernelGame
 from envs.rules.riichi.game import RiichiGame
 from envs.rules.riichi.walls import FIRST_INDICATOR
-from envs.rules.rlcard_twin import TwinGame
+from envs.rules.rlcard.twin import TwinGame
 from envs.rules.shared.description import OWN_WALL
 from envs.tiles import KIND_OF, KINDS, NO_TILE, RED, SEATS, SETS_TO_WIN, SUITS, TILES
 

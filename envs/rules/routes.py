@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from itertools import permutations
 from typing import NamedTuple
 
+from envs.compiler.kind_sets import HONOURS, KNITS, ORPHANS, RANK_BITS, of_ranks
 from envs.details import RUN, TRIPLET
 from envs.distance import KIND_BITS
-from envs.kind_sets import HONOURS, KNITS, ORPHANS, RANK_BITS, of_ranks
 from envs.tiles import FIRST_HONOUR, KINDS, RANKS, kind_bits
 
 # The forms of plans. VALUED is SETS with a pong that counts only if it is a dragon or own wind.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from agents.base import Agent
-from envs.rules.rlcard_stock import view_of_state
+from envs.rules.rlcard.stock import view_of_state
 from envs.tiles import SEATS
 
 

@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = vars(build_parser().parse_args(argv))
-        from envs.compile_cache import compiling_quietly
+        from envs.compiler.compile_cache import compiling_quietly
 
         with compiling_quietly(arguments.get("quiet", False)):
             COMMANDS[arguments.pop("command")].run(**arguments)

@@ -11,7 +11,7 @@ from envs.moves import INDICATES, KINDS_OF, MAKES_KONG, PLAINS, PONGS_IT, THROWS
 from envs.rules import rules_of
 from envs.rules.board_game import BoardGame
 from envs.rules.riichi.game import RiichiGame
-from envs.rules.rlcard_kernel import claim_tiles
+from envs.rules.rlcard.kernel import claim_tiles
 from envs.tiles import (
     ACTION_NAMES,
     CHOWS,

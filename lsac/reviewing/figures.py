@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from agents.beliefs import BeliefNetwork
+from envs.compiler.kind_sets import layers_of
 from envs.details import NOT_DECLARED
 from envs.features import opponents
 from envs.features.cells import POINTS_UNIT
 from envs.game import ONLY, View, take_rows
-from envs.kind_sets import layers_of
 from envs.lookahead import look_ahead
 from envs.lookahead.counts import counts_of
 from envs.lookahead.follow_ups import last_steps

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from envs.compiler.kind_sets import HONOURS, of_ranks
 from envs.game import View
-from envs.kind_sets import HONOURS, of_ranks
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates, valued_honours
 from envs.lookahead.counts import counts_of

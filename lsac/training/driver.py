@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from agents.torch_habits import one_torch_thread
-from envs.compile_cache import compiling_quietly
+from envs.compiler.compile_cache import compiling_quietly
 from envs.rules import check_rules
 from lsac.output.progress import say
 from lsac.play.workers import Workers, worker_pool

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from envs.compile_cache import compiling_quietly
+from envs.compiler.compile_cache import compiling_quietly
 from envs.deals import MAX_SEED
 from envs.errors import LsacError, flag, require_whole
 from lsac.output.progress import progress_bar, say

@@ -7,10 +7,10 @@ import sys
 
 import pytest
 
-from envs import compile_cache
+from envs.compiler import compile_cache
 
 CALLER = """
-from envs.compiled import compiled
+from envs.compiler.compiled import compiled
 from envs.middle import (
     middle,
 )
@@ -21,7 +21,7 @@ def caller():
 """
 MIDDLE = """
 from envs import sizes
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 
 @kernel
 def middle():
@@ -33,8 +33,9 @@ def middle():
 def package(root, tmp_path):
     folder = tmp_path / "envs"
     folder.mkdir()
-    for name in ("__init__.py", "compiled.py", "compile_cache.py", "linking.py"):
-        shutil.copy(root / "envs" / name, folder)
+    shutil.copy(root / "envs/__init__.py", folder)
+    caches = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(root / "envs/compiler", folder / "compiler", ignore=caches)
     for name, text in {
         "caller": CALLER,
         "middle": MIDDLE,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from envs.compiler.kind_sets import KNITS
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN, TRIPLET
-from envs.kind_sets import KNITS
 from envs.rules.scoring.readings import Hand, melds_of
 from envs.tiles import count_kinds, parse_tiles
 

@@ -5,10 +5,17 @@
 
 import numpy as np
 
-from envs.compiled import copy_bytes, count_bits, kernel, lowest_bit, subroutine, without_lowest
+from envs.compiler.compiled import (
+    copy_bytes,
+    count_bits,
+    kernel,
+    lowest_bit,
+    subroutine,
+    without_lowest,
+)
+from envs.compiler.kind_sets import ORPHANS, SUITED, WIND_KINDS, Layers, layers_of, without
 from envs.details import CONCEALED_KONG, NOT_DECLARED, RUN
 from envs.distance import KIND_BITS, entry_of
-from envs.kind_sets import ORPHANS, SUITED, WIND_KINDS, Layers, layers_of, without
 from envs.moves import DEPOSIT
 from envs.rules.board import DEALT_TILES, Board, is_locked
 from envs.rules.riichi.walls import MOST_KONGS

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 from envs.details import MOST_INDICATORS
 from envs.game import ROUND
 from envs.moves import DRAWN_BY, STANDS, WINS, Round, Win

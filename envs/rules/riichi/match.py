@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, subroutine
+from envs.compiler.compiled import copy_bytes, kernel, subroutine
 from envs.moves import DEPOSIT, NO_ACTION
 from envs.rules.board import BOARD_BYTES
 from envs.rules.riichi.legal import RIVER_MANGAN

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 from envs.rules.riichi.game import RiichiGame
 from envs.rules.riichi.walls import FIRST_DRAW, LIVE_WALL
 from envs.rules.rule_set import RuleSet

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import compiled, kernel
+from envs.compiler.compiled import compiled, kernel
 from envs.details import NOT_DECLARED
 from envs.game import View
 from envs.moves import DEPOSIT

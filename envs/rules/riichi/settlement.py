@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from envs.compiled import kernel, subroutine
+from envs.compiler.compiled import kernel, subroutine
+from envs.compiler.kind_sets import DORA_AFTER, ORPHANS, layers_of
 from envs.details import CLAIMED, MOST_INDICATORS
-from envs.kind_sets import DORA_AFTER, ORPHANS, layers_of
 from envs.moves import DEPOSIT
 from envs.rules.board import Board, is_locked
 from envs.rules.riichi.legal import (

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from envs.compiled import kernel, subroutine
+from envs.compiler.compiled import kernel, subroutine
+from envs.compiler.kind_sets import DRAGONS, WIND_KINDS
 from envs.details import MOST_INDICATORS, RUN
-from envs.kind_sets import DRAGONS, WIND_KINDS
 from envs.moves import (
     ABORTS,
     DECLARES,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, subroutine
+from envs.compiler.compiled import copy_bytes, kernel, subroutine
+from envs.compiler.kind_sets import layers_of
 from envs.deals import GOLDEN, luck, scramble, shuffle
 from envs.details import MOST_INDICATORS
-from envs.kind_sets import layers_of
 from envs.rules.board import BOARD_BYTES, DEALT_TILES, Board, give, is_locked, take_back
 from envs.rules.riichi.legal import waits_of
 from envs.rules.riichi.match import Tables

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 from envs.deals import GOLDEN, shuffle
 from envs.errors import LsacError
 from envs.tiles import COPIES, FROM_TENHOU, KIND_OF, NO_TILE, RED, SEATS, TILE_NAMES, TILES

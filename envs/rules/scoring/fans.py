@@ -5,7 +5,7 @@ Each reading gets every fan that fits it. Then those that a dearer one rules out
 
 import numpy as np
 
-from envs.compiled import (
+from envs.compiler.compiled import (
     compiled,
     copy_bytes,
     count_bits,
@@ -14,7 +14,7 @@ from envs.compiled import (
     subroutine,
     without_lowest,
 )
-from envs.kind_sets import (
+from envs.compiler.kind_sets import (
     DRAGONS,
     GREENS,
     HONOURS,

@@ -4,8 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import also_compiled, count_bits, kernel, lowest_bit, subroutine, without_lowest
-from envs.kind_sets import DRAGONS, ORPHANS, layers_of
+from envs.compiler.compiled import (
+    also_compiled,
+    count_bits,
+    kernel,
+    lowest_bit,
+    subroutine,
+    without_lowest,
+)
+from envs.compiler.kind_sets import DRAGONS, ORPHANS, layers_of
 from envs.rules.scoring.patterns import happened, wind_bit
 from envs.rules.scoring.readings import (
     CLOSED,

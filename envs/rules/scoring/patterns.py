@@ -1,7 +1,7 @@
 """The patterns in a reading that both scoring systems reward."""
 
-from envs.compiled import count_bits, kernel
-from envs.kind_sets import (
+from envs.compiler.compiled import count_bits, kernel
+from envs.compiler.kind_sets import (
     DRAGONS,
     ORPHANS,
     SUITED,

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import kernel, lowest_bit, subroutine, without_lowest
+from envs.compiler.compiled import kernel, lowest_bit, subroutine, without_lowest
+from envs.compiler.kind_sets import NO_TILES, Layers, layers_of, merged, of_ranks, plus, without
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN
-from envs.kind_sets import NO_TILES, Layers, layers_of, merged, of_ranks, plus, without
 from envs.tiles import NO_TILE
 
 # The circumstances of a win, as bits. BY_KONG is a replacement tile or a robbed kong, LAST_IN_WALL
@@ -53,7 +53,7 @@ class Split(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """A hand with its melds, read in one way. Sets of kinds are bits: see envs/kind_sets.py."""
+    """A hand with its melds, read in one way. Sets of kinds are bits: see kind_sets.py."""
 
     tiles: Layers
     kinds: int

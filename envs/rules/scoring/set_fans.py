@@ -5,8 +5,8 @@ Each function writes into `fans`, (FANS,) int8, how many times the hand has each
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel
-from envs.kind_sets import (
+from envs.compiler.compiled import count_bits, kernel
+from envs.compiler.kind_sets import (
     DRAGONS,
     SUITED,
     TERMINALS,

@@ -6,8 +6,8 @@ A yaku with no han when open needs a concealed hand.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from envs.compiled import count_bits, kernel
-from envs.kind_sets import (
+from envs.compiler.compiled import count_bits, kernel
+from envs.compiler.kind_sets import (
     DRAGONS,
     GREENS,
     HONOURS,

@@ -6,9 +6,9 @@ answer. A set of actions is a whole number with a bit for each; it holds only cl
 
 import numpy as np
 
-from envs.compiled import also_compiled, copy_bytes, kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import also_compiled, copy_bytes, kernel, lowest_bit, without_lowest
+from envs.compiler.kind_sets import RANK_BITS
 from envs.details import OPEN_KONG, RUN, TRIPLET
-from envs.kind_sets import RANK_BITS
 from envs.rules.board import Board
 from envs.tiles import (
     CHOW,

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel, subroutine
+from envs.compiler.compiled import copy_bytes, kernel, subroutine
 from envs.rules.board import BOARD_BYTES, DEALT_TILES, Board, claim, draw, give, own_kong, throw
 from envs.rules.scoring.fans import FANS_SHAPE
 from envs.rules.shared.claims import (

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from envs.compiled import kernel, subroutine
+from envs.compiler.compiled import kernel, subroutine
+from envs.compiler.kind_sets import HONOURS, KNITS, ORPHANS, count_suits
 from envs.details import RUN
 from envs.distance import GROUPS
-from envs.kind_sets import HONOURS, KNITS, ORPHANS, count_suits
 from envs.rules.board import Board
 from envs.rules.scoring.fans import count_fans
 from envs.rules.scoring.readings import (

@@ -6,10 +6,10 @@ from features_page import page
 from tables import dealt, played_by
 
 import lsac
+from envs.compiler.kind_sets import DORA_AFTER
 from envs.details import CLAIMED, IS_RED, JUST_DRAWN
 from envs.features import ENCODERS
 from envs.features.full import FULL
-from envs.kind_sets import DORA_AFTER
 from envs.rules import RULES
 from envs.table_rules import TableRules
 

@@ -10,7 +10,7 @@ from envs.features import ENCODERS
 from envs.features.rlcard_rows import GROUPS, rlcard_rows
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import by_action
-from envs.rules.rlcard_judge import can_accept
+from envs.rules.rlcard.judge import can_accept
 from envs.tiles import CHOW, GONG, KINDS, PONG, STAND, count_kinds
 
 COLUMNS = [name for group in GROUPS.values() for name in group]

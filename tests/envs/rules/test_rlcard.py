@@ -8,8 +8,8 @@ import pytest
 from tables import FIRST, kind, table_with
 
 from envs import rlcard_check
-from envs.rules import rlcard_twin
-from envs.rules.rlcard_judge import might_win, wins
+from envs.rules.rlcard import twin
+from envs.rules.rlcard.judge import might_win, wins
 from envs.tiles import CHOW, GONG, PONG, STAND, count_kinds, parse_tiles
 
 both_engines = pytest.mark.parametrize("engine", ["fast", "rlcard"])
@@ -33,14 +33,14 @@ def test_the_twin_equals_rlcard_at_every_step_with_every_quirk_reached():
 
 
 def test_the_comparison_notices_a_twin_that_differs(monkeypatch):
-    step = rlcard_twin.TwinGame.step
+    step = twin.TwinGame.step
 
     def corrected(game, tables, actions):
         step(game, tables, actions)
         ponged = tables[actions == PONG]
         game.state.discards[ponged, game.state.last_discard[ponged]] -= 1
 
-    monkeypatch.setattr(rlcard_twin.TwinGame, "step", corrected)
+    monkeypatch.setattr(twin.TwinGame, "step", corrected)
     with pytest.raises(rlcard_check.MismatchError, match="discards"):
         rlcard_check.compare(8)
 

@@ -15,7 +15,7 @@ from runs import files_of, final_bytes, final_tensors, tiny_settings, train_tiny
 
 import lsac
 from envs.deals import INDEX_BITS, SEED_BITS, Stream
-from envs.rules.rlcard_twin import TwinGame
+from envs.rules.rlcard.twin import TwinGame
 from lsac.output import curves
 from lsac.runs import weights
 from lsac.runs.folder import Run, checkpoints

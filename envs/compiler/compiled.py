@@ -9,8 +9,8 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from envs import compile_cache
-from envs.linking import link
+from envs.compiler import compile_cache
+from envs.compiler.linking import link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Each is stated, because Numba would take a missing one from whichever function calls first.

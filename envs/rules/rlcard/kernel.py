@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiled import copy_bytes, kernel
+from envs.compiler.compiled import copy_bytes, kernel
 from envs.deals import luck
 from envs.game import View, empty_view
-from envs.rules.rlcard_judge import might_win, wins
+from envs.rules.rlcard.judge import might_win, wins
 from envs.tiles import (
     CHOW,
     COPIES,

@@ -14,7 +14,7 @@ from envs.game import (
     coming_from,
     winner_takes_all,
 )
-from envs.rules import rlcard_kernel
+from envs.rules.rlcard import kernel
 from envs.tiles import TILES
 
 
@@ -23,10 +23,10 @@ class TwinGame:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self.state = rlcard_kernel.new_state(size)
+        self.state = kernel.new_state(size)
 
     def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
-        rlcard_kernel.deal(self.state, tables, seeds, make_walls(seeds, walls))
+        kernel.deal(self.state, tables, seeds, make_walls(seeds, walls))
 
     def turn(self) -> np.ndarray:
         return self.state.turn.copy()
@@ -34,7 +34,7 @@ class TwinGame:
     def view(self, tables: np.ndarray, seats: np.ndarray | None = None) -> View:
         if seats is None:
             seats = np.maximum(self.state.turn[tables], 0)
-        return rlcard_kernel.view_of(self.state, tables, as_indices(seats, len(tables), "seats"))
+        return kernel.view_of(self.state, tables, as_indices(seats, len(tables), "seats"))
 
     def hidden(self, tables: np.ndarray) -> Hidden:
         drawn = self.state.drawn[tables]
@@ -43,8 +43,8 @@ class TwinGame:
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
         actions = as_indices(actions, len(tables), "actions")
-        row = rlcard_kernel.step(self.state, tables, actions)
-        if row != rlcard_kernel.ALL_FINE:
+        row = kernel.step(self.state, tables, actions)
+        if row != kernel.ALL_FINE:
             table, legal = tables[row], self.view(tables).legal[row]
             raise IllegalActionError(table, self.state.turn[table], actions[row], legal)
 

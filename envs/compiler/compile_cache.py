@@ -19,11 +19,11 @@ from typing import Any
 from numba.core import event
 from numba.core.caching import FunctionCache
 
-HOME = Path(__file__).parent.parent  # the folder of our packages
+HOME = Path(__file__).parents[2]  # the folder of our packages
 IMPORT = re.compile(rb"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
 STAMPED = re.compile(r"(.+)\.from_[0-9a-f]{12}")
 QUIET = "LSAC_QUIET"  # an environment variable, so that it reaches worker processes too
-NOTICE = "Compiling lsac's fast code. This takes about a minute, once; it is then cached."
+NOTICE = "Compiling lsac's fast code. This can take a minute, once; it is then cached."
 
 
 @cache
@@ -62,7 +62,8 @@ def stamp(function: Callable[..., Any]) -> None:
     Those files name our modules. So the copy of lsac/system/shadowing.py has files of its own.
     """
     if path := _file_of(function.__module__.removeprefix("lsac._")):
-        function.__qualname__ = "moved_" * (__package__ != "envs") + function.__qualname__
+        if __package__ != "envs.compiler":
+            function.__qualname__ = f"moved_{function.__qualname__}"
         function.__qualname__ += f".from_{_digest(path)}"
 
 

@@ -19,7 +19,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from envs.compiled import kernel
+from envs.compiler.compiled import kernel
 
 LANES, CHUNK, HALF_CHUNK = 16, 64, 32
 CACHE_LINE = 64  # bytes

@@ -5,7 +5,7 @@ A suit is packed into one integer, four bits for the count of each rank, so noth
 
 import numpy as np
 
-from envs.compiled import kernel, without_lowest
+from envs.compiler.compiled import kernel, without_lowest
 from envs.tiles import FIRST_HONOUR, KINDS, NO_TILE, RANKS, SETS_TO_WIN
 
 # The kinds at which a run may start: ranks 1 to 7 of each suit.

@@ -8,8 +8,8 @@ from itertools import permutations
 
 import numpy as np
 
-from envs.compiled import count_bits, kernel
-from envs.lanes import compared
+from envs.compiler.compiled import count_bits, kernel
+from envs.compiler.lanes import compared
 from envs.tiles import KINDS, RANKS, TILE_NAMES, kind_bits
 
 

@@ -1,0 +1,1 @@
+"""RLCard's game: the library itself behind the Game contract, and its compiled twin."""

@@ -78,7 +78,8 @@ def digest(*parts):
 def printed(line):
     with contextlib.redirect_stdout(io.StringIO()) as out:
         assert main([*line.split(), "--json", "--quiet"]) == 0, line
-    return digest(json.dumps(json.loads(out.getvalue()) | {"seconds": 0}).encode())
+    figures = json.loads(out.getvalue()) | {"seconds": 0, "agent_source": ""}
+    return digest(json.dumps(figures, sort_keys=True).encode())
 
 
 def trained(name, agent, rules, changes):

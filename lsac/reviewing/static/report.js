@@ -17,7 +17,7 @@ const isOf = (round) => (step) => step.game === round.game && step.round === rou
 // `openGame` opens one of several games by its index, where there is a server to review it.
 export function showReview(root, review, key, openGame) {
   const steps = review.rounds.flatMap((round) => [...review.decisions.filter(isOf(round)), ...(round.table ? [round] : [])]);
-  const whenOf = (step) => `${nameOfRound(review, review.rounds.find(isOf(step)))}${step.turn ? `, turn ${step.turn}` : ""}`;
+  const whenOf = (step) => nameOfRound(review, review.rounds.find(isOf(step)), step.turn);
   const stage = el("div", { class: "stage", id: "review-stage" }), when = el("h2", { id: "when" }), panel = el("div", { id: "decision" });
   const hands = el("input", { type: "checkbox", id: "open-hands", onchange: () => go(place) });
   const moves = moveList(review, steps, whenOf, go), isCompact = () => matchMedia(COMPACT).matches;

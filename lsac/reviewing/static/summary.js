@@ -8,9 +8,11 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 const bar = (points, most) => el("span", { class: "bar", style: { "--share": percent(points / (most || 1)) } }, pointsOf(points));
 const link = (text, onclick) => (onclick ? el("button", { class: "link", onclick }, text) : text);
 
-export function nameOfRound(review, round) {
+export function nameOfRound(review, round, turn) {
   const name = review.rules === "riichi" && `${WINDS[round.wind]} ${round.dealer + 1}${round.repeat ? `, repeat ${round.repeat}` : ""}`;
-  return [review.games.length > 1 && `Game ${round.game}`, name].filter(Boolean).join(", ") || "The round";
+  const parts = [review.games.length > 1 && `Game ${round.game}`, name].filter(Boolean);
+  if (turn) parts.push(`${parts.length ? "turn" : "Turn"} ${turn}`);
+  return parts.join(", ") || "The round";
 }
 
 export function outcomeOf({ ending }, seat) {

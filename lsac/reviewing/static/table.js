@@ -6,7 +6,7 @@ import { nameOf, tile, tiles } from "./tiles.js";
 export const WINDS = ["East", "South", "West", "North"];
 const PER_ROW = 6, ROWS = 3;
 
-const roundOf = (scene) => ({ riichi: `${WINDS[scene.wind]} ${scene.dealer + 1}`, mcr: `${WINDS[scene.wind]} round` })[scene.rules] ?? scene.rules;
+const roundOf = (scene) => ({ riichi: `${WINDS[scene.wind]} ${scene.dealer + 1}`, mcr: [WINDS[scene.wind], el("span", { class: "if-room" }, " round")] })[scene.rules] ?? scene.rules;
 export const labelOf = (option) => [option.type !== "discard" && el("b", {}, option.type), option.tiles.length > 0 && [" ", tiles(option.tiles)]];
 // The figures of a call or a riichi are those of the hand after the discard that follows it.
 export const moveOf = (option) => [labelOf(option), option.then && el("span", { class: "then" }, el("small", {}, " then "), tiles([option.then_tile]))];

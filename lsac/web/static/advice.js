@@ -5,7 +5,7 @@ import { el, percent, row, signed, table } from "./dom.js";
 import { moveOf } from "./table.js";
 import { tiles } from "./tiles.js";
 
-const MOST_OPTIONS = 6, MOST_USEFUL = 9;
+const MOST_OPTIONS = 6;
 
 const bar = (share) => el("span", { class: "bar", style: { "--share": percent(share) } }, percent(share));
 
@@ -18,7 +18,7 @@ function goals(list) {
 export function adviceOf(advice, agent) {
   const rows = advice.options.slice(0, MOST_OPTIONS).map((option) => row({},
     moveOf(option), bar(option.probability), shantenOf(option),
-    [el("span", { class: "count" }, option.useful), tiles(option.useful_tiles.slice(0, MOST_USEFUL)), option.useful_tiles.length > MOST_USEFUL && "…"]));
+    el("div", { class: "useful-tiles" }, el("span", { class: "count" }, option.useful), tiles(option.useful_tiles))));
   return [
     el("h2", {}, agent, advice.value != null && el("small", { class: "value", title: "The points that it expects from this round" }, `value ${signed(advice.value)}`)),
     table(["move", "policy", "shanten", "useful tiles"], rows, { class: "options" }),

@@ -217,7 +217,8 @@ def test_on_a_phone_the_table_can_be_read_and_a_result_tells_all(page):
     payment, staked, taken, change, score = max([*map(number, row[2:])] for row in rows)
     assert (payment, staked, taken) == (points, -1000, deposits)
     assert change == points - 1000 + deposits == score - 25_000
-    expect(page.locator("#next-round")).to_be_in_viewport()
+    for last in (ending.locator(".payments tr").last, page.locator("#next-round")):
+        expect(last).to_be_in_viewport(ratio=0.9)
 
 
 # The Review tab

@@ -1,6 +1,7 @@
-"""What all studies share: one way to train and one to play, and the cells of their tables."""
+"""What all studies share: one way to train and one to play."""
 
 import math
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,16 +11,12 @@ from envs.errors import LsacError
 from envs.rules import DEFAULT_RULES
 from lsac.arena.match import Match, MatchSettings, play_match, play_rounds
 from lsac.arena.rounds import Rounds
-from lsac.arena.statistics import mean_interval
 from lsac.output.style import Picture
-from lsac.output.table import Difference, Estimate, Table
+from lsac.output.table import Table
 from lsac.play.workers import INLINE, Workers
 from lsac.roster.loading import PRETRAINED, AgentLike, load_agent
-from lsac.runs.folder import Run
 from lsac.runs.recipe import parse
-from lsac.runs.recipe_files import merge, nest, read_named
-from lsac.studies import STUDIES
-from lsac.training.many import train_or_resume
+from lsac.runs.recipe_files import merge, nest, read_named, shipped_recipes
 from lsac.training.options import Request
 
 Parts = dict[str, Table | Picture]  # of a page, by the names of their files
@@ -33,7 +30,6 @@ class Entry:
     seeds: int = 1
     settings: Mapping[str, Any] = field(default_factory=dict)
     rules: str = DEFAULT_RULES
-    records: tuple[Path, ...] = ()
     opponents: tuple[str, ...] = ()  # that score its runs, if not the study's
 
 
@@ -66,9 +62,9 @@ def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
         for key, value in vars(recipe.stage_settings[stage]).items():
             if key.endswith("games") and value:
                 changes[f"{stage}.{key}"] = scaled(value, scale, 2)
-    return Request(
-        agent, None, rules, seed=seed, run=folder, records=entry.records, settings=changes
-    )
+    # Given its recipe, a run that is already there must have all these settings and no others.
+    file = shipped_recipes()[agent.lower()]
+    return Request(agent, rules=rules, seed=seed, run=folder, recipe=file, settings=changes)
 
 
 def play(
@@ -94,10 +90,10 @@ class Setup:
     def trial(self) -> str:
         return trial_notice(self.scale)
 
-    def command(self, study: str) -> str:
+    def command(self, study: str, needs_records: bool = False) -> str:
         """The command that runs a study so."""
-        words = ["lsac reproduce", study]
-        if STUDIES[study].needs_records:
+        words = ["lsac reproduce", shlex.quote(study)]
+        if needs_records:
             words.append("--data DIR")
         if self.trial:
             words.append(f"--scale {self.scale:g}")
@@ -105,20 +101,18 @@ class Setup:
 
     def records(self, *folders: str) -> tuple[Path, ...]:
         """Folders of the outside records."""
-        assert self.data
+        if not self.data:
+            raise LsacError("game records are needed. Add --data DIR: see docs/reproducing.md.")
         return tuple(self.data / folder for folder in folders)
 
-    def trained(
-        self,
-        agent: str,
-        rules: str,
-        name: str = "",
-        settings: Mapping[str, Any] | None = None,
-        records: tuple[Path, ...] = (),
-    ) -> Run:
-        """A finished run of a shipped recipe, perhaps with changes and then under its own name."""
-        entry, folder = Entry(agent, 1, settings or {}, rules, records), self.runs / rules
-        return train_or_resume(request_for(entry, 0, folder / (name or agent), self.scale))
+    def folder(self, rules: str, name: str) -> Path:
+        """Where the run of some name is trained."""
+        return self.runs / rules / name
+
+    def request(self, name: str, entry: Entry) -> Request:
+        """The request that trains an entry as the run of some name."""
+        seed = entry.settings.get("seed", 0)
+        return request_for(entry, seed, self.folder(entry.rules, name), self.scale)
 
     def match(self, agent: AgentLike, opponent: AgentLike, terms: MatchSettings) -> Match:
         """A match whose length is scaled."""
@@ -140,21 +134,3 @@ def shipped(name: str) -> str:
 def log_of(name: str, rules: str) -> Path:
     """The metrics.csv of the run that made some shipped weights."""
     return PRETRAINED / rules / "logs" / f"{name}.csv"
-
-
-def minutes(run: Run) -> float:
-    """The processor time of all a run's stages."""
-    return float(run.metrics().groupby("stage")["cpu_seconds"].max().sum() / 60)
-
-
-def score_cell(match: Match, form: str = "+.2f") -> Estimate:
-    """The mean score of a seat in a game."""
-    figures = match.figures()
-    return Estimate(figures["mean_score"], figures["score_ci95"], form)
-
-
-def paired(first: Any, second: Any) -> Difference:
-    """The mean difference of two measurements of each deal, of those deals that both have."""
-    count = min(len(first), len(second))
-    gaps = first[:count] - second[:count]
-    return Difference(float(gaps.mean()), mean_interval(gaps))

@@ -23,7 +23,8 @@ from lsac.explain.styles import Comparison, throwing_order
 from lsac.output.table import Difference, Estimate, Share, Table, points, verdict
 from lsac.play.rollout import Runner, repeatable_arithmetic
 from lsac.roster.loading import load_agent
-from lsac.studies.context import Parts, Setup, paired, scaled, score_cell, shipped
+from lsac.studies.cells import paired, score_cell
+from lsac.studies.context import Parts, Setup, scaled, shipped
 
 PROFILE_GAMES, STEERED_GAMES, MATCH_GAMES, BATCH = 300, 300, 200, 50
 COUNTED_GAMES = 20_000  # in which a player's winning fans are counted
@@ -45,7 +46,9 @@ def _winning_fans(agent: Agent, deals: range) -> list[dict[str, int]]:
 def _all_winning_fans(setup: Setup, agent: Agent, games: int, batch: int) -> list[dict[str, int]]:
     batches = [range(games)[first : first + batch] for first in range(0, games, batch)]
     return [
-        fans for own in setup.workers.map(partial(_winning_fans, agent), batches) for fans in own
+        fans
+        for found in setup.workers.map(partial(_winning_fans, agent), batches)
+        for fans in found
     ]
 
 
@@ -56,7 +59,9 @@ def _fidelity_table(profiles: dict[str, Profile], games: int) -> Table:
             judged = {"the fit is": verdict(Difference(*row[LEAD][:2]))} if LEAD in row else {}
             rows.append({"player": name} | row | judged)
     rows += [{"player": f"the paper: {name}", "top-3": Share(top3)} for name, top3 in PAPERS]
-    tested = ", ".join(f"{one.fidelity['discards']:,} of {name}" for name, one in profiles.items())
+    tested = ", ".join(
+        f"{profile.fidelity['discards']:,} of {name}" for name, profile in profiles.items()
+    )
     note = (
         f"Each player has all four seats in {games:,} games, of which every fifth is held out for "
         f"this test; 95% intervals over games. Only free discards count: {tested}. The unfitted "
@@ -77,7 +82,7 @@ def _across_players(setup: Setup, comparison: Comparison) -> Table:
         frequencies.append({fan: count / len(wins) for fan, count in counts.items()})
     rows: list[dict[str, Any]] = []
     for fan in comparison.fans():
-        first, second = (own.get(fan["name"], 0.0) for own in frequencies)
+        first, second = (shares.get(fan["name"], 0.0) for shares in frequencies)
         if abs(first - second) >= LEAST_GAP:
             same = (first > second) == (fan["difference"] > 0)
             rows.append(
@@ -97,8 +102,10 @@ def _across_players(setup: Setup, comparison: Comparison) -> Table:
 
 def _order_table(profile: Profile) -> Table:
     defined, learned = [TILE_NAMES[kind] for kind in ORDER], throwing_order(profile.style)
-    pairs = [learned.index(one) < learned.index(later) for one, later in combinations(defined, 2)]
-    steps = sum(learned.index(one) > learned.index(later) for one, later in pairwise(defined))
+    pairs = [
+        learned.index(first) < learned.index(later) for first, later in combinations(defined, 2)
+    ]
+    steps = sum(learned.index(first) > learned.index(later) for first, later in pairwise(defined))
     rows = [
         {"order": "defined", "tiles": " ".join(defined)},
         {"order": "learned", "tiles": " ".join(learned)},

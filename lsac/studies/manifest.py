@@ -28,8 +28,9 @@ def commit() -> str | None:
     try:
         if not (root / ".git").exists():
             return None
-        edited = git("status", "--porcelain", "--", "envs", "agents", "lsac")
-        return git("rev-parse", "HEAD") + "-edited" * bool(edited)
+        head = git("rev-parse", "HEAD")
+        is_edited = git("status", "--porcelain", "--", "envs", "agents", "lsac")
+        return f"{head}-edited" if is_edited else head
     except (OSError, subprocess.CalledProcessError):
         return None
 

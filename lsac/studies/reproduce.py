@@ -2,54 +2,64 @@
 
 import pkgutil
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from envs.errors import LsacError, unknown
 from lsac.output.style import write_parts
-from lsac.studies import STUDIES
+from lsac.studies import Listing, listing_of, listings
 from lsac.studies.context import Parts, Setup, check_scale
 from lsac.studies.manifest import manifest, write_json
+from lsac.studies.plans import running
 from lsac.system.files import write_text
 from lsac.system.outputs import Output
 
 
 def reproduce(words: Sequence[str], setup: Setup) -> Iterator[Path]:
     """Run studies, and give each one's file to start reading at. Refusals come before any work."""
-    for study in [_prepared(name, setup) for name in _chosen(words, setup)]:
+    for study in [_prepared(*chosen, setup) for chosen in _chosen(words, setup).items()]:
         # A bad folder should not wait for the training.
         setup.out.mkdir(parents=True, exist_ok=True)
         yield study()
 
 
-def _chosen(words: Sequence[str], setup: Setup) -> list[str]:
-    """The studies that some names stand for. A name may be a whole group's, such as `riichi`."""
+def _chosen(words: Sequence[str], setup: Setup) -> dict[str, Listing]:
+    """The studies that some words stand for: a name, a group such as `riichi`, or a plan's file."""
     check_scale(setup.scale)
-    names = []
+    known, chosen = listings(), {}
     for word in words:
-        if not (found := [name for name in STUDIES if word in (name, name.partition("/")[0])]):
-            raise unknown("study", word, STUDIES)
-        names += found
-    for name in names:
-        if STUDIES[name].needs_records and not setup.data:
-            raise LsacError(f"{name} needs game records. Add --data DIR: see docs/reproducing.md.")
-    return list(dict.fromkeys(names))
+        if word.endswith(".toml"):
+            chosen[word] = listing_of(Path(word))
+        elif found := [name for name in known if word.lower() in (name, name.partition("/")[0])]:
+            chosen |= {name: known[name] for name in found}
+        else:
+            raise unknown("study", word, known)
+    for word, listing in chosen.items():
+        if listing.needs_records and not setup.data:
+            raise LsacError(f"{word} needs game records. Add --data DIR: see docs/reproducing.md.")
+    return chosen
 
 
-def _prepared(name: str, setup: Setup) -> Callable[[], Path]:
-    function = pkgutil.resolve_name(f"lsac.studies.{STUDIES[name].function}")
-    if name.startswith("paper"):
-        paper = function(setup)
-        return lambda: next(path for path in paper.write().files if path.suffix == ".md")
-    stem, is_a_page = setup.out / name, "/" in name
-    paths = [stem.with_suffix(".txt")]
+def _prepared(word: str, listing: Listing, setup: Setup) -> Callable[[], Path]:
+    name = Path(word).stem if word.endswith(".toml") else word
+    if isinstance(listing.source, Path):
+        work, is_a_page = running.prepared(listing.source, setup), True
+    else:
+        function = pkgutil.resolve_name(f"lsac.studies.{listing.source}")
+        if name.startswith("paper"):
+            paper = function(setup)
+            return lambda: next(path for path in paper.write().files if path.suffix == ".md")
+        work, is_a_page = partial(function, setup), "/" in name
     if is_a_page:  # its tables and pictures have a folder to themselves
-        paths = [stem.with_suffix(".md"), stem.with_suffix(".json")]
-        paths += sorted([*stem.glob("*.csv"), *stem.glob("*.png")])
-    output = Output(f"the study {name}", paths, setup.overwrite, {"scale": setup.scale})
-    write = _write_page if is_a_page else _write_text
+        paths = [setup.out / f"{name}.md", setup.out / f"{name}.json"]
+        paths += sorted([*(setup.out / name).glob("*.csv"), *(setup.out / name).glob("*.png")])
+        write = partial(_write_page, command=setup.command(word, listing.needs_records))
+    else:
+        paths, write = [setup.out / f"{name}.txt"], partial(_write_text)
+    output = Output(f"the study {word}", paths, setup.overwrite, {"scale": setup.scale})
 
     def run() -> Path:
-        result = function(setup)
+        result = work()
         return output.write(lambda: write(name, result, setup))[0]
 
     return run
@@ -60,8 +70,8 @@ def _write_text(name: str, text: str, setup: Setup) -> list[Path]:
     return [path]
 
 
-def _write_page(name: str, parts: Parts, setup: Setup) -> list[Path]:
-    page, made = setup.out / f"{name}.md", manifest(setup.command(name))
+def _write_page(name: str, parts: Parts, setup: Setup, command: str) -> list[Path]:
+    page, made = setup.out / f"{name}.md", manifest(command)
     if setup.trial:
         parts = {key: part.with_footer(setup.trial) for key, part in parts.items()}
     files = write_parts(parts, setup.out / name)

@@ -1,41 +1,14 @@
-"""The evidence for the real rules: how strong the agents are, and how exactly records replay."""
+"""The evidence for the engines: records replay exactly, and the twin plays as RLCard does."""
 
 from envs import rlcard_check
-from lsac.arena.match import MatchSettings
-from lsac.output.table import Share, Table
+from lsac.output.table import Table
 from lsac.records.checking import check
-from lsac.studies.context import Parts, Setup, scaled, score_cell, shipped
+from lsac.studies.context import Parts, Setup, scaled
 
-GAMES = {"standard": 40_000, "popular": 40_000, "mcr": 12_000}
 FOLDERS = (
     *(f"tenhou/{name}" for name in ("houou", "suphx", "luckyj", "rare", "old", "three-player")),
     *("tenhou-json", "mjai", "botzone"),
 )
-
-
-def strength(setup: Setup) -> Parts:
-    """The shipped `lsac-plus` against both rule-based players, and those against each other."""
-    rows = []
-    for rules, games in GAMES.items():
-        for name, agent, opponent, share in (
-            ("lsac-plus", shipped("lsac-plus"), "efficiency", 1),
-            ("lsac-plus", shipped("lsac-plus"), "guide", 2),
-            ("guide", "guide", "efficiency", 2),
-        ):
-            match = setup.match(agent, opponent, MatchSettings(rules, games=games // share))
-            row = {"rules": rules, "agent": name, "against": opponent, "games": match.tally.games}
-            rows.append(
-                row
-                | {
-                    "mean score": score_cell(match),
-                    "share of wins": match.tally.share,
-                    "draws": Share(match.tally.draw_rate),
-                }
-            )
-    note = (
-        "Staggered seats on the test deals, with 95% intervals. A score is one seat's in one game."
-    )
-    return {"matches": Table("Matches", rows, note)}
 
 
 def records(setup: Setup) -> Parts:

@@ -21,8 +21,8 @@ from lsac.output.table import Table
 from lsac.play.rollout import Runner
 from lsac.roster.loading import load_agent
 from lsac.runs.folder import Run
-from lsac.studies.context import Parts, Setup, play, scaled
-from lsac.training.many import run_jobs
+from lsac.studies.context import Entry, Parts, Setup, play, scaled
+from lsac.training.many import run_jobs, train_or_resume
 
 Settings = dict[str, Any]  # a name without a dot is in [selfplay]
 TRIAL_GAMES, MATCH_GAMES, Q_GAMES = 20_000, 4000, 100
@@ -128,7 +128,8 @@ def search(learner: str, setup: Setup) -> list[dict[str, Any]]:
     selection = replace(test, stream=Stream.SELECTION)
     for number, change in enumerate(TRIALS[learner], 1):
         settings = best | change | {"games": TRIAL_GAMES, "measurements": 4}
-        run = setup.trained(learner, DEFAULT_RULES, f"{learner}-trial-{number}", dotted(settings))
+        entry = Entry(learner, settings=dotted(settings))
+        run = train_or_resume(setup.request(f"{learner}-trial-{number}", entry))
         share = play(run, "guide", selection).tally.share
         if is_kept := (share.value or 0) > best_share:
             best, best_share = best | change, share.value or 0

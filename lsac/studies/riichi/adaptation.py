@@ -27,7 +27,7 @@ from lsac.play.rollout import Runner, repeatable_arithmetic
 from lsac.roster.adaptation import adapted
 from lsac.roster.loading import load_agent
 from lsac.studies.context import Parts, Setup, scaled
-from lsac.studies.riichi.strength import OURS
+from lsac.studies.riichi.sides import OURS
 
 HANDS, TEST_DEALS = 10, 10_000
 # So many deals for each update, and so many hands that get a second update to compare.
@@ -48,7 +48,7 @@ def _hands(learner: Learner, count: int) -> tuple[list[View], float]:
 
     runner, rng = Runner(make_game("riichi", count), [learner]), np.random.default_rng(0)
     outcome = runner.play(deal_seeds(Stream.TEST, 0, 0, count), np.zeros((count, SEATS)), keep)
-    hands = [own[rng.choice(list(own))] for own in firsts]
+    hands = [by_round[rng.choice(list(by_round))] for by_round in firsts]
     return hands, float(outcome.rounds["played"].sum() / count)
 
 
@@ -64,7 +64,7 @@ def _rank_after(view: View, player: Learner, others: Learner, seeds: np.ndarray)
 
 def _update(learner: Learner, tuned: Learner) -> torch.Tensor:
     after, before = (
-        parameters_to_vector(one.policy().network.parameters()) for one in (tuned, learner)
+        parameters_to_vector(agent.policy().network.parameters()) for agent in (tuned, learner)
     )
     return (after - before).detach()
 
@@ -88,7 +88,7 @@ def _study(learner: Learner, scale: float, hand: tuple[int, View]) -> tuple[ByDe
 
 def _agreement(found: Sequence[ByDeals]) -> Iterator[dict[str, Any]]:
     for deals in COMPARED:
-        cosines = np.array([one[deals] for one in found if deals in one])
+        cosines = np.array([hand[deals] for hand in found if deals in hand])
         cell = Estimate(float(cosines.mean()), mean_interval(cosines), ".2f")
         row = {"deals for an update": deals, "hands": len(cosines), "cosine": cell}
         yield row | {"least": round(cosines.min(), 2), "most": round(cosines.max(), 2)}
@@ -96,7 +96,7 @@ def _agreement(found: Sequence[ByDeals]) -> Iterator[dict[str, Any]]:
 
 def _gains(found: Sequence[ByDeals], rounds: float) -> Iterator[dict[str, Any]]:
     for deals in TESTED:
-        changes = np.array([one[deals] for one in found])
+        changes = np.array([hand[deals] for hand in found])
         gap = Difference(float(changes.mean()), mean_interval(changes))
         yield {
             "deals for an update": deals,

@@ -3,31 +3,33 @@
 from dataclasses import replace
 from typing import Any
 
+from lsac.arena.standings import rank_by_deal
 from lsac.arena.statistics import mean_interval
 from lsac.output.table import Estimate, Table
 from lsac.play.workers import INLINE
 from lsac.studies.bench.timing import timed
 from lsac.studies.context import Parts, Setup
-from lsac.studies.riichi.strength import AGENTS, ranks, solo
+from lsac.studies.riichi.sides import OURS, YARDSTICK, solo
 
-PAIRINGS = (("lsac-plus", "lsac-plus-1"), ("lsac-plus-1", "guide"), ("guide", "efficiency"))
+PAIRINGS = ((OURS, YARDSTICK), (YARDSTICK, "guide"), ("guide", "efficiency"))
 GAMES, WANTED = 4000, 0.02
 
 
 def by_round(setup: Setup) -> Parts:
     """Keep other work off the machine."""
     setup, rows = replace(setup, workers=INLINE), []
-    for one, other in PAIRINGS:
-        sides = AGENTS[one], AGENTS[other]
+    for sides in PAIRINGS:
         setup.rounds(*sides, solo(8))  # so that nothing is compiled or loaded while it is timed
         with timed() as of_matches:
-            whole = ranks(setup.match(*sides, solo(GAMES)))
+            standings = setup.match(*sides, solo(GAMES)).standings
+        assert standings is not None
         with timed() as of_rounds:
             single = setup.rounds(*sides, solo(GAMES)).rank_by_deal
-        row: dict[str, Any] = {"agent": one, "against three of": other}
+        agent, opponent = (side.removeprefix("pretrained:") for side in sides)
+        row: dict[str, Any] = {"agent": agent, "against three of": opponent}
         needed = {}
         for name, by_deal, timing in (
-            ("matches", whole, of_matches),
+            ("matches", rank_by_deal(standings), of_matches),
             ("rounds", single, of_rounds),
         ):
             low, high = mean_interval(by_deal) or (1, 4)

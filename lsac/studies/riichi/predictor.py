@@ -11,12 +11,13 @@ from envs.rules.riichi import ranks
 from lsac.output.table import Table, points, verdict
 from lsac.records.dataset import Dataset
 from lsac.roster.loading import load_agent
-from lsac.studies.context import Parts, Setup, paired, scaled
-from lsac.studies.riichi.imitation import EVERYTHING
-from lsac.studies.riichi.strength import RELEASE_1
+from lsac.studies.cells import paired
+from lsac.studies.context import Parts, Setup, scaled
+from lsac.studies.riichi.sides import YARDSTICK
 from lsac.training import prediction
 
 MATCHES = 4000
+FOLDERS = ("tenhou/houou", "tenhou/suphx", "tenhou/luckyj")
 
 
 def _formula(known: np.ndarray, unseen: np.ndarray) -> dict[str, Any]:
@@ -50,10 +51,10 @@ def _formula(known: np.ndarray, unseen: np.ndarray) -> dict[str, Any]:
 
 def predictor(setup: Setup) -> Parts:
     """Each beside the present rank, on records and on self-play."""
-    player, games = load_agent(RELEASE_1, "riichi").agent, scaled(MATCHES, setup.scale)
+    player, games = load_agent(YARDSTICK, "riichi").agent, scaled(MATCHES, setup.scale)
     sources = {
         "records": prediction.recorded_matches(
-            Dataset(setup.records(*EVERYTHING), "riichi", workers=setup.workers)
+            Dataset(setup.records(*FOLDERS), "riichi", workers=setup.workers)
         ),
         "self-play": prediction.played_matches(player, "riichi", games, 0, setup.workers),
     }

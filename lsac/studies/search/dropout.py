@@ -20,7 +20,8 @@ from lsac.roster.loading import load_agent
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_named
 from lsac.runs.weights import build_learner
-from lsac.studies.context import Parts, Setup, scaled, score_cell, shipped
+from lsac.studies.cells import score_cell
+from lsac.studies.context import Parts, Setup, scaled, shipped
 from lsac.studies.search.strength import RULES, match
 from lsac.training.experience import Collector, Experience, Part, Role, Seating
 from lsac.training.updater import Updater
@@ -59,7 +60,9 @@ def _datasets(games: int) -> Datasets:
     collect = Collector(RULES, "fast", student, teacher, student, copies=True)
     seating = Seating(np.full((games, SEATS), Role.TEACHER), (Role.TEACHER,))
     seeds = (deal_seeds(stream, 0, 0, games) for stream in (Stream.DISTIL, Stream.TEST))
-    return Datasets(*(collect(Part(own, seating, Progress(0, 0, 1))).rows["copy"] for own in seeds))
+    return Datasets(
+        *(collect(Part(deals, seating, Progress(0, 0, 1))).rows["copy"] for deals in seeds)
+    )
 
 
 def _faded(student: Learner, sight: float, rows: Rows, rng: np.random.Generator) -> Rows:
@@ -117,7 +120,7 @@ def _table(arms: dict[str, list[Trained]], datasets: Datasets) -> Table:
         gap = mean_difference(*values.values())
         rows.append(
             {"measure": name}
-            | {arm: Estimate(float(np.mean(own)), None, ".3f") for arm, own in values.items()}
+            | {arm: Estimate(float(np.mean(found)), None, ".3f") for arm, found in values.items()}
             | {"difference": points(gap, 1, "+.3f")}
             | {"dropout learning is": verdict(gap, higher_is_better)}
         )

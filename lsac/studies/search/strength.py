@@ -8,7 +8,8 @@ from lsac.arena.match import Match, MatchSettings
 from lsac.output.style import GREY, Picture, line_style, new_figure
 from lsac.output.table import Table, cell_text, points
 from lsac.roster.loading import AgentLike, load_agent
-from lsac.studies.context import Parts, Setup, paired, score_cell, shipped
+from lsac.studies.cells import paired, score_cell, sees_all_cell
+from lsac.studies.context import Parts, Setup, shipped
 
 RULES = "popular"
 # The games of each match, by the number of simulations.
@@ -29,21 +30,21 @@ def match(setup: Setup, agent: AgentLike, opponent: AgentLike, games: int) -> Ma
 
 def searcher(weights: AgentLike, simulations: int, kind: type[MuZero] = MuZero) -> MuZero:
     """An agent's networks and settings, in a search of either kind and of another length."""
-    own = load_agent(weights, RULES).agent
-    assert isinstance(own, MuZero)
-    agent = kind(own.encoder, lambda outputs: own.world)
-    agent.configure(replace(own.settings, simulations=simulations))
+    trained = load_agent(weights, RULES).agent
+    assert isinstance(trained, MuZero)
+    agent = kind(trained.encoder, lambda outputs: trained.world)
+    agent.configure(replace(trained.settings, simulations=simulations))
     return agent
 
 
 def _picture(matches: dict[str, dict[int, Match]]) -> Picture:
     figure, (axes,) = new_figure()
-    for (label, own), name in zip(matches.items(), ("muzero", "mcts"), strict=True):
-        cells, style = [score_cell(one) for one in own.values()], line_style(name)
-        axes.plot(list(own), [cell.value for cell in cells], label=label, **style)
+    for (label, by_count), name in zip(matches.items(), ("muzero", "mcts"), strict=True):
+        cells, style = [score_cell(played) for played in by_count.values()], line_style(name)
+        axes.plot(list(by_count), [cell.value for cell in cells], label=label, **style)
         if all(cell.interval for cell in cells):
             ends = zip(*(cell.interval or () for cell in cells), strict=True)
-            axes.fill_between(list(own), *ends, color=style["color"], alpha=0.2, linewidth=0)
+            axes.fill_between(list(by_count), *ends, color=style["color"], alpha=0.2, linewidth=0)
     axes.axhline(0, color=GREY, linestyle=":")
     axes.set(xscale="log", xlabel="Simulations for each move", ylabel="Gain over the raw policy")
     axes.set_xticks(list(LEARNED), map(str, LEARNED))
@@ -53,13 +54,14 @@ def _picture(matches: dict[str, dict[int, Match]]) -> Picture:
 
 def _gains(matches: dict[str, dict[int, Match]]) -> Table:
     rows = [
-        {"simulations": count} | {label: score_cell(own[count]) for label, own in matches.items()}
+        {"simulations": count}
+        | {label: score_cell(by_count[count]) for label, by_count in matches.items()}
         for count in LEARNED
     ]
-    learned, engine = (own[USUAL].score_by_deal for own in matches.values())
+    learned, engine = (by_count[USUAL].score_by_deal for by_count in matches.values())
     share = f"{learned.mean() / engine.mean():.0%} of" if engine.mean() > 0 else "no share of"
     beyond = cell_text(points(paired(learned, engine / 2), 1, "+.2f"))
-    sizes = [one.tally.games for own in matches.values() for one in own.values()]
+    sizes = [played.tally.games for by_count in matches.values() for played in by_count.values()]
     note = (
         f"{METHOD} Both searches use `muzero`'s weights, of one seed, and see all tiles. Each "
         f"plays {min(sizes):,} to {max(sizes):,} games against the same weights with no search. "
@@ -83,9 +85,9 @@ def strength(setup: Setup) -> Parts:
     rows: list[dict[str, Any]] = []
     for name, games in SHIPPED.items():
         played = match(setup, shipped(name), "efficiency", games)
-        sees_all = load_agent(shipped(name), RULES).agent.sees_all
+        sees_all = sees_all_cell(load_agent(shipped(name), RULES).agent)
         rows.append(
-            {"agent": name, "sees all tiles": "yes" if sees_all else "no"}
+            {"agent": name, "sees all tiles": sees_all}
             | {"games": played.tally.games, "against efficiency": score_cell(played)}
         )
     note = f"{METHOD} `mcts` has smaller networks and fewer games of self-play than `muzero`."

@@ -40,7 +40,7 @@ def sizes():
 
 
 def tables_of(cli, study, *names):
-    status, _, error = cli(f"reproduce {study} --scale 0.0001 --data data")
+    status, _, error = cli(f"reproduce {study} --scale 0.0001 --data data --runs runs")
     assert status == 0, error
     return [pd.read_csv(Path("results/mine", study, f"{name}.csv")) for name in names]
 
@@ -62,6 +62,7 @@ def test_the_page_of_strength_has_each_agents_own_rank_and_agreement(cli):
     assert discards["efficiency"] == discards_agreed("efficiency") != 1
 
 
+@pytest.mark.usefixtures("trained_in_this_process")
 def test_imitation_counts_what_it_learns_from_and_tests_on_what_is_held_out(
     cli, sizes, monkeypatch
 ):
@@ -76,7 +77,7 @@ def test_imitation_counts_what_it_learns_from_and_tests_on_what_is_held_out(
         ("gao-gru, and then top lobby", "gao-gru-top", sizes[0]),
     ]:
         assert rows.loc[model, "decisions in the data"] == size
-        assert rows.loc[model, "top-1"] == discards_agreed(f"runs/reports/riichi/{run}")
+        assert rows.loc[model, "top-1"] == discards_agreed(f"runs/riichi/{run}")
 
 
 @pytest.mark.usefixtures("sizes")

@@ -3,6 +3,9 @@
 import importlib
 import json
 import re
+import tomllib
+from itertools import pairwise
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -10,9 +13,8 @@ from games import write_matches
 
 import lsac
 from lsac.reviewing.reviewer import MEASURED
-from lsac.studies import STUDIES, readings, rules
+from lsac.studies import PLANS, PROGRAMS, listings, rules
 from lsac.studies.review.measured import measured
-from lsac.studies.riichi import ladder
 from lsac.studies.riichi.jansou_player import JansouPlayer
 from lsac.studies.search import dropout, strength
 
@@ -28,14 +30,15 @@ def written(cli, tmp_path):
 
 def test_the_list_has_each_study_with_its_cost_and_each_has_its_function_and_its_result(cli, root):
     lines = cli("reproduce")[1].splitlines()
-    for name, study in STUDIES.items():
+    for name, study in listings().items():
         assert any(line.split()[:2] == [name, str(study.minutes)] for line in lines)
-        module, function = study.function.split(":")
+    for study in PROGRAMS.values():
+        module, function = study.source.split(":")
         assert callable(getattr(importlib.import_module(f"lsac.studies.{module}"), function))
     pages = {path.relative_to(root / "results") for path in root.glob("results/**/*.[mt][dx]*")}
     pages = {path for path in pages if path.parts[0] != "mine"}
     published = {path.with_suffix("").as_posix() for path in pages} - {"README"}
-    assert published == STUDIES.keys() - {"paper", "paper-retrained"}
+    assert published == listings().keys() - {"paper", "paper-retrained"}
 
 
 def test_the_twins_study_writes_its_text(cli, tmp_path):
@@ -54,15 +57,20 @@ def test_a_group_that_needs_records_says_so_before_anything_runs(cli, tmp_path):
     assert (status, "Add --data" in error, list(tmp_path.iterdir())) == (2, True, [])
 
 
-def test_each_step_of_a_ladder_starts_from_the_first_and_gets_a_verdict(
-    written, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(ladder, "CHEAP_ADAPTED", (4, 4))
-    assert "too close to call" in written("riichi/cheap")
-    assert (
-        "cheap-guided"
-        in (tmp_path / "runs/reports-trial-0.0001/standard/cheap-oracle/recipe.toml").read_text()
-    )
+@pytest.mark.usefixtures("trained_in_this_process")
+def test_each_cheap_step_starts_from_the_first_and_is_measured_against_the_row_above(cli):
+    plan = (PLANS / "riichi/cheap.toml").read_text().replace("adapt=256", "adapt=4")
+    Path("cheap.toml").write_text(plan.replace("games = 20_000", "games = 400_000"))  # 40, scaled
+    assert cli("reproduce cheap.toml --scale 0.0001 --runs runs")[0] == 0
+    rows = pd.read_csv("results/mine/cheap/cheap-steps.csv")
+    runs = [f"runs/standard/cheap-{stage}" for stage in ("guided", "selfplay", "oracle")]
+    results = [lsac.evaluate(run, "efficiency", "standard", games=40) for run in runs]
+    shares = [result.win_share for result in results]
+    assert list(rows["share of wins"][:3]) == pytest.approx(shares, abs=1e-5)
+    gains = [100 * (after.wins - before.wins) / 40 for before, after in pairwise(results)]
+    assert list(rows["points above the row before"][1:3]) == pytest.approx(gains) != [0, 0]
+    for run in runs[1:]:
+        assert Path(tomllib.loads(Path(run, "recipe.toml").read_text())["start"]) == Path(runs[0])
 
 
 @pytest.mark.slow
@@ -107,7 +115,7 @@ def test_each_control_stands_below_its_agent(written):
 
 @pytest.mark.slow
 def test_each_reading_and_each_trial_gets_its_row(written):
-    assert written("lsac/readings").count("| positions |") == len(readings.READINGS["positions"])
+    assert written("lsac/readings").count("| positions |") == 8
     assert written("lsac/tuning").count("RLCard's settings") == 3
 
 
@@ -129,6 +137,7 @@ def test_the_ladder_and_the_predictors_run_on_any_records(written, tmp_path):
         ("review/values", "| popular |"),
         ("riichi/timeline", "| 120,000 |"),
         ("riichi/ingredients", "| with no reward |"),
+        ("lsac-plus/ingredients", "| without the LSTM |"),
         ("riichi/by-round", "| guide | efficiency |"),
         ("riichi/adaptation", "| 4,096 |"),
     ],

@@ -11,13 +11,13 @@ from runs import files_of, stop_tiny, train_tiny
 from lsac.output.table import Difference
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_named
-from lsac.studies import STUDIES, tuning
+from lsac.studies import PROGRAMS, tuning
 from lsac.studies.context import Entry
 from lsac.studies.paper.claims import verdict
 from lsac.studies.paper.evidence import PAPER, Evidence
 from lsac.studies.paper.parts import PARTS, made, needed
 from lsac.studies.paper.runs import ABLATIONS, entries
-from lsac.studies.plus import ingredients, strength
+from lsac.studies.plus import strength
 from lsac.studies.seeds import Study
 
 MINE = Path("results/mine")
@@ -153,18 +153,14 @@ def test_retraining_a_table_lists_and_trains_only_its_two_runs(cli):
     assert f"Weights of lsac, dqn: your runs in {folder}, after 8 games." in out
 
 
-@pytest.mark.parametrize("page", [name for name in STUDIES if name.startswith("lsac-plus/")])
+@pytest.mark.parametrize("page", [name for name in PROGRAMS if name.startswith("lsac-plus/")])
 @pytest.mark.slow
 def test_each_page_of_lsac_plus_is_written(page, cli, tmp_path, monkeypatch):
     monkeypatch.setitem(strength.ENTRIES, "lsac-plus", Entry("lsac-plus", 1))
-    # Each variant costs a new process. test_runs.py trains with all the ingredients.
-    few = {name: ingredients.VARIANTS[name] for name in ("all", "no-sharing", "no-guide")}
-    monkeypatch.setattr(ingredients, "VARIANTS", few)
     assert cli("reproduce --scale 0.001", page)[0] == 0
     table, column, expected = {
         "lsac-plus/strength": ("strength", "training games", [122]),
         "lsac-plus/sprint": ("sprint", "seed", [0]),
-        "lsac-plus/ingredients": ("ingredients", "variant", [label for label, _ in few.values()]),
         "lsac-plus/timeline": ("ends", "seeds", [1, 3, 3, 1]),
         "lsac-plus/league": ("ratings", "rating", None),
     }[page]

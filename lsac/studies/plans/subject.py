@@ -1,0 +1,134 @@
+"""An agent on some terms: what a plan's cell is measured from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agents.base import TableAgent, best_legal
+from agents.learner import Learner
+from envs.deals import Stream
+from envs.errors import LsacError, unknown
+from envs.game import Game, View
+from envs.rules import DEFAULT_RULES
+from lsac.arena.agreement import measure_agreement
+from lsac.arena.match import Match, MatchSettings
+from lsac.arena.rounds import Rounds
+from lsac.output.curves import counted_on
+from lsac.roster.loading import AgentLike, load_agent
+from lsac.runs.folder import Run
+from lsac.runs.recipe import parse
+from lsac.runs.recipe_files import read_named
+from lsac.runs.weights import build_learner
+from lsac.studies.context import Entry, Setup
+
+DEALS = {"test": Stream.TEST, "selection": Stream.SELECTION}
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A table gives these for all its cells. A row may replace some, and then a column."""
+
+    agent: str = ""
+    against: str = "efficiency"
+    rules: str = DEFAULT_RULES
+    seating: str = "staggered"
+    games: int = 2000
+    deals: str = "test"
+    tested_on: str = "tenhou/houou"  # the folder of records whose held-out games test agreement
+    count_start: bool = False  # whether a run's minutes include those of the run it starts from
+
+    def of_match(self) -> MatchSettings:
+        if self.deals not in DEALS:
+            raise unknown("deals", self.deals, DEALS)
+        stream = DEALS[self.deals]
+        return MatchSettings(self.rules, seating=self.seating, games=self.games, stream=stream)
+
+
+class Sighted(TableAgent):
+    """An oracle that plays with the hidden tiles in view."""
+
+    sees_all = True
+
+    def __init__(self, learner: Learner) -> None:
+        self.learner = learner
+
+    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
+        learner, oracle = self.learner, self.learner.encoder.oracle
+        assert oracle
+        features = oracle.revealed(learner.encode(view), view, game.hidden(tables))
+        return best_legal(learner.scores(features, memory), view.legal, view.luck)
+
+
+def run_named(agent: str) -> str:
+    """The name of the run that an agent would be, without `sighted:` or `@option=N`."""
+    return agent.removeprefix("sighted:").partition("@")[0]
+
+
+@dataclass
+class Subject:
+    """Its matches are played when a measure first asks for them."""
+
+    terms: Terms
+    setup: Setup
+    runs: Mapping[str, Entry]  # the plan's
+    known: dict[Terms, "Subject"] = field(default_factory=dict)  # shared, so nothing is replayed
+
+    def on(self, terms: Terms, **changes: Any) -> "Subject":
+        """The subject of other terms."""
+        terms = replace(terms, **changes)
+        return self.known.setdefault(terms, replace(self, terms=terms))
+
+    def player(self, name: str) -> AgentLike:
+        """One of the plan's runs, `untrained:RECIPE`, `sighted:AGENT`, or any other agent."""
+        rules, (kind, _, plain) = self.terms.rules, name.partition(":")
+        if kind == "untrained":
+            return build_learner(parse(read_named(plain, rules) | {"rules": rules})).eval()
+        if kind == "sighted":
+            learner = load_agent(self.player(plain), rules).agent
+            if not (isinstance(learner, Learner) and learner.encoder.oracle):
+                raise LsacError(f"{name} needs features that have the hidden tiles.")
+            return Sighted(learner)
+        run, at, option = name.partition("@")
+        return f"{self.folder(run)}{at}{option}" if run in self.runs else name
+
+    def folder(self, run: str) -> Path:
+        return self.setup.folder(self.runs[run].rules, run)
+
+    @property
+    def agent(self) -> AgentLike:
+        return self.player(self.terms.agent)
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """Of its run."""
+        return self.runs[run_named(self.terms.agent)].settings
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        """Of its run, counted on through the stages."""
+        return counted_on(Run(self.folder(run_named(self.terms.agent))).metrics())
+
+    @property
+    def start(self) -> "Subject":
+        """The agent that its run starts from, on the same terms."""
+        return self.on(self.terms, agent=self.settings["start"], count_start=False)
+
+    @cached_property
+    def match(self) -> Match:
+        return self.setup.match(self.agent, self.player(self.terms.against), self.terms.of_match())
+
+    @cached_property
+    def rounds(self) -> Rounds:
+        return self.setup.rounds(self.agent, self.player(self.terms.against), self.terms.of_match())
+
+    @cached_property
+    def agreement(self) -> dict[str, dict[str, Any]]:
+        """With the players of held-out records, by the kind of decision."""
+        paths, workers = self.setup.records(self.terms.tested_on), self.setup.workers
+        found = measure_agreement(paths, self.agent, held_out=True, device="cpu", workers=workers)
+        return found.figures

@@ -1,0 +1,124 @@
+"""Studies that are TOML files."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from manual import PAGES
+
+import lsac
+from lsac.output.table import markdown_text
+from lsac.studies import PROGRAMS, listings
+from lsac.studies.context import Setup
+from lsac.studies.plans.reading import PLACEHOLDER, read_plan
+from lsac.studies.plans.running import prepared
+
+PLAYERS = """
+rules = "standard"
+
+[tables.players]
+against = "guide"
+games = 60
+compare = "mean score"
+columns = ["agent", "mean score", "change", "verdict"]
+rows = [{ agent = "guide" }, { agent = "random" }, { agent = "efficiency" }]
+note = "In {games} games."
+"""
+TRAINED = """
+[runs]
+short = { extends = "lsac-plus", stages = ["guided"], guided = { games = 8, measure_games = 2 } }
+blind = { extends = "short", seed = 1, network.ignore = "distance" }
+
+[tables.runs]
+columns = ["agent", "training games"]
+rows = [{ agent = "short" }, { agent = "blind" }]
+"""
+
+
+def table_of(cli, plan, name):
+    Path("my.toml").write_text(plan)
+    status, _, error = cli("reproduce my.toml")
+    assert status == 0, error
+    return pd.read_csv(f"results/mine/my/{name}.csv", index_col="agent")
+
+
+@pytest.mark.parametrize("name", sorted(listings().keys() - PROGRAMS.keys()))
+def test_a_shipped_plan_is_sound_and_has_the_words_of_its_published_page(name, root, tmp_path):
+    listing = listings()[name]
+    data = tmp_path if listing.needs_records else None
+    prepared(listing.source, Setup(tmp_path, tmp_path, data))
+    page = (root / "results" / f"{name}.md").read_text(encoding="utf-8")
+    for table in read_plan(listing.source).tables.values():
+        section = page.partition(f"## {table.title}\n")[2].partition("\n## ")[0]
+        lines = re.findall(r"^\|.*", section, re.MULTILINE)[2:]
+        for row, line in zip(table.rows, lines, strict=True):
+            assert line.startswith(f"| {' | '.join(map(markdown_text, row.labels.values()))}")
+        assert all(words in section for words in PLACEHOLDER.split(table.note)[::2])
+
+
+@pytest.mark.parametrize(
+    ("reference", "compared"), [("first row", "guide"), ("row above", "random")]
+)
+def test_a_row_has_its_own_match_and_its_change_from_the_reference(cli, reference, compared):
+    rows = table_of(cli, f'{PLAYERS}reference = "{reference}"', "players")
+    scores = {
+        agent: lsac.evaluate(agent, "guide", "standard", games=60).mean_score
+        for agent in rows.index
+    }
+    assert dict(rows["mean score"]) == pytest.approx(scores, abs=1e-5)
+    gain = scores["efficiency"] - scores[compared]
+    assert rows.loc["efficiency", "change"] == pytest.approx(gain, abs=1e-5)
+    assert rows.loc["random", "verdict"] == "worse"
+    assert "In 60 games." in Path("results/mine/my.md").read_text()
+
+
+def test_the_plan_in_the_manual_is_sound(tmp_path):
+    plan = tmp_path / "memory.toml"
+    plan.write_text(re.findall(r"```toml\n(.*?)```", PAGES["reproducing.md"], re.DOTALL)[0])
+    prepared(plan, Setup(tmp_path, tmp_path))
+    assert read_plan(plan).runs["short-lstm"].settings == {
+        "selfplay.games": 5000,
+        "network.memory": 32,
+    }
+
+
+@pytest.mark.usefixtures("trained_in_this_process")
+def test_a_run_extends_another_and_is_never_taken_for_one_with_other_settings(cli):
+    assert dict(table_of(cli, TRAINED, "runs")["training games"]) == {"short": 8, "blind": 8}
+    assert "seed = 1" in Path("runs/reports/rlcard/blind/recipe.toml").read_text()
+    assert table_of(cli, TRAINED, "runs")["training games"]["blind"] == 8
+    Path("my.toml").write_text(TRAINED.replace(', network.ignore = "distance"', ""))
+    status, _, error = cli("reproduce my.toml")
+    assert (status, "was trained with network.ignore = 'distance'" in error) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("[runs]", "[runs", "not valid TOML"),
+        ("[runs]", "[run]", "Did you mean 'runs'?"),
+        ('extends = "short", ', "", "the run blind needs a recipe"),
+        ("network.ignore", "network.ignor", "ignor"),
+        ('"short", ', '"short", start = "blind", ', "must come before it"),
+        ('"short", ', '"short", records = "mine", ', "Add --data"),
+        ('"short", ', '"short", rules = "mcr", ', "blind is trained under mcr"),
+        ("columns", 'games = "many"\ncolumns', "games must be a whole number"),
+        ("columns", 'seating = "sollo"\ncolumns', "Did you mean 'solo'?"),
+        ("columns", 'compare = "wins"\ncolumns', "unknown value of compare"),
+        ("columns", 'note = "{gams}"\ncolumns', "Did you mean 'games'?"),
+        ('"training games"', '"share of win"', "Did you mean 'share of wins'?"),
+        ('"training games"', '"mean rank"', "needs matches of several rounds"),
+        ('"training games"', '"agent"', "the heading 'agent' twice"),
+        ('"training games"', '"share of wins at the start"', "needs a `start`"),
+        ('agent = "blind"', 'agent = "blnd"', "unknown agent 'blnd'"),
+        ('agent = "blind"', 'agent = "guide"', "guide is none"),
+        ('agent = "blind"', 'agent = "blind", label = "x"', "needs a heading"),
+        ("tables.runs", 'tables."../runs"', "Use only letters"),
+    ],
+)
+def test_a_fault_in_a_plan_is_refused_before_any_training(cli, tmp_path, right, wrong, message):
+    Path("my.toml").write_text(TRAINED.replace(right, wrong))
+    status, _, error = cli("reproduce my.toml")
+    assert (status, [path.name for path in tmp_path.iterdir()]) == (2, ["my.toml"])
+    assert message in error and "my.toml" in error

@@ -56,8 +56,9 @@ def _hands_after(steps: View) -> list[Json]:
         distance, waits, kinds, claimed, useful, dora, next_useful, worth = counted
         is_furiten, seat = False, int(steps.seat[row])
         if waits and rules.has_riichi:
-            barred = own_discards(steps, ahead, row)
-            if action == STAND or steps.details["riichi"][row, seat] != NOT_DECLARED:
+            barred, details = own_discards(steps, ahead, row), steps.details[row]
+            # The tiles that have gone by bar a win until the next discard, or for good in riichi.
+            if action == STAND or NOT_DECLARED < details["riichi"][seat] < details["river_length"]:
                 barred |= safe_kinds(steps, row, seat)
             is_furiten = bool(waits & barred)
         hands.append(

@@ -95,6 +95,16 @@ def test_a_call_or_a_riichi_has_the_value_and_the_figures_of_its_best_discard(fo
     assert seen == {"riichi", "chow", "pong"}
 
 
+def test_a_riichi_is_furiten_only_if_its_discard_would_be_without_it(folder):
+    pairs = []
+    for name in NAMES:
+        for decision in lsac.review(folder, name).decisions:
+            options = {option["name"]: option for option in decision["options"]}
+            if riichi := options.get("riichi"):
+                pairs.append((riichi["furiten"], options[riichi["then"]]["furiten"]))
+    assert len(pairs) > 20 and all(declared == silent for declared, silent in pairs)
+
+
 def check_pairs(paths, player):
     """The pairs' costs come straight from the agent, asked about the views of the real game."""
     review, agent = lsac.review(paths, player), lsac.load_agent("pretrained:lsac-plus", "riichi")

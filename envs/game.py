@@ -1,13 +1,26 @@
 """The Game seam: a batch of tables, and what a seat at one of them may see."""
 
+from abc import ABC, abstractmethod
 from enum import IntEnum
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from envs.details import blank_details
 from envs.errors import LsacError
-from envs.tiles import ACTION_NAMES, KINDS, NO_TILE, NOBODY, RLCARD_ACTIONS, SEATS
+from envs.moves import Round
+from envs.table_rules import TABLE_FIELDS, TENHOU, TableRules
+from envs.tiles import (
+    ACTION_NAMES,
+    KIND_OF,
+    KINDS,
+    MAX_HAND,
+    NO_TILE,
+    NOBODY,
+    RED,
+    RLCARD_ACTIONS,
+    SEATS,
+)
 
 
 class View(NamedTuple):
@@ -76,6 +89,48 @@ def coming_from(walls: np.ndarray, first: np.ndarray, left: np.ndarray) -> np.nd
     return np.where(np.arange(COMING) < left[:, None], kinds, NO_TILE).astype(np.int8)
 
 
+class FaceDown(NamedTuple):
+    """The tiles that could lie otherwise, one row for each table. They are faces: see `RED`."""
+
+    hands: np.ndarray  # (n, 4, 37) int8: counts
+    wall: np.ndarray  # (n, 136) int8: -1 at each place that is drawn or turned up
+    gone_by: np.ndarray  # (n, 4) int64: a bit for each kind that a seat has thrown or let pass
+
+
+def counts_of_faces(kinds: np.ndarray, reds: Any = 0) -> np.ndarray:
+    """(..., 37) int8, from counts of kinds, (..., 34), and of the red fives in them, (..., 3)."""
+    faces = np.zeros((*kinds.shape[:-1], len(KIND_OF)), np.int8)
+    faces[..., :KINDS], faces[..., RED:] = kinds, reds
+    faces[..., KIND_OF[RED:]] -= faces[..., RED:]
+    return faces
+
+
+# How a round begins: the table's rules, the standing, and how the table is to go on.
+START = np.dtype(
+    [
+        *TABLE_FIELDS,
+        *((name, np.int16) for name in ("dealer", "wind", "honba", "sticks")),
+        ("scores", np.int32, SEATS),
+        ("round", np.int16),  # how many were played before it
+        ("goes_on", np.bool_),
+        ("seed", np.uint64),
+    ],
+    align=True,
+)
+
+
+def start_of(
+    standing: Round | None = None,
+    table: TableRules = TENHOU,
+    number: int = 0,
+    goes_on: bool = False,
+) -> np.ndarray:
+    """(1,) START: a round after `number` others. With `goes_on`, the rest of its match follows."""
+    standing = standing or Round(scores=[table.start_points] * SEATS)
+    counters = standing.dealer, standing.wind, standing.honba, standing.sticks
+    return np.array([(*table, *counters, standing.scores, number, goes_on, 0)], START)
+
+
 class Ending(IntEnum):
     """How a game ended."""
 
@@ -124,31 +179,117 @@ def outcome_of(winner: np.ndarray, turn: np.ndarray, payoffs: np.ndarray) -> Out
     return Outcome(winner.copy(), payoffs.astype(np.float32), ending, no_rounds)
 
 
-class Game(Protocol):
-    """A batch of tables. A `tables` argument is (n,) int64, without repeats."""
+class Game(ABC):
+    """A batch of tables. A `tables` argument is (n,) int64, without repeats.
 
-    size: int
+    A game is a match of one round or more. The methods that have a body here are right for a game
+    of one round, which has no standing, so an engine overrides only those in which it differs.
+    """
 
+    def __init__(self, size: int) -> None:
+        self.size = size
+        # How `reset` begins each match. Without `goes_on`, it waits for `go_on` after each round.
+        self.starts = start_of(goes_on=True).repeat(size)
+
+    # Playing.
+
+    @abstractmethod
     def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
         """Deal from seeds, (n,) uint64, or from walls, (n, tiles) kinds in the order drawn."""
 
+    @abstractmethod
     def turn(self) -> np.ndarray:
         """The seat to act at each table, or -1 where the game is over: (size,) int8."""
 
+    @abstractmethod
     def view(self, tables: np.ndarray, seats: np.ndarray | None = None) -> View:
         """What `seats` see, legal mask included. By default, the seats that are to act."""
 
-    def hidden(self, tables: np.ndarray) -> Hidden:
-        """For oracles and for search."""
-
+    @abstractmethod
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
         """Play one action at each table. If any is illegal, raise and change nothing."""
 
+    @abstractmethod
     def outcome(self) -> Outcome:
         """Winner, payoffs and ending at each table."""
 
-    def copy(self, sources: np.ndarray, targets: np.ndarray) -> None:
-        """Make the target tables independent copies of the source tables."""
+    # Oracles and searches.
+
+    @abstractmethod
+    def hidden(self, tables: np.ndarray) -> Hidden:
+        """The hands, and the next draws."""
+
+    @abstractmethod
+    def copy(self, sources: np.ndarray, targets: np.ndarray, origin: Self | None = None) -> None:
+        """Make the targets independent copies of the sources, which are `origin`'s or its own."""
+
+    @abstractmethod
+    def face_down(self, tables: np.ndarray) -> FaceDown:
+        """What `envs/rules/redeal.py` deals anew."""
+
+    @abstractmethod
+    def rearrange(
+        self, tables: np.ndarray, tiles: FaceDown, replaced: np.ndarray, seeds: np.ndarray
+    ) -> None:
+        """Take these walls, and the hands that are `replaced`, (n, 4) bool. The seeds take the
+        place of all else that would tell of the old tiles."""
+
+    def places_seen(self, seat: int, dealer: int) -> list[int]:
+        """Where in a wall a seat's thirteen tiles lie, and then any that the deal turns up."""
+        return list(range(seat * (MAX_HAND - 1), (seat + 1) * (MAX_HAND - 1)))
+
+    # Round by round.
+
+    def start(self, tables: np.ndarray, starts: np.ndarray, seeds: Any, walls: np.ndarray) -> None:
+        """Deal from walls of faces. The START records and the seeds are one for all, or one each.
+
+        The payoffs of a game are what each seat has gained since its start.
+        """
+        self.reset(tables, np.full(len(tables), seeds, np.uint64), walls)
+
+    def gains(self, tables: np.ndarray) -> np.ndarray:
+        """(n, 4): what one round since `starts` has brought each seat, in points. In a match, these
+        are what its change in predicted rank is worth."""
+        return self.outcome().payoffs[tables]
+
+    def has_next_round(self, table: int) -> bool:
+        """At a table that has stopped after a round: whether its match would go on."""
+        return False
+
+    def next_starts(self) -> tuple[np.ndarray, np.ndarray]:
+        """When all tables have stopped after a round: how each would start the next, (size,)
+        START, and whether its match would go on. Each start is numbered as a first round."""
+        return self.starts.copy(), np.zeros(self.size, np.bool_)
+
+    def go_on(self, tables: np.ndarray) -> None:
+        """At tables that have stopped after a round: deal the next, or settle the match."""
+        if (self.turn()[tables] != NOBODY).any():
+            raise LsacError("a table can go on to its next round only when this one is over.")
+
+    # Records and pictures.
+
+    def present_round(self, table: int) -> Round:
+        """The round that is being played, or the last one. It has moves if the engine logs them."""
+        played = Round(wind=int(self.view(ONLY + table).details["wind"][0]))
+        if self.turn()[table] == NOBODY:
+            played.change = self.gains(ONLY + table)[0].astype(int).tolist()
+        return played
+
+    def rounds_of(self, table: int, first: int = 0) -> list[Round]:
+        """A table's rounds from the `first` on, the present one included."""
+        return [self.present_round(table)][first:]
+
+    def throw_drawn(self, tables: np.ndarray, just_drawn: np.ndarray) -> None:  # noqa: B027
+        """Say whether a discard is to be the tile just drawn or its like, where seats can tell."""
+
+    def latest_tile(self, table: int) -> tuple[int, int] | None:
+        """The seat and the face of the tile on offer, or else of the one just drawn. After a win,
+        that is the winning tile. None under rules in which no tile is set apart."""
+        return None
+
+    def winning_fans(self, table: int) -> tuple[tuple[str, int, int], ...]:
+        """Each fan of a table's winner: its name, points and times. Empty under other rules."""
+        return ()
 
 
 class IllegalActionError(LsacError):

@@ -6,16 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from envs.compiler.compiled import also_compiled
-from envs.details import NOT_DECLARED, OPEN_KONG, RUN, TRIPLET
-from envs.game import View
+from envs.details import OPEN_KONG, RUN, TRIPLET
 from envs.table_rules import TENHOU
 from envs.tiles import (
     ABORT,
     CHOWS,
     GONG,
     KIND_OF,
-    KINDS,
-    NO_TILE,
     NOBODY,
     OWN_GONG,
     PLAIN,
@@ -130,30 +127,3 @@ def among_legal(action: int, legal: np.ndarray) -> int:
     if not 0 <= action < len(legal):
         return NO_ACTION
     return action if legal[action] else int(PLAIN[action]) if legal[PLAIN[action]] else NO_ACTION
-
-
-def move_of(view: View, row: int, action: int) -> Move:
-    """The move that a legal action makes: the inverse of `action_of`."""
-    seat, offer, details = int(view.seat[row]), int(view.offer[row]), view.details[row]
-    hand, reds, drawn = view.hand[row], details["reds"], int(details["drawn"])
-    locked = NOT_DECLARED < details["riichi"][seat] < details["river_length"]
-    plain, red = PLAINS[action], action >= RED_DISCARD
-
-    def takes_red(kind: int, count: int) -> bool:
-        is_five = kind in KINDS_OF[RED:]
-        return bool(is_five and reds[KINDS_OF[RED:].index(kind)] and (red or hand[kind] == count))
-
-    if plain < KINDS:
-        face = drawn if locked else KINDS_OF.index(plain, RED) if takes_red(plain, 1) else plain
-        return THROWS, seat, face, int(face == drawn)
-    if plain in CHOWS:
-        lowest = offer - CHOWS.index(plain)
-        own = {*range(lowest, lowest + 3)} - {offer}
-        return CHOWS_IT, seat, lowest, int(any(takes_red(kind, 1) for kind in own))
-    if plain in (PONG, GONG):
-        verb, count = (PONGS_IT, 2) if plain == PONG else (KONGS_IT, 3)
-        return verb, seat, offer, int(takes_red(offer, count))
-    if OWN_GONG <= plain < RIICHI:
-        kind = plain - OWN_GONG
-        return MAKES_KONG, seat, kind, int(takes_red(kind, hand[kind]))
-    return next(verb for verb, one in PLAIN_ACTIONS.items() if one == plain), seat, NO_TILE, 0

@@ -14,6 +14,8 @@ from tables import dealt, played_by
 import lsac
 from envs import rules
 from envs.features import ENCODERS
+from envs.game import Game
+from envs.rules.riichi.own_draws import OwnDraws
 from envs.tiles import FIRST_HONOUR
 
 ROOT = Path(__file__).parent.parent
@@ -74,6 +76,24 @@ def test_no_code_compares_the_name_of_a_rule_set():
         if isinstance(one, ast.Constant) and one.value in rules.RULES
     ]
     assert comparisons == []
+
+
+def heirs_of(base):
+    return {base.__name__}.union(*map(heirs_of, base.__subclasses__()))
+
+
+def test_no_code_asks_which_engine_a_game_is():
+    """It asks the contract, so that a new engine needs no change elsewhere."""
+    assert OwnDraws.__name__ in heirs_of(Game)
+    engine = rf"\b({'|'.join(heirs_of(Game))})\b"
+    asking = rf"(isinstance|issubclass|cast)\(.*{engine}|case {engine}|(hasattr|type)\([\w.]*game\b"
+    found = [
+        f"{path}: {line.strip()}"
+        for path, tree in TREES.items()
+        for line in ast.unparse(tree).splitlines()
+        if re.search(asking, line) or "game.boards" in line
+    ]
+    assert found == []
 
 
 def test_each_rule_set_has_its_place_as_its_number():

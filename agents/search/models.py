@@ -7,10 +7,9 @@ import torch
 
 from agents.nets.world import DREW, GAME_OVER, Root, State, World
 from agents.search.tree import Leaves
-from envs.game import Game, Hidden, View
-from envs.rules import make_game
-from envs.rules.board_game import BoardGame
-from envs.tiles import NOBODY, SEATS
+from envs.game import Game, Hidden, View, take_rows
+from envs.rules import RULES, make_game
+from envs.tiles import SEATS
 
 # From views and their hidden tiles: the priors and the values.
 Judge = Callable[[View, Hidden], tuple[np.ndarray, np.ndarray]]
@@ -63,23 +62,28 @@ class EngineModel:
     ) -> None:
         self.trees, self.judge, self.unit = len(tables), judge, unit
         self.game = make_game(rules, len(tables) * (simulations + 1))
-        assert isinstance(self.game, BoardGame) and isinstance(game, BoardGame)
-        self.boards, self.actions = self.game.boards, self.game.actions
-        self.boards[: self.trees] = game.boards[tables]
+        self.actions, roots = RULES[rules].actions, np.arange(self.trees)
+        self.game.copy(tables, roots, game)
+        self.seats, self.wall_left = np.zeros((2, self.game.size), np.int64)  # at each node
+        self._look_at(roots)
 
     def expand(
         self, trees: np.ndarray, parents: np.ndarray, actions: np.ndarray, node: int
     ) -> Leaves:
-        tables = node * self.trees + trees
-        self.game.copy(parents * self.trees + trees, tables)
-        before = self.boards["turn"][tables].astype(np.int64)
+        sources, tables = parents * self.trees + trees, node * self.trees + trees
+        self.game.copy(sources, tables)
         self.game.step(tables, actions)
-        turn = self.boards["turn"][tables]
-        going = turn != NOBODY
-        values = from_seat(self.boards["payoffs"][tables], before).astype(np.float32) / self.unit
+        before, view = self.seats[sources], self._look_at(tables)
+        going = np.asarray(view.legal.any(axis=1))
+        values = from_seat(self.game.gains(tables), before) / self.unit
         priors = np.zeros((len(tables), self.actions), np.float32)
         if going.any():
             priors[going], values[going] = self.judge(
-                self.game.view(tables[going]), self.game.hidden(tables[going])
+                take_rows(view, going), self.game.hidden(tables[going])
             )
-        return Leaves(priors, values, (turn - before) % SEATS * going)
+        return Leaves(priors, values, (view.seat - before) % SEATS * going)
+
+    def _look_at(self, tables: np.ndarray) -> View:
+        view = self.game.view(tables)
+        self.seats[tables], self.wall_left[tables] = view.seat, view.wall_left
+        return view

@@ -81,7 +81,7 @@ def branch_steps(
         "values": np.zeros((*shape, SEATS), np.float32),
         "policy": np.zeros((*shape, engine.actions), np.float16),
     }
-    wall = engine.boards["wall_left"].reshape(unroll + 1, -1)
+    wall = engine.wall_left.reshape(unroll + 1, -1)
     for number in range(unroll):
         leaves = engine.expand(trees, np.full(len(trees), number), actions, number + 1)
         going = leaves.priors.sum(axis=1) > 0

@@ -7,10 +7,10 @@ from envs.distance import distance_table
 from envs.game import ONLY, View, join_views, take_rows
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import by_action
-from envs.moves import IS_DEALT, NO_ACTION, STAKES, move_of
+from envs.moves import IS_DEALT, NO_ACTION, STAKES
 from envs.rules import rules_of
 from envs.rules.board import blank_board, view_of
-from envs.rules.following import follow
+from envs.rules.following import follow, move_of
 from envs.rules.riichi import legal
 from envs.rules.rlcard.kernel import claim_tiles
 from envs.rules.shared import kernel

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.game import Game, View, take_rows
+from envs.game import Game, View, start_of, take_rows
 from envs.moves import INDICATES, THROWS, Round
 from envs.records.hidden_dora import without_made_up_tiles
 from envs.records.inference import with_table_inferred
@@ -22,10 +22,8 @@ from envs.records.script import (
     write_told,
 )
 from envs.records.walls import own_walls, riichi_wall
-from envs.rules import RULES, make_game
+from envs.rules import BOTZONE_RULES, RULES, make_game
 from envs.rules.following import as_array
-from envs.rules.kernel_game import KernelGame
-from envs.rules.riichi.game import RiichiGame, start_of
 from envs.tiles import NOBODY
 
 TABLES = 128
@@ -99,8 +97,7 @@ class _Batch:
                 answers = Answers(*(column[going] for column in answers))
             if watch and len(tables):
                 watch(Decisions(game, self.records, tables, view, answers.action, answers.known))
-            if isinstance(game, RiichiGame):
-                game.boards["throws_drawn"][tables] = answers.just_drawn
+            game.throw_drawn(tables, answers.just_drawn)
             game.step(tables, answers.action)
         return self.results
 
@@ -123,18 +120,19 @@ class _Batch:
         """Keep a round if it is exact, or else say how it differs."""
         record, number = self.records[table], self.numbers[table]
         played = told = record.rounds[number]
-        if told.change is not None and isinstance(self.game, RiichiGame):
+        if told.change is not None:
             played = self.game.present_round(table)
+            if not played.moves:
+                played = replace(told, change=played.change)
             if not _drop_made_up_indicators(played, told):
                 return "it does not show a dora indicator that a kong has turned up"
             if len(told.under) < len(played.under):
                 change = _known_change(record, number)
                 played = without_made_up_tiles(played, record.table, told.under, change)
-        elif told.change is not None:
-            played = replace(told, change=self.game.outcome().payoffs[table].astype(int).tolist())
         if played.change != told.change and not told.unpriced:
             ours, theirs = (
-                turned_list(one.change or (), record.first_seat) for one in (played, told)
+                turned_list(change or (), record.first_seat)
+                for change in (played.change, told.change)
             )
             return f"the scores change by {ours}, not by {theirs}"
         for following in record.rounds[number + 1 :][:1]:
@@ -156,22 +154,20 @@ class _Batch:
     def _deal(self, table: int, record: Record, told: Round) -> None:
         if told.stopped:
             raise RecordError(told.stopped)
-        game, tables, moves = self.game, np.array([table]), as_array(told.moves)
-        script, is_riichi = self.scripts[table], isinstance(game, RiichiGame)
-        if isinstance(game, RiichiGame):
-            wall = riichi_wall(told, moves, record.table.red_fives)
-            game.start(tables, start_of(told, record.table, self.numbers[table]), 0, wall[None])
-        elif isinstance(game, KernelGame):
-            walls = np.array([record.wall or own_walls(told)], np.int8)
-            game.deal(tables, walls, np.array([told.wind]))
+        script, moves = self.scripts[table], as_array(told.moves)
+        if record.wall:
+            wall = np.array(record.wall, np.int8)
+            write_listed(script, record.actions)
+        elif RULES[record.rules] is BOTZONE_RULES:  # its logs tell every claim, even a beaten one
+            wall = np.array(own_walls(told), np.int8)
+            write_told(script, moves, True)
         else:
-            game.reset(tables, np.zeros(1, np.uint64), np.array([record.wall], np.int8))
+            wall = riichi_wall(told, moves, record.table.red_fives)
+            write_told(script, moves, False)
         # A record may break off within a round. It is then replayed as far as it goes.
         script["breaks_off"] = told.change is None
-        if record.wall:
-            write_listed(script, record.actions)
-        else:
-            write_told(script, moves, not is_riichi)
+        start = start_of(told, record.table, self.numbers[table])
+        self.game.start(np.array([table]), start, 0, wall[None])
 
 
 def _play(records: list[Record]) -> list[Replayed]:

@@ -67,7 +67,8 @@ def own_walls(played: Round) -> list[int]:
     if any(len(wall) != DEALT_TILES for wall in walls):
         raise RecordError(BAD_DEAL)
     for verb, seat, kind, _ in played.moves:
-        walls[seat] += [kind] * (verb == DRAWS)
+        if verb == DRAWS:
+            walls[seat].append(kind)
     shown = [kind for wall in walls for kind in wall]
     if any(len(wall) > OWN_WALL for wall in walls) or max(map(shown.count, shown)) > COPIES:
         raise RecordError(TOO_MANY)

@@ -6,13 +6,20 @@ from itertools import chain
 import numpy as np
 
 from envs.compiler.compiled import kernel
+from envs.details import NOT_DECLARED
+from envs.game import View
 from envs.moves import (
+    CHOWS_IT,
     DECLARES,
     DRAWS,
     INDICATES,
     IS_DEALT,
+    KINDS_OF,
     KONGS_IT,
     MAKES_KONG,
+    PLAIN_ACTIONS,
+    PLAINS,
+    PONGS_IT,
     STAKES,
     THROWS,
     Move,
@@ -28,6 +35,7 @@ from envs.rules.board import (
     throw,
     turn_indicator,
 )
+from envs.tiles import CHOWS, GONG, KINDS, NO_TILE, OWN_GONG, PONG, RED, RED_DISCARD, RIICHI
 
 
 def as_array(moves: Sequence[Move]) -> np.ndarray:
@@ -60,3 +68,30 @@ def _follow(board: Board, moves: np.ndarray, face_down: bool) -> None:
 def follow(board: Board, moves: Sequence[Move], kongs_face_down: bool = False) -> None:
     """Make the moves. They must be possible: nothing is checked."""
     _follow(board, as_array(moves), kongs_face_down)
+
+
+def move_of(view: View, row: int, action: int) -> Move:
+    """The move that a legal action makes: the inverse of `action_of`."""
+    seat, offer, details = int(view.seat[row]), int(view.offer[row]), view.details[row]
+    hand, reds, drawn = view.hand[row], details["reds"], int(details["drawn"])
+    locked = NOT_DECLARED < details["riichi"][seat] < details["river_length"]
+    plain, red = PLAINS[action], action >= RED_DISCARD
+
+    def takes_red(kind: int, count: int) -> bool:
+        is_five = kind in KINDS_OF[RED:]
+        return bool(is_five and reds[KINDS_OF[RED:].index(kind)] and (red or hand[kind] == count))
+
+    if plain < KINDS:
+        face = drawn if locked else KINDS_OF.index(plain, RED) if takes_red(plain, 1) else plain
+        return THROWS, seat, face, int(face == drawn)
+    if plain in CHOWS:
+        lowest = offer - CHOWS.index(plain)
+        own = {*range(lowest, lowest + 3)} - {offer}
+        return CHOWS_IT, seat, lowest, int(any(takes_red(kind, 1) for kind in own))
+    if plain in (PONG, GONG):
+        verb, count = (PONGS_IT, 2) if plain == PONG else (KONGS_IT, 3)
+        return verb, seat, offer, int(takes_red(offer, count))
+    if OWN_GONG <= plain < RIICHI:
+        kind = plain - OWN_GONG
+        return MAKES_KONG, seat, kind, int(takes_red(kind, hand[kind]))
+    return next(verb for verb in PLAIN_ACTIONS if PLAIN_ACTIONS[verb] == plain), seat, NO_TILE, 0

@@ -1,4 +1,4 @@
-"""The shared kernel behind the Game protocol."""
+"""The shared kernel behind the Game contract."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from envs.deals import make_walls, shuffled
 from envs.game import COMING, Hidden, Outcome, coming_from, outcome_of
+from envs.rules.board import DEALT_TILES
 from envs.rules.board_game import BoardGame
 from envs.rules.rule_set import RuleSet
 from envs.rules.scoring.fans import Fans, listed
@@ -26,13 +27,13 @@ class KernelGame(BoardGame):
         self.room = kernel.room_for(self.description)
 
     def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
-        winds = shuffled(~seeds, SEATS)[:, 0] * self.description.round_winds
-        self.deal(tables, make_walls(seeds, walls, self.description.kinds), winds)
+        winds = np.zeros(len(seeds))
+        if self.description.round_winds:
+            winds = shuffled(~seeds, SEATS)[:, 0]
+        self._deal(tables, make_walls(seeds, walls, self.description.kinds), winds)
 
-    def deal(self, tables: np.ndarray, walls: np.ndarray, winds: np.ndarray) -> None:
-        """Start rounds from checked walls, each with the given wind of the round."""
-        winds = winds.astype(np.int64)
-        kernel.deal(self.description, self.boards, self.blank, tables, walls, winds, self.room)
+    def start(self, tables: np.ndarray, starts: np.ndarray, seeds: Any, walls: np.ndarray) -> None:
+        self._deal(tables, walls, np.broadcast_to(starts["wind"], len(tables)))
 
     def step(self, tables: np.ndarray, actions: np.ndarray) -> None:
         actions = self.checked(tables, actions)
@@ -49,13 +50,30 @@ class KernelGame(BoardGame):
         kinds = np.take_along_axis(walls, places % TILES, axis=1)
         return Hidden(hands, np.where(places < (seats + 1) * OWN_WALL, kinds, NO_TILE))
 
+    def is_hidden(self, boards: np.ndarray) -> np.ndarray:
+        if not self.description.own_walls:
+            return super().is_hidden(boards)
+        return boards["next_tile"].repeat(OWN_WALL, axis=1) <= np.arange(TILES)
+
+    def places_seen(self, seat: int, dealer: int) -> list[int]:
+        if not self.description.own_walls:
+            return super().places_seen(seat, dealer)
+        return list(range(seat * OWN_WALL, seat * OWN_WALL + DEALT_TILES))
+
+    def gains(self, tables: np.ndarray) -> np.ndarray:
+        """Without the outcome of all tables, since a search asks this at each of its nodes."""
+        return self.boards["payoffs"][tables].astype(np.float32)
+
     def outcome(self) -> Outcome:
         return outcome_of(self.boards["winner"], self.boards["turn"], self.boards["payoffs"])
 
     def winning_fans(self, table: int) -> Fans:
-        """Those of a table's winner. There are none in a draw, or under rules without fans."""
         board = self.boards[table]
         if self.room is None or board["winner"] == NOBODY:
             return ()
         fans_at(board, int(board["winner"]), self.room)
         return listed(self.room)
+
+    def _deal(self, tables: np.ndarray, walls: np.ndarray, winds: np.ndarray) -> None:
+        winds = winds.astype(np.int64)
+        kernel.deal(self.description, self.boards, self.blank, tables, walls, winds, self.room)

@@ -12,7 +12,6 @@ from envs.deals import MAX_SEED, Stream, deal_seeds
 from envs.errors import LsacError, unknown
 from envs.game import as_indices, take_rows
 from envs.rules import RULES, make_game
-from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NOBODY, SEATS, STAND, WIN
 from lsac.adapters.rendering import RENDER_MODES, rendered
 from lsac.output.scene import scene_at
@@ -53,8 +52,8 @@ class OpenTables:
                 f"the features '{features}' are made of hidden tiles, which no seat may see. "
                 'Use features="full".'
             )
-        if isinstance(self.game, RiichiGame):
-            self.game.starts["goes_on"] = episode == "match"
+        self.is_by_round = episode == "round"
+        self.game.starts["goes_on"] = not self.is_by_round
         self.runner = Runner(self.game, agents)
         self.illegal_action, self.render_mode = illegal_action, render_mode
         self.everywhere = np.arange(size)
@@ -80,11 +79,7 @@ class OpenTables:
             first = deal_seeds(Stream.ADAPTER, int(seed) % (MAX_SEED + 1), 0, 1)
             self.next_deals[tables[row]], self.is_seeded[tables[row]] = first[0], True
         self.paid[tables], self.fines[tables], self.forfeited[tables] = 0, 0, NOBODY
-        if (
-            isinstance(self.game, RiichiGame)
-            and not self.game.starts["goes_on"][0]
-            and wall is None
-        ):
+        if self.is_by_round and wall is None:
             going_on = ~afresh & (self.game.turn()[tables] == NOBODY)
             self.game.go_on(tables[going_on])
             return tables[~going_on | (self.game.turn()[tables] == NOBODY)]
@@ -159,7 +154,7 @@ class OpenTables:
     def _points(self) -> np.ndarray:
         """Each seat's points in this episode so far. A match pays as each round ends."""
         outcome = self.game.outcome()
-        if isinstance(self.game, RiichiGame) and self.game.starts["goes_on"][0]:
-            is_over = self.game.turn()[:, None] == NOBODY
-            return np.where(is_over, outcome.payoffs, outcome.rounds["change"].sum(axis=1))
-        return outcome.payoffs
+        if self.is_by_round:
+            return outcome.payoffs
+        is_over = self.game.turn()[:, None] == NOBODY
+        return np.where(is_over, outcome.payoffs, outcome.rounds["change"].sum(axis=1))

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from agents.base import Agent
+from envs.game import start_of
 from envs.lookahead.draw_luck import MEASURES, DrawLuck, explained
 from envs.rules import RULES
-from envs.rules.riichi.game import RiichiGame, start_of
+from envs.rules.riichi.game import RiichiGame
 from envs.rules.riichi.match import MOST_ROUNDS
 from envs.rules.riichi.own_draws import OwnDraws
 from envs.rules.riichi.ranks import standing_at
@@ -35,7 +36,7 @@ def by_round(agents: list[Agent], rules: str, ours: np.ndarray, seeds: np.ndarra
     found = np.zeros(len(seeds), DEAL)
     going, starts, found["rank"] = np.arange(len(seeds)), start_of().repeat(len(seeds)), EVEN
     # To an agent that sees the wall, a draw is not luck, and the wall must not be rearranged.
-    is_fair = not any(one.sees_all for one in agents)
+    is_fair = not any(agent.sees_all for agent in agents)
     kind = OwnDraws if is_fair else RiichiGame
     for number in range(MOST_ROUNDS):
         game = kind(RULES[rules], len(going) * len(ours))

@@ -4,7 +4,8 @@ import numpy as np
 
 from agents.base import Agent
 from envs.game import IllegalActionError, View, as_indices
-from envs.moves import Move, move_of
+from envs.moves import Move
+from envs.rules.following import move_of
 
 
 class Seat:

@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike
 
 from envs.details import CLAIMED, CONCEALED_KONG, IS_RED, JUST_DRAWN, NOT_DECLARED, OPEN_KONG, RUN
 from envs.game import ONLY, Game, View
-from envs.moves import INDICATES, KINDS_OF, MAKES_KONG, PLAINS, PONGS_IT, THROWS, Move, move_of
+from envs.moves import INDICATES, KINDS_OF, MAKES_KONG, PLAINS, PONGS_IT, THROWS, Move
 from envs.rules import rules_of
-from envs.rules.board_game import BoardGame
-from envs.rules.riichi.game import RiichiGame
+from envs.rules.following import move_of
 from envs.rules.rlcard.kernel import claim_tiles
 from envs.tiles import (
     ACTION_NAMES,
@@ -59,8 +58,8 @@ def _names(counts: np.ndarray, reds: ArrayLike = ()) -> list[str]:
 
 def open_hand(game: Game, table: int, seat: int) -> list[str]:
     """A seat's hidden tiles: for a winner, and for a record that the user has brought."""
-    reds = game.boards["hand_reds"][table, seat] if isinstance(game, BoardGame) else ()
-    return _names(game.hidden(ONLY + table).hands[0, seat], reds)
+    view = game.view(ONLY + table, ONLY + seat)
+    return _names(view.hand[0], view.details["reds"][0])
 
 
 def names_of_kinds(kinds: int) -> list[str]:
@@ -72,13 +71,6 @@ def _with_red(faces: list[int]) -> list[int]:
     """The same tiles, of which one plain five is now the red one."""
     place = next(place for place, face in enumerate(faces) if face in KINDS_OF[RED:])
     return [*faces[:place], _red(faces[place]), *faces[place + 1 :]]
-
-
-def offered_face(game: Game, table: int) -> str:
-    """The discard or the kong's tile that may be claimed, or that has been won on."""
-    board = game.boards[table]  # type: ignore[attr-defined]
-    kind = int(board["offer"])
-    return FACE_NAMES[_red(kind) if board["offer_is_red"] and kind in KINDS_OF[RED:] else kind]
 
 
 def _with_true_fives(view: View, action: int, kinds: list[int]) -> list[int]:
@@ -156,7 +148,9 @@ def _reds_from_hand(moves: list[Move], seat: int) -> list[bool]:
 def _meld(details: np.void, seat: int, place: int, has_red: bool) -> Json:
     """The called tile of an open one lies sideways, on the side of the seat that threw it."""
     shape, kind = (int(details[name][seat, place]) for name in ("meld_shapes", "meld_kinds"))
-    faces = [kind + step * (shape == RUN) for step in range(3 + (shape >= OPEN_KONG))]
+    faces = [kind, kind + 1, kind + 2] if shape == RUN else [kind] * 3
+    if shape >= OPEN_KONG:
+        faces.append(kind)
     if shape == CONCEALED_KONG:
         shown = _with_red(faces[:2]) if has_red else faces[:2]
         names = [BACK if face == NO_TILE else FACE_NAMES[face] for face in shown]
@@ -203,7 +197,7 @@ def scene_at(game: Game, table: int, seat: int, river_log: RiverLog | None = Non
     view = game.view(ONLY + table, ONLY + seat)
     details, rules = view.details[0], rules_of(view)
     sizes = game.hidden(ONLY + table).hands[0].sum(axis=1)
-    moves = game.present_round(table).moves if isinstance(game, RiichiGame) else []
+    moves = game.present_round(table).moves
     pool: list[str] = []
     if not rules.has_quirks:
         river, melds = _river(details), [_melds(view, other, moves) for other in range(SEATS)]
@@ -238,8 +232,8 @@ def scene_at(game: Game, table: int, seat: int, river_log: RiverLog | None = Non
         )
     offer = None
     if view.offer[0] != NO_TILE:
-        face = TILE_NAMES[view.offer[0]] if rules.has_quirks else offered_face(game, table)
-        offer = {"face": face, "from": int(view.offer_from[0])}
+        source, face = game.latest_tile(table) or (view.offer_from[0], view.offer[0])
+        offer = {"face": FACE_NAMES[face], "from": int(source)}
     return {
         "rules": rules.name,
         "seat": seat,

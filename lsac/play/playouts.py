@@ -7,19 +7,8 @@ import numpy as np
 
 from agents.base import Agent
 from envs.game import ONLY, Game, View, take_rows
-from envs.rules.riichi.game import RiichiGame
-from envs.rules.riichi.own_draws import OwnDraws
-from envs.rules.riichi.ranks import standing_at
+from envs.rules.redeal import redeal
 from lsac.play.rollout import OUTSIDE, Runner, repeatable_arithmetic
-
-Change = Callable[[Game, np.ndarray, np.random.Generator], None]  # of some tables' hidden tiles
-
-
-def points_of(game: Game) -> np.ndarray:
-    """(tables, 4): a round's points, or under Riichi what it did to the predicted rank."""
-    if isinstance(game, RiichiGame):
-        return standing_at(game.starts).points_gained(standing_at(*game.next_starts()))
-    return game.outcome().payoffs
 
 
 class Position(NamedTuple):
@@ -66,22 +55,20 @@ class PlayOuts:
         actions: np.ndarray,
         seating: np.ndarray,
         samples: int,
-        change: Change,
+        new_hands: bool,
         rng: np.random.Generator,
     ) -> np.ndarray:
         """The tables of the finished games, (actions, samples). seating: (4,).
 
-        All actions meet the same hidden tiles in a sample, so that their difference is sharp.
+        Each sample has another wall, and with `new_hands` other hands too. All actions meet the
+        same hidden tiles in a sample, so that their difference is sharp.
         """
         game, runner = self.game, self.runner
         tables = self.kept + np.arange(len(actions) * samples).reshape(len(actions), samples)
         game.copy(np.full(samples, table), tables[0])
-        change(game, tables[0], rng)
+        redeal(game, tables[0], rng.integers(2**63, size=samples, dtype=np.uint64), new_hands)
         for others in tables[1:]:
             game.copy(tables[0], others)
-        if isinstance(game, OwnDraws):
-            game.starts[tables] = game.starts[table]
-            game.allot(tables.ravel())
         game.step(tables.ravel(), actions.repeat(samples))
         runner.seating[:] = OUTSIDE
         runner.seating[tables.ravel()] = seating

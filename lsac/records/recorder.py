@@ -9,11 +9,9 @@ import numpy as np
 from envs.deals import make_walls
 from envs.errors import LsacError, flag
 from envs.game import Game, View
-from envs.moves import Round
 from envs.records import mjai_writing, saved
 from envs.records.record import Record
 from envs.rules import RULES
-from envs.rules.riichi.game import RiichiGame
 from envs.table_rules import table_of
 from lsac.system.files import write_text
 
@@ -38,17 +36,14 @@ class Recorder:
     def texts(self, game: Game, seeds: np.ndarray, seating: np.ndarray) -> list[str]:
         """The records of the games noted. seating: (games, 4), each seat's place in the names."""
         tables, texts = np.arange(len(seeds)), []
-        winds, payoffs = game.view(tables).details["wind"], game.outcome().payoffs.astype(int)
-        walls = make_walls(seeds, kinds=RULES[self.rules].kinds)
+        details, walls = game.view(tables).details, make_walls(seeds, kinds=RULES[self.rules].kinds)
         for table in tables.tolist():
-            record = Record(
-                self.rules, [self.names[place] for place in seating[table].tolist()], []
-            )
-            if isinstance(game, RiichiGame):
-                record.rounds, record.table = game.rounds_of(table), table_of(game.boards[table])
+            names = [self.names[place] for place in seating[table].tolist()]
+            record = Record(self.rules, names, game.rounds_of(table))
+            if RULES[self.rules].several_rounds:
+                record.table = table_of(details[table])
                 texts.append(mjai_writing.write(record))
             else:
-                record.rounds = [Round(wind=int(winds[table]), change=payoffs[table].tolist())]
                 record.wall, record.actions = walls[table].tolist(), self.actions[table]
                 texts.append(saved.write(record))
         self.actions.clear()

@@ -1,6 +1,6 @@
 """How a round ended, for the page. It shows only the hands that a real table would show."""
 
-from envs.game import Game
+from envs.game import ONLY, Game
 from envs.moves import (
     DEPOSIT,
     EMPTY_WALL,
@@ -15,12 +15,11 @@ from envs.moves import (
     Win,
 )
 from envs.records.hidden_dora import lacks_under_dora
-from envs.rules.kernel_game import KernelGame
-from envs.rules.riichi.game import RiichiGame
+from envs.rules import rules_of
 from envs.rules.scoring import yaku
 from envs.rules.scoring.han import ALL_YAKUMAN, MANGAN, YAKUMAN_POINTS, owed
 from envs.tiles import NOBODY, SEATS
-from lsac.output.scene import FACE_NAMES, Json, offered_face, open_hand
+from lsac.output.scene import FACE_NAMES, Json, open_hand
 
 WALL_RAN_OUT = "The wall has run out"
 DRAWS = {
@@ -35,13 +34,14 @@ DRAWS = {
 LIMIT_NAMES = {MANGAN: "Mangan", 3000: "Haneman", 4000: "Baiman", 6000: "Sanbaiman"}  # by the base
 
 
-def _win(game: KernelGame | RiichiGame, table: int, seat: int, source: int) -> Json:
-    """The winner's hand, with the winning tile apart."""
+def _win(game: Game, table: int, seat: int) -> Json:
+    """The winner's hand, with the winning tile apart if the rules know one."""
     hand = open_hand(game, table, seat)
+    if (latest := game.latest_tile(table)) is None:
+        return {"seat": seat, "from": seat, "hand": hand}
+    source, tile = latest[0], FACE_NAMES[latest[1]]
     if source == seat:
-        hand.remove(tile := FACE_NAMES[game.boards["last_draw"][table]])
-    else:
-        tile = offered_face(game, table)
+        hand.remove(tile)
     return {"seat": seat, "from": source, "hand": hand, "tile": tile}
 
 
@@ -66,11 +66,9 @@ def _worth(win: Win, dealer: int) -> Json:
     return {"parts": parts, "total": _total(win), "points": points} | extras
 
 
-def _riichi_ending(game: RiichiGame, table: int, played: Round) -> Json:
+def _riichi_ending(game: Game, table: int, played: Round) -> Json:
     assert played.change is not None
-    wins = [
-        _win(game, table, win.seat, win.source) | _worth(win, played.dealer) for win in played.wins
-    ]
+    wins = [_win(game, table, win.seat) | _worth(win, played.dealer) for win in played.wins]
     staked = [
         DEPOSIT * any(move[:2] == (STAKES, seat) for move in played.moves) for seat in range(SEATS)
     ]
@@ -90,15 +88,13 @@ def _riichi_ending(game: RiichiGame, table: int, played: Round) -> Json:
 
 def ending_of(game: Game, table: int = 0, played: Round | None = None) -> Json:
     """At a table whose round is over. `played` is that round, if a record has corrected it."""
-    if isinstance(game, RiichiGame):
+    if rules_of(game.view(ONLY + table)).has_riichi:
         return _riichi_ending(game, table, played or game.present_round(table))
     outcome = game.outcome()
     seat, change = int(outcome.winner[table]), outcome.payoffs[table].astype(int).tolist()
     if seat == NOBODY:
         return {"wins": [], "change": change, "drawn": WALL_RAN_OUT, "ready": []}
-    win: Json = {"seat": seat, "from": seat, "hand": open_hand(game, table, seat), "parts": []}
-    if isinstance(game, KernelGame):
-        win |= _win(game, table, seat, int(game.boards["active"][table]))
-        if fans := {name: points * times for name, points, times in game.winning_fans(table)}:
-            win |= {"parts": list(fans.items()), "total": f"{sum(fans.values())} fan"}
+    win: Json = _win(game, table, seat) | {"parts": []}
+    if fans := {name: points * times for name, points, times in game.winning_fans(table)}:
+        win |= {"parts": list(fans.items()), "total": f"{sum(fans.values())} fan"}
     return {"wins": [win], "change": change, "drawn": None, "ready": []}

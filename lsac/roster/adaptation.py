@@ -15,9 +15,8 @@ from agents.objective import Rows
 from agents.torch_habits import copy_of, one_torch_thread
 from envs.errors import LsacError
 from envs.game import Game, View, take_rows
-from envs.rules import RULES
-from envs.rules.redeal import redealt
-from lsac.play.playouts import points_of
+from envs.rules import RULES, rules_of
+from envs.rules.redeal import redeal_round
 from lsac.play.rollout import Runner
 
 STEPS, RATE = 2, 1e-3
@@ -43,7 +42,7 @@ class _Sampler(Agent):
 def _simulated(learner: Learner, view: View, deals: int, rng: np.random.Generator) -> Rows:
     """The viewer's decisions in some deals that keep its hand, each with its advantage."""
     sampler, seat = _Sampler(learner, rng), view.seat[0]
-    runner = Runner(redealt(view, rng.integers(2**63, size=deals, dtype=np.uint64)), [sampler])
+    runner = Runner(redeal_round(view, rng.integers(2**63, size=deals, dtype=np.uint64)), [sampler])
     runner.seating[:] = 0
     parts: dict[str, list[np.ndarray]] = defaultdict(list)
 
@@ -53,9 +52,9 @@ def _simulated(learner: Learner, view: View, deals: int, rng: np.random.Generato
 
     runner.advance(keep)
     order = np.argsort(np.concatenate(parts["table"]), kind="stable")
-    played = {name: np.concatenate(own)[order] for name, own in parts.items()}
+    played = {name: np.concatenate(columns)[order] for name, columns in parts.items()}
     table = played["table"]
-    points = points_of(runner.game)[:, seat] / RULES[learner.encoder.rules].points_per_reward
+    points = runner.game.gains(np.arange(deals))[:, seat] / rules_of(view).points_per_reward
     if isinstance(learner, Networks) and learner.knows_values and len(table):
         # The critic takes out some of the luck, so that fewer deals are needed.
         played["last"] = np.append(table[1:] != table[:-1], True)

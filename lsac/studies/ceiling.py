@@ -12,7 +12,6 @@ import numpy as np
 from envs.deals import Stream, deal_seeds
 from envs.game import View
 from envs.rules import RULES, make_game
-from envs.rules.imagining import imagine, shuffle_walls
 from envs.tiles import NO_TILE, SEATS
 from lsac.arena.statistics import mean_interval
 from lsac.output.table import Difference, Share, Table, points
@@ -35,16 +34,16 @@ def _searched(
     liking = agent.rate(at.view, np.zeros((1, 0), np.float32))[0, legal]
     actions = legal[np.argsort(-liking)[:CANDIDATES]]
 
-    def gains(own: np.ndarray, samples: int, change: Any) -> np.ndarray:
-        tables = playouts.play(at.table, own, seating, scaled(samples, scale), change, rng)
+    def gains(own: np.ndarray, samples: int, new_hands: bool) -> np.ndarray:
+        tables = playouts.play(at.table, own, seating, scaled(samples, scale), new_hands, rng)
         scores = playouts.game.outcome().payoffs[tables][:, :, seating == 0].mean(axis=2)
         return scores[1:] - scores[0]
 
-    found = gains(actions, SAMPLES, imagine)
+    found = gains(actions, SAMPLES, new_hands=True)
     margins = found.mean(axis=1) - SURE * found.std(axis=1) / found.shape[1] ** 0.5
     if margins.max() <= 0:
         return None
-    return float(gains(actions[[0, 1 + margins.argmax()]], CHECKS, shuffle_walls).mean())
+    return float(gains(actions[[0, 1 + margins.argmax()]], CHECKS, new_hands=False).mean())
 
 
 def _play(rules: str, scale: float, games: range) -> tuple[int, list[float | None]]:

@@ -11,8 +11,7 @@ from agents.base import Agent
 from agents.mxplainer.player import Mxplainer
 from agents.seven_pairs import ORDER
 from envs.deals import Stream, deal_seeds
-from envs.rules import BOTZONE_RULES
-from envs.rules.kernel_game import KernelGame
+from envs.rules import BOTZONE_RULES, make_game
 from envs.tiles import SEATS, TILE_NAMES
 from lsac.arena.match import MatchSettings
 from lsac.arena.statistics import wilson
@@ -36,7 +35,7 @@ PAPERS = (("its seven-pairs bot", 0.9715), ("a Botzone AI", 0.9275), ("a human",
 
 def _winning_fans(agent: Agent, deals: range) -> list[dict[str, int]]:
     """The points of each fan in each game's winning hand. The agent has all four seats."""
-    game = KernelGame(BOTZONE_RULES, len(deals))
+    game = make_game(BOTZONE_RULES.name, len(deals))
     seeds = deal_seeds(Stream.TEST, 0, deals.start, len(deals))
     with repeatable_arithmetic():
         Runner(game, [agent]).play(seeds, np.zeros((len(deals), SEATS), np.int8))

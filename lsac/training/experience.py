@@ -13,13 +13,11 @@ from agents.learner import Learner
 from agents.objective import Progress, Rows, joined
 from agents.reward_predictor import RewardPredictor
 from agents.torch_habits import one_torch_thread
-from envs.game import Ending, Game, Outcome, View
+from envs.game import Ending, Game, Outcome, View, start_of
 from envs.lookahead.draw_luck import DrawLuck
 from envs.rules import RULES, make_game
-from envs.rules.riichi.game import RiichiGame, start_of
 from envs.rules.riichi.ranks import standings_around
 from envs.tiles import SEATS
-from lsac.play.playouts import points_of
 from lsac.play.rollout import Clock, Runner
 
 
@@ -44,7 +42,7 @@ class Part(NamedTuple):
     seeds: np.ndarray
     seating: Seating
     progress: Progress
-    starts: np.ndarray | None = None  # START records, if each game is a single round of Riichi
+    starts: np.ndarray | None = None  # START records, if each game is a single round of a match
 
 
 class Experience(NamedTuple):
@@ -133,7 +131,6 @@ class Collector:
             prepared["beliefs"] = joined(examples)
         decisions, starts = len(played.get("action", ())), None
         if part.starts is not None:
-            assert isinstance(game, RiichiGame)
             starts, goes_on = game.next_starts()
             starts[~goes_on] = start_of()
         return Experience(decisions, prepared if decisions else {}, drawn, clock.seconds, starts)
@@ -146,7 +143,6 @@ class Collector:
         If the player has beliefs, `examples` gets some for them to learn from.
         """
         if part.starts is not None:
-            assert isinstance(game, RiichiGame)
             game.starts = part.starts
         explorer, recorded = Explorer(self.player, part), part.seating.recorded
         teacher = Demonstrator(self.teacher) if self.copies else self.teacher
@@ -189,7 +185,7 @@ class Collector:
             return self.predictor.round_rewards(outcome.rounds)
         points = outcome.rounds["change"] if outcome.rounds.size else outcome.payoffs[:, None]
         if self.reward == "rank" and part.starts is not None:
-            points = points_of(game)[:, None]
+            points = game.gains(np.arange(game.size))[:, None]
         elif self.reward == "rank":
             before, after = standings_around(outcome.rounds)
             points = before.points_gained(after)

@@ -14,8 +14,9 @@ from agents.reward_predictor import new_predictor
 from agents.torch_habits import copy_of
 from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError, flag
+from envs.game import start_of
 from envs.rules import RULES
-from envs.rules.riichi.game import restored_standings, start_of, stored_standings
+from envs.rules.riichi.game import restored_standings, stored_standings
 from envs.tiles import SEATS
 from lsac.roster.loading import load_guide
 from lsac.runs.recipe import Recipe
@@ -80,16 +81,16 @@ class Played(Stage):
         roles, recorded = self.seating(first + np.arange(count))
         seeds = deal_seeds(self.deals, self.basics.seed, first, count)
         shares = np.array_split(np.arange(count), min(count, workers.count))
-        starts = [None if self.starts is None else self.starts[own] for own in shares]
+        starts = [None if self.starts is None else self.starts[share] for share in shares]
         parts = [
-            Part(seeds[own], Seating(roles[own], recorded), progress, start)
-            for own, start in zip(shares, starts, strict=True)
+            Part(seeds[share], Seating(roles[share], recorded), progress, start)
+            for share, start in zip(shares, starts, strict=True)
         ]
         experiences = list(workers.map(self.collector, parts))
         if self.starts is not None:
-            self.starts[:count] = np.concatenate([one.starts for one in experiences])
-        self.tracker.note("training_draw_rate", sum(one.drawn for one in experiences) / count)
-        for phase, seconds in (item for one in experiences for item in one.seconds.items()):
+            self.starts[:count] = np.concatenate([part.starts for part in experiences])
+        self.tracker.note("training_draw_rate", sum(part.drawn for part in experiences) / count)
+        for phase, seconds in (item for part in experiences for item in part.seconds.items()):
             self.clock.seconds[phase] += seconds
         return experiences
 

@@ -11,8 +11,7 @@ from agents.base import Agent, TableAgent
 from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError
 from envs.game import ONLY, View
-from envs.rules import make_game
-from envs.rules.riichi.game import RiichiGame
+from envs.rules import RULES, make_game
 from envs.tiles import NO_TILE, NOBODY, SEATS
 from lsac.output.scene import Json, RiverLog, scene_at
 from lsac.play.rollout import OUTSIDE, Runner
@@ -40,8 +39,7 @@ class LiveGame:
             raise LsacError("a hint must come from an agent that sees only what you see.")
         self.rules, self.seat, self.seed, self.adviser = rules, seat, seed, Adviser(adviser)
         self.game, self.seeds = make_game(rules, 1), deal_seeds(Stream.TABLE, seed, 0, 1)
-        if isinstance(self.game, RiichiGame):
-            self.game.starts["goes_on"] = False
+        self.game.starts["goes_on"] = False
         seating = (np.arange(SEATS) - seat) % SEATS + OUTSIDE
         names = ["you" if place == OUTSIDE else opponents[place][0] for place in seating.tolist()]
         self.runner = Runner(self.game, [agent for _, agent in opponents])
@@ -63,7 +61,7 @@ class LiveGame:
 
     def go_on(self) -> None:
         """To the next round of a match."""
-        if self.record or not self.state["ending"] or not isinstance(self.game, RiichiGame):
+        if self.record or not self.state["ending"]:
             raise LsacError("there is no next round now.")
         self.game.go_on(ONLY)
         self._advance()
@@ -103,10 +101,10 @@ class LiveGame:
 
     def _ending(self) -> Json:
         game, ending = self.game, ending_of(self.game)
-        if isinstance(game, RiichiGame):
-            if game.has_next_round(0):
-                return ending
-            game.go_on(ONLY)
+        if game.has_next_round(0):
+            return ending
+        game.go_on(ONLY)
+        if RULES[self.rules].several_rounds:
             starts = game.rounds_of(0)[0].scores
             ending["finals"] = (starts + game.outcome().payoffs[0]).astype(int).tolist()
         (text,) = self.notes.texts(game, self.seeds, np.arange(SEATS)[None])

@@ -1,4 +1,4 @@
-"""The Game protocol, for every rule set and engine."""
+"""The Game contract, for every rule set and engine."""
 
 import numpy as np
 import pytest
@@ -7,8 +7,9 @@ from tables import dealt, random_steps, same, seeds
 from agents.base import pick
 from envs.deals import make_walls
 from envs.errors import LsacError
-from envs.game import Ending, IllegalActionError, take_rows
+from envs.game import ONLY, Ending, IllegalActionError, start_of, take_rows
 from envs.rules import RULES, make_game
+from envs.rules.redeal import redeal
 from envs.tiles import STAND, count_kinds
 
 pytestmark = pytest.mark.parametrize(
@@ -107,3 +108,62 @@ def test_a_copy_plays_the_same_and_is_independent(rules, engine):
     game.step(target, pick(start.legal, start.luck))
     for _, view in random_steps(game):
         assert same(take_rows(view, slice(0, 1)), take_rows(view, slice(1, 2)))
+
+
+def test_a_copy_in_another_game_plays_the_same(rules, engine):
+    origin, game = dealt(2, 0, rules, engine), make_game(rules, 3, engine)
+    for step, _ in enumerate(random_steps(origin)):
+        if step == (250 if RULES[rules].several_rounds else 10):
+            break
+    game.copy(ONLY + 1, ONLY + 2, origin)
+    assert same(origin.view(ONLY + 1), game.view(ONLY + 2))
+    list(random_steps(game))
+    assert origin.turn()[1] >= 0
+    list(random_steps(origin))
+    assert game.rounds_of(2) == origin.rounds_of(1)
+
+
+def test_round_by_round_a_game_is_the_same_as_in_one_go(rules, engine):
+    whole, game = dealt(1, 4, rules, engine), make_game(rules, 1, engine)
+    list(random_steps(whole))
+    game.starts["goes_on"], played, goes_on = False, [], True
+    game.reset(ONLY, seeds(1, 4))
+    while goes_on:
+        assert game.present_round(0).change is None
+        with pytest.raises(LsacError, match="only when this one is over"):
+            game.go_on(ONLY)
+        list(random_steps(game))
+        played.append(game.present_round(0))
+        goes_on = game.has_next_round(0)
+        assert played[-1].change is not None and game.next_starts()[1].tolist() == [goes_on]
+        game.go_on(ONLY)
+    assert played == whole.rounds_of(0) and (len(played) > 1) == RULES[rules].several_rounds
+    assert np.array_equal(game.outcome().payoffs, whole.outcome().payoffs)
+
+
+def test_a_seat_is_dealt_the_tiles_at_its_places(rules, engine):
+    game, walls = make_game(rules, 1, engine), make_walls(seeds(1), kinds=RULES[rules].kinds)
+    game.start(ONLY, start_of(), 0, walls)
+    for seat in range(1, 4):
+        seen, view = walls[0, game.places_seen(seat, 0)], game.view(ONLY, ONLY + seat)
+        assert np.array_equal(view.hand[0], count_kinds(seen[:13]))
+        assert (view.details["indicators"][0, : len(seen) - 13] == seen[13:]).all()
+
+
+def test_a_table_dealt_anew_has_the_same_tiles_looks_the_same_and_plays_on(rules, engine):
+    def all_tiles(tiles):
+        return tiles.hands.sum(axis=1) + (tiles.wall[:, :, None] == np.arange(37)).sum(axis=1)
+
+    game, changed = dealt(2, 0, rules, engine), 0
+    for step in range(40):
+        tables = np.flatnonzero(game.turn() >= 0)
+        view, before = game.view(tables), game.face_down(tables)
+        redeal(game, tables, seeds(len(tables), step))
+        after = game.face_down(tables)
+        assert same(view, game.view(tables)) and np.array_equal(all_tiles(before), all_tiles(after))
+        changed += (before.hands != after.hands).any(axis=2).sum() == 3 * len(tables) > 0
+        game.step(tables, pick(view.legal, view.luck))
+    assert changed == 40
+    list(random_steps(game))
+    with pytest.raises(LsacError, match="only while a seat is to act"):
+        redeal(game, ONLY, seeds(1))

@@ -6,12 +6,12 @@ import numpy as np
 from tables import played_by, seeds
 
 import lsac
+from envs.game import start_of
 from envs.records import mjai_writing
 from envs.records.formats import games_in
 from envs.records.record import Record, RecordError
 from envs.records.replay import replay
 from envs.rules import make_game
-from envs.rules.riichi.game import start_of
 from envs.table_rules import TENHOU
 
 NAMES = ["Ann", "東風 <b>", "Cy", "Di"]

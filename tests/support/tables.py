@@ -4,12 +4,11 @@ import numpy as np
 
 from agents.base import pick
 from envs.deals import Stream, deal_seeds
-from envs.game import View, empty_view, join_views
+from envs.game import View, empty_view, join_views, start_of
 from envs.moves import DRAWN_BY, DRAWS, INDICATES, IS_DEALT, Round
 from envs.records.walls import riichi_wall
 from envs.rules import RULES, make_game
 from envs.rules.following import as_array
-from envs.rules.riichi.game import start_of
 from envs.table_rules import TableRules
 from envs.tiles import ACTION_NAMES, KINDS, RED, RLCARD_ACTIONS, STAND, count_kinds, parse_tiles
 
@@ -100,7 +99,7 @@ def stacked(rules, hands, draws="", last="", wind=0):
             for tile in (*start, *(rest.pop() for _ in range(34 - len(start))))
         ]
     game = make_game(rules, 1)
-    game.deal(FIRST, np.array([wall], np.int8), np.array([wind]))
+    game.start(FIRST, start_of(Round(wind=wind)), 0, np.array([wall], np.int8))
     return game
 
 

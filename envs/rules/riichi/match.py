@@ -11,24 +11,11 @@ from envs.rules.riichi.legal import RIVER_MANGAN
 from envs.rules.riichi.log import HEAD_BYTES, LOG
 from envs.rules.riichi.turns import deal, play
 from envs.rules.riichi.walls import shuffle_wall
-from envs.table_rules import TABLE_BYTES, TABLE_FIELDS, goes_on_after, leader_of
+from envs.table_rules import TABLE_BYTES, goes_on_after, leader_of
 from envs.tiles import NOBODY, SEATS, TILES
 
 MOST_ROUNDS = 100  # a match that a dealer could prolong for ever ends here
 LOG_BYTES, BLANK_HEAD = LOG.itemsize, np.zeros(HEAD_BYTES, np.int8)
-
-# How a round begins: the table's rules, the standing, and how the table is to go on.
-START = np.dtype(
-    [
-        *TABLE_FIELDS,
-        *((name, np.int16) for name in ("dealer", "wind", "honba", "sticks")),
-        ("scores", np.int32, SEATS),
-        ("round", np.int16),  # how many were played before it
-        ("goes_on", np.bool_),
-        ("seed", np.uint64),
-    ],
-    align=True,
-)
 
 
 class Tables(NamedTuple):

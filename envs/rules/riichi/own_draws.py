@@ -6,7 +6,7 @@ because the next tile is still equally likely to be any of those in the wall. On
 is wrong.
 """
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -60,9 +60,15 @@ class OwnDraws(RiichiGame):
         self, tables: np.ndarray, starts: np.ndarray, seeds: Any = 0, walls: Any = None
     ) -> None:
         super().start(tables, starts, seeds, walls)
-        self.allot(tables)
+        self._allot(tables)
 
-    def allot(self, tables: np.ndarray) -> None:
+    def copy(self, sources: np.ndarray, targets: np.ndarray, origin: Self | None = None) -> None:
+        """A copy has its source's start, and draws of its own."""
+        super().copy(sources, targets, origin)
+        self.starts[targets] = (origin or self).starts[sources]
+        self._allot(targets)
+
+    def _allot(self, tables: np.ndarray) -> None:
         """Fix each seat's draws to be those that it would have if nobody claimed from now on."""
         boards, draws = self.boards[tables], np.zeros(len(tables), DRAWS)
         draws["origin"], draws["readied_at"] = (

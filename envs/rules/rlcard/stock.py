@@ -1,28 +1,32 @@
-"""The installed RLCard behind the Game protocol. It never imports `rlcard.agents`."""
+"""The installed RLCard behind the Game contract. It never imports `rlcard.agents`."""
 
 import contextlib
 import copy
 import io
 from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from envs.deals import luck, make_walls
+from envs.deals import luck, make_walls, shuffled
 from envs.game import (
     COMING,
+    FaceDown,
+    Game,
     Hidden,
     IllegalActionError,
     Outcome,
     View,
     as_indices,
+    counts_of_faces,
     empty_view,
     join_views,
     winner_takes_all,
 )
 from envs.tiles import (
     COPIES,
+    KINDS,
     MAX_HAND,
     NO_TILE,
     NOBODY,
@@ -87,13 +91,13 @@ class _Stacker:
         deck[:] = [cards[kind] for kind in self.wall[::-1]]  # RLCard draws from the end
 
 
-class StockGame:
+class StockGame(Game):
     """A Game that runs one RLCard environment for each table."""
 
     def __init__(self, size: int) -> None:
         import rlcard
 
-        self.size = size
+        super().__init__(size)
         self.envs = [rlcard.make("mahjong") for _ in range(size)]
         self.states: list[dict[str, Any]] = [{} for _ in range(size)]  # as RLCard returned them
         self._seeds = np.zeros(size, np.uint64)
@@ -135,12 +139,33 @@ class StockGame:
     def outcome(self) -> Outcome:
         return winner_takes_all(self._winner, self._turn)
 
-    def copy(self, sources: np.ndarray, targets: np.ndarray) -> None:
-        copies = [copy.deepcopy((self.envs[table], self.states[table])) for table in sources]
+    def copy(self, sources: np.ndarray, targets: np.ndarray, origin: Self | None = None) -> None:
+        origin = origin or self
+        copies = [copy.deepcopy((origin.envs[table], origin.states[table])) for table in sources]
         for table, (env, state) in zip(targets, copies, strict=True):
             self.envs[table], self.states[table] = env, state
-        for array in (self._seeds, self._turn, self._winner):
-            array[targets] = array[sources]
+        self._seeds[targets] = origin._seeds[sources]
+        self._turn[targets], self._winner[targets] = origin._turn[sources], origin._winner[sources]
+
+    def face_down(self, tables: np.ndarray) -> FaceDown:
+        walls = np.full((len(tables), TILES), NO_TILE, np.int8)
+        for wall, table in zip(walls, tables, strict=True):
+            deck = self.envs[table].game.dealer.deck
+            wall[::-1][: len(deck)] = _kinds(deck)
+        hands = counts_of_faces(self.hidden(tables).hands)
+        return FaceDown(hands, walls, np.zeros((len(tables), SEATS), np.int64))
+
+    def rearrange(
+        self, tables: np.ndarray, tiles: FaceDown, replaced: np.ndarray, seeds: np.ndarray
+    ) -> None:
+        for row, order in enumerate(shuffled(~seeds, KINDS)):
+            game, wall = self.envs[tables[row]].game, tiles.wall[row]
+            loose = [*game.dealer.deck, *(card for player in game.players for card in player.hand)]
+            cards = dict(zip(_kinds(loose), loose, strict=True))
+            game.dealer.deck[:] = [cards[kind] for kind in wall[::-1] if kind != NO_TILE]
+            for seat in np.flatnonzero(replaced[row]):
+                kinds = order.repeat(tiles.hands[row, seat, order])
+                game.players[seat].hand[:] = [cards[kind] for kind in kinds]
 
     def _keep(self, table: int, state: dict[str, Any], seat: int) -> None:
         self.states[table] = state

@@ -1,28 +1,31 @@
-"""The compiled twin of RLCard's Mahjong, behind the Game protocol."""
+"""The compiled twin of RLCard's Mahjong, behind the Game contract."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from envs.deals import make_walls
+from envs.deals import GOLDEN, make_walls, shuffled
 from envs.game import (
+    FaceDown,
+    Game,
     Hidden,
     IllegalActionError,
     Outcome,
     View,
     as_indices,
     coming_from,
+    counts_of_faces,
     winner_takes_all,
 )
 from envs.rules.rlcard import kernel
-from envs.tiles import TILES
+from envs.tiles import KINDS, NO_TILE, SEATS, TILES
 
 
-class TwinGame:
+class TwinGame(Game):
     """A Game that plays as RLCard does, step for step."""
 
     def __init__(self, size: int) -> None:
-        self.size = size
+        super().__init__(size)
         self.state = kernel.new_state(size)
 
     def reset(self, tables: np.ndarray, seeds: np.ndarray, walls: Any = None) -> None:
@@ -51,6 +54,23 @@ class TwinGame:
     def outcome(self) -> Outcome:
         return winner_takes_all(self.state.winner, self.state.turn)
 
-    def copy(self, sources: np.ndarray, targets: np.ndarray) -> None:
-        for array in self.state:
-            array[targets] = array[sources]
+    def copy(self, sources: np.ndarray, targets: np.ndarray, origin: Self | None = None) -> None:
+        for array, source in zip(self.state, (origin or self).state, strict=True):
+            array[targets] = source[sources]
+
+    def face_down(self, tables: np.ndarray) -> FaceDown:
+        is_drawn = np.arange(TILES) < self.state.drawn[tables, None]
+        wall = np.where(is_drawn, NO_TILE, self.state.wall[tables])
+        hands = counts_of_faces(self.state.hands[tables])
+        return FaceDown(hands, wall, np.zeros((len(tables), SEATS), np.int64))
+
+    def rearrange(
+        self, tables: np.ndarray, tiles: FaceDown, replaced: np.ndarray, seeds: np.ndarray
+    ) -> None:
+        state, hands, bits = self.state, tiles.hands[:, :, :KINDS], 1 << np.arange(KINDS)
+        state.wall[tables] = np.where(tiles.wall == NO_TILE, state.wall[tables], tiles.wall)
+        state.hands[tables] = hands
+        state.held[tables], state.paired[tables] = (hands >= 1) @ bits, (hands >= 2) @ bits
+        for order, seed in ((state.last_drawn, ~seeds), (state.paired_since, ~seeds * GOLDEN)):
+            made_up = shuffled(seed, KINDS)[:, None]
+            order[tables] = np.where(replaced[:, :, None], made_up, order[tables])

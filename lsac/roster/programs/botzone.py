@@ -15,10 +15,10 @@ from envs.moves import (
     Move,
     action_of,
     among_legal,
-    move_of,
 )
 from envs.records.botzone import BOTZONE_NAMES, KEEP_RUNNING, kind_of, move_for, words_for
 from envs.records.record import MALFORMED
+from envs.rules.following import move_of
 from envs.tiles import KINDS, NO_TILE, SEATS
 from lsac.roster.programs.process import Gone, Misconduct, Process
 from lsac.roster.programs.seats import Guest, Program, not_legal, out_of_turn

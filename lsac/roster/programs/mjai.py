@@ -9,7 +9,6 @@ from envs.records.json_text import json_values
 from envs.records.mjai import BARE, CLAIMS, Event, move_in, type_of
 from envs.records.mjai_writing import EventWriter, line_of, start_game
 from envs.records.record import MALFORMED
-from envs.rules.riichi.game import RiichiGame
 from envs.tiles import NO_TILE, SEATS
 from lsac.roster.programs.process import Gone, Process
 from lsac.roster.programs.seats import Guest, not_legal, out_of_turn
@@ -22,9 +21,8 @@ def _events_in(reply: str) -> list[Event]:
     """A reply is one event. akochan's is a list, with the discard that follows a call."""
     with suppress(*MALFORMED, StopIteration):
         value = next(json_values(reply))
-        return [
-            one | {"type": type_of(one)} for one in (value if isinstance(value, list) else [value])
-        ]
+        events = value if isinstance(value, list) else [value]
+        return [event | {"type": type_of(event)} for event in events]
     return []
 
 
@@ -68,13 +66,12 @@ class MjaiGuest(Guest):
             self.dismiss()
 
     def _news(self, game: Game, table: int) -> list[Event]:
-        assert isinstance(game, RiichiGame)
         if not self.is_playing:
             self._start()
         rounds = game.rounds_of(table, max(0, len(self.writers) - 1))
         if self.writers:
             self.writers[-1].round = rounds.pop(0)
-        self.writers += [EventWriter(one, self.seat) for one in rounds]
+        self.writers += [EventWriter(played, self.seat) for played in rounds]
         return [event for writer in self.writers for event in writer.news()]
 
     def _start(self) -> None:
@@ -145,9 +142,8 @@ class OnlyWhenAsked(MjaiGuest):
     def tell(self, process: Process, events: list[Event], asks: bool) -> str:
         _refuse_actions(process.unasked())
         asking = _asking(events) if asks else -1
-        process.send(
-            "".join(line_of(one | {"can_act": n == asking}) for n, one in enumerate(events))
-        )
+        marked = (event | {"can_act": place == asking} for place, event in enumerate(events))
+        process.send("".join(map(line_of, marked)))
         advice = ". It must reply whenever it can act, if only with none, and flush"
         return process.reply(line_of(events[asking]).strip(), advice) if asks else ""
 

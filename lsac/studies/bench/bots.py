@@ -8,7 +8,6 @@ import numpy as np
 from envs.deals import Stream, deal_seeds
 from envs.records.mjai_writing import EventWriter, line_of, start_game
 from envs.rules import PROTOCOLS, make_game
-from envs.rules.riichi.game import RiichiGame
 from envs.tiles import SEATS
 from lsac.play.rollout import Runner
 from lsac.roster.loading import load_agent
@@ -25,14 +24,15 @@ def _messages(protocol: str, games: int) -> list[str]:
     """What seat 0 is sent in some games of the agent against itself."""
     rules, judge = PROTOCOLS[protocol].name, BotzoneProgram([])
     game, agent = make_game(rules, games), load_agent(AGENT, rules).agent
-    runner = Runner(game, [agent] if isinstance(game, RiichiGame) else [agent, judge])
+    runner = Runner(game, [agent, judge] if protocol == "botzone" else [agent])
     runner.play(deal_seeds(Stream.SELECTION, 0, 0, games), np.zeros((games, SEATS), np.int8))
-    if not isinstance(game, RiichiGame):
-        return [f"{one}\n" for own in judge.transcripts.values() for one in own.requests[0]]
+    if protocol == "botzone":
+        return [f"{line}\n" for told in judge.transcripts.values() for line in told.requests[0]]
     events = []
     for table in range(games):
         events.append(start_game([""] * SEATS) | {"id": 0})
-        events += [event for one in game.rounds_of(table) for event in EventWriter(one, 0).news()]
+        for played in game.rounds_of(table):
+            events += EventWriter(played, 0).news()
     return list(map(line_of, events))
 
 

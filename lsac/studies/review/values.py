@@ -8,12 +8,11 @@ import numpy as np
 from envs.deals import Stream, deal_seeds
 from envs.game import ONLY, Game, View
 from envs.rules import RULES, make_game
-from envs.rules.imagining import imagine, shuffle_walls
 from envs.rules.riichi.own_draws import OwnDraws
 from envs.tiles import NO_TILE, SEATS
 from lsac.arena.statistics import mean_interval
 from lsac.output.table import Estimate, Table
-from lsac.play.playouts import Change, PlayOuts, points_of
+from lsac.play.playouts import PlayOuts
 from lsac.play.rollout import Runner
 from lsac.reviewing.reviewer import Reviewer
 from lsac.roster.loading import load_agent
@@ -25,13 +24,13 @@ class Trial(NamedTuple):
 
     games: dict[str, int]  # under each of some rules. About one position is taken from each
     samples: int  # for each of the two moves
-    change: Change
+    new_hands: bool  # or else only the wall is dealt anew
     rivals: int  # the other move is one of so many next best
 
 
-REAL = Trial({"riichi": 3000, "mcr": 1500}, 48, shuffle_walls, 8)
+REAL = Trial({"riichi": 3000, "mcr": 1500}, 48, False, 8)
 IMAGINED = Trial(
-    {"riichi": 300, "mcr": 150, "popular": 80, "standard": 80, "rlcard": 200}, 512, imagine, 2
+    {"riichi": 300, "mcr": 150, "popular": 80, "standard": 80, "rlcard": 200}, 512, True, 2
 )
 TAKEN_SHARE, TABLES, GROUPS = 1 / 60, 50, 5
 MATCHES = 4  # that give the standings for one job
@@ -56,7 +55,7 @@ def _play(rules: str, trial: Trial, games: range) -> list[tuple[float, float, fl
     seeds, seating = deal_seeds(Stream.TEST, 0, games.start, len(games)), np.zeros((TABLES, SEATS))
     game = _tables(rules, TABLES + 2 * trial.samples, seeds, loaded.agent)
     playouts, reviewer = PlayOuts(game, [loaded.agent], TABLES), Reviewer(loaded, rules, 1)
-    takes_claims = trial.change is shuffle_walls or RULES[rules].has_riichi
+    takes_claims = not trial.new_hands or RULES[rules].has_riichi
 
     def wanted(agent: int, view: View) -> np.ndarray:
         is_free = (view.legal.sum(axis=1) > 1) & (takes_claims | (view.offer == NO_TILE))
@@ -67,8 +66,8 @@ def _play(rules: str, trial: Trial, games: range) -> list[tuple[float, float, fl
         (best,), (values,), *_ = reviewer.judge(at.view, ONLY)
         others = [one for one in np.argsort(-values) if at.view.legal[0, one] and one != best]
         pair = np.array([best, rng.choice(others[: trial.rivals])])
-        tables = playouts.play(at.table, pair, seating[0], trial.samples, trial.change, rng)
-        costs = np.subtract(*points_of(game)[tables, at.view.seat[0]])
+        tables = playouts.play(at.table, pair, seating[0], trial.samples, trial.new_hands, rng)
+        costs = np.subtract(*game.gains(tables.ravel())[:, at.view.seat[0]].reshape(tables.shape))
         found.append((np.subtract(*values[pair]), costs[::2].mean(), costs[1::2].mean()))
     return found
 

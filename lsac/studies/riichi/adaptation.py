@@ -17,7 +17,7 @@ from agents.learner import Learner
 from envs.deals import Stream, deal_seeds
 from envs.game import View, take_rows
 from envs.rules import MJAI_RULES, make_game
-from envs.rules.redeal import redealt
+from envs.rules.redeal import redeal_round
 from envs.rules.riichi.own_draws import OwnDraws
 from envs.rules.riichi.ranks import standing_at
 from envs.tiles import SEATS
@@ -55,7 +55,7 @@ def _hands(learner: Learner, count: int) -> tuple[list[View], float]:
 def _rank_after(view: View, player: Learner, others: Learner, seeds: np.ndarray) -> float:
     """The viewer's mean predicted rank after some deals that keep its hand."""
     game, seat = OwnDraws(MJAI_RULES, len(seeds)), view.seat[0]
-    runner = Runner(redealt(view, seeds, game), [player, others])
+    runner = Runner(redeal_round(view, seeds, game), [player, others])
     runner.seating[:] = np.arange(SEATS) != seat
     with repeatable_arithmetic():
         runner.advance()

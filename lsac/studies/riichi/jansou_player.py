@@ -25,10 +25,9 @@ from envs.moves import (
     THROWS,
     WINS,
     Round,
-    move_of,
 )
 from envs.records.riichi_shared import own_faces
-from envs.rules.riichi.game import RiichiGame
+from envs.rules.following import move_of
 from envs.tiles import COPIES, KINDS, NO_TILE, RED, RED_DISCARD, RIICHI, SEATS, STAND, TO_TENHOU
 
 
@@ -136,7 +135,6 @@ class JansouPlayer(TableAgent):
         self.seats: dict[tuple[int, int], _Seat] = {}
 
     def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
-        assert isinstance(game, RiichiGame)
         actions = []
         for row, place in enumerate(zip(tables.tolist(), view.seat.tolist(), strict=True)):
             played, number = game.present_round(place[0]), int(view.details["round"][row])

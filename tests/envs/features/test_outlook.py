@@ -8,7 +8,7 @@ from agents.efficiency import EfficiencyGuide
 from agents.guide import PriorityGuide
 from envs.distance import distances
 from envs.features import opponents
-from envs.game import join_views
+from envs.game import join_views, start_of
 from envs.lookahead import look_ahead
 from envs.lookahead.draw_luck import DrawLuck, explained
 from envs.lookahead.risks import risks_of
@@ -17,7 +17,6 @@ from envs.moves import DRAWS, INDICATES, IS_DEALT, Round
 from envs.records.walls import riichi_wall
 from envs.rules import make_game
 from envs.rules.following import as_array
-from envs.rules.riichi.game import start_of
 from envs.tiles import KINDS, NO_TILE, WIN, parse_tiles
 from lsac.play.rollout import Runner
 

@@ -3,18 +3,15 @@
 import numpy as np
 import pytest
 from games import guided_matches, replayed
-from tables import FIRST, dealt, ended_as, play, played_by, random_steps, riichi_table, same, seeds
+from tables import FIRST, dealt, ended_as, play, played_by, random_steps, riichi_table, seeds
 
 from agents.guide import PriorityGuide
-from envs.distance import distances
-from envs.errors import LsacError
-from envs.game import Ending
+from envs.game import Ending, start_of
 from envs.moves import DRAWS, EMPTY_WALL, FOUR_WINDS, INDICATES, Round, Win
 from envs.records.riichi_shared import final_scores
 from envs.rules import RULES, make_game
-from envs.rules.riichi.game import RiichiGame, start_of
+from envs.rules.riichi.game import RiichiGame
 from envs.rules.riichi.own_draws import OwnDraws
-from envs.tiles import KIND_OF, RED
 from lsac import load_agent
 
 IDLE = ("147m147p147s1234z", "19m19p19s1234567z", "147m147p147s1234z")
@@ -144,61 +141,6 @@ def test_a_copy_has_the_earlier_rounds_too():
     assert len(first) > 2 and (game.rounds_of(0), game.rounds_of(1)) == (second, first)
     game.copy(np.array([0]), np.array([1]))
     assert game.rounds_of(1) == second
-
-
-def middles_of_rounds():
-    """A game with 40 tables at a time, and 40 more to copy them to."""
-    game, tables = make_game("riichi", 80), np.arange(40)
-    game.reset(tables, seeds(40))
-    for step in range(300):
-        view = game.view(tables)
-        game.step(tables, PriorityGuide().act(view, None))
-        if step % 20 == 19 and (game.turn()[tables] >= 0).all():
-            game.copy(tables, tables + 40)
-            yield game, tables, tables + 40
-
-
-def all_tiles(board):
-    in_wall = board["wall"][board["next_tile"][0] : board["last_tile"] + 1]
-    reds = (in_wall >= RED).sum() + board["hand_reds"].sum()
-    return (np.bincount(KIND_OF[in_wall], minlength=34) + board["hands"].sum(axis=0)).tolist(), reds
-
-
-def test_a_table_dealt_anew_looks_the_same_to_its_seat_and_keeps_a_riichi_ready():
-    declared = 0
-    for game, tables, copies in middles_of_rounds():
-        assert game.redeal(copies, seeds(40, 1)).all()
-        assert same(game.view(tables), game.view(copies))
-        before, after = game.boards[tables], game.boards[copies]
-        assert [*map(all_tiles, before)] == [*map(all_tiles, after)]
-        assert np.array_equal(before["hands"].sum(axis=2), after["hands"].sum(axis=2))
-        is_other = np.arange(4) != before["turn"][:, None]
-        assert (before["hands"] != after["hands"]).any(axis=2)[is_other].mean() > 0.99
-        in_riichi = is_other & (after["riichi"] >= 0)
-        assert (distances(after["hands"][in_riichi], after["meld_count"][in_riichi])[0] == 1).all()
-        declared += in_riichi.sum()
-    assert declared > 50
-    list(played_by(PriorityGuide(), game))
-    assert (game.outcome().payoffs.sum(axis=1) == 0).all()
-
-
-def test_a_new_deal_depends_on_its_seed_and_on_nothing_that_was_hidden():
-    for game, _, copies in middles_of_rounds():
-        game.redeal(copies, seeds(40, 1))
-        direct = game.boards[copies].tobytes()
-        game.redeal(copies, seeds(40, 2))
-        assert game.boards[copies].tobytes() != direct
-        game.redeal(copies, seeds(40, 1))
-        assert game.boards[copies].tobytes() == direct
-
-
-def test_only_a_finished_round_goes_on_and_only_a_live_one_is_dealt_anew():
-    game = dealt(1, 0, "riichi")
-    with pytest.raises(LsacError, match="only when this one is over"):
-        game.go_on(FIRST)
-    list(random_steps(game))
-    with pytest.raises(LsacError, match="only while a seat is to act"):
-        game.redeal(FIRST, seeds(1))
 
 
 def test_with_own_draws_a_claim_changes_no_seats_next_tiles():

@@ -6,11 +6,11 @@ from games import matches_at
 from tables import FIRST, ended_as, play, riichi_table
 
 from agents.winning import places_after_win, scores_after_win
-from envs.game import ranks_of, take_rows
+from envs.game import ranks_of, start_of, take_rows
 from envs.moves import EMPTY_WALL, RIVER_MANGAN, Round, Win
 from envs.records.riichi_shared import final_scores, standing_after
 from envs.rules import make_game
-from envs.rules.riichi.game import restored_standings, start_of, stored_standings
+from envs.rules.riichi.game import restored_standings, stored_standings
 from envs.rules.riichi.ranks import standing_at
 from envs.rules.scoring.han import Score, base_points
 from envs.rules.scoring.yaku import UNDER_DORA

@@ -12,11 +12,11 @@ from games import guided_matches
 from tables import dealt, played_by
 
 import lsac
-from envs.moves import move_of
 from envs.records import mjai_writing
 from envs.records.botzone import BOTZONE_NAMES as NAMES
 from envs.records.botzone import KEEP_RUNNING
 from envs.records.record import MALFORMED
+from envs.rules.following import move_of
 from envs.tiles import CHOWS, GONG, KINDS, OWN_GONG, PONG, STAND, WIN
 from lsac.bots.botzone import BotzoneBot
 from lsac.bots.mjai import MjaiBot

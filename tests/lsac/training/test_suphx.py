@@ -7,17 +7,16 @@ import pytest
 import torch
 from games import guided_matches
 from runs import tiny_settings
-from tables import FIRST, dealt, played_by, seeds
+from tables import FIRST, dealt
 
 import lsac
 from agents.actor_critic.entropy import EntropyBonus
 from agents.actor_critic.settings import ActorCriticSettings
-from agents.guide import PriorityGuide
 from agents.objective import Progress
 from agents.reward_predictor import final_rewards
 from agents.winning import with_wins_decided
 from envs.game import ROUND, take_rows
-from envs.rules.redeal import dealt_faces, redealt
+from envs.rules.redeal import redeal_round
 from envs.tiles import WIN
 from lsac.roster import adaptation
 from lsac.runs.recipe import parse
@@ -190,20 +189,6 @@ def test_a_win_is_declined_only_if_it_ends_the_match_in_last_place(wind, behind,
     assert (legal[WIN], legal.sum() == 1 or not wins) == (wins, True)
 
 
-@pytest.mark.parametrize("rules", ["standard", "mcr", "riichi"])
-def test_a_simulated_deal_keeps_the_own_hand_and_nothing_else(rules):
-    view = next(
-        view for _, view, _ in played_by(PriorityGuide(), dealt(1, 0, rules)) if view.seat[0] == 2
-    )
-    game = redealt(view, seeds(8))
-    own, other = (game.view(np.arange(8), np.full(8, seat)) for seat in (2, 1))
-    assert {tuple(dealt_faces(take_rows(own, [row]))) for row in range(8)} == {
-        tuple(dealt_faces(view))
-    }
-    assert len({hand.tobytes() for hand in other.hand}) == 8
-    assert (own.details["indicators"] == view.details["indicators"]).all()
-
-
 @pytest.mark.parametrize("has_a_critic", [False, True])
 def test_adaptation_tunes_a_copy_towards_what_won_in_its_deals(monkeypatch, has_a_critic):
     learner = trainer_for("oracle", ORACLE | {"oracle.trace": 1}).stage.player
@@ -212,14 +197,11 @@ def test_adaptation_tunes_a_copy_towards_what_won_in_its_deals(monkeypatch, has_
     first, second = np.argsort(-np.where(view.legal, learner.rate(view, None), -np.inf)[0])[:2]
 
     def rigged(view, deal_seeds):  # a deal pays only if it begins with the second-best discard
-        game = redealt(view, deal_seeds)
-        outcome = game.outcome
-        game.outcome = lambda: outcome()._replace(
-            payoffs=np.float32(game.boards["river"][:, :1] == second).repeat(4, axis=1)
-        )
+        game = redeal_round(view, deal_seeds)
+        game.gains = lambda _: np.float32(game.boards["river"][:, :1] == second).repeat(4, axis=1)
         return game
 
-    monkeypatch.setattr(adaptation, "redealt", rigged)
+    monkeypatch.setattr(adaptation, "redeal_round", rigged)
     tuned = adaptation.adapted(learner, view, 512)
     gaps = [
         one.rate(view, None)[0, second] - one.rate(view, None)[0, first] for one in (learner, tuned)

@@ -16,9 +16,9 @@ from winning_hands import ORPHANS, SUITS, kinds_in, winning_hand
 
 from agents.base import best_legal
 from agents.efficiency import EfficiencyGuide
+from envs.game import start_of
 from envs.moves import INDICATES, KONGS_IT, MAKES_KONG, WINS, Round
 from envs.rules import make_game
-from envs.rules.riichi.game import start_of
 from envs.rules.riichi.walls import COUNTS, DEALT, RED_FACES, completed
 from envs.rules.scoring.yaku import NAMES
 from envs.table_rules import TableRules

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from tables import ended_as
 
+from envs.game import start_of
 from envs.moves import Round
 from envs.records.replay import replay
 from envs.records.sources import Refusal, files_in, pieces_of, read_piece
 from envs.rules import make_game
-from envs.rules.riichi.game import start_of
 from envs.rules.scoring.yaku import YAKUMAN
 
 

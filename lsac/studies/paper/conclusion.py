@@ -37,7 +37,7 @@ def _effects(evidence: Evidence, agent: str, match: str = "guide") -> str:
     if found[UNCLEAR]:
         phrases.append("nothing else" if phrases else "no clear effect")
     if found[UNJUDGED]:
-        phrases.append(f"too few seeds to judge {_listed(found[UNJUDGED])}")
+        phrases.append("too few seeds to judge the rest" if phrases else "too few seeds to judge")
     return _listed(phrases) if phrases else "nothing to judge"
 
 

@@ -3,15 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from lsac.cli.flags import Parser, add_overwrite, whole, word
+from lsac.cli.flags import Parser, add_overwrite, whole
 from lsac.output.table import Table
 from lsac.play.workers import worker_pool
-from lsac.studies import OWN_RESULTS, STUDIES
+from lsac.studies import OWN_RESULTS, listings
 
 
 def add_flags(parser: Parser) -> None:
     add = parser.add_argument
-    add("studies", nargs="*", type=word, metavar="STUDY", help="a study, or a group such as riichi")
+    add("studies", nargs="*", metavar="STUDY", help="a study, a group such as riichi, or FILE.toml")
     add("--out", type=Path, default=OWN_RESULTS, metavar="DIR", help=f"default: {OWN_RESULTS}")
     add_overwrite(add)
     add("--runs", type=Path, metavar="DIR", help="where they train (default: runs/reports)")
@@ -23,9 +23,9 @@ def add_flags(parser: Parser) -> None:
 def run(studies: list[str], workers: int | None, runs: Path | None, **options: Any) -> None:
     if not studies:
         rows = [
-            {"study": name, "minutes": one.minutes, "needs": "--data" * one.needs_records}
-            | {"about": one.about}
-            for name, one in STUDIES.items()
+            {"study": name, "minutes": study.minutes}
+            | {"needs": "--data" if study.needs_records else "", "about": study.about}
+            for name, study in listings().items()
         ]
         print(f"{Table('', rows).text()}\n\nThe minutes are rough guesses, for two cores.")
         return

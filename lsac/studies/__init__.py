@@ -76,6 +76,3 @@ def listings() -> dict[str, Listing]:
     for name, listing in (PROGRAMS | plans).items():
         groups.setdefault(name.partition("/")[0], {})[name] = listing
     return {name: listing for group in groups.values() for name, listing in group.items()}
-
-
-STUDIES = listings()

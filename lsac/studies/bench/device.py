@@ -33,7 +33,7 @@ from lsac.runs.folder import Run, stage_weights
 from lsac.studies.bench.real import write_matches
 from lsac.studies.bench.timing import Rows, rate, timed
 from lsac.studies.context import scaled, shipped
-from lsac.system.devices import WORTH_A_GPU, operations
+from lsac.system.devices import WORTH_A_GPU, check_device, operations
 from lsac.system.processes import DEATHS, Pool
 from lsac.training import driver
 from lsac.training.many import run_jobs
@@ -61,7 +61,7 @@ def _both(tables: int) -> dict[str, int]:
     return {"guided": tables, "selfplay": tables}
 
 
-SEARCH = {"selfplay.training_simulations": 8, "selfplay.gate_games": 0, "*.simulations": 2}
+SEARCH = {"selfplay.training_simulations": 2, "selfplay.gate_games": 0, "*.simulations": 2}
 CASES = {
     "lsac": Case("lsac", "rlcard", _both(64)),
     "lsac, 512 wide": Case("lsac", "rlcard", {"guided": 8}, {"network.hidden": 512}),
@@ -249,6 +249,7 @@ def _compile(name: str) -> None:
 
 def device_check(device: str, scale: float) -> Rows:
     """A row for each stage of each learner, one for a tournament, and one for a review."""
+    check_device(device)
     run_jobs({name: partial(_compile, name) for name in SLOW_TO_COMPILE if name in CASES}, True)
     rows, pool = [], Pool(1)
     with tempfile.TemporaryDirectory() as folder:

@@ -44,7 +44,7 @@ def test_the_player_is_the_regular_or_the_seat_that_a_file_names(games, seats):
 def test_where_that_is_not_clear_the_names_are_listed(games, words):
     with pytest.raises(WhoIsMeant) as error:
         seats_in(games, None)
-    assert words in str(error.value) and "--player" in str(error.value)
+    assert words in str(error.value) and "Add `player`" in str(error.value)
 
 
 def test_a_download_is_reviewed_for_its_seat_and_its_copy_is_left_out(tmp_path):

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 import torch
+import torch._dynamo  # before the generator is lent, because its annotations name the real one
 from simulated_gpu import OnGpu, lend_generator
 
 from agents.nets.lenet import LeNet

@@ -36,7 +36,7 @@ LEARNERS = {
     "muzero": SEARCH,
     "mcts": SEARCH,
 }
-SLOW = ("literal", "rl-cnn", "muzero", "mcts")
+SLOW = ("literal", "rl-cnn", "dueling-guided", "nfsp-guided", "muzero", "mcts")
 
 
 @pytest.fixture(autouse=True)

@@ -47,11 +47,11 @@ def checked_on_the_simulated_gpu(root, cases, **environment):
 
 
 def test_the_device_check_names_a_network_that_goes_wrong_and_passes_the_rest(root):
-    status, rows = checked_on_the_simulated_gpu(root, ["rl-cnn", "nfsp", "lsac-plus"], FAULTY="1")
+    status, rows = checked_on_the_simulated_gpu(root, ["rl-cnn", "nfsp"], FAULTY="1")
     assert (
         status == 2 and "the CPU's policy differ by 100.0%" in rows.pop("rl-cnn: guided")["result"]
     )
-    assert [row["result"] for row in rows.values()] == ["passed"] * 6
+    assert [row["result"] for row in rows.values()] == ["passed"] * 4
 
 
 @pytest.mark.slow

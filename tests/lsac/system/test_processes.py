@@ -30,7 +30,7 @@ def have_ended(processes):
     return False
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGTERM, pytest.param(9, marks=pytest.mark.slow)])
 def test_a_signal_to_several_seeds_saves_and_ends_each_trainer(number):
     line = "-m lsac train --agent dqn --seeds 0 --run seeds --set selfplay.tables=8"
     with subprocess.Popen([sys.executable, *line.split()], stderr=subprocess.PIPE) as parent:

@@ -2,7 +2,7 @@
 
 It replaces a file only if it wrote that very file, for the same purpose, and the new result is no
 smaller. So each file that it writes is noted in the user's state folder, with a digest. A run's
-own files say whose they are, and lsac/training/losses.py holds them to the same rule.
+own files say whose they are, and lsac/training/overwriting.py holds them to the same rule.
 """
 
 import hashlib

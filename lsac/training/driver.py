@@ -28,9 +28,9 @@ from lsac.runs.stage_settings import STAGES
 from lsac.system.devices import check_device, choose_device, repeatable_on, thread_count, torch_pool
 from lsac.system.files import PARTIAL, write_text
 from lsac.training.guards import how_to_go_on, locked, stop_requests
-from lsac.training.losses import discard
 from lsac.training.monitor import Monitor
 from lsac.training.options import Request
+from lsac.training.overwriting import discard
 from lsac.training.request import Job, announce, require_same, resolve
 from lsac.training.stage import Resources
 from lsac.training.trainer import Trainer

@@ -33,8 +33,8 @@ from lsac.runs.recipe_files import (
     sets,
 )
 from lsac.runs.stage_settings import STAGES
-from lsac.training.losses import held, refuse_to_replace
 from lsac.training.options import Request
+from lsac.training.overwriting import held, refuse_to_replace
 
 DEFAULT_AGENT = "lsac"
 PARTS = ("features", "beliefs", "network", "critic")  # the settings that weights have to fit

@@ -41,10 +41,10 @@ def refuse_to_replace(run: Run, recipe: Recipe, stages: Sequence[str], resume: b
         foreign += [recipe_file, *trust.copies_in(recipe.to_table(), run.path)]
     losses = {path: NOT_OURS for path in foreign if path.exists()}
     if not losses:
-        order = list(STAGES)
+        order, rows = list(STAGES), logged_rows(run)
         for stage in order[order.index(stages[0]) :]:  # its weights may have been taken away
             planned = recipe.stage_settings[stage].games if stage in stages else 0
-            games = (int(row["games"]) for row in logged_rows(run) if row["stage"] == stage)
+            games = (int(row["games"]) for row in rows if row["stage"] == stage)
             if not stage_files(run, stage) and max(games, default=0) > planned:
                 losses[logs[0]] = "the log of a longer training"
     cure = (

@@ -12,6 +12,7 @@ from torch import Tensor, nn
 
 from agents.base import Agent, best_legal
 from agents.beliefs import BeliefNetwork
+from agents.masked import probabilities
 from agents.objective import Batch, Objective, Progress, Rows
 from agents.settings import TINY, setting
 from agents.torch_habits import on_device, one_torch_thread, sole_use, to_device
@@ -173,6 +174,14 @@ class Learner(nn.Module, Agent):
 
     def rate(self, view: View, memory: np.ndarray) -> np.ndarray:
         return self.scores(self.encode(view), memory)
+
+    def demonstrate(
+        self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        view = self.narrowed(view)
+        liking = self.rate(view, memory)
+        policy = probabilities(self.policy().gain * liking, view.legal)
+        return best_legal(liking, view.legal, view.luck), policy
 
     def q_estimates(self, view: View, memory: np.ndarray) -> np.ndarray | None:
         """The reward that it expects of each action, if it has learned any. `memory` is its own."""

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import field, fields
 from typing import Any, TypeVar
 
+from agents.registry import names_a_file
 from envs.errors import LsacError, unknown
 
 Value = TypeVar("Value")
 Settings = TypeVar("Settings")
 KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 TINY = 1e-12  # the `low` of a setting that must be above zero
+A_FILE = "file.py:Class"  # among the choices of a setting that may name a user's code
 
 
 class SettingError(LsacError):
@@ -62,6 +64,8 @@ def checked(
         raise SettingError(name, f"{name} must be {span}, not {value!r}.")
     if kind is str and "\0" in value:
         raise SettingError(name, f"{name} must be text without a null character.")
+    if A_FILE in choices and names_a_file(value):
+        return value
     if choices and value.strip().lower() not in choices:
         raise SettingError(name, unknown(name, value, choices))
     return value.strip().lower() if choices else value

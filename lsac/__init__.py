@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from envs.errors import LsacError
     from envs.features.own import Features
     from envs.game import View
+    from envs.outcomes import Rounds
     from lsac.api import (
         advise,
         aec_env,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
         sb3_env,
         train,
     )
+    from lsac.training.rewards import Reward
 
 __version__ = VERSION
 __all__ = [
@@ -37,6 +39,8 @@ __all__ = [
     "Features",
     "Guide",
     "LsacError",
+    "Reward",
+    "Rounds",
     "View",
     "advise",
     "aec_env",
@@ -56,6 +60,8 @@ _HOMES = {
     "Features": "envs.features.own",
     "Guide": "agents.base",
     "LsacError": "envs.errors",
+    "Reward": "lsac.training.rewards",
+    "Rounds": "envs.outcomes",
     "View": "envs.game",
 }
 

@@ -88,14 +88,19 @@ class MahjongAEC(AECEnv):
         """There is nothing to release."""
 
     def _settle(self) -> None:
-        """Pay each seat. Its points add up until it moves, as the reward from `last()` does."""
-        over, (rewards, points) = bool(self.table.over()[0]), self.table.pay(ONLY)
-        rewards, points = (paid[0, : self.table.rules.players] for paid in (rewards, points))
+        """Pay each seat. Its info adds up until it moves, as the reward from `last()` does."""
+        over, paid = bool(self.table.over()[0]), self.table.pay(ONLY)
         self.terminations = dict.fromkeys(self.agents, over)
-        self.rewards = dict(zip(self.agents, rewards.tolist(), strict=True))
+        self.rewards = dict(zip(self.agents, paid.rewards[0].tolist(), strict=False))
         self._accumulate_rewards()
-        for (agent, info), won in zip(self.infos.items(), points.tolist(), strict=True):
-            self.infos[agent] = info | {"points": info.get("points", 0) + won}
+        for seat, (agent, before) in enumerate(self.infos.items()):
+            info = {key: column.item(0, seat) for key, column in paid.by_seat.items()}
+            info["points"] += before.get("points", 0)
+            for key in ("won", "dealt_in"):
+                info[key] |= before.get(key, False)
+            if paid.round:
+                info["round"] = {key: column[0] for key, column in paid.round.items()}
+            self.infos[agent] = before | info
         if not over:
             self.agent_selection = self.possible_agents[self.table.game.turn()[0]]
         if self.render_mode == "human":

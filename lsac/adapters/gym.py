@@ -115,10 +115,14 @@ class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
         terminated = live & self.tables.over()
         truncated = live & (self.steps == self.max_episode_steps)
         self.ended = terminated | truncated
-        rewards, points = np.zeros(self.num_envs), np.zeros(self.num_envs, np.int64)
-        own = np.arange(live.sum()), self.seats[live]
-        rewards[live], points[live] = (paid[own] for paid in self.tables.pay(np.flatnonzero(live)))
-        info: Info = {"illegal_action": illegal, "points": points}
+        paid, yours = self.tables.pay(np.flatnonzero(live)), (self.tables.everywhere, self.seats)
+        rewards = _spread(paid.rewards, live)[yours]
+        info: Info = {key: _spread(column, live)[yours] for key, column in paid.by_seat.items()}
+        info["illegal_action"] = illegal
+        if paid.round:
+            where = _spread(paid.ended, live)
+            fields = {key: _spread(column[paid.ended], where) for key, column in paid.round.items()}
+            info |= {"round": _with_masks(fields, where), "_round": where}
         if self.autoreset_mode == AutoresetMode.SAME_STEP and self.ended.any():
             info |= self._end_and_begin(info)
         return self.observe(), rewards, terminated, truncated, self._info(info)
@@ -156,10 +160,33 @@ class MahjongVectorEnv(VectorEnv[Any, Any, Any]):
         return final | {f"_{key}": ended for key in final}
 
     def _info(self, info: Info, where: np.ndarray | None = None) -> Info:
-        """Beside each key, Gymnasium wants `_key`, which says at which tables it holds."""
         info = info | {"action_mask": self.action_masks().view(np.int8), "seat": self.seats.copy()}
-        where = np.ones(self.num_envs, np.bool_) if where is None else where
-        return {f"_{key}": where.copy() for key in info if not key.startswith("_")} | info
+        return _with_masks(info, np.ones(self.num_envs, np.bool_) if where is None else where)
+
+
+def _with_masks(info: Info, where: np.ndarray) -> Info:
+    """Beside each key, Gymnasium wants `_key`, which says at which tables it holds."""
+    return {f"_{key}": where.copy() for key in info if not key.startswith("_")} | info
+
+
+def _spread(rows: np.ndarray, where: np.ndarray) -> np.ndarray:
+    """Some tables' rows among zeros for the others."""
+    spread = np.zeros((len(where), *rows.shape[1:]), rows.dtype)
+    spread[where] = rows
+    return spread
+
+
+def info_at(info: Info, table: int) -> Info:
+    """One table's part of a batch's info."""
+    found = {}
+    for key, column in info.items():
+        if key.startswith("_") or not info[f"_{key}"][table]:
+            continue
+        if isinstance(column, dict):
+            found[key] = info_at(column, table)
+        else:
+            found[key] = column[table] if column.ndim > 1 else column.item(table)
+    return found
 
 
 class MahjongEnv(gymnasium.Env[np.ndarray, Any]):
@@ -200,5 +227,4 @@ class MahjongEnv(gymnasium.Env[np.ndarray, Any]):
     def _show(self, info: Info) -> Info:
         if self.render_mode == "human":
             self.render()
-        firsts = {key: value[0] for key, value in info.items() if not key.startswith("_")}
-        return {key: value if value.ndim else value.item() for key, value in firsts.items()}
+        return info_at(info, 0)

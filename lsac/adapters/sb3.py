@@ -6,7 +6,9 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv, VecMonitor
 
-from lsac.adapters.gym import MahjongVectorEnv
+from lsac.adapters.gym import MahjongVectorEnv, info_at
+
+TOLD = ("points", "won", "dealt_in", "illegal_action")  # at every step
 
 
 class MahjongVecEnv(VecEnv):
@@ -28,8 +30,12 @@ class MahjongVecEnv(VecEnv):
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
         observations, rewards, terminated, truncated, info = self.batch.step(self.actions)
-        columns = info["points"].tolist(), info["illegal_action"].tolist()
-        infos = [{"points": won, "illegal_action": bad} for won, bad in zip(*columns, strict=True)]
+        rows = zip(*(info[key].tolist() for key in TOLD), strict=True)
+        infos = [dict(zip(TOLD, row, strict=True)) for row in rows]
+        for table in np.flatnonzero(info.get("_round", ())):
+            # Where the next episode has begun, it may be in another seat.
+            seats = (info["final_info"] if terminated[table] or truncated[table] else info)["seat"]
+            infos[table] |= {"round": info_at(info["round"], table), "seat": seats.item(table)}
         for table in np.flatnonzero(terminated | truncated):
             infos[table]["terminal_observation"] = info["final_obs"][table]
             infos[table]["TimeLimit.truncated"] = not terminated[table]

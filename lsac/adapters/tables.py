@@ -1,7 +1,7 @@
 """Tables at which some seats are played from outside: the part the environments share."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from gymnasium import spaces
@@ -10,7 +10,8 @@ from agents.base import Agent, pick
 from agents.features import FeaturesLike
 from envs.deals import MAX_SEED, Stream, deal_seeds
 from envs.errors import LsacError, unknown
-from envs.game import as_indices, first_scores, take_rows
+from envs.game import ROUND, Ending, Outcome, as_indices, first_scores, take_rows
+from envs.outcomes import results_of, round_records
 from envs.rules import RULES, make_game
 from envs.rules.riichi.ranks import standing_at
 from envs.rules.tables import Words, table_from
@@ -25,6 +26,15 @@ from lsac.roster.believing import features_as_read
 ILLEGAL_ACTION = ("lose", "random", "raise")
 EPISODES = ("round", "match")
 FINE, FORFEIT = 1.0, 100.0  # in rewards
+
+
+class Paid(NamedTuple):
+    """What has happened at some tables since they were last paid."""
+
+    rewards: np.ndarray  # (n, 4)
+    by_seat: dict[str, np.ndarray]  # points, won and dealt_in: each (n, 4)
+    ended: np.ndarray  # (n,) bool: whether any round has
+    round: dict[str, np.ndarray]  # `results_of` the latest at each table; empty if none has ended
 
 
 class OpenTables:
@@ -69,6 +79,7 @@ class OpenTables:
         self.forfeited = np.full(size, NOBODY)  # the seat that lost by an illegal action
         self.paid = np.zeros((size, SEATS))  # the episode's points that have been given as rewards
         self.fines = np.zeros((size, SEATS))  # that have not
+        self.told = np.zeros(size, np.int64)  # how many of the game's rounds have been reported
         self.expected = np.zeros((size, SEATS))  # the placement points, when they were last paid
 
     def observation_space(self) -> spaces.Box:
@@ -91,6 +102,8 @@ class OpenTables:
             going_on = ~afresh & (self.game.turn()[tables] == NOBODY)
             self.game.go_on(tables[going_on])
             self._expect_anew(tables[going_on])
+            if going_on.any():
+                self.told[tables] = self._rounds_over(self.game.outcome())[tables]
             return tables[~going_on | (self.game.turn()[tables] == NOBODY)]
         return tables
 
@@ -100,6 +113,7 @@ class OpenTables:
             wall = np.tile(wall, (len(tables), 1))
         self.runner.deal(tables, self.next_deals[tables], seating, wall)
         self.next_deals[tables] += 1
+        self.told[tables] = 0
         self._expect_anew(tables)
 
     def step(self, tables: np.ndarray, actions: Any) -> np.ndarray:
@@ -127,14 +141,27 @@ class OpenTables:
         """Where the episode has ended: (tables,) bool."""
         return (self.game.turn() == NOBODY) | (self.forfeited != NOBODY)
 
-    def pay(self, tables: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each seat's rewards and points since it was last paid: both (n, 4)."""
-        points = self._points()[tables] - self.paid[tables]
+    def pay(self, tables: np.ndarray) -> Paid:
+        """Settle with all the seats of some tables."""
+        outcome = self.game.outcome()
+        points = self._points(outcome)[tables] - self.paid[tables]
         gains = self._placement_gains(tables) if has_placement(self.table) else points
         rewards = gains / self.rules.points_per_reward - self.fines[tables]
         self.paid[tables] += points
         self.fines[tables] = 0
-        return rewards, points.astype(np.int64)
+
+        told, over = self.told[tables], self._rounds_over(outcome)[tables]
+        self.told[tables], ended, latest = over, over > told, {}
+        by_seat = {name: np.zeros(points.shape, np.bool_) for name in ("won", "dealt_in")}
+        if ended.any():  # in a match, several may have ended between two moves of a seat
+            records = round_records(self.game, outcome, tables[ended])
+            is_new = np.arange(records.shape[1]) >= told[ended, None]
+            for name, happened in by_seat.items():
+                happened[ended] = (records[name] & is_new[:, :, None]).any(axis=1)
+            last = np.zeros(len(tables), ROUND)
+            last[ended] = records[np.arange(len(records)), over[ended] - 1]
+            latest = results_of(last, self.rules.players)
+        return Paid(rewards, {"points": points.astype(np.int64)} | by_seat, ended, latest)
 
     def observe(self, tables: np.ndarray, seats: np.ndarray) -> np.ndarray:
         """What some seats see, as features."""
@@ -162,9 +189,13 @@ class OpenTables:
         others = legal & (np.arange(self.rules.actions) != WIN)
         return np.where(others.any(axis=1, keepdims=True), others, legal)
 
-    def _points(self) -> np.ndarray:
+    def _rounds_over(self, outcome: Outcome) -> np.ndarray:
+        if self.rules.several_rounds:
+            return outcome.rounds["played"].sum(axis=1)
+        return (outcome.ending != Ending.PLAYING).astype(np.int64)
+
+    def _points(self, outcome: Outcome) -> np.ndarray:
         """Each seat's points in this episode so far. A match pays as each round ends."""
-        outcome = self.game.outcome()
         if self.is_by_round:
             return outcome.points
         is_over = self.game.turn()[:, None] == NOBODY

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from agents.base import Agent, Guide
+from agents.base import Agent
 from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style, style_in
 from agents.registry import PLAYERS, PROGRAMS, find_class, made_from, names_a_file
@@ -246,13 +246,3 @@ def _at_path(path: Path) -> tuple[list[Path], str]:
 
 def _construct(name: str) -> Agent:
     return made_from(find_class("agent", name, PLAYERS), Agent, name)
-
-
-def load_guide(name: str, rules: str) -> Guide:
-    """The teacher that a recipe names."""
-    guide = _under(rules, Loaded(_construct(name), name, "")).agent
-    if not isinstance(guide, Guide):
-        raise LsacError(
-            f"'{name}' gives no values, so it cannot teach. Use guide, efficiency or an lsac.Guide."
-        )
-    return guide

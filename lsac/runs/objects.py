@@ -26,7 +26,7 @@ from lsac.system.folders import state_folder
 FORMAT = 1
 FILE = "pickled_object.py"
 # Pickles name these as users do, because the modules that hold them may move.
-PUBLIC = ("Agent", "Features", "Guide", "LsacError", "View")
+PUBLIC = ("Agent", "Features", "Guide", "LsacError", "Reward", "Rounds", "View")
 SOURCE = '''"""Written by lsac, in format {format}: `{name}`, which had no file of its own."""
 
 import pickle
@@ -52,7 +52,7 @@ class _Pickler(cloudpickle.Pickler):
 
 
 def with_references(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings, with each network, guide, agent or encoder as the text that names it."""
+    """The settings, with each of a user's classes and objects as the text that names it."""
     found = {}
     for key, value in settings.items():
         if isinstance(value, Mapping):

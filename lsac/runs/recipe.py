@@ -1,14 +1,14 @@
 """A recipe, checked and with its defaults: a learner, its features, its network and its stages."""
 
 import inspect
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING
 
 import tomli_w
 
 from agents.features import load_encoder
 from agents.registry import LEARNERS, NETWORKS, find_class, names_a_file
-from agents.settings import SettingError, checked, fill, setting
+from agents.settings import A_FILE, SettingError, checked, fill, setting
 from envs.deals import MAX_SEED
 from envs.errors import LsacError, unknown
 from envs.features import ENCODERS, Encoder
@@ -36,12 +36,12 @@ class Basics:
     name: str = setting("", "names the run's folder; by default, the file's name")
     description: str = setting("", "one line for `lsac agents`")
     learner: str = setting(ACTOR_CRITIC, "the algorithm", choices=tuple(LEARNERS))
-    features: str = setting("planes", "the encoder: a name, or file.py:Class")
+    features: str = setting("planes", "the encoder", choices=(*ENCODERS, A_FILE))
     beliefs: int = setting(
         0, "hidden units of a network that reads the opponents, if the features have room for that"
     )
     rules: str = setting(DEFAULT_RULES, "the rule set", choices=tuple(RULES))
-    guide: str = setting("guide", "the teacher: a guide's name, or file.py:Class")
+    guide: str = setting("guide", "the teacher: any agent")
     start: str = setting("", "a run or weights to go on from")
     player: str = setting("", "learn only from this player's moves in the records")
     seed: int = setting(0, "decides the first weights, the deals and the replay", high=MAX_SEED)
@@ -98,9 +98,6 @@ def parse(table: Table) -> Recipe:
     """Check a table and fill in its defaults."""
     check_format(table, "this recipe")
     basics = fill(Basics, table, "")
-    if not names_a_file(basics.features):
-        features = checked("features", basics.features, "", choices=(*ENCODERS, "file.py:Class"))
-        basics = replace(basics, features=features)
     if not basics.name.strip(".") or set(basics.name) & set("/\\"):
         raise LsacError(f"name must be fit for a folder's name, not {basics.name!r}.")
     kind = find_class("learner", basics.learner, LEARNERS).Settings

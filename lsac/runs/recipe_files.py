@@ -20,7 +20,7 @@ DEEPEST = 8  # tables within tables, and files that extend files
 LONGEST_LINE = 10_000
 REAL = "real"
 ACTOR_CRITIC = "actor-critic"  # the default learner, and the only one with a critic
-CHOOSING = ("extends", "rules", "stages", "kind", "guide")  # beside the settings that have choices
+CHOOSING = ("extends", "rules", "stages", "kind")  # beside the settings that have choices
 Table = dict[str, Any]
 
 

@@ -6,7 +6,7 @@ What a stage does is in `lsac/training/stages.py`.
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from agents.settings import TINY, setting
+from agents.settings import A_FILE, TINY, setting
 from envs.deals import MAX_DEALS
 
 TAUGHT: tuple[str, ...] = ("imitate", "guided")
@@ -98,8 +98,8 @@ class SelfPlaySettings(PlayedSettings):
     reward: str = setting(
         "points",
         "the game's points; under riichi, the gain in the predicted rank, or in the final reward "
-        "that Suphx's network has predicted; or none, as a control",
-        choices=("points", "rank", "predicted", "none"),
+        "that Suphx's network has predicted; none, as a control; or your own",
+        choices=("points", "rank", "predicted", "none", A_FILE),
     )
     predictor_games: int = setting(
         1000, "matches that the guide plays for the predictor, if there are no records", low=2
@@ -109,7 +109,7 @@ class SelfPlaySettings(PlayedSettings):
         return self.reward == "predicted"
 
     def teaches_points(self) -> bool:
-        return self.reward != "predicted"
+        return self.reward in ("points", "rank", "none")
 
     def plays_single_rounds(self) -> bool:
         return self.single_rounds and self.reward != "predicted"  # that network reads whole matches
@@ -144,7 +144,7 @@ class OracleSettings(SelfPlaySettings, Fading):
 
 @dataclass(frozen=True)
 class DistilSettings(PlayedSettings, Fading):
-    """The tree-search paper's dropout learning: a student copies a search."""
+    """A student copies any agent. With hidden features that fade, this is dropout learning."""
 
     follows = TAUGHT
     learner_defaults: ClassVar = {"rate_end": 0.0}

@@ -24,7 +24,7 @@ from lsac.system.folders import state_folder
 from lsac.system.shadowing import HOME
 
 COPIES = "code"  # the folder of a run that holds its copies, with a subfolder for each setting
-RUNNING_KEYS = ("kind", "features", "guide", "measure_against", "teacher")
+RUNNING_KEYS = ("kind", "features", "guide", "measure_against", "teacher", "reward")
 
 
 def references(table: Table) -> dict[str, str]:

@@ -1,25 +1,28 @@
 """Who plays at training's tables, and what is recorded of their decisions."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 
 from agents import beliefs
-from agents.base import Agent, Guide, TableAgent, checked_values
+from agents.base import Agent, TableAgent
 from agents.learner import Learner
 from agents.objective import Progress, Rows
-from agents.reward_predictor import RewardPredictor
 from envs.game import Game, View
 from envs.table_rules import TableRules
 from lsac.play.rollout import Clock
+from lsac.training.rewards import Points, Reward
+from lsac.training.teaching import Teacher
 
 
 class Role(IntEnum):
     """Who may sit at a training table."""
 
     LEARNER = 0
-    TEACHER = 1  # the guide, or in `distil` the search
+    TEACHER = 1  # the guide, or the teacher of `distil`
     SNAPSHOT = 2  # the learner as it once was
 
 
@@ -36,12 +39,17 @@ class Cast:
     recorded: tuple[Role, ...]
     single_rounds: bool = False  # each game is one round of a match
     copies: bool = False  # the teacher's policy is the target
-    reward: str = "points"  # as in the settings of self-play
-    predictor: RewardPredictor | None = None
+    reward: Reward = field(default_factory=Points)
 
     def memory_sizes(self) -> list[int]:
         """By Role."""
         return [agent.memory_size for agent in (self.player, self.teacher, self.snapshot)]
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """The time within which its player and its teacher may be asked."""
+        with self.player.frozen(), self.teacher.frozen():
+            yield
 
 
 class Explorer(TableAgent):
@@ -73,39 +81,20 @@ class Explorer(TableAgent):
         return actions
 
 
-class Demonstrator(TableAgent):
-    """A teacher whose whole policy is copied. It keeps that of its latest decisions."""
-
-    def __init__(self, teacher: Agent) -> None:
-        self.teacher, self.memory_size = teacher, teacher.memory_size
-        self.target = np.zeros(0, np.float32)
-
-    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
-        actions, self.target = self.teacher.demonstrate(game, tables, view, memory)
-        return actions
-
-    def sit(self, game: Game, tables: np.ndarray) -> None:
-        if isinstance(self.teacher, TableAgent):
-            self.teacher.sit(game, tables)
-
-    def watch(self, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
-        if isinstance(self.teacher, TableAgent):
-            self.teacher.watch(tables, view, actions)
-
-    def leave(self, game: Game) -> None:
-        if isinstance(self.teacher, TableAgent):
-            self.teacher.leave(game)
-
-
 class Recorder:
     """The cast at one shard, for one rollout."""
 
     def __init__(
-        self, cast: Cast, progress: Progress, rng: np.random.Generator, clock: Clock
+        self,
+        cast: Cast,
+        memories: list[np.ndarray],
+        progress: Progress,
+        rng: np.random.Generator,
+        clock: Clock,
     ) -> None:
-        self.cast, self.rng, self.clock = cast, rng, clock
+        self.cast, self.memories, self.rng, self.clock = cast, memories, rng, clock
         self.explorer = Explorer(cast.player, progress, rng, clock)
-        self.teacher = Demonstrator(cast.teacher) if cast.copies else cast.teacher
+        self.teacher = Teacher(cast.teacher)
         self.agents = [self.explorer, self.teacher, cast.snapshot]  # by Role
         self.steps: list[Rows] = []
         self.examples: list[Rows] = []  # for the player's beliefs
@@ -123,11 +112,14 @@ class Recorder:
             rows["round"] = view.details["round"].copy()
             if cast.recorded == (Role.LEARNER,):  # only the learner's own decisions have notes
                 rows |= explorer.notes
-            if isinstance(self.teacher, Demonstrator):
-                rows["target"] = self.teacher.target
+            if cast.copies:  # a rule of the student's may have left it fewer actions
+                rows["target"] = self.teacher.policy * rows["legal"]
             elif cast.player.settings.guide_weight:
-                assert isinstance(self.teacher, Guide)
-                rows["guide"] = checked_values(self.teacher, view)
+                if role != Role.TEACHER:
+                    self.teacher.look_on(game, tables, view, self.memories[Role.TEACHER])
+                rows["guide"] = self.teacher.guidance(view)
+                if Role.TEACHER in cast.recorded:
+                    rows |= self.teacher.estimates(view)
             self.steps.append(rows)
             if cast.player.beliefs and self.rng.random() < beliefs.WATCHED_SHARE:
                 self.examples.append(beliefs.examples(game, tables, view))

@@ -32,7 +32,7 @@ from lsac.training.guards import how_to_go_on, locked, stop_requests
 from lsac.training.monitor import Monitor
 from lsac.training.options import Request
 from lsac.training.overwriting import discard
-from lsac.training.request import Job, announce, require_same, resolve
+from lsac.training.request import Job, announce, require_a_fitting_start, require_same, resolve
 from lsac.training.stage import Resources
 from lsac.training.trainer import Trainer
 
@@ -101,9 +101,10 @@ def _start_of(job: Job, stage: str, request: Request) -> tuple[weights.Saved | N
     else:
         (path, *_), origin = find_weights(recipe.basics.start, recipe.basics.rules)
     start = weights.load(path, request.trust_code)
-    require_same(recipe, start.recipe, None, path)
     if not before:
+        require_a_fitting_start(request, recipe, start.recipe)
         origin = f"{recipe.basics.start} ({origin}; {start.extent()})"
+    require_same(recipe, start.recipe, None, path)
     return start, f"from {origin}"
 
 

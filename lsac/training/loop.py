@@ -43,7 +43,7 @@ def rollout(
 
     # Work that threads can share comes last, so that all of them end together.
     learning = {job: threads.start(learn_now, *job) for job in jobs if job[0].pieces == 1}
-    with stage.player.frozen():  # once, for all the threads
+    with stage.frozen():  # once, for all the threads
         collecting = stage.collect(games, playing, threads) if games else ()
         learning |= {job: threads.start(learn_now, *job) for job in jobs if job[0].pieces > 1}
         experiences = list(collecting)
@@ -63,7 +63,7 @@ def play(cast: Cast, order: Order) -> Experience:
     target needs a guess at what is still to come. The others go on in the next rollout.
     """
     shard, clock = order.shard, Clock()
-    with cast.player.frozen(), shard.seated(cast, order, clock):
+    with cast.frozen(), shard.seated(cast, order, clock):
         while shard.finished() < order.games:
             shard.deal(order.deals)
             shard.move()  # at each table: encode, choose an action, record it, and step

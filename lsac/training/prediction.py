@@ -9,6 +9,7 @@ from agents.reward_predictor import RewardPredictor, fit_predictor, predict_by_r
 from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError
 from envs.game import ROUND
+from envs.outcomes import Rounds
 from envs.rules import RULES, make_game
 from envs.table_rules import TableRules
 from envs.tiles import SEATS
@@ -16,6 +17,17 @@ from lsac.play.rollout import Runner
 from lsac.play.workers import Workers
 from lsac.records.dataset import Dataset
 from lsac.records.selection import TEST, TEST_SHARE, TRAINING
+from lsac.training.rewards import Reward
+
+
+class Predicted(Reward):
+    """The gain in the final reward that Suphx's network foresees. It needs whole matches."""
+
+    def __init__(self, predictor: RewardPredictor) -> None:
+        self.predictor = predictor
+
+    def rewards(self, rounds: Rounds) -> np.ndarray:
+        return self.predictor.round_rewards(rounds.records)[rounds.records["played"]]
 
 
 def _play(agent: Agent, rules: str, table: TableRules, seeds: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from agents.registry import PLAYERS
 from agents.settings import SettingError, checked
 from envs.deals import MAX_DEALS, MAX_SEED
 from envs.errors import LsacError, command, flag, require_whole, unknown
@@ -11,7 +12,7 @@ from envs.rules.tables import settings_in, spelled, table_from
 from envs.table_rules import TableRules
 from lsac.output.progress import say
 from lsac.records.reading import rules_in
-from lsac.roster.loading import find_weights
+from lsac.roster.loading import find_weights, shipped_weights
 from lsac.runs import trust, weights
 from lsac.runs.folder import (
     RECIPE_FILE,
@@ -77,6 +78,7 @@ def resolve(request: Request) -> Job:
         )
     goes_on = (kept or request.resume) and stored.exists() and not request.recipe_file
     recipe = _continued(request, run) if goes_on else _fitted_to_start(request)
+    recipe = _taught_by_another(recipe, run)
     job = Job(run, recipe, (request.stage,) if request.stage else recipe.stages, discard)
     for stage in job.stages:
         if STAGES[stage].needs_records and not recipe.records:
@@ -96,7 +98,7 @@ def _check(request: Request) -> None:
     if not isinstance(request.agent, str | None):
         raise LsacError(
             f'the agent to train is a recipe\'s name, such as "lsac", not {request.agent!r:.60}. '
-            'A network, a guide or features of your own go into settings: {"guide": MyGuide}.'
+            'A part of your own, such as a network, goes into settings: {"guide": MyGuide}.'
         )
     if request.rules is not None:
         check_rules(request.rules)
@@ -167,6 +169,26 @@ def _fitted_to_start(request: Request) -> Recipe:
     if (now["learner"], now["network"]["kind"]) != (then["learner"], then["network"]["kind"]):
         return recipe
     return parse(now | {key: then.get(key, {}) for key in PARTS if key not in chosen})
+
+
+def _taught_by_another(recipe: Recipe, run: Run) -> Recipe:
+    """A run is not its own teacher, which would be another one whenever the run is resumed.
+
+    So in runs/RULES/NAME, a teacher called NAME is the shipped agent.
+    """
+    table, rules, folder = recipe.to_table(), recipe.basics.rules, run.path.resolve()
+    for holder, key in ((table, "guide"), (table["distil"], "teacher")):
+        name = holder[key].partition("@")[0].lower()
+        if name in shipped_weights(rules) and default_folder(rules, name).resolve() == folder:
+            holder[key] = f"pretrained:{holder[key].lower()}"
+    guide = table["guide"]
+    meant = Path(guide).resolve(), default_folder(rules, guide).resolve()
+    if folder in meant and guide not in PLAYERS:
+        raise LsacError(
+            f"guide={guide} is the run that is being trained. Name weights that stay the same, "
+            f"such as {stage_weights(run, 'guided')}."
+        )
+    return parse(table)
 
 
 def _stages_left(stages: tuple[str, ...], start: weights.Saved) -> list[str]:
@@ -290,23 +312,45 @@ def _refuse_losses(request: Request, job: Job, kept: list[str]) -> None:
 
 def require_same(now: Recipe, then: Recipe, stage: str | None, path: Path) -> None:
     """Refuse to go on from a file made otherwise: in its network, or in all that `stage` uses."""
-    new, old = now.to_table(), then.to_table()
     keys = ["learner", "rules", *PARTS]
+    keys += ["seed", "guide", "start", "player", "precision", stage] if stage else []
+    if difference := _difference(now, then, keys):
+        raise LsacError(
+            f"{path} was trained with {difference}. Keep that setting, or start another "
+            f"{flag('run')}."
+        )
+    if stage:
+        _require_table(now.table, then.table, path)
+
+
+def require_a_fitting_start(request: Request, now: Recipe, then: Recipe) -> None:
+    """Refuse a `start` whose weights do not fit, and say how it can teach instead."""
+    start, difference = now.basics.start, _difference(now, then, ["learner", *PARTS])
+    if not difference or now.basics.rules != then.basics.rules:
+        return
+    if "guided" in _asked(request).stages:
+        setting, stage = f"guide={start}", "guided"
+    else:
+        setting, stage = f"distil.teacher={start}", "distil"
+    raise LsacError(
+        f"{start} was trained with {difference}, so its weights do not fit. It can teach this "
+        f"network instead: set {setting} in place of start, and begin with {flag('stage', stage)}."
+    )
+
+
+def _difference(now: Recipe, then: Recipe, keys: list[str]) -> str:
+    """The first setting under some keys that has changed, such as `seed = 0, not 1`."""
+    new, old = now.to_table(), then.to_table()
     for table, recipe in ((new, now), (old, then)):  # spell out what a critic takes from [network]
         inherited = recipe.network
         if recipe.critic.get("kind", inherited["kind"]) != inherited["kind"]:
             inherited = {}
         table["critic"] = {"lookahead": 0} | inherited | recipe.critic
-    keys += ["seed", "guide", "start", "player", "precision", stage] if stage else []
     for key in keys:
         pairs = {key: (new[key], old[key])}
         if isinstance(new[key], dict):
             pairs = {f"{key}.{name}": (v, old[key].get(name)) for name, v in new[key].items()}
         for name, (value, was) in pairs.items():
             if identity(value) != identity(was):
-                raise LsacError(
-                    f"{path} was trained with {name} = {was!r}, not {value!r}. "
-                    f"Keep that setting, or start another {flag('run')}."
-                )
-    if stage:
-        _require_table(now.table, then.table, path)
+                return f"{name} = {was!r}, not {value!r}"
+    return ""

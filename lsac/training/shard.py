@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.objective import Progress, Rows, joined
-from envs.game import Ending, Outcome, View, start_of
+from envs.game import Ending, View, start_of
+from envs.outcomes import rounds_at
 from envs.rules import RULES, make_game
 from envs.rules.riichi.game import restored_standings, stored_standings
-from envs.rules.riichi.ranks import standings_around
 from envs.tiles import NOBODY, SEATS
 from lsac.play.rollout import OUTSIDE, Clock, Runner
 from lsac.training.cast import Cast, Recorder
 from lsac.training.episodes import episodes
+from lsac.training.rewards import rewards_by_game
 
 FREE, PLAYING, OVER = range(3)  # the states of a slot
 NO_ACTION = -1
@@ -89,7 +90,8 @@ class Shard:
     @contextmanager
     def seated(self, cast: Cast, order: Order, clock: Clock) -> Iterator[None]:
         """The time within which it can deal, move, and hand over games."""
-        self.cast, self.recorder = cast, Recorder(cast, order.progress, order.rng, clock)
+        self.cast = cast
+        self.recorder = Recorder(cast, self.memories, order.progress, order.rng, clock)
         self.made = (self.slots.actions != NO_ACTION).sum(axis=1)
         if self._runner is None:
             self._runner = self._replayed()
@@ -146,8 +148,10 @@ class Shard:
         steps, examples = [*self.steps, *self.recorder.steps], self.recorder.examples
         played: Rows = {}
         if steps:
-            by_table = self.cast.player.learns_from_tables
-            played, others = episodes(steps, slots, self._rewards(outcome, slots), by_table)
+            cast, rules = self.cast, RULES[self.cast.rules]
+            rounds = rounds_at(self.runner.game, slots, rules, cast.table, cast.single_rounds)
+            rewards = rewards_by_game(cast.reward, rounds, rules.players)
+            played, others = episodes(steps, slots, rewards, cast.player.learns_from_tables)
             self.steps = [others] if others else []
         self.slots.states[slots], self.slots.actions[slots] = FREE, NO_ACTION
         drawn = int(np.count_nonzero(outcome.ending[slots] == Ending.DRAW))
@@ -192,18 +196,3 @@ class Shard:
             self.slots.actions = np.pad(self.slots.actions, room, constant_values=NO_ACTION)
         self.slots.actions[tables, made], self.made[tables] = actions, made + 1
         self.recorder.record(self.runner.game, role, tables, view, actions)
-
-    def _rewards(self, outcome: Outcome, slots: np.ndarray) -> np.ndarray:
-        """(slots, rounds, 4) float32, of finished games."""
-        cast, rounds = self.cast, outcome.rounds[slots]
-        if cast.predictor:
-            return cast.predictor.round_rewards(rounds)
-        if cast.reward == "rank" and cast.single_rounds:
-            points = self.runner.game.gains(slots)[:, None]
-        elif cast.reward == "rank":
-            before, after = standings_around(rounds, cast.table)
-            points = before.points_gained(after)
-        else:
-            points = rounds["change"] if rounds.size else outcome.payoffs[slots, None]
-        rewards = points.astype(np.float32) / np.float32(RULES[cast.rules].points_per_reward)
-        return np.zeros_like(rewards) if cast.reward == "none" else rewards

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -98,6 +99,10 @@ class Stage(ABC):
     def before_rollout(self) -> None:
         """Give the player the weights that are to play."""
         self.player.load_state_dict(self.learner.state_dict())
+
+    def frozen(self) -> AbstractContextManager[None]:
+        """The time of a rollout, in which those who play do not change."""
+        return self.player.frozen()
 
     def measure(self, threads: Threads) -> dict[str, Any]:
         """Play the selection deals, and keep the weights as a snapshot or as the best."""

@@ -3,6 +3,8 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +22,6 @@ from envs.errors import LsacError, flag
 from envs.rules import RULES
 from envs.rules.riichi.game import restored_standings
 from envs.tiles import SEATS
-from lsac.roster.loading import load_guide
 from lsac.runs.recipe import Recipe
 from lsac.runs.weights import Tensors, prefixed, under
 from lsac.system.devices import thread_count
@@ -30,6 +31,7 @@ from lsac.training import prediction
 from lsac.training.cast import Cast, Role
 from lsac.training.imitate import Imitate
 from lsac.training.loop import play
+from lsac.training.rewards import load_reward
 from lsac.training.shard import Deals, Experience, Order, Shard
 from lsac.training.stage import Resources, Stage
 
@@ -43,11 +45,14 @@ class Played(Stage):
 
     def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
         super().__init__(recipe, learner, resources)
-        rules = self.basics.rules
+        rules, teacher = self.basics.rules, self.teacher()
         single_rounds = self.settings.plays_single_rounds() and RULES[rules].several_rounds
-        players = self.player, self.teacher(), copy_of(self.player)
+        if isinstance(teacher, TableAgent):  # a seat may take a process, or a copy of a network
+            tables = min(self.settings.tables, teacher.most_tables)
+            self.settings, single_rounds = replace(self.settings, tables=tables), False
+        players = self.player, teacher, copy_of(self.player)
         self.cast = Cast(
-            rules, resources.engine, self.table, *players, self.recorded(), single_rounds
+            rules, resources.engine, self.table, *players, self.recorded(teacher), single_rounds
         )
         self.deals_a_game = ROUNDS_A_GAME if single_rounds else 1
         self.shards = self._new_shards(self._shard_count())
@@ -57,11 +62,14 @@ class Played(Stage):
         """(games, 4): the Role in each seat, for the games with these numbers at one shard."""
 
     @abstractmethod
-    def recorded(self) -> tuple[Role, ...]:
+    def recorded(self, teacher: Agent) -> tuple[Role, ...]:
         """Whose decisions the learner learns from."""
 
     def teacher(self) -> Agent:
-        return load_guide(self.basics.guide, self.basics.rules)
+        return self.load(self.basics.guide)
+
+    def frozen(self) -> AbstractContextManager[None]:
+        return self.cast.frozen()
 
     def objectives(self) -> list[Objective]:
         beliefs = self.learner.beliefs
@@ -154,8 +162,11 @@ class Guided(Played):
         seats = games[:, None] % RULES[self.basics.rules].players
         return np.where(seats == np.arange(SEATS), Role.LEARNER, Role.TEACHER)
 
-    def recorded(self) -> tuple[Role, ...]:
-        return (Role.TEACHER, Role.LEARNER) if self.settings.record_learner else (Role.TEACHER,)
+    def recorded(self, teacher: Agent) -> tuple[Role, ...]:
+        """An agent that follows its own seat's game cannot be asked about another's."""
+        if self.settings.record_learner and not isinstance(teacher, TableAgent):
+            return (Role.TEACHER, Role.LEARNER)
+        return (Role.TEACHER,)
 
 
 class SelfPlay(Played):
@@ -165,11 +176,23 @@ class SelfPlay(Played):
 
     def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
         super().__init__(recipe, learner, resources)
-        reward = self.cast.reward = self.settings.reward
+        reward = self.settings.reward
         if reward in ("rank", "predicted") and not RULES[self.basics.rules].several_rounds:
             raise LsacError(
                 f'reward = "{reward}" needs matches of several rounds: {flag("rules", "riichi")}.'
             )
+        if reward != "predicted":
+            self.cast.reward = load_reward(reward)
+        if learner.settings.guide_weight and isinstance(self.cast.teacher, TableAgent):
+            raise LsacError(
+                f"the guide '{self.basics.guide}' judges only the games that it plays itself. "
+                f"Set {self.name}.guide_weight=0."
+            )
+
+    def teacher(self) -> Agent:
+        """A guide that has nothing to do is not loaded, so its files need not be there."""
+        is_needed = self.learner.settings.guide_weight or self.settings.reward == "predicted"
+        return super().teacher() if is_needed else self.load("guide")
 
     def seating(self, games: np.ndarray) -> np.ndarray:
         share = self.settings.snapshot_share if self.snapshots else 0.0
@@ -178,7 +201,7 @@ class SelfPlay(Played):
         theirs = mixed[:, None] & ((games[:, None] + np.arange(SEATS)) % 2 == 1)
         return np.where(theirs, Role.SNAPSHOT, Role.LEARNER)
 
-    def recorded(self) -> tuple[Role, ...]:
+    def recorded(self, teacher: Agent) -> tuple[Role, ...]:
         return (Role.LEARNER,)
 
     def before_rollout(self) -> None:
@@ -204,14 +227,16 @@ class SelfPlay(Played):
         return bool(match.score_by_deal.mean() >= match.terms.even_score)
 
     def state(self) -> Tensors:
-        predictor = self.cast.predictor
-        return super().state() | prefixed("predictor", predictor.state_dict() if predictor else {})
+        if not isinstance(reward := self.cast.reward, prediction.Predicted):
+            return super().state()
+        return super().state() | prefixed("predictor", reward.predictor.state_dict())
 
     def restore(self, tensors: Tensors, snapshots: int) -> None:
         super().restore(tensors, snapshots)
         if weights := under("predictor", tensors):
-            self.cast.predictor = new_predictor(self.table, 0).eval()
-            self.cast.predictor.load_state_dict(weights)
+            predictor = new_predictor(self.table, 0).eval()
+            predictor.load_state_dict(weights)
+            self.cast.reward = prediction.Predicted(predictor)
 
     def _train_predictor(self) -> None:
         basics, data, games = self.basics, self.resources.data, self.settings.predictor_games
@@ -222,22 +247,14 @@ class SelfPlay(Played):
             matches = prediction.played_matches(
                 guide, basics.rules, self.table, games, basics.seed, workers
             )
-        self.cast.predictor, errors = prediction.train_predictor(*matches, self.table, basics.seed)
+        predictor, errors = prediction.train_predictor(*matches, self.table, basics.seed)
+        self.cast.reward = prediction.Predicted(predictor)
         for name, values in errors.items():
             self.tracker.note(name, float(values.mean()))
 
 
 class Fades(Played):
-    """The learner sees the hidden tiles at first, and less of them as the stage goes on."""
-
-    def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
-        if recipe.stage_settings[self.name].fade_until and not learner.encoder.oracle:  # type: ignore[attr-defined]
-            raise LsacError(
-                f"the {self.name} stage fades out hidden features, and '{recipe.basics.features}' "
-                "has none. Train all stages with the setting features=lookahead-oracle, or "
-                "planes-oracle."
-            )
-        super().__init__(recipe, learner, resources)
+    """The learner sees the hidden tiles that its features have, and less of them as it goes on."""
 
     def progress(self, games: int) -> Progress:
         progress = super().progress(games)
@@ -248,6 +265,15 @@ class Oracle(Fades, SelfPlay):
     """Suphx's oracle guiding. Once the hidden tiles have gone, it learns with more care."""
 
     name, deals = "oracle", Stream.ORACLE
+
+    def __init__(self, recipe: Recipe, learner: Learner, resources: Resources) -> None:
+        super().__init__(recipe, learner, resources)
+        if self.settings.fade_until and not learner.encoder.oracle:
+            raise LsacError(
+                f"the oracle stage fades out hidden features, and '{recipe.basics.features}' has "
+                "none. Train all stages with the setting features=lookahead-oracle, or "
+                "planes-oracle."
+            )
 
     def progress(self, games: int) -> Progress:
         progress = super().progress(games)
@@ -271,7 +297,7 @@ class Distil(Fades):
     def seating(self, games: np.ndarray) -> np.ndarray:
         return np.full((len(games), SEATS), Role.TEACHER)
 
-    def recorded(self) -> tuple[Role, ...]:
+    def recorded(self, teacher: Agent) -> tuple[Role, ...]:
         return (Role.TEACHER,)
 
     def of_the_policy(self) -> list[Objective]:

@@ -12,6 +12,7 @@ from lsac.roster.loading import shipped_weights
 from lsac.runs import weights
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_file, read_named
+from lsac.training.rewards import load_reward
 from lsac.training.trainer import Trainer
 
 SMALL = {"network.hidden": 32, "network.layers": 1}
@@ -62,7 +63,7 @@ def test_the_critic_learns_the_worth_of_the_distance_from_who_wins():
 def test_the_guides_values_teach_the_critic_nothing():
     recipe = parse(merge(read_named("lsac"), nest(SMALL | {"guided.tables": 8})))
     trainer = Trainer(recipe, "guided", weights.build_learner(recipe))
-    trainer.stage.cast.reward = "none"
+    trainer.stage.cast.reward = load_reward("none")
     for _ in range(3):
         trainer.rollout()
     assert trainer.updaters[1].updates > 0 and not values_of(trainer.learner).any()

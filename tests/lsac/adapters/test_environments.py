@@ -96,6 +96,55 @@ def test_the_rounds_of_a_match_are_the_same_as_episodes_and_within_one():
     assert episode_of(rounds)[0][1]["seat"] == (whole[0][1]["seat"] + 1) % 4  # the next match
 
 
+@pytest.mark.parametrize("mode", [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP])
+@pytest.mark.parametrize("rules", ["standard", "mcr", "sanma"])
+def test_info_tells_dealing_in_from_paying_for_a_self_drawn_win(rules, mode):
+    options = {"rules": rules, "opponents": "efficiency", "seat": 1, "autoreset_mode": mode}
+    envs = gymnasium.wrappers.vector.DictInfoToList(gymnasium.make_vec(ID, 32, **options))
+    (_, infos), losses = envs.reset(seed=0), set()
+    for _ in range(40):
+        _, _, over, _, infos = envs.step(np.array([first_legal(info) for info in infos]))
+        assert ["round" in info for info in infos] == over.tolist()
+        for info in infos:
+            for key in ("won", "dealt_in", "points"):
+                assert info[key] == (info["round"][key][1] if "round" in info else 0)
+            if info["points"] < 0 and info["round"]["won"].any():
+                losses.add((bool(info["dealt_in"]), bool(info["round"]["dealt_in"].any())))
+    assert losses >= {(True, True), (False, False)}
+
+
+def test_every_environment_tells_each_round_of_a_match_once():
+    def told(infos):
+        rounds = [info["round"] for info in infos if "round" in info]
+        assert sum(info["dealt_in"] for info in infos) == sum(r["dealt_in"][0] for r in rounds) > 0
+        return [{key: column.tolist() for key, column in played.items()} for played in rounds]
+
+    options = {"rules": "riichi", "episode": "match", "opponents": "efficiency", "seat": 0}
+    env = gymnasium.make(ID, **options)
+    rounds = told([info for _, info in episode_of(env, 3)])
+    records = env.unwrapped.batch.tables.game.outcome().rounds[0]
+    assert [played["points"] for played in rounds] == records["change"].tolist()
+    assert [played["scores"] for played in rounds] == records["scores"].tolist()
+
+    sb3, infos, over = lsac.sb3_env(1, **options), [], [False]
+    sb3.seed(3)
+    sb3.reset()
+    while not over[0]:
+        _, _, over, (info,) = sb3.step(np.argmax(sb3.env_method("action_masks"), axis=1))
+        infos.append(info)
+    assert told(infos) == rounds
+
+    aec, infos = lsac.aec_env("riichi", episode="match"), []
+    other = lsac.load_agent("efficiency", "riichi")
+    aec.reset(seed=3)
+    for player in aec.agent_iter():
+        seen, _, over, _, info = aec.last()
+        infos += [info] if player == "player_0" else []
+        theirs = None if over else other.act(aec.unwrapped.table.game.view(FIRST), NO_MEMORY)[0]
+        aec.step(first_legal(seen) if player == "player_0" and not over else theirs)
+    assert told(infos) == rounds
+
+
 @pytest.mark.parametrize("rules", RULES)
 def test_rewards_are_of_order_one_and_illegal_moves_do_worse_than_any_legal_play(rules):
     def returns(choose, **options):

@@ -55,7 +55,7 @@ def python(*arguments, **options):
         ("train --from-scratch", "goes with --stage selfplay"),
         ("train --resume", "no run to resume"),
         ("train --set batch", "key=value"),
-        ("train --set guide=random", "cannot teach"),
+        ("train --set guide=nobody", "unknown agent"),
         ("train --set network.kind=tilewise", 'features = "lookahead"'),
         ("train --set guided.update=clipped", "needs self-play"),
         ("train --recipe gone.toml", "cannot read"),

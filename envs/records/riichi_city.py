@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from envs.moves import EMPTY_WALL, FOUR_KONGS, FOUR_RIICHI, FOUR_WINDS, NINE_ORPHANS, THREE_WINNERS
 from envs.records import mjai
 from envs.records.dates import date_in
 from envs.records.json_text import json_values
@@ -24,7 +25,12 @@ TILES = {
 DEAL, DRAW, ACTION, ROUND_END, GAME_END, INDICATOR = 1, 2, 4, 5, 6, 7
 MELDS = {2: "chi", 3: "chi", 4: "chi", 5: "pon", 6: "daiminkan", 8: "ankan", 9: "kakan"}
 DISCARD, KITA = 11, 13  # a win or an abortive draw is read from the round's end
-BY_A_WIN = (0, 1)  # as `end_type`
+# As `end_type`. A friendly game can be called off within a round, by a vote or by force.
+BY_A_WIN, CALLED_OFF = (0, 1), (8, 11)
+NO_WINNER = {
+    **{2: FOUR_WINDS, 3: FOUR_KONGS, 4: FOUR_RIICHI, 5: THREE_WINNERS, 6: NINE_ORPHANS},
+    **{7: EMPTY_WALL, 9: "a foul win", 10: "a foul at the empty wall"},
+}
 LENGTHS = {1: "east", 2: "south"}
 TILES_IN_A_SET = 3
 
@@ -83,9 +89,13 @@ def _action(seat: int, data: dict[str, Any], melds: Counter[int]) -> Iterator[Ev
 
 
 def _end(data: dict[str, Any], users: list[Any]) -> Iterator[Event]:
+    if (ending := data["end_type"]) in CALLED_OFF:
+        yield {"type": "end_game"}
+        return
     scores = _by_seat(data["user_profit"], "user_point", users)
-    if data["end_type"] not in BY_A_WIN:
-        yield {"type": "ryukyoku", "scores": scores}
+    if ending not in BY_A_WIN:
+        reason = NO_WINNER.get(ending, f"end_type {ending}")
+        yield {"type": "ryukyoku", "reason": reason, "scores": scores}
         return
     for win in data["win_info"]:
         under = [_tile(code) for code in win.get("li_bao_card") or ()]

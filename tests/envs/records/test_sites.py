@@ -9,9 +9,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 from games import NAMES, guided_matches, matches_at, read_document, replayed
+from tables import play, riichi_table
 
 import lsac
-from envs.moves import DECLARES, KONGS_IT, MAKES_KONG, THROWS
+from envs.moves import (
+    DECLARES,
+    FOUR_KONGS,
+    FOUR_RIICHI,
+    FOUR_WINDS,
+    KONGS_IT,
+    MAKES_KONG,
+    NINE_ORPHANS,
+    THREE_WINNERS,
+    THROWS,
+)
 from envs.records import mahjong_soul, mjai_writing, riichi_city
 from envs.records.formats import WRITERS, games_in
 from envs.records.record import Record
@@ -21,7 +32,33 @@ from lsac.records.checking import check, convert
 
 SOUL = {ours: theirs for theirs, ours in mahjong_soul.TILES.items()}
 CITY = {ours: theirs for theirs, ours in riichi_city.TILES.items()}
-ABORTIVE = {reason: number for number, reason in mahjong_soul.ABORTIVE.items()}
+# Each abortive draw's number in Mahjong Soul's client, and in Riichi City's.
+ABORTIVE = {NINE_ORPHANS: 1, FOUR_WINDS: 2, FOUR_KONGS: 3, FOUR_RIICHI: 4, THREE_WINNERS: 5}
+END_TYPES = ABORTIVE | {NINE_ORPHANS: 6}
+SCATTERED = ["47m147p147s12346z", "48m258p258s13467z", "46m369p368s13457z"]
+# The hands, the draws, the replacements, and the moves that lead to it.
+ABORTED = {
+    NINE_ORPHANS: (["12359m19p19s1234z", *SCATTERED], "9m", "", "abort"),
+    FOUR_WINDS: (["123m567m789p23s15z", *SCATTERED], "9m9m9s9s", "", "1z,1z,1z,1z"),
+    FOUR_KONGS: (
+        ["111222333m456p1z", "999s147p147s2346z", *SCATTERED[1:]],
+        "1m9s",
+        "2m3m2z5z",
+        "gong 1m,gong 2m,gong 3m,2z,gong 9s,5z",
+    ),
+    FOUR_RIICHI: (
+        ["123456789m1123p", "123456789m1123s", "123456789p5577s", "123456789s5566z"],
+        "1234z",
+        "",
+        "riichi,1z,riichi,2z,riichi,3z,riichi,4z",
+    ),
+    THREE_WINNERS: (
+        ["147m147p147s1234z", "123456789m222p5z", "123456789p222s5z", "123456789s222m5z"],
+        "5z",
+        "",
+        "5z,win,win,win",
+    ),
+}
 
 
 def soul_round(played):
@@ -103,6 +140,8 @@ def city_round(played, names):
             place = 14 - 3 * melds[seat] if event["tsumogiri"] else 1
             marks = {"move_cards_pos": [place, 1], "is_li_zhi": before["type"] == "reach"}
             told.append((4, seat, {"action": 11, "card": card} | marks))
+        elif event.get("reason") == NINE_ORPHANS:
+            told.append((4, told[-1][1], {"action": 12, "card": 0}))
         elif kind in numbers:
             melds[seat] += kind not in ("kakan", "nukidora")
             group = None if kind == "kakan" else own
@@ -112,7 +151,7 @@ def city_round(played, names):
     under = [CITY[t] for event in events for t in event.get("ura_markers", ())][: len(played.under)]
     after = standing_after(played)[0]
     end = {
-        "end_type": 0 if played.wins else 7,
+        "end_type": 0 if played.wins else END_TYPES.get(played.drawn_by, 7),
         "win_info": [{"user_id": 100 + win.seat, "li_bao_card": under} for win in played.wins],
         "user_profit": [{"user_id": 100 + n, "user_point": after[n]} for n in seats],
     }
@@ -158,6 +197,35 @@ def test_a_game_in_a_sites_own_json_replays_as_it_was_played(write, table):
         assert [own.change for own in game.rounds] == [own.change for own in record.rounds]
     verbs = {move[0] for record in records for played in record.rounds for move in played.moves}
     assert {KONGS_IT, MAKES_KONG} <= verbs
+
+
+@pytest.mark.parametrize("ending", ABORTED)
+@pytest.mark.parametrize("write", [as_soul, as_city])
+def test_each_abortive_draw_replays_as_it_was_played(write, ending):
+    hands, draws, replacements, moves = ABORTED[ending]
+    table = riichi_table(hands, draws, replacements=replacements, kong_dora_at_once=True)
+    play(table, *moves.split(","))
+    (played,) = table.rounds_of(0)
+    (game,) = replayed(json.dumps(write(Record("riichi", NAMES, [played]))))
+    assert (game.faults, played.drawn_by) == ([], ending)
+    assert [(own.drawn_by, own.change) for own in game.rounds] == [(ending, played.change)]
+    assert decisions(game.rounds[0]) == decisions(played)
+
+
+@pytest.mark.parametrize(
+    ("end_type", "fault"), [(8, ""), (11, ""), (9, "a foul win"), (12, "(end_type 12)")]
+)
+def test_a_round_of_riichi_city_that_is_called_off_is_no_abortive_draw(end_type, fault):
+    city = one_round(as_city)
+    *events, end = city["data"]["handRecord"][0]["handEventRecord"]
+    discards = [at for at, event in enumerate(events) if '"action": 11' in event["data"]]
+    end["data"] = json.dumps(json.loads(end["data"]) | {"end_type": end_type, "win_info": []})
+    city["data"]["handRecord"][0]["handEventRecord"] = [*events[: discards[5] + 1], end]
+    (game,) = replayed(json.dumps(city))
+    if fault:
+        assert fault in game.faults[0][1]
+    else:
+        assert (game.faults, [played.change for played in game.rounds]) == ([], [None])
 
 
 def test_mahjong_souls_events_are_found_in_each_of_their_places():

@@ -8,13 +8,13 @@ const COLOURS = ["#e9b949", "#56b4e9", "#e58fb9", "#5fd1a0", "#f08a4b", "#b9a3f5
 const short = (number) => number.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
 
 function ticks(low, high) {
-  const rough = (high - low || 1) / 4, power = 10 ** Math.floor(Math.log10(rough));
+  const rough = (high - low || Math.abs(high) || 1) / 4, power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough), first = Math.floor(low / step);
   return Array.from({ length: Math.max(2, Math.ceil(high / step) - first + 1) }, (_, place) => (first + place) * step);
 }
 
 function overGames(metrics) {
-  const values = ticks(0, metrics.at(-1).games);
+  const values = ticks(0, Math.max(4, metrics.at(-1).games));
   return { at: (point) => point.games, marks: values.map((value) => [value, short(value)]), title: tr("games"), low: 0, high: values.at(-1) };
 }
 

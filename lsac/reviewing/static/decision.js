@@ -7,7 +7,12 @@ import { tiles } from "./tiles.js";
 
 const MOST_OPTIONS = 6, SIDES = [null, tr("Right"), tr("Opposite"), tr("Left")];
 
-export const pointsOf = (points) => points.toLocaleString("en", { maximumFractionDigits: Math.abs(points) >= 20 ? 0 : Math.abs(points) >= 2 ? 1 : 2 });
+// Riichi's points are whole, and the others' are small. `like` has the decimals to take, if it has fewer.
+export function pointsOf(points, like = 0) {
+  const size = Math.max(Math.abs(points), like);
+  return points.toLocaleString("en", { maximumFractionDigits: size >= 20 ? 0 : size >= 2 ? 1 : 2, signDisplay: "negative" });
+}
+
 export const optionOf = (decision, name) => decision.options.find((option) => option.name === name);
 
 const share = (part) => (part > 0 && part < 0.001 ? "<0.1%" : `${(100 * part).toFixed(part && part < 0.1 ? 1 : 0)}%`);
@@ -33,7 +38,7 @@ export function optionsOf(decision, { rules, error }) {
   const byOpponent = (risks) => risks.map((risk, index) => `${sideOf(index, risks)} ${share(risk)}`).join(", ");
   const columns = [
     [tr("move"), moveOf],
-    [heading(tr("value"), tr("The points that the agent expects from the round after this move")), (option) => pointsOf(option.value)],
+    [heading(tr("value"), tr("The points that the agent expects from the round after this move")), (option) => pointsOf(option.value, error)],
     [tr("cost"), (option) => (option === best ? tr("best") : best.value - option.value <= error ? tr("equal") : pointsOf(best.value - option.value))],
     [heading(tr("shanten"), tr("The tiles that the hand still needs to be ready")), shantenOf],
     [heading(tr("useful"), tr("Unseen tiles that bring a win nearer")), (option) => el("span", { title: option.useful_tiles.join(" ") }, option.useful)],

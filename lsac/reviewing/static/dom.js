@@ -22,7 +22,7 @@ export const svg = (tag, attributes = {}, ...children) => filled(document.create
 export const byId = (id) => document.getElementById(id);
 export const percent = (share) => `${(100 * share).toFixed(0)}%`;
 export const signed = (number) => number.toLocaleString("en", { signDisplay: "exceptZero", maximumFractionDigits: Math.abs(number) < 100 ? 1 : 0 });
-export const isTyping = (event) => event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select, input:not([type=checkbox], [type=file])");
+export const isTyping = (event) => event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select, textarea, input:not([type=checkbox], [type=file])");
 
 // Offers `labels`, whose values are `values`, and keeps the choice if it is still there.
 export function offer(select, labels, values = labels, chosen = select.value) {

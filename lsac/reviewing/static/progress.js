@@ -7,7 +7,7 @@ import { tr, trAs, trCount } from "./language.js";
 
 const MOST_LABELS = 5, DAY = 86_400_000;  // ms
 
-export const intervalOf = ([low, high]) => tr("{low} to {high}", { low: pointsOf(low), high: pointsOf(high) });
+export const intervalOf = ([low, high], like) => tr("{low} to {high}", { low: pointsOf(low, like), high: pointsOf(high, like) });
 
 function nameOf({ first, last }, unit) {
   if (unit === "year") return first.slice(0, 4);
@@ -32,7 +32,7 @@ function changeOf({ points, interval }) {
   return tr("No change shows yet: the later half differs from the earlier by {change} points a round (95% interval: {low} to {high}).", values);
 }
 
-export function progressOf({ progress, by_kind: kinds }) {
+export function progressOf({ progress, by_kind: kinds, lost_per_round: mean }) {
   const { periods, unit, undated, change } = progress, axis = axisOf(progress);
   const series = [[tr("all kinds"), (period) => period], ...Object.keys(kinds).map((kind) => [trAs("kind", kind), (period) => period.by_kind[kind]])];
   const charts = series.map(([title, sumsOf]) => {
@@ -42,7 +42,7 @@ export function progressOf({ progress, by_kind: kinds }) {
     });
     return chart(title, points, ["lost"], { band: ["low", "high"], axis, fromZero: true });
   });
-  const cell = ({ lost_per_round: lost, lost_interval: interval }) => [pointsOf(lost), interval && el("small", {}, " ", `(${intervalOf(interval)})`)];
+  const cell = ({ lost_per_round: lost, lost_interval: interval }) => [pointsOf(lost, mean), interval && el("small", {}, " ", `(${intervalOf(interval, mean)})`)];
   const rows = periods.map((period) => row({}, nameOf(period, unit), period.rounds, ...series.map(([, sumsOf]) => cell(sumsOf(period)))));
   return el("div", { id: "over-time" },
     el("h2", {}, tr("Points lost a round, over time"), el("small", {}, tr("with 95% intervals"))),

@@ -33,7 +33,7 @@ export function showReview(root, review, key, { openGame, openPosition, extra })
     fill(when, whenOf(step), el("small", { id: "count" }, tr("{number} of {count}", { number: place + 1, count: steps.length })));
     fill(panel, played ? decisionOf(step, review, openPosition) : [
       endingOf(step.ending, scene, names),
-      el("p", { class: "quiet" }, tr("The moves of this round cost {points} points.", { points: pointsOf(step.lost) })),
+      el("p", { class: "quiet" }, tr("The moves of this round cost {points} points.", { points: pointsOf(step.lost, review.error) })),
     ]);
     panel.parentNode.scrollTop = 0;
   }

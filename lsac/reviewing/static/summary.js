@@ -6,7 +6,7 @@ import { tr, trAs, trCount } from "./language.js";
 import { intervalOf, progressOf } from "./progress.js";
 import { roundName } from "./table.js";
 
-const bar = (points, most) => el("span", { class: "bar", style: { "--share": percent(points / (most || 1)) } }, pointsOf(points));
+const bar = (points, most) => el("span", { class: "bar", style: { "--share": percent(points / (most || 1)) } }, pointsOf(points, most));
 const link = (text, onclick) => (onclick ? el("button", { class: "link", onclick }, text) : text);
 const listed = (parts) => parts.filter(Boolean).reduce((first, second) => (first ? tr("{first}, {second}", { first, second }) : second), "");
 
@@ -35,21 +35,21 @@ function scaleOf(review) {
 
 export function headlineOf(review, controls) {
   const extent = [review.games.length > 1 && tr("{count} games", { count: review.games.length }), trCount("{count} round", "{count} rounds", review.rounds.length)];
-  const interval = review.lost_interval ? tr("95% interval: {interval}", { interval: intervalOf(review.lost_interval) }) : tr("too few rounds for an interval");
+  const interval = review.lost_interval ? tr("95% interval: {interval}", { interval: intervalOf(review.lost_interval, review.lost_per_round) }) : tr("too few rounds for an interval");
   return el("section", { class: "headline" },
     el("h2", {}, el("span", { id: "player" }, review.player), el("small", { id: "extent" }, listed(extent))),
     el("div", { id: "lost" }, el("b", {}, pointsOf(review.lost_per_round)), el("span", {}, tr("points lost a round"), el("small", {}, interval))),
     el("div", { class: "row" }, controls),
     review.scale.length > 0 && scaleOf(review),
     el("p", { class: "quiet", id: "reviewer" }, tr("Reviewed by {reviewer}.", review)),
-    review.assumed !== "" && el("p", { class: "quiet", id: "assumed" }, review.assumed),
-    el("p", { class: "warning" }, review.warnings.join("\n")));
+    el("p", { class: "warning" }, review.warnings.join("\n")),
+    review.assumed !== "" && el("p", { class: "quiet", id: "assumed" }, review.assumed));
 }
 
 function kindsOf(review) {
   const { counts, by_kind: kinds } = review;
   const rows = Object.entries(kinds).map(([kind, { mistakes, lost_per_round: lost, lost_interval: interval }]) => (
-    row({}, trAs("kind", kind), mistakes, [bar(lost, review.lost_per_round), " ", interval && el("small", {}, intervalOf(interval))])
+    row({}, trAs("kind", kind), mistakes, [bar(lost, review.lost_per_round), " ", interval && el("small", {}, intervalOf(interval, review.lost_per_round))])
   ));
   const shares = { count: counts.all, same: percent(review.agreement), good: percent(counts.equal / counts.all) };
   return el("div", {},

@@ -19,10 +19,24 @@ let defaults = {};  // those that the last answer took
 
 const seatsNow = () => SEATS.slice(0, ruleSets[form.rules.value].players);
 
+function askOnEnter(event) {
+  if (event.key !== "Enter" || event.isComposing) return;
+  event.preventDefault();
+  form.requestSubmit();
+}
+
+// A river that marks its riichi settles that seat's box.
+function showRiichi() {
+  for (const seat of SEATS) {
+    const box = form[`riichi-${seat}`], isMarked = form[`rivers-${seat}`].value.normalize("NFKC").includes("*");
+    if (isMarked || box.disabled) box.checked = box.disabled = isMarked;
+  }
+}
+
 function fieldsOf(seat, place) {
   const input = (type, name, more) => el("input", { type, name: `${name}-${seat}`, ...more });
   return el("fieldset", { name: seat, class: "fields" }, el("legend", {}, WINDS[place]),
-    el("label", { class: "wide" }, tr("River"), input("text", "rivers")),
+    el("label", { class: "wide" }, tr("River"), el("textarea", { name: `rivers-${seat}`, rows: 2, onkeydown: askOnEnter, oninput: showRiichi })),
     el("label", { class: "wide" }, tr("Melds"), input("text", "melds")),
     el("label", {}, tr("Score"), input("number", "scores")),
     el("label", { class: "check" }, input("checkbox", "riichi"), tr("In riichi")));
@@ -37,7 +51,7 @@ function read() {
     ...filled([...TEXTS, ...CHOICES, "rules"].map((name) => [name, form[name].value])),
     ...Object.fromEntries(NUMBERS.filter((name) => form[name].value).map((name) => [name, Number(form[name].value)])),
     ...(scores.length > 0 && { scores }),
-    melds: bySeat("melds"), rivers: bySeat("rivers"), riichi: seats.filter((seat) => form[`riichi-${seat}`].checked), table: table.read(),
+    melds: bySeat("melds"), rivers: bySeat("rivers"), riichi: seats.filter((seat) => form[`riichi-${seat}`].matches(":checked:enabled")), table: table.read(),
   };
 }
 
@@ -48,8 +62,9 @@ function write(position) {
   SEATS.forEach((seat, place) => {
     for (const name of ["melds", "rivers"]) form[`${name}-${seat}`].value = position[name]?.[seat] ?? "";
     form[`scores-${seat}`].value = position.scores?.[place] ?? "";
-    form[`riichi-${seat}`].checked = position.riichi?.includes(seat) ?? false;
+    Object.assign(form[`riichi-${seat}`], { checked: position.riichi?.includes(seat) ?? false, disabled: false });
   });
+  showRiichi();
   table.write(position.table ?? {});
   byId("on-offer").open = Boolean(position.offer);
   offerChoices();
@@ -143,7 +158,7 @@ export function offerAdvisers(known) {
 
 export function startAdvice() {
   byId("seats").append(...SEATS.map(fieldsOf));
-  for (const field of form.querySelectorAll("input[type=text]")) Object.assign(field, { spellcheck: false, autocapitalize: "off", autocomplete: "off" });
+  for (const field of form.querySelectorAll("input[type=text], textarea")) Object.assign(field, { spellcheck: false, autocapitalize: "off", autocomplete: "off" });
   form.hand.placeholder = EXAMPLE;
   drawPalette = startPalette(form, byId("palette"), byId("hand-tiles"));
   form.rules.addEventListener("change", () => {

@@ -45,7 +45,7 @@ export function startPalette(form, palette, handTiles) {
   }
 
   fill(palette, ROWS.map((row) => el("div", {}, facesIn(row).map((face) => button(face, () => set(target, withTile(target, face)))))));
-  form.addEventListener("focusin", ({ target: field }) => field.matches("input[type=text][name]") && aimAt(field));
+  form.addEventListener("focusin", ({ target: field }) => field.matches("input[type=text][name], textarea") && aimAt(field));
   form.hand.addEventListener("input", drawHand);
   form.addEventListener("reset", () => aimAt(form.hand));
   aimAt(form.hand);

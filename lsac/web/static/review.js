@@ -53,7 +53,7 @@ function drawChoices() {
     [...groups.map(([rules, count]) => tr("All {count} {rules} games", { count, rules: trAs("rules", rules) })), ...games.map(({ file }, index) => `${index + 1}: ${file}`)],
     [...groups.map(([rules]) => rules), ...games.keys()], isSummary(answer) ? rulesOf(answer) : chosen[0]);
   const who = review && (isSummary(answer) ? answer.who : { seat: review.games[0].seat });
-  const offered = review ? people : [["", {}], ...people];
+  const offered = review ? people : [["—", {}], ...people];
   offer(form.who, offered.map(([label]) => label), offered.map(([, choice]) => JSON.stringify(choice)), JSON.stringify(who ?? {}));
   offerReviewers(ruleSets, answer.agent);
   form.games.parentNode.hidden = games.length === 1;

@@ -2,7 +2,7 @@
 
 import { chart } from "./chart.js";
 import { byId, el, fill, percent, row, table } from "./dom.js";
-import { inLanguage, tr, trWith } from "./language.js";
+import { inLanguage, tr, trAs, trWith } from "./language.js";
 import { ask } from "./server.js";
 
 let found = null, chosen = null;
@@ -23,7 +23,7 @@ function runRow(run) {
   const last = run.metrics?.at(-1), measured = run.metrics?.findLast((one) => one.win_share != null);
   const choose = () => { chosen = run.name; draw(); };
   return row({ class: run.name === chosen && "chosen" },
-    el("button", { class: "link", onclick: choose }, run.name), run.rules, el("span", { class: run.state === "training" && "live" }, run.error ?? stateOf(run)),
+    el("button", { class: "link", onclick: choose }, run.name), run.rules && trAs("rules", run.rules), el("span", { class: run.state === "training" && "live" }, run.error ?? stateOf(run)),
     last?.games.toLocaleString("en"), last && (last.seconds / 60).toFixed(1),
     measured && tr("{share} ({low} to {high}) against {opponent}", { share: percent(measured.win_share), low: percent(measured.ci_low), high: percent(measured.ci_high), opponent: run.opponent }));
 }

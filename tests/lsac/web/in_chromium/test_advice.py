@@ -33,6 +33,13 @@ def test_a_hand_is_clicked_or_typed_and_gets_the_answer_of_the_command(page):
     expect(page.locator("#position [name=turn]")).to_have_attribute(
         "placeholder", f"default: {advice['position']['turn']}"
     )
+    page.click("#seats summary")
+    page.fill("[name=rivers-west]", "9m 3z* 1s")
+    expect(page.locator("[name=riichi-west]")).to_be_checked()
+    page.keyboard.press("Enter")
+    expect(page.locator("#answer .opponent").first).to_contain_text("In riichi")
+    page.fill("[name=rivers-west]", "")
+    expect(page.locator("[name=riichi-west]")).not_to_be_checked()
     page.fill("#position [name=hand]", "一一一一一万456筒789索東東南")
     page.keyboard.press("Enter")
     expect(page.locator("#error")).to_contain_text("1m")

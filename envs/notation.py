@@ -33,8 +33,12 @@ WORDS = sorted(
 
 
 def _refusal(text: str, why: str = "") -> LsacError:
-    unread = tr("cannot read the tiles {text}.", text=f"{text!r:.80}")
+    unread = tr("cannot read the tiles {text}.", text=repr(text)[:80])
     return LsacError(sentences([unread, why, tr("Write them like 123m456p789s11z.")]))
+
+
+def _no_tile(text: str, name: str) -> LsacError:
+    return _refusal(text, tr("There is no tile {name}.", name=name))
 
 
 def _from_botzone(tile: re.Match[str]) -> str:
@@ -62,7 +66,8 @@ def _in_our_notation(plain: str, text: str) -> str:
                     text, tr("The suit {letter} is not the same in all notations.", letter=group[2])
                 )
             if group[2] not in suits:
-                raise _refusal(text)
+                ranks = f"{group[1].strip():.20}"
+                raise _refusal(text, tr("No suit follows {ranks}.", ranks=ranks))
             parts.append(group[1] + suits[group[2]])
         elif found := next(((m, rank) for w, rank in WORDS if (m := re.match(w, rest))), None):
             group = found[0]
@@ -73,7 +78,7 @@ def _in_our_notation(plain: str, text: str) -> str:
         elif rest.startswith("h"):
             raise _refusal(text, tr("H may be haku (5z) or hatsu (6z)."))
         else:
-            raise _refusal(text)
+            raise _no_tile(text, repr(rest[0]))
         rest = rest[group.end() :]
     if "w" in letters and letters & {"g", "r"} and not letters & {"wh", "p", "white"}:
         raise _refusal(text, tr("Beside G or R, W may be west (3z) or the white dragon (5z)."))
@@ -92,6 +97,8 @@ def read_faces(text: str) -> list[int]:
         ours = re.sub(r"(\D)(\d+)", r"\2\1", compact)
     else:
         ours = _in_our_notation(_with_reds_as_zeros(plain, text), text)
+    if honour := re.search(r"([089])[\d ]*z", ours, re.IGNORECASE):
+        raise _no_tile(text, f"{honour[1]}z")
     try:
         kinds = parse_tiles(ours)
     except LsacError:

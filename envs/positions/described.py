@@ -114,7 +114,7 @@ def wind_of(name: object, players: int, own: int | None = None) -> int:
         return (own + side) % players
     known = [*WINDS[:players], *(words.partition("|")[0] for words in sides if own is not None)]
     message = marked("there is no seat {name}. Choose from: {seats}.")
-    raise LsacError(tr(message, name=f"{name!r:.40}", seats=", ".join(known)))
+    raise LsacError(tr(message, name=repr(name)[:40], seats=", ".join(known)))
 
 
 def round_of(name: object, players: int) -> tuple[int, int]:
@@ -122,7 +122,7 @@ def round_of(name: object, players: int) -> tuple[int, int]:
     found = re.fullmatch(r"(\D+?)[ -]?(\d)局?", text_of(name).strip())
     wind = _place_among(found[1], WIND_WORDS[:players]) if found else None
     if not found or wind is None or not 1 <= int(found[2]) <= players:
-        message = tr("there is no round {name}. Write one like east-2.", name=f"{name!r:.40}")
+        message = tr("there is no round {name}. Write one like east-2.", name=repr(name)[:40])
         raise LsacError(message)
     return wind, int(found[2]) - 1
 
@@ -151,7 +151,7 @@ def _no_meld(word: str) -> LsacError:
     message = marked(
         "{meld} is no meld. Write one like 345m, 777z, 5550p or (5550p), or 4z for a kita."
     )
-    return LsacError(tr(message, meld=f"{word!r:.40}"))
+    return LsacError(tr(message, meld=repr(word)[:40]))
 
 
 def _add_meld(laid: Laid, word: str, players: int) -> None:

@@ -22,13 +22,15 @@ from envs.records.json_text import values_or_errors
 from envs.records.mjai_writing import write as write_mjai
 from envs.records.record import Record, RecordError, worded
 from envs.text import decoded, unicode_form
+from envs.texts import tr
 
 HEAD = 4096
-UNKNOWN = (
+UNKNOWN = tr(
     "it is in none of the known formats: Tenhou XML or JSON, mjai, Mahjong Soul's or Riichi City's "
     "JSON, Botzone, or lsac's own"
 )
-NO_ROUND = "it holds no round"
+NO_ROUND = tr("it holds no round")
+A_PAGE = tr("it is a web page, such as a server's error message")
 # The Riichi formats that can be written: each one's writer and suffix.
 WRITERS: dict[str, tuple[Callable[[Record], str], str]] = {
     "mjai": (write_mjai, ".mjson"),
@@ -114,7 +116,7 @@ def _document(value: Any) -> Record:
     if _first_of(value["log"]):
         return botzone.read_log(value["log"], value.get("players"))
     if value["log"] and "qipai" in _first_of(value["log"][0]):
-        raise RecordError("it is in Majiang's format, which lsac does not read")
+        raise RecordError(tr("it is in Majiang's format, which lsac does not read"))
     return tenhou_json.read(value)
 
 
@@ -205,15 +207,13 @@ def _games(data: bytes) -> Iterable[Game]:
     if has_link:
         return _from_links(text)
     is_a_page = start.startswith("<") and IS_A_PAGE.search(start)
-    return [
-        RecordError("it is a web page, such as a server's error message" if is_a_page else UNKNOWN)
-    ]
+    return [RecordError(A_PAGE if is_a_page else UNKNOWN)]
 
 
 def games_in(data: bytes) -> Iterator[Game]:
     """For each game in an unpacked file: its record, or what is wrong. There is at least one."""
     games = _joined(_games(data))
-    yield next(games, RecordError(NO_ROUND if data else "it is empty"))
+    yield next(games, RecordError(NO_ROUND if data else tr("it is empty")))
     yield from games
 
 

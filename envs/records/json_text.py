@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from envs.records.record import CUT_OFF, RecordError
+from envs.texts import tr
 
 BLOCK = 2**16
 MOST_BROKEN = 1000  # places in one text. Naming each takes a pass over all that is before it
@@ -63,7 +64,7 @@ def values_or_errors(text: str) -> Iterator[Any]:
         try:
             value, place = decoder.raw_decode(text, place)
         except RecursionError:
-            yield RecordError("its JSON is nested too deeply")
+            yield RecordError(tr("its JSON is nested too deeply"))
             return
         except ValueError as error:
             gap, broken = GAP_IN_A_LIST, broken + 1
@@ -77,7 +78,8 @@ def values_or_errors(text: str) -> Iterator[Any]:
             place = _next_start(text, place)
             is_cut = is_json and place == len(text) and not text[at:].rstrip().endswith(("]", "}"))
             line = text.count("\n", 0, min(at, place - 1)) + 1
-            value = RecordError(CUT_OFF if is_cut else f"its JSON is broken in line {line:,}")
+            reason = CUT_OFF if is_cut else tr("its JSON is broken in line {line:,}", line=line)
+            value = RecordError(reason)
             is_list_open = False
         yield value
     if is_list_open and not text.rstrip().endswith("]"):

@@ -9,13 +9,14 @@ from urllib.parse import unquote
 
 from envs.records.json_text import LOWERING_DECODER
 from envs.records.record import RecordError
+from envs.texts import tr
 
 HOLDS_A_GAME = re.compile("#json=")
 TENHOU_LOG = re.compile(r"(?:\blog=|/log/\?|\.cgi\?)(\d{10}gm-[\w-]{1,40})")
+TENHOU_DOWNLOAD = "https://tenhou.net/0/log/?"
 MAHJONG_SOUL_LOG = re.compile(r"\bpaipu=")
 ANY_LINK = re.compile("|".join(one.pattern for one in (HOLDS_A_GAME, TENHOU_LOG, MAHJONG_SOUL_LOG)))
 MARKS = ("#json=", "log=", "/log/?", ".cgi?", "paipu=")
-NOT_FETCHED = "and lsac downloads nothing"
 
 
 def has_link(text: str) -> bool:
@@ -26,17 +27,18 @@ def has_link(text: str) -> bool:
 def advice_on(link: str) -> str:
     """How to get a file that can be read. It is empty if the text is no link to a game."""
     if HOLDS_A_GAME.search(link):
-        return "it is a link that holds its game. Paste it into a text file, and name that file"
+        return tr("it is a link that holds its game. Paste it into a text file, and name that file")
     if found := TENHOU_LOG.search(link):
-        return (
-            f"it is a link to a game on Tenhou's server, {NOT_FETCHED}. Open "
-            f"https://tenhou.net/0/log/?{found[1]} in a browser, and save what it gives as a file"
+        return tr(
+            "it is a link to a game on Tenhou's server, and lsac downloads nothing. Open {address} "
+            "in a browser, and save what it gives as a file",
+            address=TENHOU_DOWNLOAD + found[1],
         )
     if MAHJONG_SOUL_LOG.search(link):
-        return (
-            f"it is a link to a game on Mahjong Soul's server, {NOT_FETCHED}. We know of no "
-            "exporter that works with its client since May 2026. A log that Akagi saved during the "
-            "game can be reviewed, and so can any earlier export: see docs/records.md"
+        return tr(
+            "it is a link to a game on Mahjong Soul's server, and lsac downloads nothing. We know "
+            "of no exporter that works with its client since May 2026. A log that Akagi saved "
+            "during the game can be reviewed, and so can any earlier export: see docs/records.md"
         )
     return ""
 

@@ -15,6 +15,7 @@ from envs.records.mjai import WIND_NAMES, Event
 from envs.records.record import MALFORMED, Record, RecordError, points_of, seat_of, whole, worded
 from envs.records.table_words import KEY
 from envs.rules.board import DEALT_TILES
+from envs.texts import marked, tr
 from envs.tiles import SEATS
 
 TILES = {
@@ -34,8 +35,9 @@ ROOM_RULES = {
     "can_jifei": "bankruptcy",
     "shiduan": "open_simples",
 }
+SPECIAL_MODE = marked("it has the event {name}, of a special mode that lsac does not play")
 DEEPEST = 4  # objects around the list of events
-NOT_DECODED = (
+NOT_DECODED = tr(
     "it is a game of Mahjong Soul whose moves are missing, or still in the client's binary form. "
     "Only decoded events can be read"
 )
@@ -134,7 +136,7 @@ def _told(name: str, data: dict[str, Any], players: int) -> Iterator[Event]:
     elif name == "RecordLiuJu":
         yield {"type": "ryukyoku", "reason": ABORTIVE[data["type"]], "deltas": nothing}
     else:
-        raise RecordError(f"it has the event {name:.40}, of a special mode that lsac does not play")
+        raise RecordError(tr(SPECIAL_MODE, name=name[:40]))
 
 
 def _start(head: dict[str, Any], players: int) -> Event:

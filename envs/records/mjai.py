@@ -305,9 +305,11 @@ def read(events: Sequence[Any]) -> Record:
         moves = listener.record.rounds[-1].moves if listener.record.rounds else None
     record = listener.record
     record.may_go_on = type_of(events[-1]) != "end_game"
-    if record.rounds and record.rounds[-1].change is None and record.may_go_on:
-        raise RecordError(CUT_OFF)
     record.shows_one_seat = any(not HIDDEN_MOVES.isdisjoint(told.moves) for told in record.rounds)
+    # What one seat has heard stops wherever its connection did, and no whole copy can be fetched.
+    breaks_off = record.rounds and record.rounds[-1].change is None and record.may_go_on
+    if breaks_off and not record.shows_one_seat:
+        raise RecordError(CUT_OFF)
     record.viewer = _shown_seat(record) if record.shows_one_seat else own_seat(events[0])
     infer_red_fives(record)
     if "tsumogiri" not in next((one for one in events if type_of(one) == "dahai"), "tsumogiri"):

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from envs.records.record import RecordError
+from envs.texts import tr
 
 MEGABYTE = 2**20
 LARGEST_DOCUMENT = 64 * MEGABYTE  # unpacked. Botzone's text is read in pieces, so has no limit
@@ -46,7 +47,9 @@ def is_litter(name: str) -> bool:
 
 def too_large() -> RecordError:
     """The refusal of a document."""
-    return RecordError(f"it is larger than {LARGEST_DOCUMENT // MEGABYTE} MB unpacked")
+    return RecordError(
+        tr("it is larger than {size} MB unpacked", size=LARGEST_DOCUMENT // MEGABYTE)
+    )
 
 
 def _inflated(stream: IO[bytes]) -> IO[bytes]:
@@ -73,7 +76,7 @@ def decompressor(head: bytes) -> Callable[[Any], Any] | None:
 def members_of(head: bytes, stream: IO[bytes], file: Path | None) -> Iterator[Member] | None:
     """The members, if the stream is an archive. `file` is where it lies on the disk, if it does."""
     for name in (name for mark, name in OTHER_ARCHIVES.items() if head.startswith(mark)):
-        raise RecordError(f"it is a {name} archive: unpack it first")
+        raise RecordError(tr("it is a {name} archive: unpack it first", name=name))
     if head.startswith(ZIP):
         return _in_zip(file or io.BytesIO(_whole(stream)))
     if head.startswith(SQLITE):

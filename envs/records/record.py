@@ -12,10 +12,11 @@ from envs.moves import Round
 from envs.rules import riichi_rules
 from envs.rules.tables import MOST_POINTS
 from envs.table_rules import TENHOU, TableRules, usual_table
+from envs.texts import tr
 from envs.tiles import SEATS
 
 MOST_COUNTERS = 255  # repeat counters, and deposits
-CUT_OFF = "it is cut off, as by an unfinished download"
+CUT_OFF = tr("it is cut off, as by an unfinished download")
 STATED, INFERRED = "stated", "inferred"
 MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
 

@@ -16,6 +16,7 @@ from envs.records import botzone, links, packing
 from envs.records.formats import HEAD, games_in, is_botzone_text
 from envs.records.record import CUT_OFF, Record, RecordError
 from envs.text import unicode_form
+from envs.texts import sentences, tr
 
 LONGEST_LINE = 2**16  # of Botzone's text
 PIECE = packing.MEGABYTE // 4  # of that text. No real game is nearly so long
@@ -44,19 +45,27 @@ class Piece(NamedTuple):
         return not self.games_before
 
 
+def cannot_use(place: str, reason: str, more: str = "") -> LsacError:
+    """The error for a refusal that leaves a command with nothing to do."""
+    refusal = tr("cannot use {place}: {reason}.", place=place, reason=reason)
+    return LsacError(sentences([refusal, more]))
+
+
 def files_in(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     """The files named, and those in the folders named, in order and each once."""
     files: dict[Path, Path] = {}
     for path in (Path(one).expanduser() for one in paths):
         if not os.path.exists(path):  # noqa: PTH110 (a link may be too long for Path.exists)
             if advice := links.advice_on(str(path)):
-                raise LsacError(f"cannot use {path!s:.80}: {advice}.")
-            raise LsacError(f"there is no file or folder {path}. Check the path.")
+                raise cannot_use(f"{path!s:.80}", advice)
+            raise LsacError(
+                tr("there is no file or folder {path}. Check the path.", path=str(path))
+            )
         inside = (p for p in path.rglob("*") if p.is_file())
         inside = (p for p in inside if not packing.is_litter(str(p.relative_to(path))))
         found = sorted(inside) if path.is_dir() else [path]
         if not found:
-            raise LsacError(f"the folder {path} holds no file.")
+            raise LsacError(tr("the folder {path} holds no file.", path=str(path)))
         for file in found:
             files.setdefault(file.resolve(), file)
     return list(files.values())
@@ -158,13 +167,14 @@ def _read(
             else:
                 yield _document(name, stream)
     except RecordError as error:
-        yield Refusal(name, str(error))
+        yield Refusal(name, error.args[0])
     except EOFError:
         yield Refusal(name, CUT_OFF)
     except (*packing.DAMAGED, sqlite3.Error, ValueError):
-        yield Refusal(name, "it is a damaged or cut-off archive")
+        yield Refusal(name, tr("it is a damaged or cut-off archive"))
     except RuntimeError:  # zipfile's
-        yield Refusal(name, "it needs a password, or is packed in an unusual way: unpack it first")
+        reason = tr("it needs a password, or is packed in an unusual way: unpack it first")
+        yield Refusal(name, reason)
     except OSError as error:  # bz2 raises one without a reason
         yield Refusal(name, f"it cannot be opened: {error.strerror or 'it is damaged'}")
 
@@ -191,7 +201,7 @@ def read_piece(piece: Piece | Refusal) -> Iterator[Record | Refusal]:
     has_several = len(first) > 1 or not piece.is_first
     for number, game in enumerate(chain(first, games), piece.games_before + 1):
         if isinstance(game, RecordError):
-            yield Refusal(piece.path, str(game), game=number if has_several else None)
+            yield Refusal(piece.path, game.args[0], game=number if has_several else None)
         else:
             game.path, game.number = piece.path, number if has_several else None
             yield game

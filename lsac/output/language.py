@@ -1,12 +1,13 @@
 """Says texts in another language, from the gettext catalogues in `locale/`."""
 
 import gettext
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from envs.errors import unknown
+from envs.errors import LsacError, unknown
 from envs.texts import Text
 
 LANGUAGES = {"en": "English", "ja": "日本語", "zh": "简体中文"}
@@ -50,6 +51,16 @@ def _each_text(data: Any, change: Callable[[Text], Any]) -> Any:
 def translated(data: Any, language: str) -> Any:
     """A Text, or JSON with some among its values, in a language. Plain strings are left alone."""
     return _each_text(data, lambda text: _said(text, language))
+
+
+@contextmanager
+def errors_in(language: str | None) -> Iterator[None]:
+    """Says a user's mistake in a language, if its message is a Text."""
+    try:
+        yield
+    except LsacError as error:
+        error.args = (translated(error.args[0], language or ENGLISH),)
+        raise
 
 
 def in_every_language(data: Any) -> Any:

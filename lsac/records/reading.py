@@ -13,8 +13,9 @@ from envs.errors import LsacError
 from envs.moves import IS_DEALT, THROWS
 from envs.records.record import Record, Replayed
 from envs.records.replay import TABLES, RoundWatcher, Watcher, replay
-from envs.records.sources import Piece, Refusal, files_in, pieces_of, read_piece
+from envs.records.sources import Piece, Refusal, cannot_use, files_in, pieces_of, read_piece
 from envs.rules import RULES
+from envs.texts import tr
 from lsac.output.progress import progress_bar
 from lsac.play.workers import INLINE, Workers
 
@@ -33,8 +34,12 @@ def place_of(record: Record) -> dict[str, Any]:
 
 def named(entry: dict[str, Any]) -> str:
     """Such as `games.jsonl, game 2, round 5`."""
-    numbers = (f"{key} {entry[key]:,}" for key in ("game", "round") if entry.get(key))
-    return ", ".join([entry["path"], *numbers])
+    place = entry["path"]
+    if entry.get("game"):
+        place = tr("{place}, game {number:,}", place=place, number=entry["game"])
+    if entry.get("round"):
+        place = tr("{place}, round {number:,}", place=place, number=entry["round"])
+    return place
 
 
 def _digest_of(game: Record) -> bytes:
@@ -156,8 +161,8 @@ class Reading:
     def nothing_read(self) -> LsacError:
         """The error for paths that hold no usable game."""
         first, others = self.refused[0], len(self.refused) - 1
-        more = f" {others:,} more were skipped: see `lsac records check`." * bool(others)
-        return LsacError(f"cannot use {named(first)}: {first['reason']}.{more}")
+        more = tr("{count:,} more were skipped: see `lsac records check`.", count=others)
+        return cannot_use(named(first), first["reason"], more if others else "")
 
     def to_dict(self) -> dict[str, Any]:
         hidden = ("seen", "one_seat", "copies") if self.seen is None else ("seen", "one_seat")

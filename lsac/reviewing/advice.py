@@ -12,7 +12,7 @@ from envs.positions.staging import SEAT_NAMES, staged
 from envs.positions.turns import Position
 from envs.records.one_seat import Heard
 from envs.rules.tables import spelled
-from envs.texts import sentences, tr
+from envs.texts import sentences, tr, tr_as
 from envs.tiles import NO_TILE
 from lsac.output.language import ENGLISH, translated
 from lsac.output.scene import Json, scene_at
@@ -139,7 +139,7 @@ class Advice(Shown):
         title = tr(
             "Advice from {reviewer} under the {rules} rules",
             reviewer=self.reviewer,
-            rules=self.rules,
+            rules=tr_as("rules", self.rules),
         )
         options = [_option_row(option, best, self.error) for option in self.options]
         tables = Table(title, options, sentences(notes)), Table("", lines, self.assumed)

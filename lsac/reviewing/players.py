@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from envs.errors import LsacError, flag
 from envs.positions.described import WINDS
 from envs.records.record import Record
-from envs.texts import tr
+from envs.texts import listed, marked, sentences, tr
 from lsac.records.reading import Reading
 from lsac.records.selection import nothing_found, seats_of
 
@@ -15,8 +15,8 @@ AT_THE_PAGE = "you"  # the name of the person in a game that our page has saved
 TENHOU_VIEWER = re.compile(r"[&?]tw=([0-3])(?!\d)[^/\\]*$")  # in the name of a download
 MOST_LISTED = 12
 SEAT_WORDS = {
-    4: "A seat is 0 to 3, or east, south, west or north.",
-    3: "A seat is 0 to 2, or east, south or west.",
+    4: tr("A seat is 0 to 3, or east, south, west or north."),
+    3: tr("A seat is 0 to 2, or east, south or west."),
 }
 
 
@@ -55,20 +55,27 @@ class WhoIsMeant(LsacError):
         self.names = names_in(games)
         if len(games) == 1:
             seats = sorted((number_in_file(games[0], at), at) for at in range(games[0].players))
-            listed = [
-                f"{games[0].names[seat] or 'no name'} (seat {number})" for number, seat in seats
+            names = [printable(name) or tr("no name") for name in games[0].names]
+            told = [
+                tr("{name} (seat {number})", name=names[seat], number=number)
+                for number, seat in seats
             ]
         else:
-            listed = [
-                f"{name} (in {count:,} of {len(games):,} games)" for name, count in self.names
+            message = marked("{name} (in {count:,} of {games:,} games)")
+            told = [
+                tr(message, name=printable(name), count=count, games=len(games))
+                for name, count in self.names[:MOST_LISTED]
             ]
-        if listed[MOST_LISTED:]:
-            listed[MOST_LISTED:] = [f"and {len(listed) - MOST_LISTED:,} more"]
-        players = f"The players are: {', '.join(listed)}." if listed else "The records name nobody."
-        super().__init__(
-            f"whose moves should be reviewed? {printable(players)} Add {flag('player')} with a "
-            f"name or a seat. {SEAT_WORDS[games[0].players]}"
+        if rest := self.names[MOST_LISTED:]:
+            told.append(tr("and {count:,} more", count=len(rest)))
+        players = tr("The players are: {names}.", names=listed(told))
+        said = (
+            tr("whose moves should be reviewed?"),
+            players if told else tr("The records name nobody."),
+            tr("Add {flag} with a name or a seat.", flag=flag("player")),
+            SEAT_WORDS[games[0].players],
         )
+        super().__init__(sentences(said))
 
 
 def names_in(games: Sequence[Record]) -> list[tuple[str, int]]:

@@ -184,7 +184,7 @@ class Review(Shown):
             "{player}, reviewed by {reviewer} under the {rules} rules",
             player=name,
             reviewer=self.reviewer,
-            rules=self.rules,
+            rules=tr_as("rules", self.rules),
         )
         return Table(title, rows if self.scale else [], self._headline())
 

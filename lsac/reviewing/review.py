@@ -13,7 +13,7 @@ from envs.records.record import Record
 from envs.records.table_words import in_words
 from envs.rules import RULES, check_rules
 from envs.rules.tables import Words
-from envs.texts import listed, tr, tr_count
+from envs.texts import listed, marked, tr, tr_as, tr_count
 from lsac.output.scene import Json
 from lsac.play.rollout import repeatable_arithmetic
 from lsac.records.reading import Reading, named, place_of
@@ -53,7 +53,7 @@ def under_one_rule_set(
             "Left out: {count} game of {rules}, which {flag} would review.",
             "Left out: {count:,} games of {rules}, which {flag} would review.",
             count,
-            rules=name,
+            rules=tr_as("rules", name),
             flag=flag("rules", name),
         )
         for name, count in counts.items()
@@ -122,6 +122,12 @@ def _warnings(reading: Reading, entries: list[Json], player: object) -> list[str
     return warnings
 
 
+def _broken_off(games: Sequence[Record]) -> list[str]:
+    message = marked("{place} breaks off within a round, and is reviewed as far as it goes.")
+    logs = (game for game in games if game.shows_one_seat and game.rounds[-1].change is None)
+    return [tr(message, place=named(place_of(game))) for game in logs]
+
+
 def _overruled(games: Sequence[Record], given: Json) -> list[str]:
     found = [in_words(game.table, rule) for game in games for rule in credit(game, given)]
     if not found:
@@ -168,7 +174,7 @@ def review_games(
         games=entries,
         rounds=replay.rounds,
         decisions=decisions,
-        warnings=[*overruled, *_warnings(reading, entries, player)],
+        warnings=[*overruled, *_broken_off(games), *_warnings(reading, entries, player)],
     )
     _add_pictures(review, games, reviewer.beliefs is not None)
     return review

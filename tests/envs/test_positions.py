@@ -144,7 +144,9 @@ def test_the_legal_moves_follow_from_what_is_typed(hand, fields, legal, illegal)
         (HAND, {"scores": [25, 25, 25, 25]}, "in points"),
         (HAND, {"scores": [25000] * 3}, "give 4 scores"),
         (HAND, {"rules": "mcr"}, "riichi, sanma"),
-        ("123x", {}, "cannot read the tiles '123x'"),
+        ("123x", {}, "cannot read the tiles '123x'. No suit follows 123."),
+        ("123m456p789s1189z", {}, "There is no tile 8z."),
+        ("123m456p789s11zx", {}, "There is no tile 'x'."),
     ],
 )
 def test_an_impossible_position_is_refused_with_its_cause(hand, fields, words):

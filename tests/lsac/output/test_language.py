@@ -9,16 +9,19 @@ import pytest
 import translations
 
 from envs.errors import LsacError
+from envs.records.sources import pieces_in
 from envs.rules import RULES
 from envs.texts import listed, restored, sentences, stored, tr, tr_as
 from lsac.output.language import (
     ENGLISH,
     LANGUAGES,
     catalogue,
+    errors_in,
     in_every_language,
     language_of,
     translated,
 )
+from lsac.records.reading import Reading
 from lsac.reviewing.reviewer import MEASURED
 from lsac.reviewing.sentences import PATTERNS
 
@@ -79,6 +82,18 @@ def test_what_is_stored_of_the_shipped_reviewers_is_translated(language):
     for about in json.loads(MEASURED.read_text(encoding="utf-8")).values():
         for text in (restored(about["strength"]), *(tr(row["who"]) for row in about["scale"])):
             assert not re.search("[a-z]+ [a-z]+", translated(text, language))
+
+
+@pytest.mark.parametrize("language", OTHERS)
+@pytest.mark.parametrize(
+    "data", [b"", b"<html>", b'{"log": [', b"[" * 5000, b"PK\3\4", b"?"], ids=len
+)
+def test_the_usual_reasons_for_refusing_a_file_are_translated(language, data):
+    reading = Reading()
+    assert list(reading.games_in(pieces_in("1", data))) == []
+    with pytest.raises(LsacError) as error, errors_in(language):
+        raise reading.nothing_read()
+    assert not re.search("[a-z]+ [a-z]+", str(error.value))
 
 
 def test_a_text_is_english_until_it_is_translated_and_a_name_never_is():

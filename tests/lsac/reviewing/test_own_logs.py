@@ -90,6 +90,17 @@ def test_three_players_are_reviewed_kita_and_all_from_either_kind_of_log(logs, t
     assert values[0] == pytest.approx(values[1], abs=1.5)
 
 
+def test_a_log_that_stops_within_a_round_is_reviewed_as_far_as_it_goes(logs, hidden, tmp_path):
+    lines = (logs / ULIDS[2]).read_text(encoding="utf-8").splitlines(keepends=True)
+    second = [place for place, line in enumerate(lines) if "start_kyoku" in line][1]
+    (tmp_path / "lost.mjai.jsonl").write_text("".join(lines[: second + 30]), encoding="utf-8")
+    review = lsac.review("lost.mjai.jsonl")
+    decisions = review.to_dict()["decisions"]
+    assert decisions == hidden.to_dict()["decisions"][: len(decisions)]
+    assert decisions[-1]["round"] == 2 and review.rounds[-1]["ending"] is None
+    assert ["breaks off within a round" in warning for warning in review.warnings] == [True]
+
+
 def test_another_seat_of_such_a_log_cannot_be_reviewed(logs, cli):
     status, _, error = cli("review --player 1", logs / ULIDS[2])
     assert status == 2 and "shows only the tiles of Me" in error

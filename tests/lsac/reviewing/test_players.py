@@ -33,9 +33,9 @@ def test_the_player_is_the_regular_or_the_seat_that_a_file_names(games, seats):
 @pytest.mark.parametrize(
     ("games", "words"),
     [
-        ([game("A B C D")], "A (seat 0), B (seat 1), C (seat 2), D (seat 3)"),
-        ([game("A B C D", "a&tw=2/game.mjlog", first_seat=1)], "D (seat 0), A (seat 1)"),
-        ([game("A B C D"), game("D C B A")], "A (in 2 of 2 games), B (in 2 of 2 games)"),
+        ([game("A B C D")], "A (seat 0); B (seat 1); C (seat 2); D (seat 3)"),
+        ([game("A B C D", "a&tw=2/game.mjlog", first_seat=1)], "D (seat 0); A (seat 1)"),
+        ([game("A B C D"), game("D C B A")], "A (in 2 of 2 games); B (in 2 of 2 games)"),
         ([game("A B C D", "a&tw=0"), game("A B C D", "b&tw=1")], "B (in 2 of 2 games)"),
         ([game(f"{'A' if n < 2 else n} a{n} b{n} c{n}") for n in range(5)], "and 7 more"),
         ([game("_ _ _ _"), game("_ _ _ _")], "The records name nobody"),

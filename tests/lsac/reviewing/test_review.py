@@ -304,7 +304,7 @@ def test_a_reviewer_without_values_borrows_them_and_says_so(short):
     ("flags", "message"),
     [
         ("--player Cyy", "The nearest names are: Cy"),
-        ("", "The players are: Ann (seat 0), 東風 <b> (seat 1), Cy (seat 2), Di (seat 3)."),
+        ("", "The players are: Ann (seat 0); 東風 <b> (seat 1); Cy (seat 2); Di (seat 3)."),
         ("--player 4", "A seat is 0 to 3"),
         ("--player Cy --agent lsac-plus@adapt=2", "cannot review"),
         ("--out mine.mjson", "would be replaced"),

@@ -203,7 +203,7 @@ def test_the_review_tab_gets_what_the_command_gives(client, tmp_path):
         lsac.review("game.gz", 1, "efficiency").decisions
     )
     assert [game["names"] for game in found["games"]] == [NAMES]
-    assert "web page" in uploaded(client, "<html>")["error"]
+    assert "web page" in uploaded(client, "<html>")["error"]["en"]
 
 
 def test_too_many_games_are_refused_and_never_cut_short(client, monkeypatch):

@@ -112,7 +112,7 @@ function draw(advice) {
   const isClose = next && best.value - next.value <= advice.error;
   drawScene(stage, scene, { names: [], advised: best.action });
   fill(panel,
-    el("p", { class: "verdict good" }, isClose ? trWith("The agent's move is {best}. {next} is as good, within the error of {points} points.", moves) : trWith("The agent's move is {best}.", moves)),
+    el("p", { class: "verdict good" }, isClose ? trWith("The agent's move is {best}. Within the error of {points} points, {next} is as good.", moves) : trWith("The agent's move is {best}.", moves)),
     advice.reason && el("p", { class: "reason" }, advice.reason),
     optionsOf(advice, advice),
     el("h2", {}, tr("What was assumed")),

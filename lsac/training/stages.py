@@ -34,6 +34,7 @@ from lsac.training.loop import play
 from lsac.training.rewards import load_reward
 from lsac.training.shard import Deals, Experience, Order, Shard
 from lsac.training.stage import Resources, Stage
+from lsac.training.teaching import lend_beliefs
 
 ROUNDS_A_GAME = 10  # where single rounds are played; a match has about so many
 SMALLEST_SHARD = 128  # tables
@@ -54,6 +55,9 @@ class Played(Stage):
         self.cast = Cast(
             rules, resources.engine, self.table, *players, self.recorded(teacher), single_rounds
         )
+        self.has_teachers_beliefs = Role.TEACHER in self.cast.recorded and lend_beliefs(
+            teacher, learner
+        )
         self.deals_a_game = ROUNDS_A_GAME if single_rounds else 1
         self.shards = self._new_shards(self._shard_count())
 
@@ -72,7 +76,7 @@ class Played(Stage):
         return self.cast.frozen()
 
     def objectives(self) -> list[Objective]:
-        beliefs = self.learner.beliefs
+        beliefs = None if self.has_teachers_beliefs else self.learner.beliefs
         return [*self.of_the_policy(), *([beliefs.objective()] if beliefs else [])]
 
     def of_the_policy(self) -> list[Objective]:

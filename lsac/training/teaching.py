@@ -11,6 +11,20 @@ from envs.game import Game, View
 LEAST_PROBABILITY = 1e-6  # so that an action that a teacher never takes has a finite value
 
 
+def lend_beliefs(teacher: Agent, student: Learner) -> bool:
+    """Give a student its teacher's beliefs, if they are of its size. Returns whether they were.
+
+    They take far more games to learn than a policy takes to copy, and its defence rests on them.
+    """
+    theirs = teacher.beliefs if isinstance(teacher, Learner) else None
+    if not (theirs and student.beliefs) or (
+        theirs.read.weight.shape != student.beliefs.read.weight.shape
+    ):
+        return False
+    student.beliefs.load_state_dict(theirs.state_dict())
+    return True
+
+
 class Teacher(TableAgent):
     """It plays as its agent does, and keeps the policy of its latest decisions."""
 

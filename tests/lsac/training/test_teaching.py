@@ -68,6 +68,15 @@ def test_a_student_gets_the_policy_and_the_values_that_its_teacher_has_on_its_ow
         np.testing.assert_allclose(rows["guide_q"], values, atol=1e-4)
 
 
+@pytest.mark.parametrize("width", [48, 16])
+def test_a_student_takes_over_beliefs_of_its_size_and_else_learns_its_own(width):
+    settings = {"guide": "pretrained:lsac-plus", "beliefs": width, "guided.games": 8}
+    run = train_tiny("lsac-plus", "run", settings, stage="guided", rules="standard")
+    student, teacher = (lsac.load_agent(name, "standard") for name in (run, "lsac-plus"))
+    is_the_same = np.array_equal(student.beliefs.read.bias.data, teacher.beliefs.read.bias.data)
+    assert (is_the_same, "ready_loss" in run.metrics()) == (width == 48, width != 48)
+
+
 @pytest.mark.parametrize("stage", ["guided", "selfplay"])
 def test_a_teacher_remembers_each_seats_game_also_where_the_student_sits(stage, monkeypatch):
     taught, made = taught_by(Counter(), stage, "standard", guide_weight=1.0), [0] * 4

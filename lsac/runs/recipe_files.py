@@ -31,10 +31,11 @@ def shipped_recipes() -> dict[str, Path]:
 
 def read_named(name: str, rules: str | None = None) -> Table:
     """A shipped recipe's table."""
-    return read_file(_named(name), rules=rules)
+    return read_file(file_of(name), rules=rules)
 
 
-def _named(name: str) -> Path:
+def file_of(name: str) -> Path:
+    """A shipped recipe's file."""
     recipes, name = shipped_recipes(), name.lower()
     if name not in recipes:
         raise unknown("agent to train", name, recipes)
@@ -111,7 +112,7 @@ def layers_of(
             raise unknown("rules in [under]", name, [*RULES, REAL])
         if parent is not None:
             is_a_file = checked("extends", parent, "").endswith(".toml")
-            parent = path.parent / parent if is_a_file else _named(parent)
+            parent = path.parent / parent if is_a_file else file_of(parent)
     table.pop("under", None)
     layers = layers_of(parent, base, rules, (*within, path.resolve())) if parent else []
     with naming(path):

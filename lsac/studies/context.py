@@ -15,15 +15,16 @@ from lsac.output.table import Table
 from lsac.play.workers import INLINE, Workers
 from lsac.roster.loading import PRETRAINED, AgentLike, load_agent
 from lsac.runs.recipe import parse
-from lsac.runs.recipe_files import merge, nest, read_named, shipped_recipes
+from lsac.runs.recipe_files import file_of, merge, nest, read_file
 from lsac.training.options import Request
+from lsac.training.request import DEFAULT_AGENT
 
 Parts = dict[str, Table | Picture]  # of a page, by the names of their files
 
 
 @dataclass(frozen=True)
 class Entry:
-    """Something to train: a shipped recipe, perhaps with changes."""
+    """Something to train: a shipped recipe or a recipe's file, perhaps with changes."""
 
     agent: str
     seeds: int = 1
@@ -56,14 +57,17 @@ def runs_folder(name: str, scale: float) -> Path:
 def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
     """The request that trains one seed of an entry, with every number of games scaled."""
     agent, rules, changes = entry.agent, entry.rules, dict(entry.settings)
-    recipe = parse(merge(read_named(agent, rules), nest(changes | {"rules": rules})))
+    is_a_file = agent.endswith(".toml")
+    file = Path(agent) if is_a_file else file_of(agent)
+    table = read_file(file, DEFAULT_AGENT, rules)
+    recipe = parse(merge(table, nest(changes | {"rules": rules})))
     for stage in recipe.stages if scale != 1 else ():
         for key, value in vars(recipe.stage_settings[stage]).items():
             if key.endswith("games") and value:
                 changes[f"{stage}.{key}"] = scaled(value, scale, 2)
     # Given its recipe, a run that is already there must have all these settings and no others.
-    file = shipped_recipes()[agent.lower()]
-    return Request(agent, rules=rules, seed=seed, run=folder, recipe=file, settings=changes)
+    name = None if is_a_file else agent
+    return Request(name, rules=rules, seed=seed, run=folder, recipe=file, settings=changes)
 
 
 def play(

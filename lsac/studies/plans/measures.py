@@ -1,13 +1,14 @@
 """What a plan's columns can be. A measure gives a subject's cell, or several by their headings."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lsac.arena.agreement import CALLS
 from lsac.arena.recorded_style import style
-from lsac.arena.statistics import clustered_difference
+from lsac.arena.statistics import clustered_difference, mean_interval, parts_of_share
 from lsac.output.table import Difference, Estimate, Share, points, verdict
 from lsac.records.dataset import Dataset
 from lsac.records.selection import TRAINING
@@ -44,11 +45,25 @@ def _share_difference(first: Any, second: Any) -> Difference:
     return clustered_difference(*((won[:count], of[:count]) for won, of in (first, second)))
 
 
+def _rounds_that(happened: str, subject: Subject) -> tuple[np.ndarray, np.ndarray]:
+    """On each deal, by round: how often a field of the standings held, and the seat's rounds."""
+    standings = subject.rounds.columns["standings"]
+    return standings[happened].sum(axis=1), standings["rounds"].sum(axis=1)
+
+
+def _rate(happened: str, subject: Subject) -> Share:
+    by_deal = parts_of_share(*_rounds_that(happened, subject))
+    return Share(float(by_deal.mean()), mean_interval(by_deal))
+
+
 COMPARISONS = {
     "share of wins": Comparison(lambda s: s.match.tally.by_deal, difference=_share_difference),
     "games won": Comparison(lambda s: s.match.tally.won.mean(axis=1)),  # a draw is not won
     "mean score": Comparison(lambda s: s.match.score_by_deal, 1, "+.2f"),
     "predicted rank": Comparison(lambda s: s.rounds.rank_by_deal, 1, "+.3f", False),
+    "deal-in rate": Comparison(
+        partial(_rounds_that, "dealt_in"), higher_is_better=False, difference=_share_difference
+    ),
 }
 RELATIVE = {"change": Comparison.change, "verdict": Comparison.verdict}  # to the reference row
 
@@ -124,6 +139,8 @@ OF_SEVERAL_ROUNDS: dict[str, Measure] = {
     "style": _style,
     "predicted rank": lambda s: rank_cell(s.rounds),
     "predicted rank beside even": _beside_even,
+    "win rate": partial(_rate, "won"),
+    "deal-in rate": partial(_rate, "dealt_in"),
     "style by round": lambda s: style_cells(s.rounds.figures()),
 }
 ON_RECORDS: dict[str, Measure] = {

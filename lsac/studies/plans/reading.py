@@ -64,7 +64,7 @@ def read_plan(path: Path) -> Plan:
         raise LsacError("there is no table to write. Add a [tables.NAME].")
     terms, runs = Terms(rules=given["rules"] or DEFAULT_RULES), dict[str, Entry]()
     for name, changes in given["runs"].items():
-        runs[name] = _run(name, changes, runs, terms.rules)
+        runs[name] = _run(name, changes, runs, terms.rules, path.parent)
     tables = {
         name: _table(name, table, terms, path.parent) for name, table in given["tables"].items()
     }
@@ -82,10 +82,12 @@ def _filled(given: Any, defaults: dict[str, Any], part: str) -> dict[str, Any]:
     return defaults | given
 
 
-def _run(name: str, changes: Any, earlier: dict[str, Entry], rules: str) -> Entry:
+def _run(name: str, changes: Any, earlier: dict[str, Entry], rules: str, folder: Path) -> Entry:
     if not (isinstance(changes, dict) and isinstance(changes.get("extends"), str)):
         raise LsacError(f'the run {name} needs a recipe or an earlier run: extends = "lsac-plus".')
     parent = changes.pop("extends")
+    if parent.endswith(".toml"):
+        parent = str((folder / parent).resolve())
     base = earlier.get(parent, Entry(parent, rules=rules))
     settings = dict(base.settings)
     for key, value in changes.items():

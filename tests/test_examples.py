@@ -63,10 +63,18 @@ def test_features_of_ones_own_are_learned_from(cli):
 
 
 def test_a_recipe_from_the_examples_trains(cli):
-    for recipe in Path("my files").glob("*.toml"):
-        assert "selfplay: " in cli("train --games 40 --recipe", recipe)[1]
+    for recipe in ("distance_critic", "own_network"):
+        assert "selfplay: " in cli("train --games 40 --recipe", f"my files/{recipe}.toml")[1]
+
+
+@pytest.mark.usefixtures("unmeasured")
+def test_the_cautious_agent_and_the_student_train(cli):
+    assert "selfplay: " in cli("train --games 1 --recipe", "my files/cautious.toml")[1]
+    assert "guided: " in cli("train --games 1 --recipe", "my files/student.toml")[1]
+    assert "selfplay: " in cli("train --games 1 --stage selfplay --run runs/riichi/student")[1]
 
 
 def test_every_example_is_run_here():
     source = Path(__file__).read_text()
-    assert [one for one in Path("my files").glob("*.py") if one.stem not in source] == []
+    files = [*Path("my files").glob("*.py"), *Path("my files").glob("*.toml")]
+    assert [file for file in files if file.stem not in source] == []

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec
 
 from envs.errors import LsacError, import_extra
-from lsac.output.language import ENGLISH, language_of, translated
+from lsac.output.language import ENGLISH, errors_in, language_of
 from lsac.output.progress import progress_bar, say
 from lsac.play.workers import worker_pool
 from lsac.training.options import PathLike, Request, paths_of
@@ -224,7 +224,7 @@ def review(
     if out is not None:
         report_file(out, overwrite)
     language = None if language is None else language_of(language)
-    with compiling_quietly(quiet):
+    with errors_in(language), compiling_quietly(quiet):
         games, reading = read_games(paths, quiet)
         games, left_out = under_one_rule_set(games, rules)
         (reviewer,) = load_agents([agent], games[0].rules, device, False, trust_code, quiet)
@@ -274,14 +274,11 @@ def advise(
     described = Described(
         hand, rules, table, dora, *standing, melds, rivers, riichi, offer, offer_from
     )
-    try:
+    with errors_in(language):
         staged(described)  # a mistake is named before an agent is loaded
         with compiling_quietly(quiet):
             (adviser,) = load_agents([agent], rules, device, False, trust_code, quiet)
             return replace(advise_on(described, adviser), language=language)
-    except LsacError as error:
-        error.args = (translated(error.args[0], language),)
-        raise
 
 
 def load_features(

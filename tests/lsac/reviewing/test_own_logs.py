@@ -104,6 +104,7 @@ def test_a_log_that_stops_within_a_round_is_reviewed_as_far_as_it_goes(logs, hid
 def test_another_seat_of_such_a_log_cannot_be_reviewed(logs, cli):
     status, _, error = cli("review --player 1", logs / ULIDS[2])
     assert status == 2 and "shows only the tiles of Me" in error
+    assert "手牌" in cli("review --player 1 --language ja", logs / ULIDS[2])[2]
 
 
 def test_a_decision_has_the_tiles_that_the_log_tells(logs, hidden):

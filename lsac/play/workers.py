@@ -9,7 +9,6 @@ import os
 import pickle
 import sys
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -20,7 +19,7 @@ import cloudpickle
 from agents.registry import USER_MODULE
 from envs.errors import LsacError, flag, import_extra, require_whole
 from lsac.system.processes import DEATHS, Pool, attempt
-from lsac.system.threads import AHEAD, ONE_THREAD
+from lsac.system.threads import AHEAD, ONE_THREAD, started_ahead
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
@@ -105,13 +104,10 @@ class _Elsewhere(ABC):
         """Let the workers go."""
 
     def map(self, work: Callable[[Job], Answer], jobs: Iterable[Job]) -> Iterator[Answer]:
-        shared, started = self.share(_packed(work)), deque[tuple[Job, Any]]()
-        for job in jobs:
-            started.append((job, self.start(shared, job)))
-            if len(started) == self.most_started:
-                yield self._answer(shared, *started.popleft())
-        while started:
-            yield self._answer(shared, *started.popleft())
+        shared = self.share(_packed(work))
+        starts = ((job, self.start(shared, job)) for job in jobs)
+        started = started_ahead(starts, self.most_started)
+        return (self._answer(shared, job, promise) for job, promise in started)
 
     def _answer(self, work: Any, job: Any, promise: Any) -> Any:
         for repeat in range(REPEATS + 1):

@@ -27,6 +27,18 @@ def pieces(size: int, smallest: int) -> int:
     return 2 ** int(math.log(max(1, size / smallest), 4) + 1e-9)
 
 
+def started_ahead(starts: Iterator[Job], most: int) -> Iterator[Job]:
+    """Start `most` jobs at once, and another whenever the caller is done with the oldest."""
+    started = deque(islice(starts, most))
+
+    def oldest_first() -> Iterator[Job]:
+        while started:
+            yield started.popleft()
+            started.extend(islice(starts, 1))
+
+    return oldest_first()
+
+
 def stop_if_abandoned() -> None:
     """Long work calls this now and then, so that an error or Ctrl-C need not wait for its end."""
     if hasattr(_this_thread, "closed") and _this_thread.closed.is_set():
@@ -83,14 +95,7 @@ class Threads:
     def map(self, work: Callable[[Job], Answer], jobs: Iterable[Job]) -> Iterator[Answer]:
         """The answers, in order. The first jobs begin at once."""
         tasks = (self.start(work, job) for job in jobs)
-        started = deque(islice(tasks, AHEAD * self.count))
-
-        def answers() -> Iterator[Answer]:
-            while started:
-                yield started.popleft().result()
-                started.extend(islice(tasks, 1))
-
-        return answers()
+        return map(Task.result, started_ahead(tasks, AHEAD * self.count))
 
     def share(self, work: Callable[[Job], Answer], jobs: Sequence[Job]) -> list[Answer]:
         """The same for a few jobs. A task that calls this does all that no idle thread takes."""

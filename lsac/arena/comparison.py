@@ -15,6 +15,7 @@ from envs.rules import RULES
 from envs.table_rules import has_placement
 from lsac.arena.groups import Group
 from lsac.arena.match import Match, MatchSettings, play_match, rules_text
+from lsac.arena.seatings import seating_text
 from lsac.arena.statistics import TOO_FEW, over_seeds_and_deals, parts_of_share
 from lsac.output.curves import Learning, learning_curves
 from lsac.output.progress import progress_bar
@@ -144,8 +145,9 @@ def _learning(group: Group) -> Learning:
 
 
 def _notes(groups: list[dict[str, Any]], terms: MatchSettings, games: int) -> list[str]:
+    seats = seating_text(terms.seating_name, terms.players)
     notes = [
-        f"Each run played the same {games:,} games, in {terms.seating_name} seats: "
+        f"Each run played the same {games:,} games, in {seats}: "
         f"{rules_text(terms.rules, terms.table_settings())}, test deals of seed {terms.seed}. The "
         "95% intervals hold the luck of the deals, and with several seeds that of training."
     ]

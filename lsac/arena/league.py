@@ -15,6 +15,7 @@ from envs.rules import RULES
 from envs.rules.tables import table_from
 from envs.table_rules import has_placement
 from lsac.arena.match import Match, MatchSettings, play_match, rules_text
+from lsac.arena.seatings import seating_text
 from lsac.arena.statistics import FEWEST, TOO_FEW, Tally, student_95
 from lsac.output.progress import progress_bar
 from lsac.output.table import Estimate, Share, Shown, Table
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 ELO = 400 / math.log(10)
 PRIOR = 0.5  # made-up wins for each side of a pairing, so that a clean sweep has a finite rating
 RESAMPLES = 1000
+SEATING = "staggered"  # both sides are alike there, so one match serves both
 
 
 def fit_ratings(wins: np.ndarray) -> np.ndarray:
@@ -95,8 +97,9 @@ def rating_table(league: League) -> Table:
         }
         for rank, row in enumerate(league.ratings, 1)
     ]
+    seats = seating_text(SEATING, RULES[league.rules].players)
     note = (
-        f"{league.games:,} games a pairing in staggered seats, "
+        f"{league.games:,} games a pairing in {seats}, "
         f"{rules_text(league.rules, league.table)}, seed {league.seed}. Ratings are on Elo's scale "
         "with mean 0, and their 95% intervals come from resampling the deals."
     )
@@ -144,7 +147,7 @@ def play_league(
             "class each a `name`."
         )
     started, pairs = time.perf_counter(), list(combinations(range(len(names)), 2))
-    terms, matches = replace(terms, seating="staggered"), dict[tuple[int, int], Match]()
+    terms, matches = replace(terms, seating=SEATING), dict[tuple[int, int], Match]()
     with progress_bar(len(pairs), "pairings", quiet) as bar:
         for first, second in pairs:
             match = play_match(

@@ -13,7 +13,7 @@ from envs.rules.tables import table_from
 from envs.table_rules import has_placement
 from lsac.arena.fouls import told
 from lsac.arena.match import FoulError, Match, MatchSettings, play_match, rules_text
-from lsac.arena.seatings import seat_names
+from lsac.arena.seatings import seat_names, seating_text
 from lsac.arena.standings import RATES, described, standing_figures
 from lsac.arena.statistics import TOO_FEW
 from lsac.output.progress import progress_bar
@@ -59,6 +59,9 @@ class _Played(Shown):
     def _sides(self) -> list[str]:
         return [f"{self.agent} ({self.agent_source})", f"against {self.vs} ({self.vs_source})"]
 
+    def _seats(self) -> str:
+        return seating_text(self.seating, RULES[self.rules].players)
+
     def _placement(self) -> dict[str, str]:
         """The line of the score, at a table where that is its placement points."""
         table = table_from(self.rules, self.table)
@@ -100,7 +103,7 @@ class RoundsResult(_Played):
     def _notes(self) -> list[str]:
         return [
             f"95% interval over deals. {self.rounds:,} single rounds, as many as {self.games:,} "
-            f"matches have. {rules_text(self.rules, self.table)}, {self.seating} seats, seed "
+            f"matches have. {rules_text(self.rules, self.table)}, {self._seats()}, seed "
             f"{self.seed}, {self.seconds:.1f} s."
         ]
 
@@ -185,7 +188,7 @@ class Result(_Played):
     def _notes(self) -> list[str]:
         lines = [
             f"95% intervals over deals. {rules_text(self.rules, self.table)}, {self.engine} "
-            f"engine, {self.seating} seats, seed {self.seed}, {self.seconds:.1f} s.",
+            f"engine, {self._seats()}, seed {self.seed}, {self.seconds:.1f} s.",
         ]
         if self.ci95 == ANY_SHARE or self.score_ci95 is None:
             lines.append(f"{TOO_FEW} deals with a decided game, whose scores are not all alike.")

@@ -18,6 +18,13 @@ def seats_of(seating: str, players: int) -> np.ndarray:
     return np.array([np.isin(range(SEATS), seats) for seats in SEATINGS[seating][players]])
 
 
+def seating_text(seating: str, players: int) -> str:
+    """As a report's footer has it."""
+    if (seating, players) == ("staggered", 3):
+        return "all six seatings of one against two"
+    return f"{seating} seats"
+
+
 def other_seats(seats: np.ndarray, players: int) -> np.ndarray:
     """Its opponent's, in the same shape."""
     return ~seats & (np.arange(SEATS) < players)

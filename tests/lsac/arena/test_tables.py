@@ -64,6 +64,7 @@ def test_a_leagues_second_side_has_the_figures_of_its_own_match():
     match = play_match(*(lsac.load_agent(name, "sanma") for name in ("random", "guide")), terms)
     assert league.pairings[1] == {"agent": "random", "vs": "guide"} | match.figures()
     assert "Mean placement points" in str(league)
+    assert "in all six seatings of one against two, sanma" in str(league)
 
 
 def test_a_forfeit_takes_the_last_places_points():

@@ -38,7 +38,10 @@ DECISIONS, TOP1, TOP3, CALLED, PREDICTED, BOTH = range(6)
 def _plain(columns: np.ndarray, lowest: Any) -> np.ndarray:
     """(n, actions) with each red action folded into its plain twin, padded to all plain actions."""
     plain = np.full((len(columns), PLAIN.max() + 1), lowest, columns.dtype)
-    for action in range(columns.shape[1]):
+    actions = np.arange(columns.shape[1])
+    is_plain = PLAIN[actions] == actions
+    plain[:, actions[is_plain]] = columns[:, is_plain]
+    for action in actions[~is_plain]:
         np.maximum(plain[:, PLAIN[action]], columns[:, action], out=plain[:, PLAIN[action]])
     return plain
 
@@ -68,6 +71,8 @@ def count_agreement(
     counts[rows, 0, :CALLED] = np.column_stack([rows >= 0, hits[:, 0], hits.any(axis=1)])
     for index, call in enumerate(CALLS.values(), 1):
         rows = np.flatnonzero(legal[:, call].any(axis=1) & (played != WIN))
+        if not len(rows):
+            continue
         best, own = _favourites(liking[rows], legal[rows], luck[rows]), played[rows, None]
         called, predicted = np.isin(own, call), np.isin(best, call)
         hits = np.where(called, best == own, ~predicted)

@@ -1,7 +1,5 @@
 """The command line. Results go to stdout, progress to stderr, and a user's mistake exits 2."""
 
-import atexit
-import gc
 import io
 import os
 import signal
@@ -10,9 +8,10 @@ from collections.abc import Sequence
 
 from envs.errors import IN_A_SHELL, LsacError
 from lsac.cli.parser import COMMANDS, build_parser
+from lsac.system.processes import collect_less_often
 
 MISTAKE, INTERRUPTED, CLOSED_PIPE = 2, 130, 141
-atexit.register(gc.freeze)  # Python would spend half a second on collecting torch's objects
+collect_less_often()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -27,6 +27,12 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def collect_less_often() -> None:
+    """For a process of our own, whose libraries make a million objects that are never garbage."""
+    gc.set_threshold(10_000)  # at the usual 700, collecting is a tenth of importing and compiling
+    atexit.register(gc.freeze)  # and it takes half a second at the exit
+
+
 def descendants(pid: int) -> list[psutil.Process]:
     """The processes that one has started, however indirectly."""
     with suppress(psutil.Error):
@@ -52,7 +58,7 @@ def attempt(work: Callable[..., Answer], *arguments: Any) -> Answer:
 def _prepare(environment: dict[str, str]) -> None:
     """In a new process. Only the parent answers Ctrl-C, and it passes that on as SIGTERM."""
     os.environ.update(environment)
-    atexit.register(gc.freeze)  # for a quick exit
+    collect_less_often()
     leave: Any = signal.getsignal(signal.SIGTERM)
 
     def stop(*signalled: Any) -> None:

@@ -3,7 +3,7 @@ import os
 import pickle
 import signal
 from concurrent.futures import Future
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import pytest
@@ -11,13 +11,15 @@ import torch
 
 from agents.guide import PriorityGuide
 from lsac.arena.match import MatchSettings, play_match
+from lsac.arena.seatings import SEATINGS
 from lsac.cli import main
 
 ROOT = Path(__file__).parent.parent
 torch.set_num_threads(1)
 os.environ["LSAC_QUIET"] = "1"  # else stderr would depend on which test compiles first
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
-gc.set_threshold(50_000)  # at the usual 700, collecting is a tenth of compiling and of importing
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # in each new process, idle threads would spin for a while
+gc.set_threshold(50_000)  # rarer still than in a command
 
 
 def pytest_collection_finish():
@@ -51,13 +53,19 @@ def match_of_guides(rules):
     return play_match(PriorityGuide(), PriorityGuide(), MatchSettings(rules, games=6))
 
 
+@pytest.fixture
+def in_one_seat(monkeypatch):
+    """A `solo` match has only seat 2. An outside program is started once for each of its seats."""
+    monkeypatch.setitem(SEATINGS, "solo", {3: [(1,)], 4: [(1,)]})
+
+
 class PoolInThisProcess:
     def __init__(self, *_, **__):
         pass
 
-    def start(self, work):
+    def start(self, work, *arguments):
         future = Future()
-        future.set_result(pickle.loads(pickle.dumps(work))())
+        future.set_result(pickle.loads(pickle.dumps(partial(work, *arguments)))())
         return future
 
     def close(self):
@@ -68,6 +76,7 @@ class PoolInThisProcess:
 def trained_in_this_process(monkeypatch):
     """Seeds and studies give each run a new process, whose start takes longer than a tiny run."""
     monkeypatch.setattr("lsac.training.many.Pool", PoolInThisProcess)
+    return PoolInThisProcess
 
 
 @pytest.fixture

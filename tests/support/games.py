@@ -1,6 +1,7 @@
 """Records of our own making, for tests."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from itertools import groupby
 
@@ -39,10 +40,11 @@ def guided_matches(count=12):
     return records[:count], decisions[:count]
 
 
-def write_matches(folder, count=12):
+def write_matches(folder, count=12, most_rounds=None):
     folder.mkdir(parents=True, exist_ok=True)
     for number, record in enumerate(guided_matches(count)[0]):
-        (folder / f"{number:02}.mjson").write_text(mjai_writing.write(record), encoding="utf-8")
+        text = mjai_writing.write(replace(record, rounds=record.rounds[:most_rounds]))
+        (folder / f"{number:02}.mjson").write_text(text, encoding="utf-8")
     return folder
 
 

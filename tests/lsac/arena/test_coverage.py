@@ -24,6 +24,10 @@ TRIALS = 2000  # so a coverage is known to within about one point
 DECIDED = 0.85  # of the games
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def check(interval_of, truth, trials=TRIALS):
     """interval_of: from a generator, one sample's interval, or one for each of some truths."""
     rng = np.random.default_rng(0)
@@ -49,7 +53,7 @@ def true_share(edge, seats, sides=0.0):
     return expit(edge + np.hypot(seats, sides) * points) @ weights / weights.sum()
 
 
-@pytest.mark.parametrize("deals", [30, 200, 3000])
+@pytest.mark.parametrize("deals", [30, 200, slow(3000)])
 @pytest.mark.parametrize("terms", [(0.0, 2.0, 0.0), (0.8, 1.0, 0.5), (2.0, 0.0, 2.0)])
 def test_a_share_of_decided_games(deals, terms):
     check(
@@ -61,7 +65,7 @@ def test_a_share_near_to_all():
     check(lambda rng: played(rng, luck_of(rng, 1000, 1.0), 5.0).ci95, true_share(5.0, 1.0))
 
 
-@pytest.mark.parametrize("games", [10, 70, 700])
+@pytest.mark.parametrize("games", [10, 70, slow(700)])
 @pytest.mark.parametrize(("decisions", "share"), [(480, 0.7), (8, 0.4), (480, 0.96)])
 def test_agreement_with_records(games, decisions, share):
     def interval(rng):
@@ -72,13 +76,13 @@ def test_agreement_with_records(games, decisions, share):
     check(interval, share)
 
 
-@pytest.mark.parametrize("deals", [10, 50, 1000])
+@pytest.mark.parametrize("deals", [10, 50, slow(1000)])
 def test_a_mean_rank(deals):
     ranks = [0.32, 0.27, 0.23, 0.18]
     check(lambda rng: mean_interval(rng.choice(4, (deals, 4), p=ranks).mean(axis=1)), 1.27)
 
 
-@pytest.mark.parametrize("deals", [30, 200, 1000])
+@pytest.mark.parametrize("deals", [30, 200, slow(1000)])
 def test_a_mean_score_with_a_few_very_large_wins(deals):
     fans, odds = np.array([8, 10, 14, 24, 48, 88]), [0.45, 0.25, 0.18, 0.09, 0.02, 0.01]
 
@@ -90,7 +94,7 @@ def test_a_mean_score_with_a_few_very_large_wins(deals):
 
 
 @pytest.mark.parametrize(
-    ("deals", "edges"), [(100, (0.5, 0.2)), (1000, (0.5, 0.2)), (1000, (4, 3))]
+    ("deals", "edges"), [(100, (0.5, 0.2)), slow(1000, (0.5, 0.2)), (1000, (4, 3))]
 )
 def test_the_difference_of_two_shares_on_the_same_deals(deals, edges):
     def interval(rng):
@@ -100,7 +104,7 @@ def test_the_difference_of_two_shares_on_the_same_deals(deals, edges):
     check(interval, true_share(edges[0], 1.5, 1.5) - true_share(edges[1], 1.5, 1.5))
 
 
-@pytest.mark.parametrize("games", [10, 60, 600])
+@pytest.mark.parametrize("games", [10, 60, slow(600)])
 def test_the_lead_of_one_model_over_another_on_the_same_decisions(games):
     def interval(rng):
         trials = rng.poisson(48 * rng.gamma(12, 1 / 12, games)) + 1
@@ -138,7 +142,10 @@ def parts_of_seeds(rng, luck, edges):
 
 @pytest.mark.parametrize(
     ("seeds", "deals", "spread"),
-    [(1, 200, 0.0), (3, 200, 0.0), (3, 1000, 0.1), (3, 1000, 0.3), (5, 1000, 0.1), (10, 100, 0.2)],
+    [
+        *((1, 200, 0.0), (3, 200, 0.0), (3, 200, 0.25), (10, 100, 0.2)),
+        *(slow(3, 1000, 0.1), slow(3, 1000, 0.3), slow(5, 1000, 0.1)),
+    ],
 )
 @pytest.mark.parametrize("edges", [(0.5,), (0.5, 0.2)])
 def test_a_groups_strength_and_the_difference_of_two_over_seeds_and_deals(
@@ -159,9 +166,10 @@ def test_a_share_of_independent_games(count, share):
 
 
 @pytest.mark.parametrize(
-    "deals", [30, *(pytest.param(deals, marks=pytest.mark.slow) for deals in (10, 500))]
+    ("deals", "resamples"), [(30, 300), *(slow(deals, league.RESAMPLES) for deals in (10, 30, 500))]
 )
-def test_the_ratings_of_a_league(deals):
+def test_the_ratings_of_a_league(deals, resamples, monkeypatch):
+    monkeypatch.setattr(league, "RESAMPLES", resamples)
     edges, pairs = np.array([0.9, 0.3, 0.0, -1.2]), list(permutations(range(4), 2))
     expected = np.zeros((4, 4))
     for first, second in pairs:

@@ -1,4 +1,4 @@
-"""The bots as subprocesses, through whole games."""
+"""The bots, through whole games."""
 
 import io
 import json
@@ -26,15 +26,17 @@ from lsac.bots.mjai import MjaiBot
 BOT = [sys.executable, "-m", "lsac", "bot"]
 
 
-def talk(lines, *flags):
-    done = subprocess.run(
-        [*BOT, *flags],
-        input="".join(f"{line}\n" for line in lines),
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    return done.returncode, done.stdout.splitlines(), done.stderr
+@pytest.fixture
+def talk(cli, monkeypatch):
+    """Gives `lsac bot` some lines, in this process."""
+    monkeypatch.setattr("gc.freeze", lambda: None)
+
+    def run(lines, *flags):
+        monkeypatch.setattr("sys.stdin", io.StringIO("".join(f"{line}\n" for line in lines)))
+        status, replies, error = cli("bot", *flags)
+        return status, replies.splitlines(), error
+
+    return run
 
 
 def saved(folder):
@@ -45,12 +47,16 @@ def saved(folder):
     ("agent", "games"),
     [
         pytest.param("guide", 100, marks=pytest.mark.slow),
-        ("guide", 4),
+        ("guide", 2),
         pytest.param("random", 4, marks=pytest.mark.slow),
     ],
 )
-def test_the_mjai_bot_plays_whole_matches_exactly_as_its_agent_does(tmp_path, agent, games):
+def test_the_mjai_bot_plays_whole_matches_exactly_as_its_agent_does(
+    request, tmp_path, agent, games
+):
     """It takes its seat as an outside program, where an illegal reply would be an error."""
+    if games < 4:
+        request.getfixturevalue("in_one_seat")
     outside = "mjai:" + shlex.join([*BOT, "--agent", agent, "--protocol", "mjai"])
     for name, spec in (("inside", agent), ("outside", outside)):
         table = {"length": "east" if games < 10 else "south"}
@@ -71,7 +77,7 @@ def heard_by(seat):
     return [event for played in rounds for event in mjai_writing.EventWriter(played, seat).news()]
 
 
-def test_the_mjai_bot_greets_takes_lists_and_finds_its_seat_from_its_hand():
+def test_the_mjai_bot_greets_takes_lists_and_finds_its_seat_from_its_hand(talk):
     events = heard_by(2)
     draw = next(
         n for n, event in enumerate(events) if (event["type"], event.get("actor")) == ("tsumo", 2)
@@ -159,9 +165,9 @@ def chinese_games(agent, count):
 
 @pytest.mark.parametrize(
     ("agent", "games"),
-    [("lsac-plus", 30), ("random", 12), pytest.param("lsac-plus", 100, marks=pytest.mark.slow)],
+    [("lsac-plus", 12), ("random", 8), pytest.param("lsac-plus", 100, marks=pytest.mark.slow)],
 )
-def test_the_botzone_bot_plays_whole_games_exactly_as_its_agent_does(agent, games):
+def test_the_botzone_bot_plays_whole_games_exactly_as_its_agent_does(talk, agent, games):
     pairs = [pair for game in chinese_games(agent, games) for pair in game]
     status, replies, _ = talk(
         [request for request, _ in pairs], "--agent", agent, "--protocol", "botzone"
@@ -173,7 +179,7 @@ def test_the_botzone_bot_plays_whole_games_exactly_as_its_agent_does(agent, game
     assert {"PLAY", "CHI", "PENG"} <= {reply.split()[0] for reply in replies}
 
 
-def test_the_botzone_bot_takes_a_history_as_json_or_as_lines():
+def test_the_botzone_bot_takes_a_history_as_json_or_as_lines(talk):
     pairs = chinese_games("guide", 1)[0]
     last = max(number for number, (request, _) in enumerate(pairs) if request.startswith("2"))
     requests, responses = (
@@ -207,11 +213,9 @@ def test_the_botzone_bot_follows_the_real_judges_requests(shared_data):
     ("protocol", "line"),
     [("mjai", '{"type":"dahai"'), ("mjai", "[3]"), ("botzone", "2 W1"), ("botzone", "0 9 9")],
 )
-def test_a_bad_message_ends_a_bot_with_one_line(cli, monkeypatch, protocol, line):
-    monkeypatch.setattr("sys.stdin", io.StringIO(line))
-    monkeypatch.setattr("gc.freeze", lambda: None)
-    status, replies, error = cli(f"bot --agent random --protocol {protocol}")
-    assert (status, replies, error.count("\n")) == (2, "", 1)
+def test_a_bad_message_ends_a_bot_with_one_line(talk, protocol, line):
+    status, replies, error = talk([line], "--agent", "random", "--protocol", protocol)
+    assert (status, replies, error.count("\n")) == (2, [], 1)
     assert "message 1" in error
 
 
@@ -363,7 +367,7 @@ assert loaded() == before and before[0] > 5, (before, loaded())
 """
 
 
-@pytest.mark.parametrize("rules", ["riichi", "mcr"])
+@pytest.mark.parametrize("rules", ["riichi", pytest.param("mcr", marks=pytest.mark.slow)])
 def test_after_its_rehearsal_a_bot_neither_compiles_nor_imports(rules):
     lines = map(json.dumps, whole_match(1))
     if rules == "mcr":

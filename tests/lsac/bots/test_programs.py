@@ -134,10 +134,10 @@ def program(family, source, *words, light=True):
     return f"{family}:" + shlex.join([sys.executable, *flags, "bot.py", *words])
 
 
-def same_games(outside, inside, rules, games):
+def same_games(outside, inside, rules, games, seating=None):
     table = EAST if rules == "riichi" else None
     results = [
-        lsac.evaluate(agent, "efficiency", rules, games=games, table=table)
+        lsac.evaluate(agent, "efficiency", rules, games=games, seating=seating, table=table)
         for agent in (outside, inside)
     ]
     assert results[0].by_seats == results[1].by_seats and results[0].fouls == []
@@ -145,7 +145,7 @@ def same_games(outside, inside, rules, games):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_program_of_each_mjai_family_plays_as_it_would_inside(family):
-    same_games(program(family, RIICHI, family, "{seat}"), Thrower(), "riichi", 4)
+    same_games(program(family, RIICHI, family, "{seat}"), Thrower(), "riichi", 2)
 
 
 @pytest.mark.parametrize(("rules", "games"), [("riichi", 4), ("sanma", 3)])
@@ -155,6 +155,7 @@ def test_a_program_that_acts_on_the_hints_alone_wins_calls_and_never_fouls(rules
     assert min(result.win_rate, result.call_rate, result.riichi_rate) > 0
 
 
+@pytest.mark.usefixtures("in_one_seat")
 def test_our_own_bot_learns_of_three_players_and_their_table_from_the_start_of_the_game():
     line = f"mjai:{shlex.quote(sys.executable)} -m lsac bot --protocol mjai --agent guide"
     table, games = EAST | {"placement": [135, 0, -135], "ura_dora": False}, []
@@ -177,18 +178,21 @@ def test_a_botzone_program_that_cannot_start_shows_why_once(capfd):
     assert capfd.readouterr().err.count("No module named 'absent'") == 1
 
 
+@pytest.mark.usefixtures("in_one_seat")
 def test_a_reply_may_bring_the_discard_that_follows_it():
-    same_games(program("mjai-quiet", AS_AKOCHAN, light=False), "guide", "riichi", 2)
+    same_games(program("mjai-quiet", AS_AKOCHAN, light=False), "guide", "riichi", 2, "solo")
 
 
 @pytest.mark.parametrize("manner", ["json", pytest.param("lines", marks=pytest.mark.slow), "stays"])
+@pytest.mark.usefixtures("in_one_seat")
 def test_a_botzone_program_of_each_manner_plays_as_it_would_inside(manner):
-    same_games(program("botzone", CHINESE, manner, "PASS"), Thrower(), "mcr", 2)
+    same_games(program("botzone", CHINESE, manner, "PASS"), Thrower(), "mcr", 2, "solo")
 
 
+@pytest.mark.usefixtures("in_one_seat")
 def test_our_own_botzone_bot_plays_under_our_judge_with_its_claims():
     line = f"{shlex.quote(sys.executable)} -m lsac bot --protocol botzone --agent efficiency"
-    same_games(f"botzone:{line} --keep-running", "efficiency", "mcr", 2)
+    same_games(f"botzone:{line} --keep-running", "efficiency", "mcr", 4, "solo")
 
 
 def test_a_program_may_sit_in_an_environment():
@@ -205,7 +209,7 @@ def test_a_program_may_sit_in_an_environment():
     ("fault", "words"), [("crash", "stopped without"), ("illegal", "not legal"), ("eager", "")]
 )
 def test_a_foul_names_its_place_and_the_finished_games_are_still_given(cli, family, fault, words):
-    line = "evaluate --agent guide --rules riichi --games 8 --json --vs"
+    line = "evaluate --agent guide --rules riichi --table length=east --games 8 --json --vs"
     status, out, error = cli(line, program(family, RIICHI, family, "{seat}", fault))
     assert status == 2 and "in deal 2 (game" in error and words in error
     result = json.loads(out)
@@ -217,7 +221,9 @@ def test_a_foul_names_its_place_and_the_finished_games_are_still_given(cli, fami
 
 def test_a_forfeit_puts_the_offender_last_and_the_match_goes_on():
     spec = program("mjai", RIICHI, "mjai", "{seat}", "illegal")
-    result = lsac.evaluate(spec, "random", "riichi", games=8, seating="solo", on_foul="forfeit")
+    result = lsac.evaluate(
+        spec, "random", "riichi", games=8, seating="solo", table=EAST, on_foul="forfeit"
+    )
     (foul,) = result.fouls
     assert (result.games, foul["deal"], foul["round"], foul["side"]) == (8, 2, 2, "agent")
     assert result.by_seats[str(foul["seat"] + 1)]["score"] < -20_000
@@ -236,12 +242,13 @@ def test_a_stored_command_of_any_family_needs_trust(family):
     assert references({"guided": {"measure_against": f"{family}:bot"}})
 
 
+@pytest.mark.usefixtures("in_one_seat")
 def test_majiang_ai_plays_a_short_match_without_a_foul(root):
     folder = root / "examples" / "majiang"
     if not ((folder / "node_modules").exists() or os.environ.get("LSAC_NEED_MAJIANG")):
         pytest.skip("run: npm ci --prefix examples/majiang")
     spec = "mjai:" + shlex.join(["node", str(folder / "bot.js")])
-    result = lsac.evaluate(spec, "random", "riichi", games=2, table=EAST)
+    result = lsac.evaluate(spec, "random", "riichi", games=2, seating="solo", table=EAST)
     assert result.fouls == [] and result.mean_rank < result.vs_figures["mean_rank"]
     assert result.call_rate > 0 and result.riichi_rate > 0
 

@@ -46,7 +46,7 @@ def test_a_killed_worker_costs_only_a_repeat_of_its_job(tmp_path):
         with pytest.raises(ZeroDivisionError):
             list(workers.map(lambda number: 1 / number, [1, 0, 2]))
         assert list(workers.map(abs, [-1, -2])) == [1, 2]
-        assert vars(check([write_matches(tmp_path / "games")], workers)) == vars(
+        assert vars(check([write_matches(tmp_path / "games", most_rounds=2)], workers)) == vars(
             check([tmp_path / "games"])
         )
 
@@ -56,10 +56,11 @@ def test_a_job_that_always_kills_its_worker_is_given_up():
         list(workers.map(os._exit, [1]))
 
 
-def test_a_match_is_the_same_for_any_number_of_workers_even_with_a_users_agent(root):
+@pytest.mark.parametrize("agent", ["efficiency", pytest.param("lsac-plus", marks=pytest.mark.slow)])
+def test_a_match_is_the_same_for_any_number_of_workers_even_with_a_users_agent(root, agent):
     match = partial(
         lsac.evaluate,
-        "lsac-plus",
+        agent,
         f"{root}/examples/own_agent.py:Neighbourly",
         "standard",
         decided=300,

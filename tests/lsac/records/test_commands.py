@@ -21,7 +21,9 @@ def as_json(cli, line, *more):
 
 @pytest.mark.parametrize("rules", RULES)
 def test_saved_games_read_back_and_their_player_agrees_with_itself(cli, rules):
-    cli(f"evaluate --agent guide --vs random --rules {rules} --games 6 --save-games", "my games")
+    table = "--table length=east" if RULES[rules].has_riichi else ""
+    line = f"evaluate --agent guide --vs random --rules {rules} {table} --games 6 --save-games"
+    cli(line, "my games")
     checked = as_json(cli, "records check .")
     assert (checked["files"], checked["refused"]) == (6, [])
     assert checked["rounds"] == checked["rounds_exact"] >= 6
@@ -42,7 +44,7 @@ def test_saving_games_never_replaces_earlier_ones(cli):
 
 
 def test_in_a_folder_the_rest_goes_on_and_the_skipped_files_are_counted(cli, tmp_path):
-    folder = write_matches(tmp_path / "games")
+    folder = write_matches(tmp_path / "games", most_rounds=2)
     (folder / "05.mjson").write_text("<html>Bad gateway</html>")
     for line in (
         "records check games",

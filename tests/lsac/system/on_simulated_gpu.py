@@ -1,5 +1,7 @@
 """Tests that test_devices.py runs in a process of their own, where torch has a simulated GPU."""
 
+import json
+from itertools import islice
 from pathlib import Path
 
 import gymnasium
@@ -7,16 +9,18 @@ import numpy as np
 import pytest
 import torch
 from runs import final_tensors, stop_tiny, tiny_settings, trainer_of
-from simulated_gpu import GPU, lend_generator, used
+from simulated_gpu import GPU, OnGpu, lend_generator, used
 from tables import dealt
 
 import lsac
+from agents.nets.lenet import LeNet
 from envs.game import ONLY
 from lsac.play import workers
 from lsac.roster.adaptation import adapted
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import merge, nest, read_named
 from lsac.runs.weights import build_learner
+from lsac.studies.bench import device as check
 from lsac.system import devices
 from lsac.system.threads import ONE_THREAD
 from lsac.training import driver
@@ -80,6 +84,7 @@ def test_a_learner_trains_and_plays_there_with_one_thread_at_a_time(agent):
     assert advice[0]["options"][0]["action"] == advice[1]["options"][0]["action"]
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_threads_that_share_the_device_train_the_same_weights_as_the_cpu(monkeypatch):
     monkeypatch.setattr("agents.torch_habits.TAKE_THREADS", {"cpu", "gpu"})
     settings = tiny_settings(**TINY) | {"precision": "float32"}
@@ -133,6 +138,7 @@ def test_a_step_makes_one_transfer_each_way_and_an_update_makes_none(agent, rule
         assert all(column.device == GPU for column in updater.buffer.columns.values())
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_checkpoint_goes_on_there():
     stop_tiny("lsac-plus", "run", "selfplay", tiny_settings(**TINY) | {"precision": "float32"})
     run = train("lsac-plus", "run", "gpu", resume=True)
@@ -188,3 +194,22 @@ def test_auto_takes_it_for_a_large_network_only():
     }
     assert [text[:3] for text in chosen.values()] == ["cpu", "cpu", "cpu", "gpu", "gpu"]
     assert "too small" in chosen["lsac"]
+
+
+@pytest.mark.usefixtures("unmeasured")
+def test_the_device_check_names_a_network_that_goes_wrong_and_passes_the_rest(
+    cli, monkeypatch, trained_in_this_process
+):
+    forward, checks, pools = LeNet.forward, check._checks, []
+
+    def faulty(network, planes):
+        return forward(network, planes) * (2 if isinstance(planes, OnGpu) else 1)
+
+    monkeypatch.setattr(LeNet, "forward", faulty)
+    monkeypatch.setattr(check, "CASES", {name: check.CASES[name] for name in ("rl-cnn", "nfsp")})
+    monkeypatch.setattr(check, "_checks", lambda *given: islice(checks(*given), 2))
+    monkeypatch.setattr(check, "Pool", lambda _: pools.append(1) or trained_in_this_process())
+    status, out, _ = cli("bench --only device --scale 0.01 --json")
+    wrong, right = (row["result"] for row in json.loads(out)["device"])
+    assert (status, right) == (2, "passed") and "the CPU's policy differ by 100.0%" in wrong
+    assert len(pools) == 2  # a failure may leave the device broken in its process

@@ -36,29 +36,16 @@ def test_everything_runs_on_a_simulated_gpu(marks):
     assert done.returncode == 0, done.stdout[-6000:]
 
 
-def checked_on_the_simulated_gpu(root, cases, **environment):
-    script = Path(__file__).with_name("check_on_simulated_gpu.py")
-    paths = os.pathsep.join([str(root), str(root / "tests/support")])
-    environment = os.environ | {"PYTHONPATH": paths, "CASES": ";".join(cases)} | environment
-    command = [sys.executable, script, "bench", "--only", "device", "--scale", "0.01", "--json"]
-    done = subprocess.run(command, capture_output=True, text=True, env=environment)
-    assert done.stdout, done.stderr
-    return done.returncode, {row["check"]: row for row in json.loads(done.stdout)["device"]}
-
-
-def test_the_device_check_names_a_network_that_goes_wrong_and_passes_the_rest(root):
-    status, rows = checked_on_the_simulated_gpu(root, ["rl-cnn", "nfsp"], FAULTY="1")
-    assert (
-        status == 2 and "the CPU's policy differ by 100.0%" in rows.pop("rl-cnn: guided")["result"]
-    )
-    assert [row["result"] for row in rows.values()] == ["passed"] * 2
-
-
 @pytest.mark.slow
 def test_the_whole_device_check_passes_on_the_simulated_gpu(root):
-    status, rows = checked_on_the_simulated_gpu(root, CASES)
+    script = Path(__file__).with_name("check_on_simulated_gpu.py")
+    paths = {"PYTHONPATH": os.pathsep.join([str(root), str(root / "tests/support")])}
+    command = [sys.executable, script, "bench", "--only", "device", "--scale", "0.01", "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | paths)
+    assert done.stdout, done.stderr
+    rows = {row["check"]: row for row in json.loads(done.stdout)["device"]}
     assert {name: row["result"] for name, row in rows.items()} == dict.fromkeys(rows, "passed")
-    assert status == 0 and rows["suphx: oracle"]["auto_takes"] == "the GPU"
+    assert done.returncode == 0 and rows["suphx: oracle"]["auto_takes"] == "the GPU"
 
 
 def test_the_device_check_has_every_learner_and_every_stage():
@@ -184,6 +171,7 @@ def held_open(monkeypatch):
 
 
 @pytest.mark.curves
+@pytest.mark.usefixtures("unmeasured")
 def test_training_goes_on_and_loses_no_row_while_excel_holds_its_metrics(held_open, capsys):
     straight = train_tiny("dqn-guided", "straight").metrics()
     held_open |= {"metrics.csv", "curves.png"}

@@ -32,7 +32,7 @@ class MahjongVecEnv(VecEnv):
         observations, rewards, terminated, truncated, info = self.batch.step(self.actions)
         rows = zip(*(info[key].tolist() for key in TOLD), strict=True)
         infos = [dict(zip(TOLD, row, strict=True)) for row in rows]
-        for table in np.flatnonzero(info.get("_round", ())):
+        for table in np.flatnonzero(info.get("_round", ())).tolist():
             # Where the next episode has begun, it may be in another seat.
             seats = (info["final_info"] if terminated[table] or truncated[table] else info)["seat"]
             infos[table] |= {"round": info_at(info["round"], table), "seat": seats.item(table)}

@@ -112,6 +112,9 @@ class Comparison(Shown):
             | {"each seed": ", ".join(cell_text(cell(run["strength"])) for run in one["runs"])}
             for one in self.groups
         ]
+        for cells, group in zip(groups, self.groups, strict=True):
+            if group["deal_in_rate"] is not None:
+                cells["deals in"] = Share(group["deal_in_rate"], group["deal_in_ci95"])
         form, unit = f"+{measure.form.lstrip('+')}", ", in points" if measure is WIN_SHARE else ""
         differences = [
             {"first": one["first"], "second": one["second"]}
@@ -123,6 +126,10 @@ class Comparison(Shown):
             | {"interval over": one["over"], "the first is": one["verdict"]}
             for one in self.differences
         ]
+        for cells, pair in zip(differences, self.differences, strict=True):
+            if pair["deal_in_difference"] is not None:
+                gap = Difference(pair["deal_in_difference"], pair["deal_in_ci95"])
+                cells["deals in, points more"] = points(gap)
         tables = [Table(f"Against {self.vs}", groups)]
         if differences:
             tables.append(Table("Differences", differences))
@@ -134,6 +141,12 @@ def _by_deal(match: Match, measure: Measure) -> np.ndarray | None:
     if measure is WIN_SHARE:
         return parts_of_share(*match.tally.by_deal) if match.tally.decided else None
     return match.score_by_deal if measure is MEAN_SCORE else match.rank_by_deal
+
+
+def _deal_ins_by_deal(match: Match) -> np.ndarray:
+    """The same for the share of its rounds in which a seat deals in."""
+    standings = match.columns["standings"]
+    return parts_of_share(standings["dealt_in"].sum(axis=1), standings["rounds"].sum(axis=1))
 
 
 def _learning(group: Group) -> Learning:
@@ -178,9 +191,10 @@ def compare_groups(
 ) -> Comparison:
     """Play every run of every group against the opponent."""
     measure, rows, samples = measure_of(terms), [], {}
+    deal_ins: dict[str, np.ndarray] = {}  # where matches count them
     with progress_bar(sum(len(group.agents) for group in groups), "runs", quiet) as bar:
         for group in groups:
-            runs, found = [], []
+            runs, found, dealt_in = [], [], []
             for one in group.agents:
                 match = play_match(one.agent, opponent.agent, terms, workers=workers)
                 figures, by_deal = match.figures(), _by_deal(match, measure)
@@ -188,26 +202,38 @@ def compare_groups(
                     {"name": one.name, "source": one.source, "strength": figures[measure.key]}
                 )
                 found += [] if by_deal is None else [by_deal]
+                if "standings" in match.columns:
+                    dealt_in.append(_deal_ins_by_deal(match))
                 bar.update()
             row: dict[str, Any] = {
                 "name": group.name,
                 "seeds": len(found),
                 "strength": None,
                 "ci95": None,
+                "deal_in_rate": None,
+                "deal_in_ci95": None,
             }
             if found:
                 samples[group.name] = np.array(found)
                 row["strength"], interval = over_seeds_and_deals(samples[group.name])
                 row["ci95"] = interval and tuple(np.clip(interval, *measure.bounds).tolist())
+            if dealt_in:
+                deal_ins[group.name] = np.array(dealt_in)
+                row["deal_in_rate"], interval = over_seeds_and_deals(deal_ins[group.name])
+                row["deal_in_ci95"] = interval and tuple(np.clip(interval, 0, 1).tolist())
             rows.append(row | {"over": BOTH if len(found) > 1 else DEALS_ONLY, "runs": runs})
     differences = []
     for first, second in combinations(samples, 2):
         gap = over_seeds_and_deals(samples[first], samples[second])
         has_seeds = min(len(samples[first]), len(samples[second])) > 1
         said = verdict(gap, measure.higher_is_better)
+        more, interval = None, None
+        if deal_ins:
+            more, interval = over_seeds_and_deals(deal_ins[first], deal_ins[second])
         differences.append(
             {"first": first, "second": second, "difference": gap.value, "ci95": gap.interval}
             | {"over": BOTH if has_seeds else DEALS_ONLY, "verdict": said}
+            | {"deal_in_difference": more, "deal_in_ci95": interval}
         )
     games = match.tally.games
     return Comparison(

@@ -95,6 +95,11 @@ def test_strength_is_what_the_rules_make_it(rules, measure):
     assert result.groups[0]["strength"] == pytest.approx(getattr(match, measure))
     assert result.groups[0]["ci95"] == pytest.approx(getattr(match, f"{measure[5:]}_ci95"))
     assert (result.measure, result.differences[0]["verdict"]) == (measure, "better")
+    assert ("deals in" in str(result)) == (rules == "riichi")
+    if rules == "riichi":
+        careful, careless = (group["deal_in_rate"] for group in result.groups)
+        assert careful == pytest.approx(match.deal_in_rate)
+        assert result.differences[0]["deal_in_difference"] == pytest.approx(careful - careless)
 
 
 def test_a_run_with_no_decided_game_is_left_out_and_named():

@@ -78,9 +78,11 @@ def test_training_on_workers_learns_from_every_game():
 @pytest.mark.slow
 def test_ray_does_the_same_through_the_same_interface(tmp_path, monkeypatch):
     monkeypatch.setenv("RAY_USAGE_STATS_ENABLED", "0")
-    monkeypatch.setenv(
-        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0"
-    )  # on any system, this means loopback
+    monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")  # loopback, on any system
+    # Without this file, Ray asks the clouds' metadata addresses where it runs, reports or not.
+    (tmp_path / "ray_bootstrap_config.yaml").write_text("provider: {type: local}")
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
     ray = pytest.importorskip("ray")
     started = ray.init(
         "local",

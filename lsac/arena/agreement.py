@@ -150,19 +150,21 @@ class Agreement(Shown):
         rows = [
             {
                 "decision": name,
-                "count": one["decisions"],
-                "top-1": Share(one["top1"], one["top1_ci95"]),
+                "count": kind["decisions"],
+                "top-1": Share(kind["top1"], kind["top1_ci95"]),
             }
-            | {"top-3": Share(one["top3"]), "F1": one.get("f1")}
-            for name, one in self.figures.items()
-            if one["decisions"]
+            | {"top-3": Share(kind["top3"]), "F1": kind.get("f1")}
+            for name, kind in self.figures.items()
+            if kind["decisions"]
         ]
         about = self.about
         head = (
             f"{about['agent']} ({about['agent_source']}) beside {about['player'] or 'all players'}"
         )
         note = "Forced moves are not counted. 95% intervals over games."
-        if any(one["decisions"] and one["top1_ci95"] == ANY_SHARE for one in self.figures.values()):
+        if any(
+            kind["decisions"] and kind["top1_ci95"] == ANY_SHARE for kind in self.figures.values()
+        ):
             note += f" {TOO_FEW} games with such a decision."
         return [Table(f"{head}, {about['rules']} rules", rows, f"{note}\n{self.reading}")]
 
@@ -184,8 +186,8 @@ def measure_agreement(
     (loaded,) = load_agents([agent], rules, device, allow_pickle, trust_code, quiet)
     counts, names = [], set[str]()
     compare = partial(_compare, loaded.agent, player, held_out)
-    for own, seen in reading.study(paths, rules, compare, workers, quiet):
-        counts += list(own)
+    for found, seen in reading.study(paths, rules, compare, workers, quiet):
+        counts += list(found)
         names |= seen if player and not counts else set()
     if not counts:
         raise nothing_found(reading, player, names)

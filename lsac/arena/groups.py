@@ -28,12 +28,14 @@ class Group(NamedTuple):
 def _members(given: GroupLike, rules: str | None) -> list[AgentLike]:
     """A folder of seeds stands for its runs. A plain name is looked for in the usual places."""
     if isinstance(given, Sequence) and not isinstance(given, str):
-        return [member for one in given for member in _members(one, rules)]
+        return [member for part in given for member in _members(part, rules)]
     if not isinstance(given, str | os.PathLike):
         return [given]
     folders = [Path(given).expanduser()]
     if folders[0].name == given:
-        folders += [default_folder(one, given) for one in RULES if one == (rules or DEFAULT_RULES)]
+        folders += [
+            default_folder(name, given) for name in RULES if name == (rules or DEFAULT_RULES)
+        ]
     for folder in filter(os.path.isdir, folders):
         if found := [Run(folder)] if (folder / RECIPE_FILE).exists() else runs_in(folder):
             return [*found]
@@ -45,21 +47,21 @@ def _settings(run: Run) -> dict[str, Any]:
     flat: dict[str, Any] = {"table": recipe.pop("table", {})}  # it has only what is not usual
     for key, value in recipe.items():
         inner = value.items() if isinstance(value, dict) else [("", value)]
-        flat |= {f"{key}.{name}".rstrip("."): identity(one) for name, one in inner}
+        flat |= {f"{key}.{name}".rstrip("."): identity(setting) for name, setting in inner}
     return flat
 
 
 def _require_one_recipe(runs: list[Run]) -> None:
     settings = [_settings(run) for run in runs]
-    for number, (run, own) in enumerate(zip(runs, settings, strict=True)):
-        for key in sorted((own.keys() & settings[0].keys()) - {*MAY_DIFFER}):
-            if own[key] != settings[0][key]:
+    for number, (run, ours) in enumerate(zip(runs, settings, strict=True)):
+        for key in sorted((ours.keys() & settings[0].keys()) - {*MAY_DIFFER}):
+            if ours[key] != settings[0][key]:
                 raise LsacError(
                     f"{runs[0].path} and {run.path} are not seeds of one recipe: they differ in "
                     f"{key}. Give each as a run of its own."
                 )
         for other, theirs in zip(runs[:number], settings, strict=False):
-            if own.get("seed") == theirs.get("seed"):
+            if ours.get("seed") == theirs.get("seed"):
                 raise LsacError(
                     f"{other.path} and {run.path} have the same seed, so they say nothing about "
                     "the luck of training. Leave one out."
@@ -69,10 +71,10 @@ def _require_one_recipe(runs: list[Run]) -> None:
 def _name(given: GroupLike, agents: list[Loaded]) -> str:
     if isinstance(given, str | os.PathLike):
         return os.fspath(given)
-    parents = {str(Path(one.name).parent) for one in agents}
+    parents = {str(Path(agent.name).parent) for agent in agents}
     if len(agents) > 1 and len(parents) == 1 and parents != {"."}:
         return parents.pop()
-    return ", ".join(one.name for one in agents)
+    return ", ".join(agent.name for agent in agents)
 
 
 def table_of_runs(groups: list[Group], rules: str) -> TableRules | None:
@@ -91,24 +93,26 @@ def load_groups(
     """The groups, and their rules. The keys of a mapping are names."""
     named: list[tuple[str, Any]]
     if isinstance(given, Mapping):
-        named = [(str(name), one) for name, one in given.items()]
+        named = [(str(name), group) for name, group in given.items()]
     elif isinstance(given, Sequence) and not isinstance(given, str):
-        named = [("", one) for one in given]
+        named = [("", group) for group in given]
     else:
         named = [("", given)]
-    members = [_members(one, rules) for _, one in named]
+    members = [_members(group, rules) for _, group in named]
     if not (members and all(members)):
         raise LsacError("there is nothing to compare. Give runs, or folders of seeds.")
-    runs = [[one for one in own if isinstance(one, Run)] for own in members]
-    trained = {stored_recipe(run).get("rules", DEFAULT_RULES): run for own in runs for run in own}
+    runs = [[spec for spec in specs if isinstance(spec, Run)] for specs in members]
+    trained = {
+        stored_recipe(run).get("rules", DEFAULT_RULES): run for seeds in runs for run in seeds
+    }
     if len(trained) > 1:
-        which = ", and ".join(f"{run.path} under {own}" for own, run in trained.items())
+        which = ", and ".join(f"{run.path} under {name}" for name, run in trained.items())
         raise LsacError(f"only runs under the same rules can be compared. You have {which}.")
     rules, groups = rules or next(iter(trained), DEFAULT_RULES), list[Group]()
-    for (name, one), specs, own in zip(named, members, runs, strict=True):
-        _require_one_recipe(own)
+    for (name, group), specs, seeds in zip(named, members, runs, strict=True):
+        _require_one_recipe(seeds)
         agents = load_agents(specs, rules, device, False, trust_code)
-        groups.append(Group(name or _name(one, agents), agents, own))
+        groups.append(Group(name or _name(group, agents), agents, seeds))
         if groups[-1].name in (group.name for group in groups[:-1]):
             raise LsacError(f"'{groups[-1].name}' is given twice. Give each group once.")
     return groups, rules

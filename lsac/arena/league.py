@@ -81,7 +81,11 @@ class League(Shown):
 
     def __str__(self) -> str:
         ratings, *crosses = self._tables()
-        blocks = [ratings.text(), *(f"{one.title}\n{one.text()}" for one in crosses), ratings.note]
+        blocks = [
+            ratings.text(),
+            *(f"{cross.title}\n{cross.text()}" for cross in crosses),
+            ratings.note,
+        ]
         return "\n\n".join(blocks)
 
 

@@ -190,8 +190,10 @@ def over_seeds_and_deals(first: np.ndarray, second: np.ndarray | None = None) ->
         return Difference(mean, None)
     # A few seeds often lie close together by luck, and then claim too many degrees of freedom.
     # So their part weighs more here. Without this, three seeds hold the truth only 92 times in 100.
-    weight = 1 + 2 / max(1, sum(own for _, own in terms))
-    terms = [*((weight * part, own) for part, own in terms), (shared, deals - 1)]
-    freedom = sum(part for part, _ in terms) ** 2 / sum(part**2 / own for part, own in terms)
+    weight = 1 + 2 / max(1, sum(degrees for _, degrees in terms))
+    terms = [*((weight * part, degrees) for part, degrees in terms), (shared, deals - 1)]
+    freedom = sum(part for part, _ in terms) ** 2 / sum(
+        part**2 / degrees for part, degrees in terms
+    )
     half = student_95(freedom) * math.sqrt(variance)
     return Difference(mean, (mean - half, mean + half))

@@ -80,6 +80,14 @@ def test_a_learner_learns_a_tiny_task_from_a_delayed_reward(case):
     learner, rng = build_learner(recipe), np.random.default_rng(0)
     learner.configure(recipe.learner_settings["selfplay"])
     updaters, rewards = [Updater(learner, objective) for objective in learner.objectives()], []
+    features = np.zeros((2, 6, 34, 4), np.int8)
+    features[[0, 1], [0, 1]] = 1
+
+    def has_learned():
+        scores = learner.eval().scores(features, np.zeros((2, learner.memory_size), np.float32))
+        is_paid = np.mean(rewards[-3:]) > 1  # random play gets 0, give or take 0.13
+        return is_paid and scores[0, 7] > scores[0, 5] and scores[1, 5] > scores[1, 7]
+
     for rollout in range(30):
         progress = Progress(0.0, 128 * rollout)
         played = two_step_games(learner.eval(), rng, progress)
@@ -88,12 +96,9 @@ def test_a_learner_learns_a_tiny_task_from_a_delayed_reward(case):
         for updater in updaters:
             updater.add([prepared], rng)
             learn(updater, rng, progress)
-    features = np.zeros((2, 6, 34, 4), np.int8)
-    features[[0, 1], [0, 1]] = 1
-    scores = learner.eval().scores(features, np.zeros((2, learner.memory_size), np.float32))
-    assert scores[0, 7] > scores[0, 5]
-    assert scores[1, 5] > scores[1, 7]
-    assert np.mean(rewards[-3:]) > 1  # random play gets 0
+        if rollout >= 10 and has_learned():
+            break
+    assert has_learned()
 
 
 @pytest.mark.parametrize(

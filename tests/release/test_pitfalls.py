@@ -27,7 +27,7 @@ def test_draws_are_always_shown_and_training_reports_strength(cli):
     assert lsac.evaluate("random", "random", games=20).draw_rate > 0.9
     assert "draw" in cli("evaluate --agent random --vs random --games 20")[1]
     assert "draws" in cli("league random guide --games 20")[1]
-    last = train_tiny("rl-cnn", "run").metrics().iloc[-1]
+    last = train_tiny("rl-cnn", "run", stage="guided").metrics().iloc[-1]
     assert last["ci_low"] < last["ci_high"] and 0 <= last["draw_rate"] <= 1
 
 
@@ -41,6 +41,7 @@ def test_the_vector_env_declares_its_autoreset_and_joins_no_two_games():
     assert (reward[0], over[0], seen[0, 0].sum(), seen[0, 1].sum()) == (0, False, 14, 0)
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_masks_work_with_a_recurrent_policy():
     run = train_tiny("lsac-plus", "run", {"network.memory": 4}, rules="standard")
     assert all(tensor.isfinite().all() for tensor in final_tensors(run).values())
@@ -50,6 +51,7 @@ def test_masks_work_with_a_recurrent_policy():
 
 
 @pytest.mark.parametrize("snapshots", [0, 2])
+@pytest.mark.usefixtures("unmeasured")
 def test_self_play_meets_past_versions_if_asked(snapshots, monkeypatch):
     met = []
 

@@ -152,7 +152,7 @@ JSON_TABLES = [
 
 @pytest.mark.parametrize(("page", "heading", "column", "line"), JSON_TABLES)
 def test_a_command_prints_the_json_keys_of_its_table(cli, page, heading, column, line):
-    write_matches(Path("games"), 1)
+    write_matches(Path("games"), 1, most_rounds=3)
     answer = json.loads(cli(f"{line} --json")[1])
     assert_has_the_keys(answer, rows(sections(page)[heading], column))
 
@@ -170,8 +170,8 @@ def test_a_command_prints_the_json_keys_of_its_sentence(cli, sentence, line):
 
 
 def test_a_result_has_its_json_keys_as_attributes():
-    result = lsac.evaluate("guide", "random", "riichi", games=2, save_games="games")
-    review = lsac.review(min(Path("games").iterdir()), 0)
+    result = lsac.evaluate("guide", "random", "riichi", games=2, table={"length": "east"})
+    review = lsac.review(write_matches(Path("games"), 1, most_rounds=1), 0)
     league = lsac.league(["guide", "random"], games=4)
     comparison = lsac.compare(["guide", "efficiency"], games=4)
     for found in (result, review, league, comparison):

@@ -40,7 +40,7 @@ def test_the_network_chooses_exactly_as_the_plain_algorithm_does(seed):
     plain = np.array([worths(style, position, 75) for position in found])
     network = Network(style)(pack(found)).detach().numpy()
     assert (view.offer >= 0).sum() > 10 < (view.offer < 0).sum()
-    assert network == pytest.approx(plain, rel=1e-9, abs=0)
+    np.testing.assert_allclose(network, plain, rtol=1e-9, equal_nan=False)
     chosen = np.where(view.legal, values_of(network), -np.inf).argmax(axis=1)
     assert (chosen == np.where(view.legal, values_of(plain), -np.inf).argmax(axis=1)).all()
     first = take_rows(view, slice(10))

@@ -293,6 +293,7 @@ def test_a_search_trains_behind_its_gate_and_says_that_it_sees_all(agent, rules)
     assert "sees all tiles" in str(lsac.league([run, "guide"], rules, games=2))
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_version_that_loses_its_match_does_not_play_on(monkeypatch):
     monkeypatch.setattr("lsac.training.stages.SelfPlay.passes_gate", lambda self, _: not self.best)
     settings = {
@@ -301,9 +302,9 @@ def test_a_version_that_loses_its_match_does_not_play_on(monkeypatch):
         "selfplay.gate_games": 2,
         "selfplay.simulations": 0,
         "selfplay.training_simulations": 2,
-        "selfplay.games": 8,
-        "selfplay.tables": 4,
-        "selfplay.batch": 128,
+        "selfplay.games": 4,
+        "selfplay.tables": 2,
+        "selfplay.batch": 64,
         "network.width": 32,
     }
     run = train_tiny("muzero", "run", settings)

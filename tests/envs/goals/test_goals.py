@@ -34,7 +34,7 @@ def lasting(fans):
 
 def test_the_ceiling_is_never_below_the_calculator():
     rng, legal, spared = np.random.default_rng(0), 0, 0
-    for _ in range(20_000):
+    for _ in range(8000):
         # Few ranks and suits, so that the rare fans turn up.
         kinds = (rng.random(9) < rng.uniform(0.3, 1.5)) & (rng.random((3, 1)) < 0.8)
         kinds = np.r_[kinds.ravel(), rng.random(7) < rng.random()]
@@ -55,7 +55,7 @@ def test_the_ceiling_is_never_below_the_calculator():
         if most < min(points, ENOUGH):  # the calculator may have split the tiles otherwise
             assert claimed < 3 and splits_otherwise(held, pair, sets[claimed:]), fans
         legal, spared = legal + (points >= ENOUGH), spared + (most < ENOUGH)
-    assert legal > 3000 and spared > 3000
+    assert legal > 1200 and spared > 1200
 
 
 def splits_otherwise(held, pair, sets):

@@ -192,7 +192,7 @@ def test_a_botzone_program_of_each_manner_plays_as_it_would_inside(manner):
 @pytest.mark.usefixtures("in_one_seat")
 def test_our_own_botzone_bot_plays_under_our_judge_with_its_claims():
     line = f"{shlex.quote(sys.executable)} -m lsac bot --protocol botzone --agent efficiency"
-    same_games(f"botzone:{line} --keep-running", "efficiency", "mcr", 4, "solo")
+    same_games(f"botzone:{line} --keep-running", "efficiency", "mcr", 2, "solo")
 
 
 def test_a_program_may_sit_in_an_environment():

@@ -138,7 +138,8 @@ def test_shipped_weights_were_trained_by_their_recipe_and_on_no_record(rules, na
 
 @pytest.mark.parametrize("rules", RULES)
 def test_every_rule_set_ships_the_recommended_agent_and_has_a_league(cli, rules):
-    status, out, _ = cli(f"league lsac-plus random --rules {rules} --games 8 --json")
+    table = "--table length=east" if RULES[rules].has_riichi else ""
+    status, out, _ = cli(f"league lsac-plus random --rules {rules} {table} --games 8 --json")
     report = json.loads(out)
     assert (status, report["ratings"][0]["source"][:15]) == (0, "shipped weights")
     assert report["pairings"][0]["mean_score"] > 0
@@ -156,14 +157,13 @@ def test_a_riichi_match_reports_ranks_and_rates(cli):
     assert longer["rank_ci95"][0] < longer["mean_rank"] < longer["rank_ci95"][1]
 
 
-@pytest.mark.parametrize("rules", ["mcr", "riichi"])
-def test_the_real_rules_need_no_other_library(rules):
-    line = f"evaluate --agent guide --vs random --games 2 --rules {rules} --json"
+def test_the_real_rules_need_no_other_library():
+    line = "evaluate --agent guide --vs random --games 2 --json --rules"
     code = (
         "import sys; sys.modules.update(dict.fromkeys(['MahjongGB', 'riichienv', 'jansou'])); "
-        f"import lsac.cli; lsac.cli.main({line.split()})"
+        f"import lsac.cli; [lsac.cli.main([*{line.split()}, rules]) for rules in sys.argv[1:]]"
     )
-    assert json.loads(python("-c", code).stdout)["games"] == 2
+    assert python("-c", code, "mcr", "riichi").stdout.count('"vs": "random"') == 2
 
 
 def test_without_an_extra_the_message_names_the_install_command():

@@ -126,6 +126,7 @@ def test_a_trial_says_so_and_leaves_the_papers_figures_under_their_own_games(cli
     assert {path.suffix for path in MINE.iterdir()} == {".csv", ".png", ".json"}
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_finished_run_of_the_users_takes_the_place_of_the_shipped_weights(cli):
     train_tiny("lsac", None)
     stop_tiny("dqn", "runs/rlcard/dqn", "selfplay")

@@ -170,7 +170,7 @@ def riichi_asked(boards: np.ndarray, last: Move, seat: int) -> View | None:
         last[1] == seat
         or last[0] not in (THROWS, MAKES_KONG, SETS_ASIDE)
         or board["offer"] == NO_TILE
-        or not legal.ask(distances, board, seat)
+        or not legal.ask(distances, board, int(seat))
     ):
         return None
     return view_of(boards, ONLY, ONLY + seat, rules.actions)

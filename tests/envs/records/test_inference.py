@@ -13,6 +13,7 @@ import lsac
 from envs.records.formats import WRITERS
 from envs.records.inference import is_whole_match
 from envs.records.record import Record, RecordError
+from envs.records.replay import replay
 from envs.records.table_words import WORDS, rules_stated, table_report, table_text
 from envs.rules.tables import settings_of
 from envs.table_rules import TENHOU, TableRules
@@ -83,8 +84,8 @@ def test_a_case_is_exact_at_its_table_and_a_conversion_keeps_that(name, rules, f
 )
 def test_untold_matches_are_whole_and_exact_and_no_rule_is_inferred_wrongly(table, found):
     inferred = set()
-    for record in matches_at(table, 12)[0]:
-        (game,) = replayed(untold(record))
+    records = (next(read_document(untold(record).encode())) for record in matches_at(table, 12)[0])
+    for game in replay(records):
         assert is_whole_match(game)
         assert changed(game.record.table).items() <= changed(table).items()
         inferred |= changed(game.record.table).keys()

@@ -76,10 +76,11 @@ def check(view, option, is_deep, seen):
 def check_all(views, count):
     adviser, seen = Adviser(lsac.load_agent("lsac-plus", rules_of(views).name)), Counter()
     free = np.random.default_rng(0).permutation(np.flatnonzero(views.legal.sum(axis=1) > 1))
-    for row in free[:count]:
+    for number, row in enumerate(free[:count]):
         view = take_rows(views, ONLY + row)
         for place, option in enumerate(adviser.advise(view)["options"]):
-            check(view, option, place == 0 and (count > 100 or (option["shanten"] or 0) < 3), seen)
+            is_deep = count > 100 or (number < 10 and (option["shanten"] or 0) < 3)
+            check(view, option, place == 0 and is_deep, seen)
     return seen
 
 

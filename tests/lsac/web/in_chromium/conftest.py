@@ -14,6 +14,13 @@ from browsing import (
 from playwright.sync_api import expect, sync_playwright
 
 OFFLINE = ("quic", "gpu", "background-networking", "component-update", "sync")
+# Each window would load pages for its own address bar, which takes longer than many a test.
+OWN_PAGES = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,PreloadTopChromeWebUI"
+OWN_PAGES += ",InitialWebUI,WebUIReloadButton,SpareRendererForSitePerProcess"
+# Our list of features replaces Playwright's, so it has those that matter here.
+SERVICES = "MediaRouter,OptimizationHints,NetworkTimeServiceQuerying,AimEnabled,PreconnectToSearch"
+SERVICES += ",LensOverlay,Translate,HttpsUpgrades,HttpsFirstBalancedModeAutoEnable"
+RACES = "PaintHolding,DestroyProfileOnBrowserClose,AvoidUnnecessaryBeforeUnloadCheckSync"
 
 
 class Server:
@@ -39,6 +46,7 @@ def browser():
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         flags = [f"--disable-{name}" for name in OFFLINE]
+        flags.append(f"--disable-features={OWN_PAGES},{SERVICES},{RACES}")
         yield playwright.chromium.launch(executable_path=found[0], args=flags)
 
 

@@ -1,5 +1,6 @@
 """The Runs tab."""
 
+import pytest
 from playwright.sync_api import expect
 from runs import train_tiny
 
@@ -7,6 +8,7 @@ from lsac.runs.folder import stage_weights
 from lsac.training.guards import locked
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_run_shows_its_state_and_becomes_an_opponent_without_a_reload(page, server):
     page.select_option("#new-game [name=rules]", "rlcard")
     page.click("nav >> text=Runs")

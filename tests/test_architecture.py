@@ -4,6 +4,7 @@ import ast
 import graphlib
 import re
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import grimp
@@ -55,7 +56,7 @@ def test_no_module_imports_itself_however_indirectly(graph):
 
 
 def test_an_import_within_a_function_only_puts_off_a_heavy_library(graph, trees):
-    needless = []
+    needless, upstream = [], cache(graph.find_upstream_modules)
     for path, tree in trees.items():
         functions = (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef))
         for node in (node for function in functions for node in ast.walk(function)):
@@ -64,7 +65,7 @@ def test_an_import_within_a_function_only_puts_off_a_heavy_library(graph, trees)
                 names = {base, *(f"{base}.{one.name}" if base else one.name for one in node.names)}
                 names |= {name.partition(".")[0] for name in names if name} - {*PACKAGES}
                 names &= graph.modules
-                if not PUT_OFF & names.union(*map(graph.find_upstream_modules, names)):
+                if not PUT_OFF & names.union(*map(upstream, names)):
                     needless.append(f"{path}:{node.lineno}")
     assert needless == []
 

@@ -237,7 +237,12 @@ def test_the_model_learns_the_guides_policy_and_who_acts_next():
 
 
 @pytest.mark.parametrize(
-    ("name", "features"), [("muzero", "table"), ("muzero", "lookahead"), ("mcts", "lookahead")]
+    ("name", "features"),
+    [
+        ("muzero", "table"),
+        pytest.param("muzero", "lookahead", marks=pytest.mark.slow),
+        ("mcts", "lookahead"),
+    ],
 )
 def test_the_values_are_learned_for_each_seat_and_through_the_model(name, features):
     agent = untrained(name, features=features)

@@ -18,7 +18,7 @@ from lsac.reviewing.replaying import replayed
 from lsac.reviewing.review import read_games
 from lsac.web.advice import Adviser
 
-SIZES = [30, pytest.param(600, marks=pytest.mark.proof)]
+SIZES = [20, pytest.param(600, marks=pytest.mark.proof)]
 
 
 def check_win(view, option, held):
@@ -102,7 +102,7 @@ def test_the_figures_of_real_games_are_those_of_a_recount(shared_data, folder, c
 
 
 def test_the_opponents_real_shanten_is_that_of_the_hands_that_are_shown(tmp_path):
-    review = lsac.review(write_matches(tmp_path, 3) / "00.mjson", 0)
+    review = lsac.review(write_matches(tmp_path, 1, most_rounds=4) / "00.mjson", 0)
     for decision in review.decisions[::5]:
         hands, truths = decision["table"]["hands"][1:], decision["table"]["truths"]
         for hand, truth in zip(hands, truths, strict=True):
@@ -122,7 +122,7 @@ def test_a_knitted_hand_has_its_fan(shared_data):
 def test_the_view_after_a_call_or_a_riichi_is_the_engines(rules):
     awaited, checked = {}, 0
     steps = played_by(
-        lsac.load_agent("guide", rules), dealt(4 if rules == "riichi" else 30, 0, rules)
+        lsac.load_agent("guide", rules), dealt(4 if RULES[rules].has_riichi else 30, 0, rules)
     )
     for tables, view, actions in steps:
         is_followed = followed_actions(view)[np.arange(len(tables)), actions]

@@ -220,6 +220,7 @@ def test_a_review_states_the_rules_that_it_assumed(short, root):
     assert re.search("In game 2: .*East only", both.assumed)
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_the_reviewer_is_the_shipped_agent_and_a_users_own_run_says_so(short, cli):
     before = lsac.review(short, "Cy").to_dict()
     cli(
@@ -291,8 +292,8 @@ def test_a_folder_is_the_sum_of_its_games_and_a_bad_file_is_only_named(folder, r
 
 @pytest.mark.parametrize("player", ["Cy", " cy ", "2", "West"])
 def test_a_player_is_a_name_or_a_seat(short, cli, player):
-    found = json.loads(cli("review --json", short, "--player", player)[1])
-    assert found == lsac.review(short, "Cy").to_dict() and found["player"] == "Cy"
+    found = json.loads(cli("review --json --agent efficiency", short, "--player", player)[1])
+    assert found == lsac.review(short, "Cy", "efficiency").to_dict() and found["player"] == "Cy"
 
 
 def test_a_reviewer_without_values_borrows_them_and_says_so(short):

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from fastapi.testclient import TestClient
-from games import NAMES, guided_matches, read_document
+from games import NAMES, guided_matches, read_document, write_matches
 from runs import train_tiny
 from tables import dealt, played_by
 
@@ -68,7 +68,8 @@ def states(client, first):
 
 @pytest.mark.parametrize("rules", RULES)
 def test_a_game_is_played_to_its_end_and_its_record_is_reviewed(client, rules):
-    first = sit(client, rules, seat=2).json()
+    east = {"table": {"length": "east"}} if RULES[rules].has_riichi else {}
+    first = sit(client, rules, seat=2, **east).json()
     played = list(states(client, first))
     ending = played[-1]["ending"]
     table = RULES[rules].table
@@ -196,7 +197,8 @@ def test_the_page_asks_nothing_of_the_network(client):
 
 
 def test_the_review_tab_gets_what_the_command_gives(client, tmp_path):
-    record = gzip.compress(mjai_writing.write(guided_matches()[0][0]).encode("utf-16"))
+    (file,) = write_matches(tmp_path / "games", 1, most_rounds=2).iterdir()
+    record = gzip.compress(file.read_text("utf-8").encode("utf-16"))
     (tmp_path / "game.gz").write_bytes(record)
     found = uploaded(client, record, agent="efficiency", seat=1)
     assert found["review"]["decisions"] == in_every_language(

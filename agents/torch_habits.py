@@ -37,6 +37,13 @@ def sole_use(device: torch.device) -> AbstractContextManager[Any]:
     return nullcontext() if device.type in TAKE_THREADS else DEVICE_LOCK
 
 
+def in_float32(device: torch.device) -> AbstractContextManager[Any]:
+    """Within this, arithmetic keeps its full precision, whatever that of training is."""
+    if not torch.is_autocast_enabled(device.type):
+        return nullcontext()
+    return torch.autocast(device.type, enabled=False)
+
+
 def to_device(array: np.ndarray | Tensor, device: torch.device) -> Tensor:
     """From pinned memory, CUDA copies an array while the thread goes on."""
     tensor = torch.as_tensor(array)
@@ -49,6 +56,11 @@ def on_device(columns: Mapping[str, Any], device: torch.device) -> dict[str, Ten
     """The same for some named arrays."""
     with sole_use(device):
         return {name: to_device(column, device) for name, column in columns.items()}
+
+
+def empty_rows(shape: tuple[int, ...], rows: np.dtype) -> np.ndarray:
+    """Records in torch's memory, which begins at a line of the cache."""
+    return torch.empty((*shape, rows.itemsize), dtype=torch.uint8).numpy().view(rows)[..., 0]
 
 
 def copy_of(module: Module) -> Module:

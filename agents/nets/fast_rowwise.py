@@ -10,9 +10,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from agents.nets.sparse import add, add_outer, empty_rows, packed, plus_layer
+from agents.torch_habits import empty_rows
 from envs.compiler.compiled import kernel
 from envs.compiler.lanes import aligned_zeros, at_least, load, nonzero_from, store, total
+from envs.compiler.sparse import add, add_outer, packed, plus_layer
 from envs.features.cells import ACTION_AT
 
 BLOCK = 64  # units

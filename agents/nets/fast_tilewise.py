@@ -14,7 +14,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from agents.nets.sparse import add, add_outer, empty_rows, packed, plus_layer
+from agents.torch_habits import empty_rows
 from envs.compiler.compiled import kernel
 from envs.compiler.lanes import (
     CHUNK,
@@ -26,6 +26,7 @@ from envs.compiler.lanes import (
     store,
     total,
 )
+from envs.compiler.sparse import add, add_outer, packed, plus_layer
 from envs.features.cells import ACTION_AT
 
 WIDTHS = (8, 16, 32, 64, 128)  # beyond those, the weights leave the cache and torch is as fast

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs.compiler.compiled import arithmetic, copy_bytes, kernel, lowest_bit, without_lowest
+from envs.compiler.compiled import arithmetic, copy_bytes, kernel
 from envs.compiler.kind_sets import RANK_BITS
 from envs.compiler.lanes import CHUNK, Lanes, aligned_zeros, at_least, load, nonzero_from, store
+from envs.compiler.sparse import plus_layer, plus_some, row_type
 from envs.distance import GROUPS
 from envs.features.beliefs import Beliefs, single
 from envs.features.opponents import DORA, HAND_AT, ONE_SIDED, OPPONENTS, PLACES, SAFE, UNSEEN
@@ -76,26 +77,17 @@ def as_layer(weight: np.ndarray, bias: np.ndarray) -> np.ndarray:
     The rows are padded to a power of two. A loop would take any other lanes apart.
     """
     width = 1 << (len(bias) - 1).bit_length()
-    layer = aligned_zeros(weight.shape[1] + 1, np.dtype([("units", np.float32, (width,))]))
+    layer = aligned_zeros(weight.shape[1] + 1, row_type(width))
     layer["units"][:, : len(bias)] = np.vstack([weight.T, bias])
     return layer
-
-
-@kernel
-def _plus(start: Lanes, inputs: np.ndarray, layer: np.ndarray, first: int, places: int) -> Lanes:
-    """Add the layer's rows for the inputs that have a bit in `places`, counted from `first`."""
-    while places:
-        place, places = np.uint64(first + lowest_bit(places)), without_lowest(places)
-        start += load(layer[place].units) * inputs[place]
-    return start
 
 
 @kernel
 def _plus_clues(
     start: Lanes, clues: np.ndarray, layer: np.ndarray, columns: tuple[int, int]
 ) -> Lanes:
-    start = _plus(start, clues, layer, 0, nonzero_from(clues, 0) & columns[0])
-    return _plus(start, clues, layer, CHUNK, nonzero_from(clues, CHUNK) & columns[1])
+    start = plus_some(start, clues, layer, 0, nonzero_from(clues, 0) & columns[0])
+    return plus_some(start, clues, layer, CHUNK, nonzero_from(clues, CHUNK) & columns[1])
 
 
 @arithmetic
@@ -133,7 +125,7 @@ def _believe(believer: Believer, clues: np.ndarray, room: _Room, out: Beliefs) -
             store(room.common[group].units, common)
         for index in range(believer.opponents):
             first = clues[row, index, 0]
-            of_hand = _plus(
+            of_hand = plus_some(
                 load(room.zero[0].units), first, read, HAND_AT, nonzero_from(first, HAND_AT)
             )
             for group in range(GROUPS):
@@ -143,10 +135,8 @@ def _believe(believer: Believer, clues: np.ndarray, room: _Room, out: Beliefs) -
         for index in range(believer.opponents):
             ready = single(0)
             for group in range(GROUPS):
-                hidden, outputs = room.hidden[index * GROUPS + group].units, load(tell[-1].units)
-                for unit in range(0, len(hidden), CHUNK):
-                    outputs = _plus(outputs, hidden, tell, unit, nonzero_from(hidden, unit))
-                store(told, outputs)
+                hidden = room.hidden[index * GROUPS + group].units
+                store(told, plus_layer(load(tell[-1].units), hidden, tell, 0))
                 at, size = index * PLACES + group * RANKS, RANKS * FLOAT_BYTES
                 copy_bytes(out.wins_on[row, at:], told[WINS_ON:], size)
                 copy_bytes(out.price[row, at:], told[PRICE:], size)

@@ -35,7 +35,7 @@ def test_they_are_torchs_to_within_rounding(rules, hidden):
     wanted = ready.sigmoid(), wins_on.sigmoid(), price.relu() * network.usual_price, held
     beliefs = network.believe(clues)
     for found, part in zip(beliefs, wanted, strict=True):
-        assert found[:, :seated].reshape(part.shape) == pytest.approx(part.numpy(), 1e-4, 1e-4)
+        assert np.allclose(found[:, :seated].reshape(part.shape), part.numpy(), 5e-5, 5e-5)
         assert not found[:, seated:].any()
     assert np.allclose(beliefs.wins_on[:, :seated].ravel(), wanted[1].ravel(), 1e-4, 1e-20)
 

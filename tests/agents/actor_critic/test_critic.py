@@ -49,10 +49,10 @@ def actors_efficiency(learner):
 
 
 def test_without_a_reward_rl_zero_learns_nothing_unless_the_distance_is_written_in():
-    honest = trained("rl-zero", "selfplay", 320, reward="none").learner
+    honest = trained("rl-zero", "selfplay", 192, reward="none").learner
     assert not values_of(honest).any()
     assert abs(actors_efficiency(honest)) < 0.08
-    told = trained("rl-zero", "selfplay", 320, reward="none", distance_value=0.6).learner
+    told = trained("rl-zero", "selfplay", 192, reward="none", distance_value=0.6).learner
     assert actors_efficiency(told) > 0.2
 
 

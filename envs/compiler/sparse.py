@@ -9,20 +9,28 @@ from functools import cache
 from itertools import accumulate
 
 import numpy as np
-import torch
 
 from envs.compiler.compiled import kernel, lowest_bit, without_lowest
 from envs.compiler.lanes import CHUNK, Lanes, aligned_zeros, load, nonzero_from, store
 
 
 @kernel
+def plus_some(
+    start: Lanes, inputs: np.ndarray, weights: np.ndarray, first: int, places: int
+) -> Lanes:
+    """`start`, plus a layer's outputs for inputs from `first` on with a bit in `places`."""
+    while places:
+        place, places = np.uint64(first + lowest_bit(places)), without_lowest(places)
+        start += load(weights[place].units) * inputs[place]
+    return start
+
+
+@kernel
 def plus_layer(start: Lanes, inputs: np.ndarray, weights: np.ndarray, first_row: int) -> Lanes:
-    """`start`, plus a layer's outputs."""
+    """The same for all the inputs, of a layer that begins at a row."""
+    layer = weights[np.uint64(first_row) :]
     for first in range(0, len(inputs), CHUNK):
-        places = nonzero_from(inputs, first)
-        while places:
-            place, places = np.uint64(first + lowest_bit(places)), without_lowest(places)
-            start += load(weights[np.uint64(first_row) + place].units) * inputs[place]
+        start = plus_some(start, inputs, layer, first, nonzero_from(inputs, first))
     return start
 
 
@@ -47,11 +55,6 @@ def add_outer(gradients: np.ndarray, first_row: int, inputs: np.ndarray, outer: 
 def row_type(units: int) -> np.dtype:
     """From this type, compiled code knows the number of units."""
     return np.dtype([("units", np.float32, (units,))])
-
-
-def empty_rows(shape: tuple[int, ...], rows: np.dtype) -> np.ndarray:
-    """From torch, whose arrays begin at a line of the cache."""
-    return torch.empty((*shape, rows.itemsize), dtype=torch.uint8).numpy().view(rows)[..., 0]
 
 
 def packed(parts: list[np.ndarray]) -> tuple[np.ndarray, list[int]]:

@@ -202,3 +202,36 @@ OF_THE_POSITION_AND_SEAT = OF_AN_OPPONENT | {
     "ready": "The probability that it is ready, in 64ths",
     "cost": "What dealing into its hand is expected to cost",
 }
+OF_AFTERSTATES = {
+    "deal_in_worth": "What the discard is expected to be worth if it deals in",
+    "one_shot_share": "The share of its risk, in sixteenths, that is against a fresh riichi",
+    "spare_loss": "The least `loss` of the other discards that leave the hand as near",
+    "folding_loss": "The sum of `loss` over the three safest tiles that are kept",
+    "waits_look": "How dangerous a ready hand's waits look by the viewer's own discards",
+    "waits_risk": "Their mean `risk`. The others are slower to throw a dangerous tile",
+    "silent_worth": "What a win at `silent_points` would do for the rank",
+    "dearer_worth": "What one with a han more than `points` would",
+    "held": "For each suit and rank: 1 if the hand has the kind",
+    "more_held": "Its further copies",
+    "useful": "1 if it shortens the distance",
+}
+OF_THE_TURN = {
+    "draws_left": "The viewer's draws if nobody calls, up to 6",
+    "mean_loss": "The mean `loss` of the unseen tiles",
+    "draws": "What the viewer's self-drawn win with so many base points would do for its rank",
+    "claims": "The same for its win on a discard",
+    "ready": "And for an empty wall at which it is ready",
+    "unready": "And at which it is not",
+    "deposit": "What a deposit for riichi would change in those that it does not win",
+    "unseen": "For each suit and rank: the unseen copies",
+    "dora": "How many indicators point to the kind",
+    "loss": "Its `loss` as a discard",
+    "others_hold": "16 times the copies that the opponents are thought to hold",
+}
+OF_THE_TURN_AND_SEAT = {
+    "dealer": "1 if it is the dealer",
+    "one_shot": "1 if its last discard declared riichi, with no call since",
+    "deals_in": "What dealing into its hand of so many base points would do for the viewer's rank",
+    "draws": "The same for its self-drawn win",
+    "claims": "And for its win of 6,000 points on another seat's discard",
+}

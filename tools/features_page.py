@@ -6,6 +6,7 @@ A column that has no meaning in `feature_meanings.py` is an error, so the page c
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import groupby
 from math import prod
 
 from feature_meanings import (
@@ -13,16 +14,29 @@ from feature_meanings import (
     HIDDEN_OF_AN_OPPONENT,
     OF_A_KIND,
     OF_A_KIND_AND_SEAT,
+    OF_AFTERSTATES,
     OF_AN_ACTION,
     OF_AN_OPPONENT,
     OF_OUTLOOK,
     OF_THE_POSITION,
     OF_THE_POSITION_AND_SEAT,
     OF_THE_TABLE,
+    OF_THE_TURN,
+    OF_THE_TURN_AND_SEAT,
 )
 
 from envs.errors import LsacError
-from envs.features import ENCODERS, action_rows, full, gao, oracle, outlook, table_planes, tile_rows
+from envs.features import (
+    ENCODERS,
+    action_rows,
+    afterstates,
+    full,
+    gao,
+    oracle,
+    outlook,
+    table_planes,
+    tile_rows,
+)
 from envs.features.cells import Groups, starts
 from envs.rules import DEFAULT_RULES, MJAI_RULES, RULES
 from envs.tiles import SEATS
@@ -122,6 +136,18 @@ The last row describes the position:
 
 `outlook-oracle` adds the same hidden columns as `lookahead-oracle`.
 
+## `afterstates`
+
+These are the features of [`sarsa`](sarsa.md). They begin as those of `outlook` do, beliefs
+included. But a call or a riichi has a row for each of up to four discards that may follow it: those
+that leave the hand nearest to a win, the quickest first. Each row goes on with:
+
+{prospects}
+
+The position's row goes on with:
+
+{turn}
+
 ## `suphx` and `suphx-outlook`
 
 The first 34 rows describe the kinds:
@@ -162,6 +188,16 @@ def _span(first: int, count: int) -> str:
     return f"{first}-{first + count - 1}" if count > 1 else f"{first}"
 
 
+def _spans(places: Iterable[int]) -> str:
+    runs = [[*run] for _, run in groupby(enumerate(places), lambda pair: pair[1] - pair[0])]
+    return ", ".join(_span(run[0][1], len(run)) for run in runs)
+
+
+def _after(groups: Groups, others: Groups) -> tuple[Groups, int]:
+    """The groups that go on from others, and their first column."""
+    return dict(list(groups.items())[len(others) :]), starts(others)[-1]
+
+
 def _shape(shape: Iterable[int]) -> str:
     return " x ".join(map(str, shape))
 
@@ -181,15 +217,14 @@ def _columns(
     families: dict[tuple[str, str, str], list[tuple[int, str, float]]] = {}
     columns = ((group, *column) for group, sizes in groups.items() for column in sizes.items())
     for place, (group, name, size) in enumerate(columns, first):
-        is_a_seats = "+" in name and group in ("seats", "rivers", "oracle", "table", "standing")
-        stem = re.sub(r"[+-]?\d", "", name)
+        is_a_seats = "+" in name and group not in ("hand", "unseen")
+        stem = re.sub(r"\d[smp]$|[+-]?\d", "", name)
         meaning = f"For each seat. {of_a_seat[stem]}" if is_a_seats else meanings[stem]
         families.setdefault((group, stem, meaning), []).append((place, name, size))
     rows = []
     for (group, _, meaning), members in families.items():
         places, names, sizes = zip(*members, strict=True)
-        in_a_row = places[-1] - places[0] < len(places)
-        where = _span(places[0], len(places)) if in_a_row else ", ".join(map(str, places))
+        where = _spans(places)
         named = f"`{names[0]}` to `{names[-1]}`" if len(names) > 1 else f"`{names[0]}`"
         rows.append((where, group, named, f"{sizes[0]:g}".replace("inf", ""), meaning))
     return _table(("Column", "Group", "Name", "Typical size", "Meaning"), rows)
@@ -238,7 +273,11 @@ def page() -> str:
     table = ((name, shape, OF_THE_TABLE[name]) for name, shape in layout.shapes._asdict().items())
     deeper = outlook.groups_of(MJAI_RULES)
     first = list(deeper).index("shape")
+    prospects, prospects_at = _after(afterstates.groups_of(MJAI_RULES), deeper)
+    turn, turn_at = _after(afterstates.position_of(MJAI_RULES), outlook.position_of(MJAI_RULES))
     return PAGE.format(
+        prospects=_columns(prospects, OF_AFTERSTATES, {}, prospects_at),
+        turn=_columns(turn, OF_THE_TURN, OF_THE_TURN_AND_SEAT, turn_at),
         outlook=_columns(dict(list(deeper.items())[first:]), OF_OUTLOOK, {}, starts(deeper)[first]),
         position=_columns(
             outlook.position_of(MJAI_RULES), OF_THE_POSITION, OF_THE_POSITION_AND_SEAT

@@ -15,6 +15,7 @@ import numpy as np
 from envs.errors import LsacError, flag
 from envs.features import (
     action_rows,
+    afterstates,
     full,
     gao,
     oracle,
@@ -129,6 +130,14 @@ def _outlook(rules: str) -> Encoder:
     return Encoder(1, shape, encode, rules, groups, position=position, encode_believing=encode)
 
 
+def _afterstates(rules: str) -> Encoder:
+    if RULES[rules].has_quirks:
+        raise LsacError("the features 'afterstates' need one of the real rule sets.")
+    groups, position = afterstates.groups_of(RULES[rules]), afterstates.position_of(RULES[rules])
+    shape, encode = afterstates.shape_of(RULES[rules]), afterstates.afterstates
+    return Encoder(1, shape, encode, rules, groups, position=position, encode_believing=encode)
+
+
 def _lookahead_by_action(rules: str) -> Encoder:
     """The same rows, each at its action's place, for ordinary networks."""
     packed = _lookahead(rules)
@@ -218,6 +227,7 @@ ENCODERS: dict[str, Callable[[str], Encoder]] = {
     "lookahead-by-action": _lookahead_by_action,
     "outlook": _outlook,
     "outlook-oracle": partial(_rows_oracle, _outlook),
+    "afterstates": _afterstates,
     "table": _table,
     "suphx": _suphx,
     "suphx-outlook": partial(_suphx, two_steps=True),

@@ -28,6 +28,7 @@ OF_THE_POSITION: dict[str, float] = {
 }
 SAFE_SHARE = 0.01  # of the loss that the opponents threaten: a tile that risks less counts as safe
 LOSS_STEPS = 10  # a column's steps for each unit of an expected loss
+ROOT_RISK_STEPS = 200
 RISK, LOSS, DANGER, HELD = range(4)
 ROOM = HELD + 1, KINDS  # the shape of `kinds`, which has those figures
 single: Any = np.float32  # the precision of the beliefs, which the sums here keep
@@ -63,12 +64,11 @@ def weigh(
     kinds: np.ndarray,
     cells: np.ndarray,
 ) -> float:
-    """Sum each kind's figures over the opponents, and write the position's columns.
+    """Sum each kind's figures over the opponents, into zeros, and write the position's columns.
 
     Returns the loss that the opponents threaten: each one's cost, if it is ready.
     """
     threats = greatest = threatened = 0.0
-    kinds[:] = 0
     details = view.details[row]
     for index in range(details.players - 1):
         ready, wins_on = beliefs.ready[row, index], beliefs.wins_on[row, index]
@@ -128,7 +128,7 @@ def put_actions(
         cells, tile = rows[place - first, column:], ahead.discard[place]
         if tile != NO_TILE:
             risk, loss = kinds[RISK, tile], kinds[LOSS, tile]
-            risks = byte(400 * risk), byte(200 * math.sqrt(risk))
+            risks = byte(400 * risk), byte(ROOT_RISK_STEPS * math.sqrt(risk))
             losses = byte(LOSS_STEPS * loss), byte(LOSS_STEPS * (loss - least))
             others = byte(200 * kinds[DANGER, tile]), byte(16 * kinds[HELD, tile])
             put(cells, 0, (*risks, *losses, *others))

@@ -51,6 +51,11 @@ def starts(groups: Groups) -> list[int]:
     return np.cumsum([0, *map(len, groups.values())]).tolist()
 
 
+def column_of(groups: Groups, name: str) -> int:
+    """The first column that has a name."""
+    return [column for columns in groups.values() for column in columns].index(name)
+
+
 def row_of_action(rows: np.ndarray, actions: np.ndarray) -> np.ndarray:
     """(n, rows, columns), (n,) -> (n, 1, columns)."""
     place = (rows[:, :, ACTION_AT] == actions[:, None] + 1).argmax(axis=1)

@@ -259,14 +259,34 @@ def _fill(
             byte(_log(deeper.promise[most_promising] / per)),
             byte(deeper.points[most_promising] / unit),
         )
-        _put_table(view, now, at_best, rows[MOST_LEGAL])
+        _put_table(view, now, at_best, rows[-1])
         if has_riichi:
-            put_standing(view, now, dora, stakes, memo, rows[MOST_LEGAL, STANDING_AT:])
+            put_standing(view, now, dora, stakes, memo, rows[-1, STANDING_AT:])
         if len(believed.ready):
-            position = rows[MOST_LEGAL, layout.of_position :]
-            threat = weigh(view, row, believed, stakes, has_riichi, kinds, position)
-            put_actions(view, ahead, (first, end), kinds, threat, rows, layout.of_action, position)
+            position, found = rows[-1, layout.of_position :], kinds[row]
+            threat = weigh(view, row, believed, stakes, has_riichi, found, position)
+            put_actions(view, ahead, (first, end), found, threat, rows, layout.of_action, position)
         first = end
+
+
+class Findings(NamedTuple):
+    """What the columns were made from."""
+
+    deeper: SecondStep
+    believed: Beliefs
+    kinds: np.ndarray  # (n, *ROOM) float32: see `beliefs.weigh`. Zeros without beliefs
+
+
+def fill_outlook(
+    view: View, ahead: Afterstates, believe: beliefs.Believe | None, features: np.ndarray
+) -> Findings:
+    """Write the first columns of each afterstate's row, and those of the last row, into zeros."""
+    layout, dora = _layout(rules_of(view)), dora_held(view, ahead)
+    deeper = second_step(view, ahead, dora)
+    believed = believe(opponents.clues(view)) if believe else beliefs.NONE
+    kinds = np.zeros((len(features), *beliefs.ROOM), np.float32)
+    _fill(view, ahead, deeper, dora, believed, layout, standings_memo(), kinds, features)
+    return Findings(deeper, believed, kinds)
 
 
 def outlook(view: View, believe: beliefs.Believe | None = None) -> np.ndarray:
@@ -274,11 +294,6 @@ def outlook(view: View, believe: beliefs.Believe | None = None) -> np.ndarray:
 
     `believe` turns `opponents.clues` into beliefs. Without it, their columns stay zero.
     """
-    layout, ahead = _layout(rules_of(view)), look_ahead(with_rows(view))
-    dora = dora_held(view, ahead)
-    deeper = second_step(view, ahead, dora)
-    believed = believe(opponents.clues(view)) if believe else beliefs.NONE
-    features = np.zeros((len(view.seat), MOST_LEGAL + 1, layout.width), np.int8)
-    room = standings_memo(), np.empty(beliefs.ROOM, np.float32)
-    _fill(view, ahead, deeper, dora, believed, layout, *room, features)
+    features = np.zeros((len(view.seat), MOST_LEGAL + 1, _layout(rules_of(view)).width), np.int8)
+    fill_outlook(view, look_ahead(with_rows(view)), believe, features)
     return features

@@ -77,8 +77,8 @@ def _put_worths(details: Details, stakes: Stakes, cells: np.ndarray) -> None:
 
 
 @kernel
-def _key(details: Details, stakes: Stakes, era: int) -> tuple[Any, ...]:
-    """All that `_put_worths` reads."""
+def standing_key(details: Details, stakes: Stakes, era: int) -> tuple[Any, ...]:
+    """For a memo: all that the worths of a round's endings depend on."""
     first, second, third, fourth = stakes.scores
     facts = (details.sticks << 16 | stakes.honba) << 8 | stakes.number << 2 | stakes.seat
     declared = 0
@@ -112,7 +112,7 @@ def put_standing(
         count_in((offer != NO_TILE) << max(offer, 0), dora),
     )
     put(cells, 0, columns)
-    answer, is_known = recall(memo, _key(details, stakes, era_of(memo, view, now.row)))
+    answer, is_known = recall(memo, standing_key(details, stakes, era_of(memo, view, now.row)))
     if not is_known:
         _put_worths(details, stakes, cells[WORTHS_AT:])
         copy_bytes(answer, cells[WORTHS_AT:], WORTH_COUNT)

@@ -4,6 +4,8 @@ RLCard's rules have no routes, so `plans` is None for them. Numba then compiles 
 for its quirks, which keeps the main job's first start short.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from envs.compiler.compiled import copy_bytes, kernel, lowest_bit, without_lowest
@@ -11,7 +13,7 @@ from envs.compiler.kind_sets import NO_TILES, Layers, count_in, layers_of
 from envs.details import CONCEALED_KONG, OPEN_KONG, RUN, TRIPLET
 from envs.distance import KIND_BITS, Accepts, distance_table, nearer
 from envs.game import View
-from envs.lookahead.afterstates import Afterstates, empty_afterstates, valued_honours
+from envs.lookahead.afterstates import Afterstates, empty_afterstates, legal_pairs, valued_honours
 from envs.lookahead.discards import DISTANCE, LAST_LANE, NO_DISCARD, entry_in, put_entry
 from envs.lookahead.route_distances import (
     ONE_STEP,
@@ -28,7 +30,7 @@ from envs.lookahead.waits import price_waits
 from envs.rules import rules_of
 from envs.rules.rlcard.kernel import claim_tiles
 from envs.rules.routes import ALWAYS, IF_CONCEALED_OR_ALLOWED, NEVER
-from envs.rules.shared.claims import meld_of
+from envs.rules.shared.claims import meld_of, swaps_of
 from envs.tiles import (
     ABORT,
     COPIES,
@@ -49,6 +51,16 @@ from envs.tiles import (
 FRESH_DEAL = 4 << KINDS  # the entry that an abortive draw is taken to lead to
 # Added to the distance of a hand that RLCard's gong has left a tile short. Only four melds save it.
 SHORT_HAND = 3
+MOST_FOLLOWING = 4  # rows of one claim or riichi
+
+
+class _Listed(NamedTuple):
+    """The legal actions, and how many more rows each decision may have."""
+
+    rows: np.ndarray
+    actions: np.ndarray
+    spare: np.ndarray  # (n,)
+    forbids_swaps: bool
 
 
 @kernel
@@ -156,10 +168,10 @@ def _record(
         out.distance[place] += SHORT_HAND * _is_short(out.hand[place], melds)
         return
     lane = hand.lanes[chosen]
-    ceiling = hand.entries[0, DISTANCE, lane] + REACH + 2
+    ceiling, out.waits[place] = hand.entries[0, DISTANCE, lane] + REACH + 2, 0
     for route in range(plans.routes):
         distance = hand.entries[route, DISTANCE, lane]
-        out.route_distance[place, route] = min(distance, ceiling)
+        out.route_distance[place, route], out.route_useful[place, route] = min(distance, ceiling), 0
         if distance < ceiling:
             kinds = entry_in(hand.entries[route], lane) & KIND_BITS
             out.route_useful[place, route] = count_in(kinds, unseen)
@@ -168,19 +180,27 @@ def _record(
 
 
 @kernel
-def _fill(table: np.ndarray, plans: Plans | None, view: View, hand: Hand, out: Afterstates) -> None:
+def _fill(
+    table: np.ndarray,
+    plans: Plans | None,
+    view: View,
+    listed: _Listed,
+    hand: Hand,
+    out: Afterstates,
+) -> int:
+    """Returns the number of rows."""
     studied = -1  # the row whose own hand `hand.entries` describes
-    unseen, valued, held, thrown, melds = NO_TILES, 0, 0, 0, 0
-    for place, row in enumerate(out.row):
-        action, offer = PLAIN[out.action[place]], view.offer[row] * 1
-        if place == 0 or row != out.row[place - 1]:
+    unseen, valued, held, thrown, melds, place = NO_TILES, 0, 0, 0, 0, 0
+    for index, row in enumerate(listed.rows):
+        action, offer = PLAIN[listed.actions[index]], view.offer[row] * 1
+        if index == 0 or row != listed.rows[index - 1]:
             unseen, valued = layers_of(view.unseen[row]), valued_honours(view, row)
             held = layers_of(view.hand[row])[0] * (offer == NO_TILE)
             thrown = thrown_by(view.details[row], view.seat[row] * 1)
         melding = PONG <= action < RIICHI and action != STAND and action != WIN
         if studied != row:
             melds = _load(view, row, hand)
-        to_study = held
+        to_study, wins = held, action == WIN
         discards = 1 << action if action < KINDS else held * (action == RIICHI)
         discards |= (action == KITA) << NORTH
         if melding and plans is None:
@@ -188,26 +208,49 @@ def _fill(table: np.ndarray, plans: Plans | None, view: View, hand: Hand, out: A
             discards = to_study = _claim_as_rlcard(hand, melds, action, offer)
         elif melding:
             melds, to_study = _meld(hand, melds, action, offer), 0
-            if action != GONG and action < OWN_GONG:  # throwing the claimed kind would undo it
-                discards = to_study = layers_of(hand.tiles)[0] & ~(1 << offer) or 1 << offer
+            if action != GONG and action < OWN_GONG:
+                barred = 1 << offer  # throwing the claimed kind would undo the claim
+                if listed.forbids_swaps:
+                    barred = swaps_of(hand.melds[melds - 1, 0], hand.melds[melds - 1, 1], offer)
+                discards = to_study = layers_of(hand.tiles)[0] & ~barred or 1 << offer
         if melding or studied != row:
             studied = -1 if melding else row
             if plans is None:
                 find_ordinary(table, hand, melds, to_study)
                 if melding and melds == SETS_TO_WIN:  # the fourth meld wins, pair or no pair
                     put_entry(hand.entries[0], LAST_LANE, 0)
-                out.wins[place] = melding and hand.entries[0, DISTANCE, LAST_LANE] == 0
+                wins = melding and hand.entries[0, DISTANCE, LAST_LANE] == 0
             else:
                 find_distances(table, plans, hand, melds, unseen, valued, to_study)
-        _record(plans, view, hand, melds, unseen, discards, out, place)
-        throws = out.discard[place] != NO_TILE and action != KITA
-        out.thrown[place] = thrown | throws << max(out.discard[place], 0)
+        for later in range(1 + min(listed.spare[row], MOST_FOLLOWING - 1)):
+            out.row[place], out.action[place], out.wins[place] = row, listed.actions[index], wins
+            _record(plans, view, hand, melds, unseen, discards, out, place)
+            if later and out.distance[place] > out.distance[place - 1]:
+                break
+            discard = (out.discard[place] != NO_TILE) << max(out.discard[place], 0)
+            out.thrown[place] = thrown if action == KITA else thrown | discard
+            place, discards = place + 1, discards & ~discard
+            listed.spare[row] -= later > 0
+            if not discards:
+                break
+    return place
 
 
-def look_ahead(view: View, accepts: Accepts | None = None) -> Afterstates:
-    """The afterstates of all legal actions. For `accepts`, see `distance_table`."""
-    rules = rules_of(view)
-    plans, out = plans_of(rules), empty_afterstates(view, len(rules.routes))
-    _fill(distance_table(accepts, rules.players), plans, view, room_for_a_hand(), out)
+def look_ahead(view: View, accepts: Accepts | None = None, most_rows: int = 0) -> Afterstates:
+    """The afterstates of all legal actions. For `accepts`, see `distance_table`.
+
+    With `most_rows`, a decision has further rows, up to so many, for the discards that may follow
+    a claim or a riichi.
+    """
+    rules, (rows, actions) = rules_of(view), legal_pairs(view)
+    spare = np.zeros(len(view.seat), np.int64)
+    if most_rows:
+        spare = np.maximum(most_rows - np.bincount(rows, minlength=len(spare)), 0)
+    listed = _Listed(rows, actions, spare, rules.has_riichi and most_rows > 0)
+    out = empty_afterstates(max(len(rows), most_rows * len(spare)), len(rules.routes))
+    table = distance_table(accepts, rules.players)
+    count = _fill(table, plans_of(rules), view, listed, room_for_a_hand(), out)
+    if most_rows:
+        out = Afterstates(*(column[:count] for column in out))
     price_waits(rules, view, out)
     return out

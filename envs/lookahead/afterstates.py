@@ -9,14 +9,15 @@ from envs.compiler.kind_sets import DRAGONS
 from envs.compiler.lanes import CHUNK, nonzero_from
 from envs.game import View
 from envs.lookahead.seats import seat_wind
-from envs.tiles import KINDS, SETS_TO_WIN, WIN, WINDS
+from envs.tiles import KINDS, SETS_TO_WIN, WINDS
 
 
 class Afterstates(NamedTuple):
     """One row for each legal action, in the order of `view.legal.nonzero()`.
 
-    A claim, or a declaration of riichi, is followed by its quickest discard. A North that is set
-    aside stands as a discard, since others may win on it, but it is not among those `thrown`.
+    A claim, or a declaration of riichi, is followed by its quickest discard. If `look_ahead` is
+    given room, it has further rows for other discards that are as near to a win. A North that is
+    set aside stands as a discard, since others may win on it, but it is not among those `thrown`.
     """
 
     row: np.ndarray  # (m,) of the view
@@ -49,21 +50,25 @@ def _list_legal(legal: np.ndarray, rows: np.ndarray, actions: np.ndarray) -> Non
                 place, allowed = place + 1, without_lowest(allowed)
 
 
-def empty_afterstates(view: View, routes: int) -> Afterstates:
-    """A row for each legal action of a view, for the look-ahead to fill."""
-    count = np.count_nonzero(view.legal)
-    row, action = np.empty((2, count), np.int64)
-    _list_legal(np.ascontiguousarray(view.legal).view(np.int8), row, action)
-    wide, narrow = np.zeros((3, count), np.int64), np.zeros((7, count), np.int16)
+def legal_pairs(view: View) -> tuple[np.ndarray, np.ndarray]:
+    """`view.legal.nonzero()`, but faster."""
+    rows, actions = np.empty((2, np.count_nonzero(view.legal)), np.int64)
+    _list_legal(np.ascontiguousarray(view.legal).view(np.int8), rows, actions)
+    return rows, actions
+
+
+def empty_afterstates(count: int, routes: int) -> Afterstates:
+    """So many rows for the look-ahead to fill."""
+    wide, narrow = np.zeros((5, count), np.int64), np.zeros((7, count), np.int16)
     return Afterstates(
-        row=row,
-        action=action,
+        row=wide[3],
+        action=wide[4],
         discard=narrow[0],
         hand=np.empty((count, KINDS), np.int8),
         melds=np.zeros((count, SETS_TO_WIN, 2), np.int8),
         meld_count=narrow[1],
         concealed=narrow[2],
-        wins=action == WIN,
+        wins=np.empty(count, np.bool_),
         distance=narrow[3],
         kinds=wide[0],
         useful=narrow[4],

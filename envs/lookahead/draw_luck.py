@@ -173,6 +173,10 @@ class DrawLuck:
         self.game, self.hands = game, np.zeros((game.size, SEATS), HAND)
         self.totals = np.zeros((game.size, SEATS, MEASURES), np.float32)  # so far
 
+    def forget(self, tables: np.ndarray) -> None:
+        """At tables that have been dealt again."""
+        self.hands[tables], self.totals[tables] = 0, 0
+
     def watch(self, agent: int, tables: np.ndarray, view: View, actions: np.ndarray) -> None:
         """An observer for the runner. It must be told of every decision before it is played."""
         rules, held = rules_of(view), self.game.hidden(tables).hands

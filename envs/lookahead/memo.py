@@ -3,8 +3,8 @@
 A memo changes no result: a key holds all that its answer depends on, and is compared whole. A key
 has one slot, where it takes the place of any other. Each thread has memos of its own.
 
-A table's rules are too long for a key. So a memo keeps those that it saw last, and its `era`
-counts their changes. Every key must hold the era, which is never 0.
+A table's rules are too long for a key. So a memo keeps the last few that it saw, each with a
+number of its own, its *era*. Every key must hold the era, which is never 0.
 """
 
 import threading
@@ -21,8 +21,16 @@ from envs.table_rules import TABLE_BYTES
 
 ERA_BITS = 20
 MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2 ** 64 over the golden ratio
+RULE_WORDS, KEPT_RULES = (
+    1 + -(-TABLE_BYTES // 8),
+    16,
+)  # the rule set's number, and the table's rules
 RULES = np.dtype(
-    [("era", np.int64), ("number", np.int64), *((n, np.int8, TABLE_BYTES) for n in ("old", "new"))]
+    [
+        ("latest", np.int64),  # era
+        ("asked", np.int64, RULE_WORDS),
+        ("kept", np.int64, (KEPT_RULES, RULE_WORDS)),  # each at the remainder of its era
+    ]
 )
 Kept = TypeVar("Kept")
 
@@ -57,17 +65,21 @@ def new_memo(slots: int, words: int) -> Memo:
 @kernel
 def era_of(memo: Memo, view: View, row: int) -> int:
     """For the rules of a row. It holds until another row's is asked for."""
-    rules, number = memo.rules[0], view.details[row].rules
-    copy_bytes(rules.new, view.details[row:], TABLE_BYTES)
-    changes = rules.number ^ number
-    for place in range(TABLE_BYTES):
-        changes |= rules.old[place] ^ rules.new[place]
-    if changes:
-        copy_bytes(rules.old, rules.new, TABLE_BYTES)
-        rules.number, rules.era = number, rules.era + 1
-        if rules.era >> ERA_BITS:
-            memo.slots[:], rules.era = 0, 1
-    return rules.era
+    rules = memo.rules[0]
+    rules.asked[0] = view.details[row].rules
+    copy_bytes(rules.asked[1:], view.details[row:], TABLE_BYTES)
+    for era in range(rules.latest, max(0, rules.latest - KEPT_RULES), -1):
+        changes = 0
+        for place in range(RULE_WORDS):
+            changes |= rules.kept[era % KEPT_RULES, place] ^ rules.asked[place]
+        if not changes:
+            return era
+    rules.latest += 1
+    if rules.latest >> ERA_BITS:
+        memo.slots[:], rules.latest = 0, 1
+    for place in range(RULE_WORDS):
+        rules.kept[rules.latest % KEPT_RULES, place] = rules.asked[place]
+    return rules.latest
 
 
 @kernel

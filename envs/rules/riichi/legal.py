@@ -23,7 +23,7 @@ from envs.compiler.kind_sets import (
     plus,
     without,
 )
-from envs.details import CONCEALED_KONG, NOT_DECLARED, RUN, count_norths
+from envs.details import CONCEALED_KONG, NOT_DECLARED, count_norths
 from envs.distance import KIND_BITS, entry_of
 from envs.moves import DEPOSIT
 from envs.rules.board import DEALT_TILES, Board, is_locked
@@ -38,7 +38,7 @@ from envs.rules.scoring.readings import (
     ONE_SHOT,
     next_split,
 )
-from envs.rules.shared.claims import ask_about, give_turn, meld_of, melds_on_offer
+from envs.rules.shared.claims import ask_about, give_turn, meld_of, melds_on_offer, swaps_of
 from envs.rules.shared.shapes import is_ordinary, winning_hand, with_offer
 from envs.tiles import (
     ABORT,
@@ -160,22 +160,11 @@ def _is_complete(board: Board, seat: int) -> bool:
 
 
 @kernel
-def _swaps(shape: int, lowest: int, claimed: int) -> int:
-    """The kinds that would make the same meld as a claimed one, and so may not follow it."""
-    kinds = 1 << claimed
-    if shape == RUN and claimed == lowest and lowest % RANKS < RANKS - 3:
-        kinds |= 1 << claimed + 3
-    if shape == RUN and claimed == lowest + 2 and lowest % RANKS > 0:
-        kinds |= 1 << claimed - 3
-    return kinds
-
-
-@kernel
 def _leaves_a_discard(board: Board, seat: int, chow: int) -> bool:
     shape, lowest = meld_of(chow, board.offer * 1)
     left, swaps = (
         DEALT_TILES - 3 * board.meld_count[seat] - 2,
-        _swaps(shape, lowest, board.offer * 1),
+        swaps_of(shape, lowest, board.offer * 1),
     )
     while swaps:
         left -= board.hands[seat, lowest_bit(swaps)]
@@ -246,7 +235,7 @@ def _allow_declaring_discards(distances: np.ndarray, board: Board, seat: int) ->
 @kernel
 def _allow_after_claim(board: Board, seat: int) -> None:
     last, claimed = board.meld_count[seat] - 1, board.river[board.river_length - 1] * 1
-    swaps = _swaps(board.meld_shapes[seat, last] * 1, board.true_kinds[seat, last] * 1, claimed)
+    swaps = swaps_of(board.meld_shapes[seat, last] * 1, board.true_kinds[seat, last] * 1, claimed)
     copy_bytes(board.legal, board.hands[seat], KINDS)
     while swaps:
         board.legal[lowest_bit(swaps)] = False

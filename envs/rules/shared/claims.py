@@ -99,3 +99,14 @@ def first_illegal(boards: np.ndarray, tables: np.ndarray, actions: np.ndarray) -
         if board.turn == NOBODY or not 0 <= action < len(board.legal) or not board.legal[action]:
             return row
     return ALL_FINE
+
+
+@kernel
+def swaps_of(shape: int, lowest: int, claimed: int) -> int:
+    """The kinds that would make the same meld as a claimed one. In Riichi none may follow it."""
+    kinds = 1 << claimed
+    if shape == RUN and claimed == lowest and lowest % RANKS < RANKS - 3:
+        kinds |= 1 << claimed + 3
+    if shape == RUN and claimed == lowest + 2 and lowest % RANKS > 0:
+        kinds |= 1 << claimed - 3
+    return kinds

@@ -1,4 +1,4 @@
-"""What `outlook` remembers between decisions changes no feature."""
+"""What the encoders remember between decisions changes no feature."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -9,7 +9,8 @@ import pytest
 from tables import played_by, seeds
 
 from agents.guide import PriorityGuide
-from envs.features.outlook import outlook
+from envs.features.afterstates import afterstates
+from envs.features.endings import worths_memo
 from envs.features.standing import standings_memo
 from envs.game import join_views, take_rows
 from envs.lookahead.memo import ERA_BITS
@@ -18,7 +19,7 @@ from envs.rules import make_game
 from envs.table_rules import TableRules
 
 OTHER_TABLE = TableRules(open_simples=False, rounded_mangan=True, placement=(90, 45, 0, -135))
-MEMOS = prices_memo, standings_memo
+MEMOS = prices_memo, standings_memo, worths_memo
 
 
 @cache
@@ -49,17 +50,17 @@ def without_memory():
     view, rows = decisions(), []
     for row in range(len(view.seat)):
         for memo in MEMOS:
-            memo().rules["number"] = -1  # which begins a new era
-        rows.append(outlook(take_rows(view, slice(row, row + 1))))
+            memo().rules["kept"] = -1  # which begins a new era
+        rows.append(afterstates(take_rows(view, slice(row, row + 1))))
     return np.concatenate(rows)
 
 
-@pytest.mark.parametrize("era", [1, (1 << ERA_BITS) - 3])
+@pytest.mark.parametrize("era", [1, (1 << ERA_BITS) - 2])
 def test_a_row_has_the_same_features_whatever_came_before_it(era):
     view, wanted = decisions(), without_memory()
     for memo in MEMOS:
-        memo().slots[:], memo().rules["era"] = 0, era
-    assert np.array_equal(outlook(view), wanted)
+        memo().slots[:], memo().rules["kept"], memo().rules["latest"] = 0, -1, era
+    assert np.array_equal(afterstates(view), wanted)
     assert all(memo().slots.any() for memo in MEMOS)
 
 
@@ -67,5 +68,5 @@ def test_threads_may_encode_at_once():
     view, wanted = decisions(), without_memory()
     orders = [np.random.default_rng(seed).permutation(len(view.seat)) for seed in range(4)]
     with ThreadPoolExecutor(len(orders)) as pool:
-        found = pool.map(lambda order: outlook(take_rows(view, order)), orders)
+        found = pool.map(lambda order: afterstates(take_rows(view, order)), orders)
     assert all(np.array_equal(rows, wanted[at]) for rows, at in zip(found, orders, strict=True))

@@ -52,7 +52,7 @@ def test_no_character_from_2_to_8_is_useful():
     assert kinds.any() and not (kinds & absent).any()
 
 
-@pytest.mark.parametrize("name", ["lookahead", "outlook"])
+@pytest.mark.parametrize("name", ["lookahead", "outlook", "afterstates"])
 def test_the_shape_is_that_of_four_players_and_the_third_opponent_is_empty(name):
     (view, _), encoder = decisions(), ENCODERS[name]("sanma")
     features = encoder.encode(view)

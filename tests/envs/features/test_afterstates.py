@@ -1,0 +1,71 @@
+"""The rows for the discards after a call, and the worth of each ending."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from tables import dealt, played_by
+
+from agents.guide import PriorityGuide
+from envs.features import ENCODERS
+from envs.features.afterstates import MOST_ROWS
+from envs.features.cells import POINTS_UNIT, column_of
+from envs.features.endings import ENDINGS, endings_of
+from envs.game import join_views
+from envs.lookahead import MOST_FOLLOWING, look_ahead
+from envs.lookahead.follow_ups import follow_ups, followed_actions
+from envs.rules import RULES
+from envs.rules.riichi.ranks import standings_around
+
+
+@cache
+def played(rules, matches=12):
+    game = dealt(matches, 0, rules)
+    steps = list(played_by(PriorityGuide(), game))
+    tables = np.concatenate([tables for tables, _, _ in steps])
+    return tables, join_views([view for _, view, _ in steps]), game.outcome().rounds
+
+
+@pytest.mark.parametrize("rules", ["riichi", "mcr"])
+def test_a_call_has_a_row_for_each_of_its_nearest_legal_discards(rules):
+    _, view, _ = played(rules)
+    rows, actions = (column[:150] for column in followed_actions(view).nonzero())
+    ahead, later = (
+        look_ahead(view, most_rows=MOST_ROWS),
+        look_ahead(follow_ups(view, rows, actions)),
+    )
+    counts = []
+    for index, (row, action) in enumerate(zip(rows, actions, strict=True)):
+        own, then = (ahead.row == row) & (ahead.action == action), later.row == index
+        then &= later.discard != view.offer[row]  # which would undo the call
+        nearest = set(later.discard[then & (later.distance == later.distance[then].min())])
+        found = ahead.discard[own].tolist()
+        assert len(set(found)) == len(found) and set(found) <= set(later.discard[then])
+        if later.distance[then].min() > 2:  # nearer than that, the scoring has the last word
+            assert set(found) <= nearest and len(found) == min(len(nearest), MOST_FOLLOWING)
+            counts.append(len(found))
+    assert len(counts) > 30 and {2, MOST_FOLLOWING} <= set(counts)
+
+
+def test_a_decision_with_no_call_has_the_rows_of_outlook():
+    _, view, _ = played("riichi")
+    is_plain = ~followed_actions(view).any(axis=1)
+    wide, plain = (ENCODERS[name]("riichi").encode(view) for name in ("afterstates", "outlook"))
+    assert np.array_equal(wide[is_plain, :16, : plain.shape[2]], plain[is_plain, :16])
+
+
+@pytest.mark.parametrize("rules", ["riichi", "sanma"])
+def test_the_worth_of_the_ending_that_came_is_close_to_the_reward(rules):
+    """Each seat's last decision of a round is set beside what the round then paid it."""
+    (tables, view, rounds), encoder = played(rules), ENCODERS["afterstates"](rules)
+    key = np.column_stack([tables, view.details["round"], view.seat])
+    rows = len(key) - 1 - np.unique(key[::-1], axis=0, return_index=True)[1]
+    (table, number, seat), first = key[rows].T, column_of(encoder.position, ENDINGS[0])
+    worths = encoder.encode(view)[rows, -1, first : first + len(ENDINGS)] * POINTS_UNIT
+    shares = endings_of(rounds[table, number], seat, RULES[rules].players)
+    before, after = standings_around(rounds, RULES[rules].table)
+    rewards = before.points_gained(after)[table, number, seat]
+    errors = np.abs((shares * worths).sum(axis=1) - rewards)
+    assert np.allclose(shares.sum(axis=1), 1) and (shares.sum(axis=0) > 0).sum() > 20
+    assert np.median(errors) < 0.15 * np.abs(rewards).mean()
+    assert errors.mean() < 0.25 * np.abs(rewards).mean()

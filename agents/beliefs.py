@@ -23,7 +23,7 @@ from envs.rules import rules_of
 from envs.rules.rule_set import RuleSet
 from envs.tiles import RANKS
 
-RATE, BATCH, CAPACITY = 5e-3, 1024, 60_000
+RATE, BATCH = 5e-3, 1024
 WATCHED_SHARE = 0.1  # of the decisions, which are much alike from one turn to the next
 # Each output starts near its usual value, so that an untrained network raises no alarm.
 RARELY_READY, RARELY_WINS = -2.0, -3.0
@@ -101,15 +101,8 @@ class BeliefNetwork(nn.Module):
         }
 
     def objective(self) -> Objective:
-        return Objective(
-            "beliefs",
-            self.loss,
-            [(self, RATE)],
-            BATCH,
-            1.0,
-            CAPACITY,
-            after_update=self._forget_copy,
-        )
+        rates, forget = [(self, RATE)], self._forget_copy
+        return Objective("beliefs", self.loss, rates, BATCH, 1.0, 0, "shuffled", forget)
 
 
 def examples(game: Game, tables: np.ndarray, view: View) -> Rows:

@@ -78,6 +78,8 @@ class Learner(nn.Module, Agent):
     Settings: ClassVar[type[LearnerSettings]]
     # If so, each table's game is one run of rows, with the columns seat (n,) and rewards (n, 4).
     learns_from_tables = False
+    # If so, its rows have the column seat, and `ending` has the ROUND record of each last row.
+    learns_from_endings = False
     takes_threads = True
     knows_values = True  # in points; false after a stage that trains only the policy
 
@@ -96,6 +98,11 @@ class Learner(nn.Module, Agent):
     @property
     def values_each_action(self) -> bool:
         """Whether its `q_estimates` are in points, and tell one action from another."""
+        return False
+
+    @property
+    def learns_from_luck(self) -> bool:
+        """Whether its rows have `luck`: that of the draws until the seat's next decision."""
         return False
 
     def configure(self, settings: LearnerSettings, dtype: torch.dtype = torch.float32) -> None:
@@ -205,14 +212,14 @@ class Learner(nn.Module, Agent):
             inputs = self.tensor(features).to(self.dtype)
             outputs, state = recurrent.step(inputs, self.tensor(memory))
             memory[:] = state.float().cpu().numpy()
-            return _finite(outputs.float().cpu().numpy(), [network])
+            return finite(outputs.float().cpu().numpy(), [network])
 
     def infer_together(self, networks: list[nn.Module], features: np.ndarray) -> np.ndarray:
         """The outputs of networks without a memory, side by side, from one trip to the device."""
         copies = self.copies
         if all(network in copies for network in networks):
             outputs = [copies[network](features) for network in networks]
-            return _finite(np.hstack(outputs) if outputs[1:] else outputs[0], networks)
+            return finite(np.hstack(outputs) if outputs[1:] else outputs[0], networks)
         size = CHUNK if self.device.type == "cpu" else DEVICE_CHUNK
         parts = []
         with self.inferring():
@@ -220,9 +227,7 @@ class Learner(nn.Module, Agent):
                 inputs = self.tensor(_padded(features[first : first + size]))
                 found = [self.run(network, inputs) for network in networks]
                 parts.append((torch.cat(found, 1) if found[1:] else found[0]).cpu().numpy())
-        return _finite(
-            (np.concatenate(parts) if parts[1:] else parts[0])[: len(features)], networks
-        )
+        return finite((np.concatenate(parts) if parts[1:] else parts[0])[: len(features)], networks)
 
     def infer_games(self, network: nn.Module, played: Rows) -> np.ndarray:
         """A network's outputs for every decision of whole games."""
@@ -255,7 +260,8 @@ class Learner(nn.Module, Agent):
         return torch.autocast(self.device.type, torch.bfloat16, cache_enabled=False)
 
 
-def _finite(outputs: np.ndarray, networks: list[nn.Module]) -> np.ndarray:
+def finite(outputs: np.ndarray, networks: list[nn.Module]) -> np.ndarray:
+    """The outputs of some networks, if all are finite."""
     if not np.isfinite(outputs).all():
         names = " or ".join(dict.fromkeys(type(network).__name__ for network in networks))
         raise DivergedError(f"an output of {names}")

@@ -1,7 +1,7 @@
 """What a learner hands to the trainer: losses, and the rows of decisions that they learn from."""
 
 import math
-from collections.abc import Callable, Mapping, Sized
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -14,7 +14,7 @@ from torch import Tensor, nn
 #   reward (n,): the round's payoff, on its last row          guide (n, actions): if a guide teaches
 Rows = dict[str, np.ndarray]
 Batch = dict[str, Tensor]
-Buffer = Literal["circular", "reservoir", "none", "once"]
+Buffer = Literal["circular", "reservoir", "none", "once", "shuffled"]
 
 
 class Progress(NamedTuple):
@@ -39,7 +39,7 @@ class Objective:
 
     name: str
     loss: Loss
-    rates: list[tuple[nn.Module, float]]  # each network with its learning rate
+    rates: Sequence[tuple[nn.Module, float]]  # each network with its learning rate
     batch: int
     reuse: float  # rows drawn for each row stored
     capacity: int

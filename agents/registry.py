@@ -22,6 +22,7 @@ PLAYERS = {
 }
 LEARNERS = {
     "actor-critic": "agents.actor_critic:ActorCritic",
+    "sarsa": "agents.sarsa:Sarsa",
     "dqn": "agents.dqn:DQN",
     "dueling": "agents.dqn:DuelingDQN",
     "nfsp": "agents.nfsp:NFSP",
@@ -34,6 +35,7 @@ NETWORKS = {
     "mlp": "agents.nets.mlp:MLP",
     "tilewise": "agents.nets.tilewise:Tilewise",
     "rowwise": "agents.nets.rowwise:Rowwise",
+    "afterstate": "agents.nets.afterstate:Afterstate",
     "resnet": "agents.nets.resnet:Resnet",
     "gao": "agents.nets.gao_by_suit:gao",
     "world": "agents.nets.table_world:world",

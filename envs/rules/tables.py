@@ -232,3 +232,12 @@ def table_from(rules: str, words: Words = None) -> TableRules:
         raise LsacError(f"the {rules} rules are for {rule_set.players} players. Use {cure}.")
     _check_sense(table, settings)
     return table
+
+
+def other_tables(rules: str, table: TableRules, text: str) -> list[TableRules]:
+    """A table with each of some changes, such as `length=east; preset=m-league length=east`."""
+    changes = [settings_in(words.split()) for words in text.split(";") if words.strip()]
+    return [
+        table_from(rules, change if "preset" in change else words_of(table) | change)
+        for change in changes
+    ]

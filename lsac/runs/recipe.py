@@ -103,7 +103,7 @@ def parse(table: Table) -> Recipe:
     kind = find_class("learner", basics.learner, LEARNERS).Settings
     stage_keys = {name: _keys(STAGES[name]) + _keys(kind) for name in STAGES}
     top_keys = [*_keys(Basics), "format", "stages", "records", "table", "network", "critic"]
-    top_keys += STAGES
+    top_keys += [*STAGES, "sizes"]
     for key in sorted(table.keys() - top_keys):  # perhaps it belongs in a stage
         meant = {name: _meant(key, STAGES[name], kind) for name in _stages(table)}
         dotted = [f"{name}.{one}" for name, keys in meant.items() for one in keys]

@@ -9,7 +9,7 @@ from typing import Any
 
 from agents.registry import names_a_file
 from agents.settings import checked
-from envs.errors import LsacError, too_new, unknown
+from envs.errors import LsacError, flag, too_new, unknown
 from envs.rules import DEFAULT_RULES, MJAI_RULES, RULES
 from lsac.runs.migration import without_retired
 from lsac.system.files import read_text
@@ -198,6 +198,18 @@ def _critic_kept(base: Table, changes: Table) -> Table:
     if changes.get("features", base.get("features")) == base.get("features"):
         return whole
     return {"lookahead": critic.get("lookahead", 0)} if critic else {}
+
+
+def of_size(table: Table, size: str) -> Table:
+    """What one of a recipe's `[sizes]` changes in it."""
+    sizes, size = section_of(table, "sizes"), size.strip().lower()
+    if not sizes:
+        raise LsacError(
+            f"the recipe '{table['name']}' has only one size. Leave out {flag('size')}."
+        )
+    if size not in sizes:
+        raise unknown("size", size, sizes)
+    return section_of(sizes, size)
 
 
 def nest(settings: Mapping[str, Any]) -> Table:

@@ -31,6 +31,9 @@ class StageSettings:
     measure_against: str = setting("guide", "the opponent in them")
     keep_best: bool = setting(False, "end with the weights that measured best, not the last")
     snapshots: int = setting(0, "past versions kept as opponents, one from each measurement")
+    averaging: float = setting(
+        0.0, "the weights that play are a mean over about this share of the games so far", high=1
+    )
 
     def reads_records(self) -> bool:
         """Whether it uses the recipe's records, if there are any."""
@@ -103,6 +106,12 @@ class SelfPlaySettings(PlayedSettings):
     )
     predictor_games: int = setting(
         1000, "matches that the guide plays for the predictor, if there are no records", low=2
+    )
+    other_tables: str = setting(
+        "", "with single_rounds, half the matches are at these: length=east; preset=m-league"
+    )
+    last_round_again: float = setting(
+        0.0, "with single_rounds, the probability that a last round is dealt again", high=0.9
     )
 
     def reads_records(self) -> bool:

@@ -16,6 +16,7 @@ from lsac.system.processes import core_count
 # 50 µs for so many. Below that, the trips to the device cost more than it can save. This is an
 # estimate: `lsac bench --only device` measures a real GPU.
 WORTH_A_GPU = 4_000_000
+THREADS_A_CORE = 2  # with a GPU: one works while the other waits for its answer
 
 
 # Each kind of device, and how many of it torch finds.
@@ -68,7 +69,7 @@ def operations(learner: Learner) -> int:
     from torch.utils.flop_counter import FlopCounterMode
 
     network, was_training = learner.policy().network, learner.training
-    features = torch.zeros(1, *learner.encoder.shape)
+    features = torch.ones(1, *learner.encoder.shape)  # a row of zeros might be skipped
     learner.eval()
     with torch.no_grad(), FlopCounterMode(display=False) as counter:
         learner.run(network, features, torch.zeros(1, dtype=torch.int64))
@@ -147,5 +148,5 @@ def full_speed_on(device: torch.device) -> Iterator[None]:
 
 
 def thread_count(device: torch.device) -> int:
-    """One for each core. With a GPU, two: one works while the other waits for its answer."""
-    return core_count() * (1 if device.type == "cpu" else 2)
+    """One for each core, and more with a GPU."""
+    return core_count() * (1 if device.type == "cpu" else THREADS_A_CORE)

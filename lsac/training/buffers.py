@@ -131,3 +131,17 @@ class OnePassBuffer(RolloutBuffer):
     def take(self, places: Tensor) -> Batch:
         rows = super().take(places)
         return rows | {"turn": torch.minimum(rows["turn"], places - places[:1])}
+
+
+class ShuffledBuffer(RolloutBuffer):
+    """Only the newest rollout, in a random order in which no row comes twice before all have come.
+
+    Drawing each row anew would leave a third of them out, and so double the noise of one pass.
+    """
+
+    def restore(self, rows: Batch, seen: int) -> None:
+        super().restore(rows, count_of(rows) if rows else 0)
+
+    def _places(self, count: int, size: int, rng: np.random.Generator) -> list[np.ndarray]:
+        passes = [rng.permutation(len(self)) for _ in range(math.ceil(count * size / len(self)))]
+        return list(np.concatenate(passes)[: count * size].reshape(count, size))

@@ -15,6 +15,7 @@ from envs.game import Game, View
 from envs.table_rules import TableRules
 from lsac.play.rollout import Clock
 from lsac.training.rewards import Points, Reward
+from lsac.training.standings import Matches
 from lsac.training.teaching import Teacher
 
 
@@ -32,7 +33,7 @@ class Cast:
 
     rules: str
     engine: str
-    table: TableRules
+    matches: Matches
     player: Learner
     teacher: Agent
     snapshot: Learner
@@ -40,6 +41,11 @@ class Cast:
     single_rounds: bool = False  # each game is one round of a match
     copies: bool = False  # the teacher's policy is the target
     reward: Reward = field(default_factory=Points)
+
+    @property
+    def table(self) -> TableRules:
+        """The recipe's own."""
+        return self.matches.tables[0]
 
     def memory_sizes(self) -> list[int]:
         """By Role."""
@@ -100,15 +106,15 @@ class Recorder:
         self.examples: list[Rows] = []  # for the player's beliefs
 
     def record(
-        self, game: Game, role: int, tables: np.ndarray, view: View, actions: np.ndarray
+        self, game: Game, role: int, tables: np.ndarray, view: View, actions: np.ndarray, more: Rows
     ) -> None:
-        """Some decisions that are about to be played."""
+        """Some decisions that are about to be played, with `more` columns of them."""
         cast, explorer = self.cast, self.explorer
         if role not in cast.recorded:
             return
         with self.clock.phase("recording"):
             rows = explorer.seen if role == Role.LEARNER else explorer.look(game, tables, view)
-            rows = rows | {"action": actions, "table": tables, "seat": view.seat}
+            rows = rows | more | {"action": actions, "table": tables, "seat": view.seat}
             rows["round"] = view.details["round"].copy()
             if cast.recorded == (Role.LEARNER,):  # only the learner's own decisions have notes
                 rows |= explorer.notes

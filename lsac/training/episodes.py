@@ -1,9 +1,20 @@
 """From decisions in the order in which they were made, to the episodes that a learner takes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from agents.objective import Rows
 from envs.tiles import SEATS
+
+
+class Finished(NamedTuple):
+    """Some finished games. The last two are only for a learner that learns from them."""
+
+    tables: np.ndarray  # (games,)
+    rewards: np.ndarray  # (games, rounds, 4)
+    records: np.ndarray | None = None  # (games, rounds) ROUND
+    luck: np.ndarray | None = None  # (games, 4, measures): of all their draws
 
 
 def _scattered(parts: list[np.ndarray], places: list[np.ndarray]) -> np.ndarray:
@@ -22,14 +33,13 @@ def _as_records(array: np.ndarray) -> np.ndarray:
     return flat.view((np.void, flat[0].nbytes))[:, 0]
 
 
-def episodes(
-    steps: list[Rows], finished: np.ndarray, rewards: np.ndarray, by_table: bool
-) -> tuple[Rows, Rows]:
+def episodes(steps: list[Rows], ended: Finished, by_table: bool) -> tuple[Rows, Rows]:
     """The decisions at some finished tables, as `Rows` describes them, and all the others.
 
-    steps: beside what the learner keeps, they have the columns table, seat and round.
-    rewards: (finished, rounds, 4). With `by_table`, an episode has all the seats of its table.
+    steps: beside what the learner keeps, they have the columns table, seat and round, and perhaps
+    the luck so far. With `by_table`, an episode has all the seats of its table.
     """
+    finished, rewards, records, luck = ended
     table, seat = (np.concatenate([step[name] for step in steps]) for name in ("table", "seat"))
     games = np.full(max(table.max(), finished.max()) + 1, len(finished))  # the others come last
     games[finished] = np.arange(len(finished))
@@ -46,8 +56,15 @@ def episodes(
     game, episode = game[order[:count]], episode[order[:count]]
     seat, number = played.pop("seat").astype(np.int64), played.pop("round")
     played["turn"] = np.arange(count) - np.searchsorted(episode, episode)
-    played["last"] = np.append((episode[1:] != episode[:-1]) | (number[1:] != number[:-1]), True)
-    played["reward"] = rewards[game, number, seat] * played["last"]
+    ends_game = np.append(episode[1:] != episode[:-1], True)
+    last = played["last"] = ends_game | np.append(number[1:] != number[:-1], True)
+    played["reward"] = rewards[game, number, seat] * last
+    if records is not None:
+        played |= {"seat": seat, "ending": records[game[last], number[last]]}
+    if luck is not None:
+        then = np.roll(played["luck"], -1, axis=0)
+        then[ends_game] = luck[game[ends_game], seat[ends_game]]
+        played["luck"] = then - played["luck"]
     if by_table:
         played |= {"seat": seat, "rewards": rewards[game, number]}
     return played, others

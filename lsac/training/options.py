@@ -31,6 +31,7 @@ class Request:
     )
     rules: str | None = None
     _: KW_ONLY
+    size: str | None = option(None, "small, medium or large, if the recipe has sizes", "NAME")
     games: int | None = option(None, "games in all, shared out as in the recipe", "N", int)
     seed: int | None = option(None, "default: the recipe's, which is 0", "S", int)
     seeds: Sequence[int] | None = option(

@@ -31,6 +31,7 @@ from lsac.runs.recipe_files import (
     merge,
     naming,
     nest,
+    of_size,
     read_file,
     read_named,
     sets,
@@ -104,6 +105,8 @@ def _check(request: Request) -> None:
         check_rules(request.rules)
     if request.stage is not None and request.stage not in STAGES:
         raise unknown("stage", request.stage, STAGES)
+    if request.size is not None:
+        checked(flag("size"), request.size, "")
     if request.games is not None:
         require_whole(flag("games"), request.games, 1, MAX_DEALS)
     if request.seed is not None:
@@ -123,6 +126,8 @@ def _amend(table: Table, request: Request) -> Table:
         changes[f"{request.stage if request.stage == 'oracle' else 'selfplay'}.from_scratch"] = True
     if request.records:
         changes["records"] = list(map(str, request.record_paths))
+    if request.size is not None:
+        table = merge(table, of_size(table, request.size))
     table = merge(merge(table, nest(changes)), {"table": settings_in(request.table)})
     if request.records and not request.stage and "imitate" not in (stages := parse(table).stages):
         table["stages"] = ["imitate", *(stage for stage in stages if stage != "guided")]
@@ -158,6 +163,8 @@ def _fitted_to_start(request: Request) -> Recipe:
     (path, *_), _ = find_weights(recipe.basics.start, recipe.basics.rules)
     start, settings = weights.load(path, request.trust_code), dict(request.settings or {})
     chosen = set(nest(settings))
+    if request.size is not None:
+        chosen.update(of_size(_asked_table(request)[0], request.size))
     if request.recipe_file:
         layers = layers_of(request.recipe_file, request.agent or DEFAULT_AGENT, recipe.basics.rules)
         chosen.update(key for file, layer in layers if file.parent != SHIPPED for key in layer)
@@ -246,6 +253,9 @@ def _continued(request: Request, run: Run) -> Recipe:
             f"{run.path} holds a run of '{stored['name']}', not of '{request.agent}'. "
             f"Choose another {flag('run')}."
         )
+    if request.size is not None:  # a run keeps only the size that it has
+        agent = request.agent or stored["name"]
+        stored["sizes"] = read_named(agent, stored["rules"]).get("sizes", {})
     recipe = _parsed(stored, request, run.path / RECIPE_FILE)
     if recipe.basics.rules == stored.get("rules"):  # other rules have a refusal of their own
         _require_table(recipe.table, table_from(recipe.basics.rules, stored.get("table")), run.path)

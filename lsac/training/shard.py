@@ -9,13 +9,13 @@ import numpy as np
 
 from agents.objective import Progress, Rows, joined
 from envs.game import Ending, View, start_of
+from envs.lookahead.draw_luck import DrawLuck
 from envs.outcomes import rounds_at
 from envs.rules import RULES, make_game
-from envs.rules.riichi.game import restored_standings, stored_standings
 from envs.tiles import NOBODY, SEATS
 from lsac.play.rollout import OUTSIDE, Clock, Runner
 from lsac.training.cast import Cast, Recorder
-from lsac.training.episodes import episodes
+from lsac.training.episodes import Finished, episodes
 from lsac.training.rewards import rewards_by_game
 
 FREE, PLAYING, OVER = range(3)  # the states of a slot
@@ -79,13 +79,13 @@ class Shard:
         self.steps: list[Rows] = []  # the recorded decisions of the games in the slots
         # Where each game is a single round: how those in the slots began, and the standings that
         # finished rounds have left, from which the next ones begin.
-        self.first_start = start_of(table=cast.table, goes_on=not cast.single_rounds)
-        self.starts = self.first_start.repeat(slots)
-        self.standings = self.starts[:0].copy()
+        self.starts = start_of(table=cast.table, goes_on=not cast.single_rounds).repeat(slots)
+        self.standings, self.matches = self.starts[:0].copy(), cast.matches
         self._runner: Runner | None = None
+        self._luck: DrawLuck | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_runner": None}
+        return vars(self) | {"_runner": None, "_luck": None}
 
     @contextmanager
     def seated(self, cast: Cast, order: Order, clock: Clock) -> Iterator[None]:
@@ -125,6 +125,8 @@ class Shard:
         states[slots], self.slots.roles[slots] = PLAYING, roles
         self.slots.seeds[slots] = seeds.view(np.int64)
         self.runner.deal(slots, seeds, roles)
+        if self._luck:
+            self._luck.forget(slots)
 
     def move(self) -> None:
         """One decision at each table."""
@@ -134,7 +136,9 @@ class Shard:
         states[ended] = OVER
         if self.cast.single_rounds and len(ended):
             starts, goes_on = (column[ended] for column in game.next_starts())
-            starts[~goes_on] = self.first_start
+            if len(last := ended[~goes_on]):
+                seeds = self.slots.seeds[last].view(np.uint64)
+                starts[~goes_on] = self.matches.after(self.starts[last], seeds)
             self.standings = np.concatenate([self.standings, starts], dtype=starts.dtype)
 
     def take(self, games: int) -> tuple[Rows, int, Rows]:
@@ -151,7 +155,11 @@ class Shard:
             cast, rules = self.cast, RULES[self.cast.rules]
             rounds = rounds_at(self.runner.game, slots, rules, cast.table, cast.single_rounds)
             rewards = rewards_by_game(cast.reward, rounds, rules.players)
-            played, others = episodes(steps, slots, rewards, cast.player.learns_from_tables)
+            needs_endings = cast.player.learns_from_endings and not cast.copies
+            records = rounds.records if needs_endings else None
+            luck = self._luck.totals[slots] if self._luck else None
+            finished = Finished(slots, rewards, records, luck)
+            played, others = episodes(steps, finished, cast.player.learns_from_tables)
             self.steps = [others] if others else []
         self.slots.states[slots], self.slots.actions[slots] = FREE, NO_ACTION
         drawn = int(np.count_nonzero(outcome.ending[slots] == Ending.DRAW))
@@ -159,10 +167,10 @@ class Shard:
 
     def state(self) -> Rows:
         """For a checkpoint."""
-        standings = {"starts": self.starts, "standings": self.standings}
         return {
             **vars(self.slots),
-            **{name: stored_standings(starts) for name, starts in standings.items()},
+            **self.matches.stored("starts", self.starts),
+            **self.matches.stored("standings", self.standings),
             **{f"memory/{role}": memory for role, memory in enumerate(self.memories)},
             **{f"steps/{name}": column for step in self.steps for name, column in step.items()},
         }
@@ -170,8 +178,8 @@ class Shard:
     def restore(self, state: Rows) -> None:
         """Take back what `state` gave, in a new shard."""
         self.slots = _Slots(**{name: state[name] for name in vars(self.slots)})
-        self.standings = restored_standings(self.starts, state["standings"])
-        self.starts = restored_standings(self.starts, state["starts"])
+        goes_on, self.starts = self.starts["goes_on"], self.matches.restored("starts", state)
+        self.starts["goes_on"], self.standings = goes_on, self.matches.restored("standings", state)
         self.memories = [state[f"memory/{role}"] for role in range(len(self.memories))]
         steps = {name[len("steps/") :]: state[name] for name in state if name.startswith("steps/")}
         self.steps = [steps] if steps else []
@@ -181,11 +189,15 @@ class Shard:
         cast, slots = self.cast, self.slots
         game = make_game(cast.rules, len(slots.states), cast.engine, cast.table)
         game.starts, runner = self.starts, Runner(game, self.recorder.agents)
+        self._luck = DrawLuck(game) if cast.player.learns_from_luck and not cast.copies else None
         if len(used := np.flatnonzero(slots.states != FREE)):
             runner.deal(used, slots.seeds[used].view(np.uint64), slots.roles[used])
         for actions in slots.actions.T[: self.made.max()].astype(np.int64):
             tables = np.flatnonzero(actions != NO_ACTION)
-            runner.step(tables, game.view(tables), actions[tables])
+            view = game.view(tables)
+            if self._luck:
+                self._luck.watch(OUTSIDE, tables, view, actions[tables])
+            runner.step(tables, view, actions[tables])
         runner.memories = self.memories
         return runner
 
@@ -195,4 +207,9 @@ class Shard:
             room = ((0, 0), (0, MORE_ACTIONS))
             self.slots.actions = np.pad(self.slots.actions, room, constant_values=NO_ACTION)
         self.slots.actions[tables, made], self.made[tables] = actions, made + 1
-        self.recorder.record(self.runner.game, role, tables, view, actions)
+        more = {}
+        if self._luck:
+            with self.runner.clock.phase("luck"):
+                self._luck.watch(role, tables, view, actions)
+                more["luck"] = self._luck.totals[tables, view.seat]
+        self.recorder.record(self.runner.game, role, tables, view, actions, more)

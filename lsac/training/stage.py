@@ -11,7 +11,7 @@ import numpy as np
 from agents.base import Agent
 from agents.learner import Learner
 from agents.objective import Objective, Progress
-from agents.torch_habits import copy_of
+from agents.torch_habits import copy_of, sole_use
 from envs.deals import Stream
 from envs.rules import RULES
 from lsac.arena.match import Match, MatchSettings, play_match
@@ -76,6 +76,7 @@ class Stage(ABC):
         self.clock = Clock()
         self.snapshots: list[Tensors] = []
         self.best: Tensors = {}
+        self.mean: Tensors = {}  # of the learner's weights, if they are averaged
 
     @abstractmethod
     def collect(
@@ -96,9 +97,25 @@ class Stage(ABC):
         fraction = games / self.tracker.planned
         return Progress(fraction, self.tracker.decisions, float(self.learner.sees_all))
 
+    def latest(self) -> Tensors:
+        """The weights as they are now, or their mean."""
+        return self.mean or self.learner.state_dict()
+
+    def average(self, games: int) -> None:
+        """After a rollout of so many games: move the mean towards the learner's weights."""
+        if not self.settings.averaging:
+            return
+        span = self.settings.averaging * self.tracker.games
+        share, mean = min(1.0, (games or self.settings.tables) / span), self.latest()
+        with sole_use(self.learner.device):
+            self.mean = {
+                name: mean[name].lerp(now, share) if now.is_floating_point() else now.clone()
+                for name, now in self.learner.state_dict().items()
+            }
+
     def before_rollout(self) -> None:
         """Give the player the weights that are to play."""
-        self.player.load_state_dict(self.learner.state_dict())
+        self.player.load_state_dict(self.latest())
 
     def frozen(self) -> AbstractContextManager[None]:
         """The time of a rollout, in which those who play do not change."""
@@ -106,7 +123,7 @@ class Stage(ABC):
 
     def measure(self, threads: Threads) -> dict[str, Any]:
         """Play the selection deals, and keep the weights as a snapshot or as the best."""
-        weights = {name: tensor.clone() for name, tensor in self.learner.state_dict().items()}
+        weights = {name: tensor.clone() for name, tensor in self.latest().items()}
         self.player.load_state_dict(weights)
         games, seed = self._match_size(), self.basics.seed
         match = self.match(self.opponent, games, Stream.SELECTION, seed, threads)

@@ -21,6 +21,7 @@ from envs.deals import Stream, deal_seeds
 from envs.errors import LsacError, flag
 from envs.rules import RULES
 from envs.rules.riichi.game import restored_standings
+from envs.rules.tables import other_tables
 from envs.tiles import SEATS
 from lsac.runs.recipe import Recipe
 from lsac.runs.weights import Tensors, prefixed, under
@@ -34,11 +35,21 @@ from lsac.training.loop import play
 from lsac.training.rewards import load_reward
 from lsac.training.shard import Deals, Experience, Order, Shard
 from lsac.training.stage import Resources, Stage
+from lsac.training.standings import Matches
 from lsac.training.teaching import lend_beliefs
 
 ROUNDS_A_GAME = 10  # where single rounds are played; a match has about so many
 SMALLEST_SHARD = 128  # tables
 GPU_SHARD = 512  # tables that are worth a trip to the device
+
+
+def shard_count(tables: int, threads: int, on_a_gpu: bool) -> int:
+    """Each shard pays Python's cost of a step, so there are more only for threads to use them."""
+    if on_a_gpu:
+        wanted = min(threads, tables // GPU_SHARD)
+    else:  # about half of the work is learning
+        wanted = min(threads // 2, tables // SMALLEST_SHARD)
+    return max(pieces(tables, SMALLEST_SHARD), wanted)
 
 
 class Played(Stage):
@@ -53,7 +64,7 @@ class Played(Stage):
             self.settings, single_rounds = replace(self.settings, tables=tables), False
         players = self.player, teacher, copy_of(self.player)
         self.cast = Cast(
-            rules, resources.engine, self.table, *players, self.recorded(teacher), single_rounds
+            rules, resources.engine, self.matches(), *players, self.recorded(teacher), single_rounds
         )
         self.has_teachers_beliefs = Role.TEACHER in self.cast.recorded and lend_beliefs(
             teacher, learner
@@ -71,6 +82,9 @@ class Played(Stage):
 
     def teacher(self) -> Agent:
         return self.load(self.basics.guide)
+
+    def matches(self) -> Matches:
+        return Matches((self.table,))
 
     def frozen(self) -> AbstractContextManager[None]:
         return self.cast.frozen()
@@ -124,21 +138,18 @@ class Played(Stage):
             arrays = under(f"shard/{index}", tensors)
             shard.restore({name: tensor.numpy() for name, tensor in arrays.items()})
         if "starts" in tensors:  # the standings of matches in which no round is in progress
-            standings = restored_standings(self.shards[0].starts, tensors["starts"].numpy())
+            standings = restored_standings(self.shards[0].starts[:1], tensors["starts"].numpy())
             for index, shard in enumerate(self.shards):
                 shard.standings = standings[index :: len(self.shards)].copy()
 
     def _shard_count(self) -> int:
-        """Each shard pays Python's cost of a step, so there are more only for cores to use them."""
         tables, resources = self.settings.tables * self.deals_a_game, self.resources
         if isinstance(self.cast.teacher, TableAgent):  # it knows a table by its number
             return 1
-        if self.learner.device.type != "cpu":
-            wanted = min(thread_count(self.learner.device), tables // GPU_SHARD)
-        else:  # about half of the work is learning
-            wanted = min((resources.threads or core_count()) // 2, tables // SMALLEST_SHARD)
+        device, on_a_gpu = self.learner.device, self.learner.device.type != "cpu"
+        threads = thread_count(device) if on_a_gpu else resources.threads or core_count()
         for_workers = min(resources.workers.count, 2 * tables // SMALLEST_SHARD)
-        return max(pieces(tables, SMALLEST_SHARD), wanted, for_workers)
+        return max(shard_count(tables, threads, on_a_gpu), for_workers)
 
     def _new_shards(self, count: int) -> list[Shard]:
         tables = math.ceil(self.settings.tables * self.deals_a_game / count)
@@ -193,6 +204,17 @@ class SelfPlay(Played):
                 f"Set {self.name}.guide_weight=0."
             )
 
+    def matches(self) -> Matches:
+        settings, rules = self.settings, self.basics.rules
+        is_varied = settings.other_tables or settings.last_round_again
+        if is_varied and not (settings.plays_single_rounds() and RULES[rules].several_rounds):
+            raise LsacError(
+                "other_tables and last_round_again need single rounds of Riichi. Set "
+                f'{self.name}.other_tables="" and {self.name}.last_round_again=0.'
+            )
+        others = other_tables(rules, self.table, settings.other_tables)
+        return Matches((self.table, *others), settings.last_round_again)
+
     def teacher(self) -> Agent:
         """A guide that has nothing to do is not loaded, so its files need not be there."""
         is_needed = self.learner.settings.guide_weight or self.settings.reward == "predicted"
@@ -212,7 +234,7 @@ class SelfPlay(Played):
         if self.settings.reward == "predicted" and not self.tracker.rollouts:
             self._train_predictor()
         gated = self.settings.gate_games and self.best
-        self.player.load_state_dict(gated or self.learner.state_dict())
+        self.player.load_state_dict(gated or self.latest())
 
     def select(self, weights: Tensors, strength: float | None, threads: Threads) -> dict[str, Any]:
         if not self.settings.gate_games:

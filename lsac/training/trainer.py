@@ -61,6 +61,7 @@ class Trainer:
         tracker.games += games
         tracker.decisions += sum(experience.decisions for experience in experiences)
         tracker.finished = games == 0
+        stage.average(games)
 
         measure = self._passed(stage.settings.measurements, games) or tracker.rollouts == 1
         if logged := measure or self._passed(LOG_ROWS, games):
@@ -75,11 +76,13 @@ class Trainer:
 
     def weights(self) -> Tensors:
         """The weights that the stage would end with now."""
-        return self.stage.best or self.learner.state_dict()
+        return self.stage.best or self.stage.latest()
 
     def state(self) -> Saved:
         """A checkpoint: everything needed to go on exactly as if never stopped."""
-        tensors, numbers = prefixed("learner", self.learner.state_dict()) | self.stage.state(), {}
+        tensors, numbers = prefixed("learner", self.stage.latest()) | self.stage.state(), {}
+        if self.stage.mean:  # that is what plays, and these are what learns
+            tensors |= prefixed("unaveraged", self.learner.state_dict())
         for updater in self.updaters:
             state, numbers[updater.objective.name] = updater.state()
             tensors |= prefixed(f"objective/{updater.objective.name}", state)
@@ -104,7 +107,10 @@ class Trainer:
         self.stage.restore(tensors, progress.pop("snapshots"))
         self.stage.tracker = Tracker(**progress)
         self.earlier_games = saved.earlier_games
-        self.learner.load_state_dict(under("learner", tensors))
+        weights, unaveraged = under("learner", tensors), under("unaveraged", tensors)
+        self.learner.load_state_dict(unaveraged or weights)
+        if unaveraged:
+            self.stage.mean = {name: mean.to(self.learner.device) for name, mean in weights.items()}
         for updater in self.updaters:
             name = updater.objective.name
             updater.restore(under(f"objective/{name}", tensors), numbers[name])

@@ -24,6 +24,7 @@ from lsac.training.buffers import (
     ReservoirBuffer,
     RolloutBuffer,
     SequenceBuffer,
+    ShuffledBuffer,
 )
 from lsac.training.muon import Muon
 
@@ -32,6 +33,7 @@ BUFFERS = {
     "reservoir": ReservoirBuffer,
     "none": RolloutBuffer,
     "once": OnePassBuffer,
+    "shuffled": ShuffledBuffer,
 }
 FUSED_ON = ("cpu", "cuda")
 
@@ -74,7 +76,7 @@ class Updater:
         self.parameters = [weight for weight in self.parameters if weight.requires_grad]
         kind, has_memory = BUFFERS[objective.buffer], any(map(memory_size, networks))
         if kind is not OnePassBuffer and has_memory:
-            if kind is not ReplayBuffer:
+            if kind not in (ReplayBuffer, ShuffledBuffer):
                 raise LsacError("a network with a memory learns from replay. Set replay = true.")
             kind = SequenceBuffer
         self.buffer = kind(objective.capacity, CPU if objective.expand else learner.device)

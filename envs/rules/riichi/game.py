@@ -38,8 +38,8 @@ def stored_standings(starts: np.ndarray) -> np.ndarray:
 
 
 def restored_standings(starts: np.ndarray, stored: np.ndarray) -> np.ndarray:
-    """START records like the first of `starts`, with the standings of `stored_standings`."""
-    restored = starts[:1].repeat(len(stored) // STORED.itemsize)
+    """START records like `starts`, one or one each, with the standings of `stored_standings`."""
+    restored = np.broadcast_to(starts, len(stored) // STORED.itemsize).copy()
     restored[list(STORED.names or ())] = stored.view(STORED)
     return restored
 

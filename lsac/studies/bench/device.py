@@ -73,6 +73,7 @@ CASES = {
     "nfsp": Case("nfsp-guided", "rlcard", _both(64)),
     "lsac-plus": Case("lsac-plus", "rlcard", _both(128)),
     "lsac-plus, riichi": Case("lsac-plus", "riichi", _both(8)),
+    "sarsa": Case("sarsa", "riichi", {"guided": 2, "selfplay": 8}),
     "muzero": Case("muzero", "popular", {"guided": 32, "selfplay": 8}, SEARCH),
     "mcts": Case("mcts", "popular", {"guided": 32, "selfplay": 8}, SEARCH),
     "muzero-student": Case(

@@ -27,6 +27,7 @@ from lsac.studies.search.strength import RULES, match
 from lsac.training.cast import Cast, Role
 from lsac.training.loop import learn, play
 from lsac.training.shard import Deals, Order, Shard
+from lsac.training.standings import Matches
 from lsac.training.updater import Updater
 
 SEEDS, TAUGHT_GAMES, MATCH_GAMES = 3, 300, 6000
@@ -60,8 +61,8 @@ def _student(seed: int) -> Learner:
 
 def _datasets(games: int) -> Datasets:
     student, teacher = _student(0), load_agent(shipped("muzero"), RULES).agent
-    table, found = RULE_SETS[RULES].table, []
-    cast = Cast(RULES, "fast", table, student, teacher, student, (Role.TEACHER,), copies=True)
+    matches, found = Matches((RULE_SETS[RULES].table,)), []
+    cast = Cast(RULES, "fast", matches, student, teacher, student, (Role.TEACHER,), copies=True)
     for stream in (Stream.DISTIL, Stream.TEST):
         deals = Deals(deal_seeds(stream, 0, 0, games), np.full((games, SEATS), Role.TEACHER))
         order = Order(Shard(games, cast), games, deals, Progress(0, 0, 1), np.random.default_rng(0))

@@ -107,7 +107,8 @@ def test_the_beliefs_and_the_critic_of_the_riichi_agent_train_there():
 
 
 @pytest.mark.parametrize(
-    ("agent", "rules"), [("lsac-plus", "riichi"), ("lsac-plus", "rlcard"), ("dueling", "rlcard")]
+    ("agent", "rules"),
+    [("lsac-plus", "riichi"), ("sarsa", "riichi"), ("lsac-plus", "rlcard"), ("dueling", "rlcard")],
 )
 def test_a_step_makes_one_transfer_each_way_and_an_update_makes_none(agent, rules, monkeypatch):
     trainer = trainer_of(agent, "selfplay", rules, device=GPU, games=2, tables=1, batch=32)

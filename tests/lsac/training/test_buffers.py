@@ -12,6 +12,7 @@ from lsac.training.buffers import (
     ReservoirBuffer,
     RolloutBuffer,
     SequenceBuffer,
+    ShuffledBuffer,
 )
 from lsac.training.cast import Role
 
@@ -45,6 +46,12 @@ def test_sequences_are_drawn_from_the_start_of_a_game_and_in_order():
         assert batch["turn"].tolist() == [0, 1, 2, 3, 4] * 2 + [0, 1]
         assert (np.diff(batch["action"])[batch["turn"][1:] > 0] == 1).all()
         assert batch["action"].min() >= 40
+
+
+def test_shuffled_rows_all_come_once_before_any_comes_twice():
+    drawn = batches(filled(ShuffledBuffer, 0, 60, chunk=30), 6, 10)
+    first, second = np.concatenate([batch["action"] for batch in drawn]).reshape(2, 30).tolist()
+    assert sorted(first) == sorted(second) == [*range(30, 60)] != first != second
 
 
 def test_without_replay_each_new_row_is_used_once_in_order():

@@ -41,9 +41,14 @@ def recipe_of(learner):
         stages = {
             stage: own | {"train_every": 32, "target_every": 2} for stage, own in stages.items()
         }
+    if learner == "sarsa":
+        stages = dict.fromkeys(STAGES, SMALL | {"averaging": 0.9})
+        stages |= {stage: stages[stage] | {"fade_until": 0} for stage in ("oracle", "distil")}
     stages["distil"]["teacher"] = "efficiency"
     top = {"learner": learner, "features": "lookahead-oracle", "rules": "standard"}
     top["network"] = {"kind": "world" if searches else "tilewise", "hidden": 8}
+    if learner == "sarsa":
+        top |= {"features": "afterstates", "network": {"kind": "afterstate", "hidden": 8}}
     lines = [f"{key} = {value!r}" for key, value in top.items() if key != "network"]
     for name, table in {"network": top["network"], **stages}.items():
         lines += [f"[{name}]", *(f"{key} = {value!r}" for key, value in table.items())]

@@ -1,7 +1,7 @@
 """Your own reward, with which cautious.toml trains the shipped Riichi agent further.
 
 lsac train --recipe cautious.toml
-lsac compare cautious pretrained:lsac-plus --vs pretrained:lsac-plus --rules riichi
+lsac compare cautious pretrained:lsac-plus --vs efficiency --rules riichi
 """
 
 import numpy as np

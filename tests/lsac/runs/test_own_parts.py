@@ -64,6 +64,7 @@ def cell():
         *(pytest.param(name, marks=pytest.mark.slow) for name in ("literal", "rl-cnn")),
     ],
 )
+@pytest.mark.usefixtures("unmeasured")
 def test_own_features_train_with_any_learner_that_can_read_their_shape(agent, halves):
     run = train_tiny(agent, "run", halves)
     assert lsac.load_agent(run).encoder.dtype == np.float32
@@ -116,6 +117,7 @@ def test_a_faulty_encoder_is_named(shape, encode, message):
         gymnasium.make("lsac/Mahjong-v1", features=mine).reset()
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_parts_from_a_cell_train_go_on_and_play_in_another_process():
     settings = tiny_settings() | cell() | {"network.depth": 2}
     lsac.train("dqn", "guided", run="run", settings=settings, quiet=True)

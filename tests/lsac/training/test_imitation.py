@@ -31,6 +31,7 @@ QUICK = {
     "imitate.measure_games": 2,
     "imitate.measure_against": "random",
 }
+SLOW = pytest.mark.slow
 pytestmark = pytest.mark.usefixtures("unmeasured")
 
 
@@ -97,10 +98,10 @@ def test_memory_does_not_grow_with_ten_times_the_games(cli):
     [
         ("suphx", {"network.channels": 16, "network.blocks": 1}, 0.3),
         ("lsac-plus", {}, 0.4),
-        pytest.param("gao-cnn", {"network.filters": 8}, 0.15, marks=pytest.mark.slow),
-        ("gao-gru", {"network.filters": 8, "network.memory": 16}, 0.15),
+        pytest.param("gao-cnn", {"network.filters": 8}, 0.15, marks=SLOW),
+        pytest.param("gao-gru", {"network.filters": 8, "network.memory": 16}, 0.15, marks=SLOW),
         ("dqn", {"imitate.rate": 1e-3}, 0.15),
-        pytest.param("nfsp", {}, 0.15, marks=pytest.mark.slow),
+        pytest.param("nfsp", {}, 0.15, marks=SLOW),
     ],
 )
 def test_any_learner_learns_from_records(games, agent, settings, least):

@@ -56,13 +56,11 @@ def recipe_of(learner):
     return "mine.toml"
 
 
-# Those two share all their state with dqn and muzero.
-SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("dueling", "mcts", "muzero")]
+# NFSP holds a DQN, whose state is that of a dueling one too.
+SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("dqn", "dueling", "mcts", "muzero")]
 
 
-@pytest.mark.parametrize(
-    "learner", [*sorted(LEARNERS.keys() - {"dueling", "mcts", "muzero"}), *SLOW]
-)
+@pytest.mark.parametrize("learner", [*sorted(LEARNERS.keys() - {p.values[0] for p in SLOW}), *SLOW])
 def test_a_run_killed_within_its_saves_ends_as_one_never_stopped(learner, monkeypatch):
     """In each attempt one weights file is written whole, and the next only half."""
     monkeypatch.setattr(driver, "CHECKPOINT_SECONDS", 0)

@@ -11,6 +11,8 @@ from lsac.output.curves import counted_on
 from lsac.roster.loading import load_agent
 from lsac.runs.folder import stored_recipe
 
+pytestmark = pytest.mark.usefixtures("unmeasured")
+
 
 @pytest.mark.parametrize("name", ["metrics.csv", "metrics-latest.csv", "curves.png", "recipe.toml"])
 def test_a_users_file_is_kept_even_beside_a_folder_of_checkpoints(name):

@@ -84,6 +84,7 @@ def test_a_run_stopped_after_every_rollout_ends_as_one_never_stopped(agent, tmp_
     pd.testing.assert_frame_equal(timeless(stopped), timeless(straight))
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_the_seed_decides_the_run_and_no_global_generator_is_touched():
     state = torch.get_rng_state(), np.random.get_state()[1]  # noqa: NPY002
     first = train_tiny("dueling", "first", seed=1)
@@ -139,6 +140,7 @@ def test_the_progress_matches_of_a_short_stage_are_fewer_games_than_it_trains_on
 
 
 @pytest.mark.curves
+@pytest.mark.usefixtures("unmeasured")
 def test_a_run_leaves_its_recipe_metrics_curves_and_board():
     run = lsac.train("rl-cnn", settings=tiny_settings(), tensorboard=True)
     assert run.path.as_posix() == "runs/rlcard/rl-cnn"
@@ -150,8 +152,11 @@ def test_a_run_leaves_its_recipe_metrics_curves_and_board():
     assert events.Scalars("actor_loss")[-1].value == pytest.approx(
         run.metrics()["actor_loss"].iloc[-1], 1e-4
     )
-    again = lsac.train(recipe=run.path / "recipe.toml", run="again", quiet=True)
-    assert final_bytes(again) == final_bytes(run)
+
+
+def test_a_runs_recipe_trains_the_same_weights_again(finished_run):
+    again = lsac.train(recipe=finished_run.path / "recipe.toml", run="again", quiet=True)
+    assert final_bytes(again) == final_bytes(finished_run)
 
 
 def test_keep_best_ends_with_the_weights_that_measured_best():
@@ -199,6 +204,7 @@ def test_a_refused_request_changes_no_file(finished_run, options, message):
     assert files_of(run.path) == before
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_run_of_another_learner_goes_on_by_its_own_recipe(finished_run):
     shutil.copytree(finished_run.path, "run")
     train_tiny("dqn", "run", overwrite=True)
@@ -207,6 +213,7 @@ def test_a_run_of_another_learner_goes_on_by_its_own_recipe(finished_run):
     ) == {"selfplay"}
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_self_play_needs_a_guided_stage_or_an_explicit_choice(tmp_path):
     with pytest.raises(
         lsac.LsacError, match=r"lsac.train\(agent='rl-cnn', stage='guided'.*from_scratch=True"
@@ -228,6 +235,7 @@ def test_a_second_process_on_a_run_is_refused(tmp_path):
         train_tiny("dqn", "run")
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_damaged_checkpoint_falls_back_to_the_one_before(tmp_path, capsys):
     run = Run(tmp_path / "run")
     for resume in (False, True):
@@ -297,6 +305,7 @@ def test_the_summary_of_a_stage_whose_last_match_had_no_winner_says_so():
     assert "none decided" in summarise(run) and "nan" not in summarise(run)
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_stage_with_a_single_loss_shows_it_as_a_dot(monkeypatch):
     metrics, drawn = train_tiny("dqn", "run", tiny_settings(tables=24)).metrics(), []
     monkeypatch.setattr(curves, "save_figure", lambda figure, *_, **__: drawn.append(figure))
@@ -305,6 +314,7 @@ def test_a_stage_with_a_single_loss_shows_it_as_a_dot(monkeypatch):
     assert lines and all(line.get_marker() == "o" for line in lines)
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_weights_may_be_read_by_whoever_may_read_the_runs_other_files():
     run = train_tiny("dqn", "run")
     assert len({path.stat().st_mode for path in run.path.glob("[!.]*.*")}) == 1

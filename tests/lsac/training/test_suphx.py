@@ -43,11 +43,11 @@ def test_the_entropy_is_held_at_its_target_against_a_pull_to_one_action(target):
     logits = torch.zeros(4, requires_grad=True)
     optimiser = torch.optim.SGD([logits], 0.5)
     for _ in range(3000):
-        policy = torch.distributions.Categorical(logits=logits)
+        policy = logits.log_softmax(dim=0)
         optimiser.zero_grad()
-        (control(policy.logits[None], Progress(0.0, 0))["entropy"] - policy.probs[0]).backward()
+        (control(policy[None], Progress(0.0, 0))["entropy"] - policy[0].exp()).backward()
         optimiser.step()
-    assert policy.entropy().item() == pytest.approx(target, abs=0.05)
+    assert -(policy.exp() @ policy).item() == pytest.approx(target, abs=0.05)
 
 
 def test_the_gradient_is_weighted_by_importance_and_large_weights_are_rejected():
@@ -74,6 +74,7 @@ def test_the_gradient_is_weighted_by_importance_and_large_weights_are_rejected()
     assert losses == pytest.approx([-(1.2 + 3) / 2, -1.2 / 2], rel=1e-3)
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_the_oracle_fades_and_then_goes_on_with_a_tenth_of_the_rate():
     trainer, shares, rates = (
         trainer_for(
@@ -94,6 +95,7 @@ def test_the_oracle_fades_and_then_goes_on_with_a_tenth_of_the_rate():
     assert rates[-1] == pytest.approx(rates[2] / 10)
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_the_final_agent_of_an_oracle_stage_cannot_see_hidden_tiles(monkeypatch):
     run = lsac.train("lsac-plus", run="run", settings=ORACLE | {"oracle.batch": 32}, quiet=True)
     agent = lsac.load_agent(run, "standard")
@@ -150,6 +152,7 @@ def test_the_predictor_beats_the_present_rank_and_its_rewards_add_up_to_the_fina
     )
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_another_learner_trains_on_predicted_rewards_from_self_play():
     settings = {
         "games": 2,

@@ -36,7 +36,7 @@ class MahjongVecEnv(VecEnv):
             # Where the next episode has begun, it may be in another seat.
             seats = (info["final_info"] if terminated[table] or truncated[table] else info)["seat"]
             infos[table] |= {"round": info_at(info["round"], table), "seat": seats.item(table)}
-        for table in np.flatnonzero(terminated | truncated):
+        for table in np.flatnonzero(terminated | truncated).tolist():
             infos[table]["terminal_observation"] = info["final_obs"][table]
             infos[table]["TimeLimit.truncated"] = not terminated[table]
         return observations, rewards.astype(np.float32), terminated | truncated, infos

@@ -35,8 +35,8 @@ def lessons(stage, monkeypatch):
     """Of one game, each batch of recorded decisions: the role, the view and the rows."""
     found, record = [], Recorder.record
 
-    def noting(recorder, game, role, tables, view, actions):
-        record(recorder, game, role, tables, view, actions)
+    def noting(recorder, game, role, tables, view, *more):
+        record(recorder, game, role, tables, view, *more)
         if role in recorder.cast.recorded:
             found.append((role, view, recorder.steps[-1]))
 

@@ -2,12 +2,13 @@
 
 from functools import partial
 
+import numpy as np
 from torch import Tensor
 
 from agents.actor_critic import critic
 from agents.actor_critic.entropy import EntropyBonus
 from agents.actor_critic.networks import Networks
-from agents.base import one_hot
+from agents.base import best_legal, one_hot, pick
 from agents.imitation import guide_terms
 from agents.masked import centred
 from agents.nets.rowwise import Rowwise
@@ -17,8 +18,24 @@ from envs.errors import LsacError
 
 def prepare(agent: Networks, played: Rows) -> dict[str, Rows]:
     """Beside guides no probabilities are known, so the returns follow the actions played."""
+    if "guide_q" in played:
+        return with_copied_values(agent, played)
     policy = played["policy"] if "policy" in played else one_hot(played["action"], agent.actions)
     return critic.stored(agent, played, critic.estimate(agent, played, policy), {})
+
+
+def with_copied_values(agent: Networks, played: Rows) -> dict[str, Rows]:
+    """A teacher's values hold far more games than these, so the critic copies them.
+
+    It is asked in turn about the teacher's choice and about any legal action, since self-play
+    will need the values of both.
+    """
+    values, legal, rows = played["guide_q"], played["legal"], np.arange(len(played["legal"]))
+    luck = np.random.default_rng(len(rows)).random(len(rows))
+    asked = np.where(rows % 2, pick(legal, luck), best_legal(played["guide"], legal, luck))
+    estimates = critic.Estimates(values, values[rows, asked], values[rows, asked])
+    copied = played | {"action": asked, "guide": values}
+    return critic.stored(agent, copied, estimates, {"guide": played["guide"]})
 
 
 def actor_loss(agent: Networks, batch: Batch, progress: Progress) -> dict[str, Tensor]:

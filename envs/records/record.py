@@ -103,7 +103,7 @@ def worded(place: str = "") -> Iterator[None]:
         problem = (
             f"lacks the field {error!s:.40}" if is_a_field else "has a field of the wrong form"
         )
-        raise RecordError(f"it {problem}" + f" in {place}" * bool(place)) from error
+        raise RecordError(f"it {problem} in {place}" if place else f"it {problem}") from error
 
 
 def whole(value: Any, what: str, low: int, high: int) -> int:

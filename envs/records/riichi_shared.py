@@ -103,7 +103,8 @@ def with_stakes(moves: Sequence[Move]) -> list[Move]:
             declaring = move[1]
         elif move[0] == THROWS and move[1] == declaring:
             following = next((m[0] for m in moves[place + 1 :] if m[0] != INDICATES), STAKES)
-            result += [(STAKES, declaring, NO_TILE, 0)] * (following != WINS)
+            if following != WINS:
+                result.append((STAKES, declaring, NO_TILE, 0))
             declaring = NO_TILE
     return result
 

@@ -80,7 +80,8 @@ def _botzone_games(text: io.TextIOWrapper) -> Iterator[str | None]:
                 yield "".join(lines) if size <= PIECE else None
                 lines, size = [], 0
             size += PIECE + 1 if len(line) == LONGEST_LINE else len(line)
-            lines += [line] * (size <= PIECE)
+            if size <= PIECE:
+                lines.append(line)
     except EOFError:
         yield "".join(lines) if size <= PIECE else None
         raise

@@ -71,7 +71,7 @@ def _limit(win: Win) -> int:
 
 def _json_win(played: Round, win: Win) -> list[Any]:
     payments = sorted({*_owed(played, win)} - {0})
-    each = "∀" * (win.seat == win.source == played.dealer)
+    each = "∀" if win.seat == win.source == played.dealer else ""
     worth = LIMITS.get(min(win.base, YAKUMAN_POINTS), f"{win.fu}符{win.han}飜")
     points = f"{'-'.join(map(str, payments))}点{each}"
     names = [
@@ -115,7 +115,8 @@ def _json_round(played: Round) -> list[Any]:
             takes.append(
                 _json_meld("cpm"[verb], place + (verb == KONGS_IT and place == 2), offer, own)
             )
-            gives += [tenhou_json.NO_DISCARD] * (verb == KONGS_IT)
+            if verb == KONGS_IT:
+                gives.append(tenhou_json.NO_DISCARD)
             pongs |= {tile: (place, [offer, *own])} if verb == PONGS_IT else {}
     if played.wins:
         result = [
@@ -125,7 +126,9 @@ def _json_round(played: Round) -> list[Any]:
     elif played.change is None:
         result = []
     else:
-        result = [tenhou_json.ENDINGS[played.drawn_by], *[payments_of(played)] * bool(played.ready)]
+        result = [tenhou_json.ENDINGS[played.drawn_by]]
+        if played.ready:
+            result.append(payments_of(played))
     return [
         [played.number, played.honba, played.sticks],
         played.scores,

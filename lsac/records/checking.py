@@ -46,7 +46,8 @@ class Conversion(Reading):
 
     def __str__(self) -> str:
         lines = [f"warning: {named(one)}: {one['reason']}" for one in self.warnings[:MOST_SHOWN]]
-        lines += ["There are more: --json lists them all."] * (len(self.warnings) > MOST_SHOWN)
+        if len(self.warnings) > MOST_SHOWN:
+            lines.append("There are more: --json lists them all.")
         wrote = f"Wrote {len(self.written):,} files to {Path(self.written[0]).parent}"
         return "\n".join([*lines, super().__str__(), wrote])
 
@@ -59,7 +60,8 @@ class _Written(NamedTuple):
 
 def _free_name(folder: Path, stem: str, suffix: str, text: str, taken: set[Path]) -> Path:
     """No file is replaced, except by the same text."""
-    names = (folder / f"{stem}{f'-{number}' * (number > 1)}{suffix}" for number in count(1))
+    stems = chain([stem], (f"{stem}-{number}" for number in count(2)))
+    names = (folder / f"{name}{suffix}" for name in stems)
     free = (path for path in names if path not in taken)
     return next(path for path in free if not path.exists() or path.read_bytes() == text.encode())
 
@@ -132,7 +134,8 @@ def convert(
         entries += [place | {"reason": note} for note in notes]
         if text:
             stem = UNFIT.sub("_", SUFFIXES.sub("", Path(place["path"]).name)) or "game"
-            stem += f"-{place['game']}" * ((place["game"] or 1) > 1)
+            if (place["game"] or 1) > 1:
+                stem += f"-{place['game']}"
             path = _free_name(out.expanduser(), stem, WRITERS[name][1], text, taken)
             write_text(path, text)
             taken.add(path)

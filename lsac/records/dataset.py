@@ -78,7 +78,8 @@ def _replay_part(rules: str, player: str, reading: Reading, records: Iterator[Re
         is_whole = is_whole and all(one.change and not one.unpriced for one in game.rounds)
         if decisions["free"].any():
             part.decisions.append(decisions)
-            part.rounds.append(np.array([summary_of(one) for one in game.rounds * is_whole], ROUND))
+            summaries = list(map(summary_of, game.rounds)) if is_whole else []
+            part.rounds.append(np.array(summaries, ROUND))
             part.splits.append(split_of(game.record))
     return part
 

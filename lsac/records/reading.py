@@ -175,9 +175,10 @@ class Reading:
             lines.append("There are more: --json lists them all.")
         share = f" ({self.rounds_exact / self.rounds:.3%})" if self.rounds else ""
         games = sum(one["game"] is not None for one in self.refused)
+        skipped = f", and {games:,} more skipped" if games else ""
         summary = (
             f"{self.files:,} files, of which {len(self.refused) - games:,} skipped. "
-            f"{self.games:,} games{f', and {games:,} more skipped' * bool(games)}; "
+            f"{self.games:,} games{skipped}; "
             f"{self.rounds_exact:,} of {self.rounds:,} rounds replay exactly{share}."
         )
         if self.copies:

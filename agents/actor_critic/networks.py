@@ -119,6 +119,5 @@ class Networks(Learner):
     ) -> Objective:
         """An objective with the batch and the buffer that the settings ask for."""
         settings = self.settings
-        replay: Buffer = "shuffled" if settings.shuffle else "circular"
-        buffer = replay if settings.replay else "none"
+        buffer: Buffer = "circular" if settings.replay else "none"
         return Objective(name, loss, rates, settings.batch, reuse, settings.capacity, buffer)

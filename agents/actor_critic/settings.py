@@ -36,7 +36,6 @@ class ActorCriticSettings(LearnerSettings):
         0.99, "lambda, of the critic's return", high=1, usual="gae_lambda lambda"
     )
     replay: bool = setting(True, "false: learn from each decision once, in the order played")
-    shuffle: bool = setting(False, "replay each rollout in a random order, and no earlier one")
     capacity: int = setting(
         20_000, "decisions in the circular replay buffer", low=1, usual="buffer_size"
     )

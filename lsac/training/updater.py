@@ -76,7 +76,7 @@ class Updater:
         self.parameters = [weight for weight in self.parameters if weight.requires_grad]
         kind, has_memory = BUFFERS[objective.buffer], any(map(memory_size, networks))
         if kind is not OnePassBuffer and has_memory:
-            if kind not in (ReplayBuffer, ShuffledBuffer):
+            if kind is not ReplayBuffer:
                 raise LsacError("a network with a memory learns from replay. Set replay = true.")
             kind = SequenceBuffer
         self.buffer = kind(objective.capacity, CPU if objective.expand else learner.device)

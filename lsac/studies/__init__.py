@@ -49,9 +49,9 @@ PROGRAMS = {
     "explain/fidelity": Listing("explain:fidelity", 15, "Mxplainer's fits"),
     "explain/steering": Listing("explain:steering", 10, "A fan's weight, multiplied"),
     "bench": Listing("bench:main_job", 7, "Speed and memory of the main job"),
-    "bench-trainer": Listing("bench:the_trainer", 12, "The trainer, beside the last release's"),
+    "bench-trainer": Listing("bench:the_trainer", 14, "The trainer, beside the last release's"),
     "bench-learning": Listing(
-        "bench:learning_time", 22, "Time to a good Riichi agent, beside it too"
+        "bench:learning_time", 25, "Time to a good Riichi agent, beside it too"
     ),
     "bench-rules": Listing("bench:real_rules", 13, "Speed under the real rules"),
     "bench-environment": Listing("bench:vector_environment", 4, "Speed of the vector environment"),

@@ -26,10 +26,10 @@ from lsac.studies.bench.beside import THIS, Version
 from lsac.studies.bench.timing import Rows, Timing, like_a_laptop, medians, rate, timed
 from lsac.studies.bench.training import alone
 from lsac.studies.context import scaled, shipped
-from lsac.system.devices import full_speed_on, thread_count
+from lsac.system.devices import THREADS_A_CORE, full_speed_on, thread_count
 from lsac.system.processes import core_count
-from lsac.system.threads import Threads, pieces
-from lsac.training.stages import GPU_SHARD, ROUNDS_A_GAME, SMALLEST_SHARD
+from lsac.system.threads import Threads
+from lsac.training.stages import GPU_SHARD, ROUNDS_A_GAME, shard_count
 from lsac.training.trainer import Trainer
 
 SHIPPED = shipped("lsac-plus")
@@ -41,7 +41,8 @@ LARGE = {"network.hidden": 512, "selfplay.tables": 1024, "selfplay.batch": 32_76
 LARGE |= {"selfplay.capacity": 800_000}
 CORES = (1, 2, 4, 8, 16)
 ON_THE_CORES = ("engine", "encoding", "recording", "targets", "storing")  # also beside a GPU
-GOAL_GAMES, GOAL_SEEDS, GOAL_MATCHES = 9000, 3, 4000
+# The games of self-play in which each recipe reaches a rank of about 2.40.
+GOAL_GAMES, GOAL_SEEDS, GOAL_MATCHES = {"lsac-plus": 9000, "sarsa": 5000}, 3, 4000
 
 
 def wide_learner(settings: dict[str, Any]) -> tuple[Recipe, Learner]:
@@ -117,9 +118,10 @@ def stepping_and_encoding(rounds: int, counts: list[int]) -> Timing:
 
 def _self_play(scale: float, versions: list[Version]) -> Rows:
     rows = []
-    for games in (scaled(GAMES, scale, 2), scaled(10 * GAMES, scale, 2)):
-        settings = GOING_ON | {"selfplay.games": games}
-        timings = [v.run(as_a_user.train, "lsac-plus", "riichi", settings) for v in versions]
+    for usual, turns in ((GAMES, scaled(3, scale, 1)), (10 * GAMES, 1)):
+        games = scaled(usual, scale, 2)
+        job = as_a_user.train, "lsac-plus", "riichi", GOING_ON | {"selfplay.games": games}
+        timings = [*medians({v.name: partial(v.run, *job) for v in versions}, turns).values()]
         for version, timing in zip(versions, timings, strict=True):
             row = {"what": version.name, "games": games, "games_per_s": rate(timing)}
             row |= {"times_the_first": rate(timing) / rate(timings[0])}
@@ -149,7 +151,7 @@ def _predicted(usual: Timing, tiny: Timing, counts: tuple[int, ...]) -> Rows:
     a_step, decisions = playing / tiny["steps"], usual["steps"] / usual["games"]
     tables, rows = LARGE["selfplay.tables"] * ROUNDS_A_GAME, []
     for cores in counts:
-        shard = tables / max(pieces(tables, SMALLEST_SHARD), min(2 * cores, tables // GPU_SHARD))
+        shard = tables / shard_count(tables, THREADS_A_CORE * cores, on_a_gpu=True)
         limits = {"by_the_cores": cores * on_a_core, "by_python": shard / a_step / decisions}
         rows.append({"cores": cores, **limits, "games_per_s": min(limits.values())})
     return rows
@@ -191,29 +193,32 @@ def trainer(scale: float, versions: list[Version], gpu: str | None) -> dict[str,
 
 
 def time_to_rank(scale: float, versions: list[Version]) -> dict[str, Rows]:
-    """Whole runs from nothing, of the length in which the last release reached a rank of 2.40."""
-    rows, games = [], scaled(GOAL_GAMES, scale, 2)
-    for version in versions:
-        seeds = GOAL_SEEDS if version is THIS else 1  # its time does not depend on the seed
-        say(f"{version.name}: {games:,} games for each of {seeds} seeds", quiet=False)
-        runs = [_ranked(version, games, seed, scale) for seed in range(seeds)]
+    """Whole runs from nothing: one of `lsac-plus` in each version, and several of the quickest."""
+    cases = [*((version, "lsac-plus", 1) for version in versions), (THIS, "sarsa", GOAL_SEEDS)]
+    rows = []
+    for version, agent, seeds in cases:
+        games = scaled(GOAL_GAMES[agent], scale, 2)
+        say(f"{version.name}, {agent}: {games:,} games for each of {seeds} seeds", quiet=False)
+        runs = [_ranked(version, agent, games, seed, scale) for seed in range(seeds)]
         minutes, ranks = np.transpose(runs)
-        row = {"what": version.name, "games": games, "minutes": minutes.mean()}
+        row = {"what": version.name, "recipe": agent, "games": games, "minutes": minutes.mean()}
         row |= {"mean_rank": f"{ranks.mean():.3f}"}
         rows.append(row | {"each_seed": " ".join(f"{rank:.3f}" for rank in ranks)})
     return {"time_to_rank": rows}
 
 
-def _ranked(version: Version, games: int, seed: int, scale: float) -> tuple[float, float]:
-    settings = {"selfplay.games": games, "seed": seed, "guided.games": scaled(192, scale, 2)}
+def _ranked(
+    version: Version, agent: str, games: int, seed: int, scale: float
+) -> tuple[float, float]:
+    guided = scaled(read_named(agent, "riichi")["guided"]["games"], scale, 2)
+    settings = {"selfplay.games": games, "seed": seed, "guided.games": guided}
     with tempfile.TemporaryDirectory() as folder:
-        timing = version.run(as_a_user.train, "lsac-plus", "riichi", settings, f"{folder}/run")
+        timing = version.run(as_a_user.train, agent, "riichi", settings, f"{folder}/run")
         sides = (
             load_agent(name, "riichi").agent for name in (f"{folder}/run", shipped("lsac-plus-1"))
         )
-        terms = MatchSettings(
-            "riichi", seating="solo", games=scaled(GOAL_MATCHES, scale, 4), by_round=True
-        )
+        matches = scaled(GOAL_MATCHES, scale, 4)  # each seed has deals of its own
+        terms = MatchSettings("riichi", seating="solo", games=matches, seed=seed, by_round=True)
         match = play_match(next(sides), next(sides), terms)
     return timing["seconds"] / 60, match.figures()["predicted_rank"]
 

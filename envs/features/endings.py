@@ -14,6 +14,8 @@ from envs.lookahead.memo import Memo, era_of, new_memo, per_thread, recall
 from envs.lookahead.seats import Details, seat_after
 from envs.moves import DEPOSIT
 from envs.rules.riichi.ranks import Stakes, worth_of, worth_of_win
+from envs.rules.riichi.settlement import READY_POINTS
+from envs.rules.scoring.han import PER_COUNTER
 from envs.tiles import SEATS
 
 OWN_SIZES = np.array([270, 520, 1000, 2000, 3000, 6000])
@@ -49,7 +51,6 @@ WORTHS: dict[str, float] = dict.fromkeys(ENDINGS, 32) | {"deposit": 4}
 WORTH_COUNT, DEPOSIT_AT = len(WORTHS), len(ENDINGS)
 AS_BYTES = np.dtype([(n, "i1" if k == "|b1" else k, *s) for n, k, *s in ROUND.descr])
 READY_SHARE = 0.4  # of the seats that are not in riichi when the wall runs out
-FOR_BEING_READY = 1000  # times the other players, shared among those that are
 
 
 @per_thread
@@ -74,7 +75,7 @@ def _after_draw(stakes: Stakes, ready: int) -> float:
     players, count = stakes.table.players * 1, 0
     for seat in range(players):
         count += ready >> seat & 1
-    pot = FOR_BEING_READY * (players - 1) if 0 < count < players else 0
+    pot = READY_POINTS * (players - 1) if 0 < count < players else 0
     gain, loss, now = pot // max(count, 1), -pot // max(players - count, 1), stakes.scores
     scores = (
         now[0] + (gain if ready & 1 else loss),
@@ -195,7 +196,8 @@ def _endings_of(rounds: np.ndarray, seats: np.ndarray, players: int) -> np.ndarr
             row[READY if played.riichi[seat] or played.change[seat] > 0 else UNREADY] = 1
             continue
         gain = played.change[winner] - DEPOSIT * (played.sticks + staked)
-        base = (gain - 100 * (players - 1) * played.honba) / (6 if winner == played.dealer else 4)
+        gain -= PER_COUNTER * (players - 1) * played.honba
+        base = gain / (6 if winner == played.dealer else 4)
         rival = (winner - seat) % players - 1
         if winner == seat:
             _share_out(base, OWN_SIZES, row[CLAIMS if is_claimed else DRAWS :])

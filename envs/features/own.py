@@ -2,6 +2,8 @@
 
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -37,18 +39,24 @@ def checked_shape(features: Features) -> tuple[int, ...]:
     return tuple(sizes.tolist())
 
 
+def checked_numbers(
+    name: str, call: Callable[[], Any], wanted: tuple[int, ...], because: str
+) -> np.ndarray:
+    """What a user's method returns, if that is numbers of one shape. `because` explains it."""
+    with ONE_AT_A_TIME:
+        found = np.asarray(call())
+    if found.dtype.kind not in "biuf":
+        raise LsacError(f"{name} must return an array of numbers, not of {found.dtype}.")
+    if found.shape != wanted:
+        raise LsacError(f"{name} must return shape {wanted}{because}, not {found.shape}.")
+    return found
+
+
 def checked_features(features: Features, shape: tuple[int, ...], view: View) -> np.ndarray:
     """What it makes of a view, as float32."""
     name, wanted = f"{type(features).__name__}.encode", (len(view.seat), *shape)
-    with ONE_AT_A_TIME:
-        encoded = np.asarray(features.encode(view))
-    if encoded.dtype.kind not in "biuf":
-        raise LsacError(f"{name} must return an array of numbers, not of {encoded.dtype}.")
-    if encoded.shape != wanted:
-        raise LsacError(
-            f"{name} must return shape {wanted} for a view of {wanted[0]} rows, "
-            f"not {encoded.shape}."
-        )
+    because = f" for a view of {wanted[0]} rows"
+    encoded = checked_numbers(name, lambda: features.encode(view), wanted, because)
     encoded = encoded.astype(np.float32, order="C")
     if not np.isfinite(encoded).all():
         raise LsacError(f"{name} returned a number that is not finite.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.registry import find_class, made_from
 from envs.errors import LsacError
-from envs.features.own import ONE_AT_A_TIME
+from envs.features.own import checked_numbers
 from envs.outcomes import Rounds
 from envs.tiles import SEATS
 
@@ -53,16 +53,8 @@ def load_reward(name: str) -> Reward:
 def rewards_by_game(reward: Reward, rounds: Rounds, players: int) -> np.ndarray:
     """(games, rounds, 4) float32, checked. The reward may be a user's."""
     name, wanted = f"{type(reward).__name__}.rewards", rounds.points.shape
-    with ONE_AT_A_TIME:
-        paid = np.asarray(reward.rewards(rounds))
-    if paid.dtype.kind not in "biuf":
-        raise LsacError(f"{name} must return an array of numbers, not of {paid.dtype}.")
-    if paid.shape != wanted:
-        raise LsacError(
-            f"{name} must return shape {wanted}, a row for each round and a column for each seat, "
-            f"not {paid.shape}."
-        )
-    paid = paid[:, :players]
+    because = ", a row for each round and a column for each seat"
+    paid = checked_numbers(name, lambda: reward.rewards(rounds), wanted, because)[:, :players]
     if not np.isfinite(paid).all():
         raise LsacError(f"{name} returned a number that is not finite.")
     if (largest := np.abs(paid).max()) > LARGEST:

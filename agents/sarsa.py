@@ -172,7 +172,8 @@ class Sarsa(Learner):
     def loss(self, batch: Batch, progress: Progress) -> dict[str, Tensor]:
         """The weighted squared error of the played row's return, and what helps to learn it."""
         settings, passed = self.settings, ~batch["dealt_in"]
-        forecast = forecast_of(self.network.forecast(batch["played"])[:, 0])
+        with self.precision():
+            forecast = forecast_of(self.network.forecast(batch["played"])[:, 0])
         # A claim's discard is still to come, so its return has the risk in it.
         predicted = torch.where(batch["throws"], forecast.if_passed, forecast.value)
         predicted = predicted + (forecast.luck * batch["luck"]).sum(dim=1)
@@ -198,7 +199,7 @@ class Sarsa(Learner):
 
     def _forecast(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The outputs of all rows, and the rows to choose from."""
-        with self.inferring():
+        with self.inferring(), self.precision():
             outputs = self.network.forecast(self.tensor(features)).cpu().numpy()
         values = finite(forecast_of(outputs).value, [self.network])
         return outputs, best_rows(features[:, :-1, ACTION_AT], values)

@@ -37,11 +37,15 @@ def sole_use(device: torch.device) -> AbstractContextManager[Any]:
     return nullcontext() if device.type in TAKE_THREADS else DEVICE_LOCK
 
 
-def in_float32(device: torch.device) -> AbstractContextManager[Any]:
-    """Within this, arithmetic keeps its full precision, whatever that of training is."""
+@contextmanager
+def casting_by_hand(device: torch.device) -> Iterator[torch.dtype | None]:
+    """Within this, torch casts nothing. Gives the lower precision that training uses, if any."""
     if not torch.is_autocast_enabled(device.type):
-        return nullcontext()
-    return torch.autocast(device.type, enabled=False)
+        yield None
+        return
+    lower = torch.get_autocast_dtype(device.type)
+    with torch.autocast(device.type, enabled=False):
+        yield lower
 
 
 def to_device(array: np.ndarray | Tensor, device: torch.device) -> Tensor:

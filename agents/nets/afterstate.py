@@ -10,10 +10,10 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import linear
+from torch.nn.functional import linear, pad
 
 from agents.nets.tilewise import column_scale, groups_in
-from agents.torch_habits import in_float32
+from agents.torch_habits import casting_by_hand
 from envs.errors import LsacError
 from envs.features import Encoder
 from envs.features.afterstates import PER_SUIT, TABLE_PER_SUIT
@@ -28,6 +28,7 @@ Array = TypeVar("Array", Tensor, np.ndarray)
 # The first weights are smaller than usual. What games do not correct of them stays as noise.
 FIRST_SIZE = 0.3
 SINGLE_OUTPUTS = 4
+ROWS_A_SHAPE = 128  # in bfloat16, oneDNN compiles and keeps a kernel for each number of rows
 
 
 class Forecast(NamedTuple, Generic[Array]):
@@ -68,9 +69,11 @@ class Block(nn.Module):
         self.down = nn.Linear(hidden // 2, hidden, bias=False)
 
     def forward(self, units: Tensor) -> Tensor:
+        layers = self.gate, self.amount, self.down
+        gate, amount, down = (layer.weight.to(units.dtype).T for layer in layers)
         # With no biases, the norm may come after the layers, where there are fewer numbers.
-        gated = self.gate(units).relu_() * self.amount(units) * _inverse_size(units).square()
-        return torch.addmm(units, gated, self.down.weight.T)
+        gated = (units @ gate).relu_() * (units @ amount) * _inverse_size(units).square()
+        return torch.addmm(units, gated, down)
 
 
 class Afterstate(nn.Module):
@@ -139,27 +142,29 @@ class Afterstate(nn.Module):
             places = features[:, :-1, ACTION_AT].flatten().nonzero()[:, 0]
         else:
             places = torch.arange(count * rows, device=features.device)
-        with in_float32(features.device):  # actions differ by too little for less
-            outputs = self._forecast(features, places // rows, places + places // rows)
+        with casting_by_hand(features.device) as lower:
+            more = -len(places) % ROWS_A_SHAPE if skips and lower else 0
+            outputs = self._forecast(features, pad(places, (0, more)), lower)[: len(places)]
         if skips:
             outputs = outputs.new_zeros(count * rows, outputs.shape[1]).index_copy_(
                 0, places, outputs
             )
         return outputs.unflatten(0, (count, rows))
 
-    def _forecast(self, features: Tensor, decisions: Tensor, places: Tensor) -> Tensor:
-        """For some rows, of which `places` counts the positions' too."""
-        cells, dtype = features.flatten(0, 1), self.scale.dtype
+    def _forecast(self, features: Tensor, places: Tensor, lower: torch.dtype | None) -> Tensor:
+        """For some rows. The heads keep their precision, since actions differ by little."""
+        decisions, full = places // (features.shape[1] - 1), self.scale.dtype
+        cells, places, dtype = features.flatten(0, 1), places + decisions, lower or full
         columns = cells[:, : self.suits_at].index_select(0, places).to(dtype)
         tiles = cells[:, self.suits_at : len(self.scale)].index_select(0, places).to(dtype)
-        position = features[:, -1, : len(self.position_scale)].to(dtype)
+        position = features[:, -1, : len(self.position_scale)].to(full)
         scaled = position * self.position_scale
 
         situation = self.tell(self.situate(scaled[:, : self.table_at]).relu_())
-        units = situation.index_select(0, decisions)
-        units.addmm_(columns, (self.embed.weight * self.scale[: self.suits_at]).T)
+        units = situation.to(dtype).index_select(0, decisions)
+        units.addmm_(columns, (self.embed.weight * self.scale[: self.suits_at]).to(dtype).T)
         suits = self._suits(tiles, scaled[:, self.table_at :], decisions)
-        units = self.blocks(units.addmm_(suits, self.from_suits.weight.T))
+        units = self.blocks(units.addmm_(suits, self.from_suits.weight.to(dtype).T)).to(full)
         heads = linear(units, self.heads.weight)
         heads = torch.addcmul(self.heads.bias, heads, _inverse_size(units))
 
@@ -168,15 +173,16 @@ class Afterstate(nn.Module):
             worths = position[:, self.worths_at :][:, : self.endings].index_select(0, decisions)
             chances = heads[:, -self.endings :].softmax(dim=1)
             if_passed = if_passed + self.unit * (chances * worths).sum(dim=1)
-        if_dealt_in = heads[:, 1] + self.unit * columns[:, self.deal_in_at]
-        value = if_passed.lerp(if_dealt_in, (columns[:, self.risk_at] / ROOT_RISK_STEPS).square())
+        if_dealt_in = heads[:, 1] + self.unit * columns[:, self.deal_in_at].to(full)
+        risk = (columns[:, self.risk_at].to(full) / ROOT_RISK_STEPS).square()
+        value = if_passed.lerp(if_dealt_in, risk)
         return torch.column_stack([value, if_passed, if_dealt_in, heads[:, 2:]])
 
     def _suits(self, tiles: Tensor, table: Tensor, decisions: Tensor) -> Tensor:
         """(rows, suit): the sum of the units over the suits and their mirror images."""
-        read_suit = _mirrored(self.read_suit.weight * self.scale[-PER_SUIT:])
+        read_suit = _mirrored(self.read_suit.weight * self.scale[-PER_SUIT:]).to(tiles.dtype)
         read_table, bias = _mirrored(self.read_table.weight), self.read_table.bias.repeat(2)
         table = linear(table.unflatten(1, (SUITS, -1)), read_table, bias)
-        units = table.index_select(0, decisions).flatten(0, 1)
+        units = table.to(tiles.dtype).index_select(0, decisions).flatten(0, 1)
         units = units.addmm_(tiles.view(-1, PER_SUIT), read_suit.T).relu_()
         return units.view(len(tiles), 2 * SUITS, self.read_suit.out_features).sum(dim=1)

@@ -84,6 +84,17 @@ def stage_weights(run: Run, stage: str) -> Path:
     return run.path / f"{stage}{SUFFIX}"
 
 
+def halving_path(run: Run, stage: str, parts: int) -> Path:
+    """Where the weights after the first of so many equal parts of a stage go."""
+    return run.path / f"{stage}-1-of-{parts}{SUFFIX}"
+
+
+def halvings(run: Run, stage: str) -> list[Path]:
+    """Those that are there."""
+    name = re.compile(rf"{stage}-1-of-\d+")
+    return sorted(path for path in run.path.glob(f"*{SUFFIX}") if name.fullmatch(path.stem))
+
+
 def checkpoint_path(run: Run, stage: str, rollouts: int) -> Path:
     """Where the checkpoint after so many rollouts goes."""
     return run.path / CHECKPOINTS / f"{stage}-{rollouts:09}{SUFFIX}"

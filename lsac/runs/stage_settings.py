@@ -34,6 +34,9 @@ class StageSettings:
     averaging: float = setting(
         0.0, "the weights that play are a mean over about this share of the games so far", high=1
     )
+    halvings: int = setting(
+        0, "also keep the weights after a half of the games, a quarter, and so on", high=30
+    )
 
     def reads_records(self) -> bool:
         """Whether it uses the recipe's records, if there are any."""

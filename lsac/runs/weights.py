@@ -47,6 +47,12 @@ class Saved(NamedTuple):
     def is_finished(self) -> bool:
         return self.progress["games"] >= self.progress.get("planned", 0)
 
+    def bare(self) -> "Saved":
+        """The same without what only training needs."""
+        kept = ("games",) if self.is_finished else ("games", "planned")
+        tensors = prefixed("learner", under("learner", self.tensors))
+        return self._replace(tensors=tensors, progress={key: self.progress[key] for key in kept})
+
     def extent(self) -> str:
         """Such as `selfplay stage, 500 of 30,000 games, 10,500 in all`."""
         games = f"{self.progress['games']:,}"

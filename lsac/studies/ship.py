@@ -1,4 +1,4 @@
-"""For maintainers: copies the weights and logs of finished runs into lsac/pretrained/."""
+"""For maintainers: copies the weights and logs of runs into lsac/pretrained/."""
 
 import argparse
 import shutil
@@ -7,7 +7,7 @@ from pathlib import Path
 from lsac.reviewing.reviewer import MEASURED
 from lsac.roster.loading import PRETRAINED
 from lsac.runs import weights
-from lsac.runs.folder import METRICS_FILE, SUFFIX, Run, newest_weights
+from lsac.runs.folder import CHECKPOINTS, METRICS_FILE, SUFFIX, Run, newest_weights
 from lsac.studies.context import log_of
 from lsac.studies.manifest import write_json
 from lsac.studies.paper.runs import entries
@@ -42,6 +42,9 @@ def main() -> None:
     if not arguments.overwrite and (replaced := [str(path) for path in copies if path.exists()]):
         parser.error(f"{', '.join(replaced)} would be replaced. Add --overwrite.")
     for target, source in copies.items():
+        if source.parent.name == CHECKPOINTS:  # the end of one leg of a long run
+            weights.save(target, weights.load(source).bare())
+            continue
         with replacing(target) as partial:
             shutil.copyfile(source, partial)
     if "reviewers" in arguments.what:

@@ -20,6 +20,7 @@ from lsac.runs.folder import (
     Run,
     checkpoint_path,
     checkpoints,
+    halving_path,
     stage_files,
     stage_weights,
     write_metrics,
@@ -166,12 +167,13 @@ def _run_rollouts(
         saved_at = time.monotonic()
         while not tracker.finished:
             started, cpu_started = time.perf_counter(), time.process_time()
-            logged = trainer.rollout(pool)
+            before, logged = tracker.games, trainer.rollout(pool)
             tracker.seconds += time.perf_counter() - started
             tracker.cpu_seconds += time.process_time() - cpu_started
             if logged:
                 tracker.rows[-1] |= {"seconds": tracker.seconds, "cpu_seconds": tracker.cpu_seconds}
                 write_metrics(run, trainer.stage.name, tracker.rows)
+            _keep_halvings(trainer, run, before)
             monitor.update(logged)
             if after_rollout:
                 after_rollout(trainer)
@@ -184,6 +186,13 @@ def _run_rollouts(
                 monitor.draw_curves()
             if stopping:
                 raise KeyboardInterrupt(f"Saved after {tracker.games:,} games. {how_to_go_on()}")
+
+
+def _keep_halvings(trainer: Trainer, run: Run, games_before: int) -> None:
+    tracker, stage = trainer.tracker, trainer.stage
+    for parts in (2 << halving for halving in range(stage.settings.halvings)):
+        if games_before * parts < tracker.planned <= tracker.games * parts:
+            weights.save(halving_path(run, stage.name, parts), trainer.result())
 
 
 def _checkpoint(trainer: Trainer, run: Run) -> None:

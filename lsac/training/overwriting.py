@@ -18,6 +18,7 @@ from lsac.runs.folder import (
     SPARE_METRICS_FILE,
     SUFFIX,
     Run,
+    halvings,
     logged_rows,
     newest_files,
     stage_files,
@@ -47,6 +48,8 @@ def refuse_to_replace(run: Run, recipe: Recipe, stages: Sequence[str], resume: b
             games = (int(row["games"]) for row in rows if row["stage"] == stage)
             if not stage_files(run, stage) and max(games, default=0) > planned:
                 losses[logs[0]] = "the log of a longer training"
+            if not (stage_files(run, stage) or resume):
+                losses |= dict.fromkeys(halvings(run, stage), "weights of an earlier training")
     cure = (
         "Move them away first."
         if resume
@@ -82,5 +85,5 @@ def discard(run: Run, stages: Sequence[str], retrained: Sequence[str]) -> None:
             what, digest = held(run, stage), hashlib.sha256(files[0].read_bytes()).hexdigest()
             aside = files.pop(0).replace(run.path / f"earlier-{stage}-{digest[:8]}{SUFFIX}")
             say(f"{run.path} held {what}. Its weights are now {aside}.", quiet=False)
-        for path in files:
+        for path in [*files, *halvings(run, stage)]:
             path.unlink()

@@ -35,6 +35,7 @@ from lsac.runs.recipe_files import (
     read_file,
     read_named,
     sets,
+    shipped_recipes,
 )
 from lsac.runs.stage_settings import STAGES
 from lsac.training.options import Request
@@ -254,7 +255,10 @@ def _continued(request: Request, run: Run) -> Recipe:
             f"Choose another {flag('run')}."
         )
     if request.size is not None:  # a run keeps only the size that it has
-        agent = request.agent or stored["name"]
+        if (agent := request.agent or stored["name"]) not in shipped_recipes():
+            raise LsacError(
+                f"{run.path} goes on in the size that it has. Leave out {flag('size')}."
+            )
         stored["sizes"] = read_named(agent, stored["rules"]).get("sizes", {})
     recipe = _parsed(stored, request, run.path / RECIPE_FILE)
     if recipe.basics.rules == stored.get("rules"):  # other rules have a refusal of their own

@@ -91,9 +91,9 @@ class Trainer:
         return Saved(self.recipe, self.stage.name, tensors, progress, self.earlier_games)
 
     def result(self) -> Saved:
-        """What is kept of a finished stage."""
-        tensors, progress = prefixed("learner", self.weights()), {"games": self.tracker.games}
-        return Saved(self.recipe, self.stage.name, tensors, progress, self.earlier_games)
+        """What is kept of a stage: its weights alone."""
+        tensors, progress = prefixed("learner", self.weights()), asdict(self.tracker)
+        return Saved(self.recipe, self.stage.name, tensors, progress, self.earlier_games).bare()
 
     def restore(self, saved: Saved) -> None:
         """Take back what `state` gave."""

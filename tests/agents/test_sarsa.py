@@ -95,3 +95,11 @@ def test_a_run_at_varied_tables_goes_on_as_if_never_stopped(unmeasured):
         stop_tiny("sarsa", "stopped", "selfplay", settings, resume=rollout > 0)
     resumed = lsac.train(run="stopped", resume=True, quiet=True)
     assert final_bytes(resumed) == final_bytes(straight)
+
+
+def test_in_bfloat16_the_values_are_nearly_the_same_and_are_still_float32():
+    network, features = network_and_features()
+    with torch.autocast("cpu", torch.bfloat16):
+        rounded = network(features)
+    gaps = (rounded - network(features))[network(features) != 0].abs()
+    assert rounded.dtype == torch.float32 and 0 < gaps.mean() < 0.003

@@ -7,11 +7,14 @@ import pytest
 from runs import files_of, final_bytes, stop_tiny, tiny_settings, train_tiny
 
 import lsac
+from envs.errors import LsacError
 from lsac.output.curves import counted_on
 from lsac.roster.loading import load_agent
+from lsac.runs import weights
 from lsac.runs.folder import stored_recipe
 
 pytestmark = pytest.mark.usefixtures("unmeasured")
+HALF, QUARTER = (f"run/selfplay-1-of-{parts}.safetensors" for parts in (2, 4))
 
 
 @pytest.mark.parametrize("name", ["metrics.csv", "metrics-latest.csv", "curves.png", "recipe.toml"])
@@ -96,3 +99,19 @@ def test_a_run_goes_on_after_its_start_has_gone():
     shutil.rmtree("first")
     resumed = lsac.train(run="run", resume=True, settings=tiny_settings(), device="cpu")
     assert final_bytes(resumed) == final_bytes(straight)
+
+
+def test_halvings_are_kept_across_a_stop_and_go_only_with_overwrite():
+    settings = {"selfplay.games": 32, "selfplay.halvings": 2}
+    stop_tiny("lsac-plus", "run", "selfplay", settings)
+    (checkpoint,) = Path("run/checkpoints").iterdir()
+    weights.save(Path("bare.safetensors"), weights.load(checkpoint).bare())
+    assert Path("bare.safetensors").read_bytes() == Path(QUARTER).read_bytes()
+    train_tiny("lsac-plus", "run", settings, resume=True)
+    extents = [weights.load(Path(path)).extent() for path in (QUARTER, HALF)]
+    assert extents == [f"selfplay stage, {n} of 32 games, {24 + n} in all" for n in (8, 16)]
+    Path("run/selfplay.safetensors").unlink()
+    with pytest.raises(LsacError, match="weights of an earlier training"):
+        train_tiny("lsac-plus", "run", settings, stage="selfplay")
+    train_tiny("lsac-plus", "run", {"selfplay.halvings": 0}, stage="selfplay", overwrite=True)
+    assert not Path(HALF).exists()

@@ -1,9 +1,11 @@
 """Other tables, last rounds, averaged weights and sizes."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import torch
-from runs import trainer_of
+from runs import stop_tiny, trainer_of
 
 from envs.errors import LsacError
 from envs.game import start_of
@@ -65,3 +67,11 @@ def test_a_size_lies_between_the_recipe_and_the_users_settings():
 def test_a_size_that_a_recipe_lacks_is_refused(agent, size, cause):
     with pytest.raises(LsacError, match=cause):
         resolve(Request(agent, size=size))
+
+
+def test_a_run_from_a_users_recipe_goes_on_in_the_size_that_it_has(unmeasured):
+    Path("mine.toml").write_text('extends = "lsac-plus"\nname = "mine"\n[sizes.tall]\nseed = 1')
+    stop_tiny(None, "run", "guided", recipe="mine.toml", size="tall")
+    with pytest.raises(LsacError, match="goes on in the size that it has"):
+        resolve(Request(run="run", size="tall", resume=True))
+    assert resolve(Request(run="run", resume=True)).recipe.basics.seed == 1

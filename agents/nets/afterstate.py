@@ -152,7 +152,7 @@ class Afterstate(nn.Module):
         return outputs.unflatten(0, (count, rows))
 
     def _forecast(self, features: Tensor, places: Tensor, lower: torch.dtype | None) -> Tensor:
-        """For some rows. The heads keep their precision, since actions differ by little."""
+        """For some rows. A value is summed up in full precision, since actions differ by little."""
         decisions, full = places // (features.shape[1] - 1), self.scale.dtype
         cells, places, dtype = features.flatten(0, 1), places + decisions, lower or full
         columns = cells[:, : self.suits_at].index_select(0, places).to(dtype)
@@ -164,9 +164,9 @@ class Afterstate(nn.Module):
         units = situation.to(dtype).index_select(0, decisions)
         units.addmm_(columns, (self.embed.weight * self.scale[: self.suits_at]).to(dtype).T)
         suits = self._suits(tiles, scaled[:, self.table_at :], decisions)
-        units = self.blocks(units.addmm_(suits, self.from_suits.weight.to(dtype).T)).to(full)
-        heads = linear(units, self.heads.weight)
-        heads = torch.addcmul(self.heads.bias, heads, _inverse_size(units))
+        units = self.blocks(units.addmm_(suits, self.from_suits.weight.to(dtype).T))
+        heads = linear(units, self.heads.weight.to(dtype)).to(full)
+        heads = torch.addcmul(self.heads.bias, heads, _inverse_size(units).to(full))
 
         if_passed = heads[:, 0]
         if self.endings:
@@ -182,7 +182,7 @@ class Afterstate(nn.Module):
         """(rows, suit): the sum of the units over the suits and their mirror images."""
         read_suit = _mirrored(self.read_suit.weight * self.scale[-PER_SUIT:]).to(tiles.dtype)
         read_table, bias = _mirrored(self.read_table.weight), self.read_table.bias.repeat(2)
-        table = linear(table.unflatten(1, (SUITS, -1)), read_table, bias)
-        units = table.to(tiles.dtype).index_select(0, decisions).flatten(0, 1)
+        table = linear(table.reshape(-1, TABLE_PER_SUIT), read_table, bias).to(tiles.dtype)
+        units = table.unflatten(0, (-1, SUITS)).index_select(0, decisions).flatten(0, 1)
         units = units.addmm_(tiles.view(-1, PER_SUIT), read_suit.T).relu_()
         return units.view(len(tiles), 2 * SUITS, self.read_suit.out_features).sum(dim=1)

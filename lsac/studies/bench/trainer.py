@@ -41,8 +41,12 @@ LARGE = {"network.hidden": 512, "selfplay.tables": 1024, "selfplay.batch": 32_76
 LARGE |= {"selfplay.capacity": 800_000}
 CORES = (1, 2, 4, 8, 16)
 ON_THE_CORES = ("engine", "encoding", "recording", "targets", "storing")  # also beside a GPU
-# The games of self-play in which each recipe reaches a rank of about 2.40.
-GOAL_GAMES, GOAL_SEEDS, GOAL_MATCHES = {"lsac-plus": 9000, "sarsa": 5000}, 3, 4000
+# The settings with which each recipe reaches a rank of about 2.40.
+GOAL: dict[str, dict[str, Any]] = {
+    "lsac-plus": {"selfplay.games": 9000},
+    "sarsa": {"selfplay.games": 5600, "selfplay.rate": 3e-3, "network.hidden": 64},
+}
+GOAL_SEEDS, GOAL_MATCHES = 3, 4000
 
 
 def wide_learner(settings: dict[str, Any]) -> tuple[Recipe, Learner]:
@@ -197,21 +201,22 @@ def time_to_rank(scale: float, versions: list[Version]) -> dict[str, Rows]:
     cases = [*((version, "lsac-plus", 1) for version in versions), (THIS, "sarsa", GOAL_SEEDS)]
     rows = []
     for version, agent, seeds in cases:
-        games = scaled(GOAL_GAMES[agent], scale, 2)
-        say(f"{version.name}, {agent}: {games:,} games for each of {seeds} seeds", quiet=False)
-        runs = [_ranked(version, agent, games, seed, scale) for seed in range(seeds)]
+        settings = GOAL[agent] | {"selfplay.games": scaled(GOAL[agent]["selfplay.games"], scale, 2)}
+        words = " ".join(f"{key}={value}" for key, value in settings.items())
+        say(f"{version.name}, {agent}: {seeds} seeds with {words}", quiet=False)
+        runs = [_ranked(version, agent, settings | {"seed": seed}, scale) for seed in range(seeds)]
         minutes, ranks = np.transpose(runs)
-        row = {"what": version.name, "recipe": agent, "games": games, "minutes": minutes.mean()}
+        row = {"what": version.name, "recipe": agent, "with": words, "minutes": minutes.mean()}
         row |= {"mean_rank": f"{ranks.mean():.3f}"}
         rows.append(row | {"each_seed": " ".join(f"{rank:.3f}" for rank in ranks)})
     return {"time_to_rank": rows}
 
 
 def _ranked(
-    version: Version, agent: str, games: int, seed: int, scale: float
+    version: Version, agent: str, settings: dict[str, Any], scale: float
 ) -> tuple[float, float]:
     guided = scaled(read_named(agent, "riichi")["guided"]["games"], scale, 2)
-    settings = {"selfplay.games": games, "seed": seed, "guided.games": guided}
+    settings, seed = settings | {"guided.games": guided}, settings["seed"]
     with tempfile.TemporaryDirectory() as folder:
         timing = version.run(as_a_user.train, agent, "riichi", settings, f"{folder}/run")
         sides = (

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from agents.settings import checked
 from envs.errors import LsacError
 from envs.rules import DEFAULT_RULES
 from lsac.arena.match import Match, MatchSettings, play_match
@@ -15,7 +16,7 @@ from lsac.output.table import Table
 from lsac.play.workers import INLINE, Workers
 from lsac.roster.loading import PRETRAINED, AgentLike, load_agent
 from lsac.runs.recipe import parse
-from lsac.runs.recipe_files import file_of, merge, nest, read_file
+from lsac.runs.recipe_files import file_of, merge, nest, of_size, read_file
 from lsac.training.options import Request
 from lsac.training.request import DEFAULT_AGENT
 
@@ -60,6 +61,8 @@ def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
     is_a_file = agent.endswith(".toml")
     file = Path(agent) if is_a_file else file_of(agent)
     table = read_file(file, DEFAULT_AGENT, rules)
+    if (size := changes.pop("size", None)) is not None:
+        table = merge(table, of_size(table, checked("size", size, "")))
     recipe = parse(merge(table, nest(changes | {"rules": rules})))
     for stage in recipe.stages if scale != 1 else ():
         for key, value in vars(recipe.stage_settings[stage]).items():
@@ -67,7 +70,9 @@ def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
                 changes[f"{stage}.{key}"] = scaled(value, scale, 2)
     # Given its recipe, a run that is already there must have all these settings and no others.
     name = None if is_a_file else agent
-    return Request(name, rules=rules, seed=seed, run=folder, recipe=file, settings=changes)
+    return Request(
+        name, None, rules, size=size, seed=seed, run=folder, recipe=file, settings=changes
+    )
 
 
 def play(

@@ -101,7 +101,7 @@ def _run(name: str, changes: Any, earlier: dict[str, Entry], rules: str, folder:
 def _terms_in(given: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The terms among some keys. An agent's `file.py:Class` is taken from the plan's folder."""
     terms = {key: given[key] for key in given.keys() & asdict(Terms())}
-    for side in terms.keys() & {"agent", "against"}:
+    for side in terms.keys() & {"agent", "against", "handed_to"}:
         if isinstance(terms[side], str) and names_a_file(terms[side]):
             terms[side] = str(folder.resolve() / Path(terms[side]).expanduser())
     return terms

@@ -13,6 +13,7 @@ from lsac.roster.loading import find_weights, load_agent
 from lsac.runs.recipe_files import naming
 from lsac.studies.context import Parts, Setup
 from lsac.studies.plans import measures
+from lsac.studies.plans.handing import check_handed
 from lsac.studies.plans.reading import PLACEHOLDER, Plan, PlannedTable, read_plan
 from lsac.studies.plans.subject import RECORDED, Subject, Terms, run_named
 from lsac.training.many import run_jobs, train_or_resume
@@ -74,7 +75,9 @@ def _check(measure: str, subject: Subject) -> None:
             raise LsacError(f"{terms.agent} has only the measure 'style', and not '{measure}'.")
         subject.setup.records(terms.agent.removeprefix(RECORDED))
         return
-    for name in (terms.agent, terms.against):
+    if terms.handed:
+        check_handed(terms.handed, terms.rules)
+    for name in [terms.agent, terms.against, *([terms.handed_to] if terms.handed else [])]:
         if not (run := subject.runs.get(run_named(name))):
             load_agent(subject.player(name), terms.rules)
         elif run.rules != terms.rules:
@@ -117,7 +120,9 @@ def _measured(table: PlannedTable, subjects: Subject) -> Table:
                 comparison = measures.COMPARISONS[table.compare]
                 other = subjects.on(reference.terms, **column.terms)
                 cell = measures.RELATIVE[column.measure](comparison, subject, other)
-            cells |= cell if isinstance(cell, dict) else {column.heading: cell}
+            named = cell if isinstance(cell, dict) else {column.heading: cell}
+            for heading, value in named.items():  # style and agreement both have a `riichi`
+                cells[f"{column.heading}: {heading}" if heading in cells else heading] = value
         rows.append(cells)
         if not reference or table.reference == "row above":
             reference = row

@@ -1,5 +1,6 @@
 """An agent on some terms: what a plan's cell is measured from."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,14 +21,16 @@ from lsac.arena.agreement import measure_agreement
 from lsac.arena.match import Match, MatchSettings
 from lsac.output.curves import counted_on
 from lsac.roster.loading import AgentLike, load_agent
-from lsac.runs.folder import Run
+from lsac.runs.folder import Run, halving_path
 from lsac.runs.recipe import parse
 from lsac.runs.recipe_files import read_named
-from lsac.runs.weights import build_learner
+from lsac.runs.weights import build_learner, load
 from lsac.studies.context import Entry, Setup
+from lsac.studies.plans.handing import Handing
 
 DEALS = {"test": Stream.TEST, "selection": Stream.SELECTION}
 RECORDED = "records:"  # before a folder, in place of an agent: the people who played there
+HALVING = re.compile(r"1-of-(\d{1,10})")  # after a run and an @
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Terms:
     deals: str = "test"
     tested_on: str = "tenhou/houou"  # the folder of records whose held-out games test agreement
     count_start: bool = False  # whether a run's minutes include those of the run it starts from
+    handed: str = ""  # the kind of decision that the agent leaves to another
+    handed_to: str = ""
 
     def of_match(self) -> MatchSettings:
         if self.deals not in DEALS:
@@ -69,7 +74,7 @@ class Sighted(TableAgent):
 
 
 def run_named(agent: str) -> str:
-    """The name of the run that an agent would be, without `sighted:` or `@option=N`."""
+    """The name of the run that an agent would be, without `sighted:` or what follows an @."""
     return agent.removeprefix("sighted:").partition("@")[0]
 
 
@@ -98,14 +103,26 @@ class Subject:
                 raise LsacError(f"{name} needs features that have the hidden tiles.")
             return Sighted(learner)
         run, at, option = name.partition("@")
-        return f"{self.folder(run)}{at}{option}" if run in self.runs else name
+        if run not in self.runs:
+            return name
+        if halving := HALVING.fullmatch(option):
+            its = Run(self.folder(run))
+            return halving_path(its, its.metrics()["stage"].iloc[-1], int(halving[1]))
+        return f"{self.folder(run)}{at}{option}"
 
     def folder(self, run: str) -> Path:
         return self.setup.folder(self.runs[run].rules, run)
 
     @property
     def agent(self) -> AgentLike:
-        return self.player(self.terms.agent)
+        terms = self.terms
+        if not terms.handed:
+            return self.player(terms.agent)
+        agent, other = (
+            load_agent(self.player(name), terms.rules).agent
+            for name in (terms.agent, terms.handed_to)
+        )
+        return Handing(agent, terms.handed, other)
 
     @property
     def settings(self) -> Mapping[str, Any]:
@@ -114,8 +131,12 @@ class Subject:
 
     @cached_property
     def metrics(self) -> pd.DataFrame:
-        """Of its run, counted on through the stages."""
-        return counted_on(Run(self.folder(run_named(self.terms.agent))).metrics())
+        """Of its run, counted on through the stages. A halving has one row, which is its own."""
+        metrics = counted_on(Run(self.folder(run_named(self.terms.agent))).metrics())
+        if not isinstance(halving := self.player(self.terms.agent), Path):
+            return metrics
+        games, columns = load(halving).all_games, metrics.select_dtypes("number")
+        return columns.apply(lambda column: [np.interp(games, metrics["games"], column)])
 
     @property
     def start(self) -> "Subject":

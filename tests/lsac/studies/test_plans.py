@@ -3,14 +3,20 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from manual import PAGES
+from tables import dealt, played_by
 
 import lsac
+from agents.guide import PriorityGuide
+from envs.game import join_views
+from envs.tiles import RIICHI, STAND
 from lsac.output.table import markdown_text
 from lsac.studies import PROGRAMS, listings
 from lsac.studies.context import Setup
+from lsac.studies.plans.handing import DECISIONS, Handing
 from lsac.studies.plans.reading import PLACEHOLDER, read_plan
 from lsac.studies.plans.running import prepared
 
@@ -34,6 +40,14 @@ blind = { extends = "short", seed = 1, network.ignore = "distance" }
 columns = ["agent", "training games"]
 rows = [{ agent = "short" }, { agent = "blind" }]
 """
+
+
+class Always(lsac.Agent):
+    def __init__(self, action):
+        self.action = action
+
+    def act(self, view, memory):
+        return np.full(len(view.seat), self.action)
 
 
 def table_of(cli, plan, name):
@@ -95,6 +109,31 @@ def test_a_run_extends_another_and_is_never_taken_for_one_with_other_settings(cl
     assert (status, "was trained with network.ignore = 'distance'" in error) == (2, True)
 
 
+@pytest.mark.usefixtures("trained_in_this_process")
+def test_a_halving_has_its_own_games(cli):
+    plan = TRAINED.replace("games = 8,", "games = 16, tables = 4, halvings = 2,")
+    rows = table_of(cli, plan.replace('"blind" }', '"short@1-of-4" }'), "runs")
+    assert dict(rows["training games"]) == {"short": 16, "short@1-of-4": 4}
+
+
+def test_each_decision_is_handed_over_as_one_kind_and_no_other():
+    steps = zip(range(250), played_by(PriorityGuide(), dealt(4, 0, "riichi")), strict=False)
+    view = join_views([view for _, (_, view, _) in steps])
+    memory, agents = np.zeros((len(view.seat), 0)), (Always(0), Always(1))
+
+    def handed(kind):
+        return Handing(agents[0], kind, agents[1]).act(view, memory) == 1
+
+    assert (sum(map(handed, DECISIONS)) == 1).all() and all(map(np.any, map(handed, DECISIONS)))
+    assert (handed("calls") == view.legal[:, STAND]).all()
+    assert (handed("riichi") == view.legal[:, RIICHI]).all()
+    calm = handed("early discards") | handed("later discards")
+    assert ((view.details["riichi"][calm] >= 0).sum(axis=1) <= 1).all()  # its own, at most
+    assert not handed("last rounds").any()
+    view.details["wind"], view.details["dealer"] = 1, 3
+    assert handed("last rounds").all()
+
+
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
@@ -116,6 +155,9 @@ def test_a_run_extends_another_and_is_never_taken_for_one_with_other_settings(cl
         ('agent = "blind"', 'agent = "blnd"', "unknown agent 'blnd'"),
         ('agent = "blind"', 'agent = "guide"', "guide is none"),
         ('agent = "blind"', 'agent = "blind", label = "x"', "needs a heading"),
+        ("columns", 'handed = "call"\ncolumns', "Did you mean 'calls'?"),
+        ("columns", 'handed = "calls"\ncolumns', "needs riichi"),
+        ('"short", ', '"short", size = "large", ', "only one size"),
         ("tables.runs", 'tables."../runs"', "Use only letters"),
     ],
 )

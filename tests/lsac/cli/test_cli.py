@@ -10,7 +10,7 @@ from runs import train_tiny
 from envs.rules import RULES
 from lsac.roster.loading import PRETRAINED, shipped_weights
 from lsac.runs.recipe import parse
-from lsac.runs.recipe_files import merge, read_named
+from lsac.runs.recipe_files import merge, of_size, read_named
 from lsac.runs.weights import load
 from lsac.training.request import require_same
 
@@ -131,6 +131,8 @@ def test_shipped_weights_were_trained_by_their_recipe_and_on_no_record(rules, na
     if (rules, name) == ("riichi", "lsac-plus"):  # it comes from a longer run
         longer = {"selfplay": {"games": 120_000, "measurements": 8}, "rules": rules}
         now = parse(merge(read_named(name, rules), longer))
+    if name == "sarsa":
+        now = parse(merge(table := read_named(name, rules), of_size(table, "medium")))
     for stage in now.stages:
         require_same(now, then, stage, name)
     assert (then.stages, then.records) == (now.stages, ())

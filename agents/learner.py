@@ -80,6 +80,8 @@ class Learner(nn.Module, Agent):
     learns_from_tables = False
     # If so, its rows have the column seat, and `ending` has the ROUND record of each last row.
     learns_from_endings = False
+    # If so, it values a call or a riichi together with the best discard that can follow.
+    values_whole_moves = False
     takes_threads = True
     knows_values = True  # in points; false after a stage that trains only the policy
 

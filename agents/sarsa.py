@@ -103,7 +103,7 @@ class Sarsa(Learner):
 
     Settings = SarsaSettings
     settings: SarsaSettings
-    learns_from_endings = True
+    learns_from_endings = values_whole_moves = True
 
     def __init__(self, encoder: Encoder, make_network: MakeNetwork) -> None:
         super().__init__(encoder, make_network)

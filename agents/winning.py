@@ -21,7 +21,7 @@ from envs.rules.scoring.readings import (
     Hand,
     melds_of,
 )
-from envs.table_rules import goes_on_after, rounds_after
+from envs.table_rules import goes_on_after, in_last_round
 from envs.tiles import KIND_OF, NO_TILE, NORTH, SEATS, WIN
 
 
@@ -83,13 +83,11 @@ def with_wins_decided(view: View) -> View:
     if view.legal.shape[1] <= WIN or not view.legal[:, WIN].any():
         return view
     legal, wins = view.legal.copy(), view.legal[:, WIN].copy()
-    if rules_of(view).several_rounds:
-        # An earlier win can end the match only by a bankruptcy, and then another seat is last.
-        details = view.details.view(np.recarray)
-        is_late = rounds_after(details, details.wind * SEATS + details.dealer) == 0
-        if len(at_stake := np.flatnonzero(wins & is_late)):
-            _, places = after_win(take_rows(view, at_stake))
-            declined = at_stake[places == rules_of(view).players]
-            legal[declined, WIN] = wins[declined] = False
+    # An earlier win can end the match only by a bankruptcy, and then another seat is last.
+    is_late = rules_of(view).several_rounds and in_last_round(view.details)
+    if len(at_stake := np.flatnonzero(wins & is_late)):
+        _, places = after_win(take_rows(view, at_stake))
+        declined = at_stake[places == rules_of(view).players]
+        legal[declined, WIN] = wins[declined] = False
     legal[wins] = np.arange(legal.shape[1]) == WIN
     return view._replace(legal=legal)

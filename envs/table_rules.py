@@ -136,6 +136,12 @@ def rounds_after(rules: Rules, number: Any) -> Any:
     return left * (left > 0)
 
 
+def in_last_round(records: np.ndarray) -> np.ndarray:
+    """For DETAILS or START records: whether no regular round follows."""
+    number = records["wind"] * SEATS + records["dealer"]
+    return rounds_after(records.view(np.recarray), number) == 0
+
+
 @also_compiled
 def leader_of(rules: Rules, scores: Any) -> int:
     """Of equal scores, the seat nearer the first dealer is ahead."""

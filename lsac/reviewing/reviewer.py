@@ -69,8 +69,9 @@ class Reviewer:
         self.valuer, self.beliefs = own or believer, believer.beliefs
         sizes = loaded.agent.memory_size, memory_size(getattr(self.valuer, "critic", self.valuer))
         self.memories = [np.zeros((games, SEATS, size), np.float32) for size in sizes]
-        # The value of each game's last move if a discard is to follow it, and the melds by then.
-        self.ceilings, self.melds_due = np.full(games, np.inf), np.zeros(games, np.int64)
+        # What was cut off the value of each game's last move, if a discard is to follow it, and
+        # the melds by then.
+        self.cut_off, self.melds_due = np.zeros(games), np.zeros(games, np.int64)
         self.measured = json.loads(read_text(MEASURED)).get(rules, {})
         self.error: float = self.measured.get("error", 0.0)
 
@@ -98,6 +99,9 @@ class Reviewer:
             after = follow_ups(view, rows, actions)
             discards, later = self._step(after, [memory[rows] for memory in memories])
             then[rows, actions] = discards
+            if self.valuer.values_whole_moves:  # its choice rests on those, so they stand
+                best_later = later.max(axis=1, where=after.legal, initial=-np.inf)
+                later += (values[rows, actions] - best_later)[:, None]
             values[rows, actions] = later[np.arange(len(rows)), discards]
         return best, values, then
 
@@ -112,12 +116,13 @@ class Reviewer:
         # The agent's own choice is what has been measured in play. Where the critic likes another
         # move better still, that move counts as just as good, at both of its steps.
         melds = view.meld_count[rows, view.seat]
-        ceilings = np.where(melds == self.melds_due[games], self.ceilings[games], np.inf)
-        values = np.minimum(values, np.minimum(values[rows, best], ceilings)[:, None])
+        is_due = melds == self.melds_due[games]
+        ceilings = values[rows, best] - np.where(is_due, self.cut_off[games], 0)
+        cut_off = np.maximum(values - ceilings[:, None], 0)
+        values = np.minimum(values, ceilings[:, None])
         if played is None:
             return Opinion(best, values, then, even_cost)
-        is_followed = then[rows, played] != NO_ACTION
-        self.ceilings[games] = np.where(is_followed, values[rows, played], np.inf)
+        self.cut_off[games] = np.where(then[rows, played] != NO_ACTION, cut_off[rows, played], 0)
         self.melds_due[games] = melds + (played != RIICHI)
         wrong = np.flatnonzero(values[rows, best] - values[rows, played] > self.error)
         if len(wrong) and self.rules.several_rounds:

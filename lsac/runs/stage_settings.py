@@ -38,6 +38,10 @@ class StageSettings:
         0, "also keep the weights after a half of the games, a quarter, and so on", high=30
     )
 
+    def halved_parts(self) -> list[int]:
+        """The weights are kept after one of so many parts of the games."""
+        return [2 << halving for halving in range(self.halvings)]
+
     def reads_records(self) -> bool:
         """Whether it uses the recipe's records, if there are any."""
         return self.needs_records

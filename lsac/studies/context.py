@@ -15,7 +15,7 @@ from lsac.output.style import Picture
 from lsac.output.table import Table
 from lsac.play.workers import INLINE, Workers
 from lsac.roster.loading import PRETRAINED, AgentLike, load_agent
-from lsac.runs.recipe import parse
+from lsac.runs.recipe import Recipe, parse
 from lsac.runs.recipe_files import file_of, merge, nest, of_size, read_file
 from lsac.training.options import Request
 from lsac.training.request import DEFAULT_AGENT
@@ -32,6 +32,17 @@ class Entry:
     settings: Mapping[str, Any] = field(default_factory=dict)
     rules: str = DEFAULT_RULES
     opponents: tuple[str, ...] = ()  # that score its runs, if not the study's
+
+    @property
+    def file(self) -> Path:
+        return Path(self.agent) if self.agent.endswith(".toml") else file_of(self.agent)
+
+    def recipe(self) -> Recipe:
+        """With its size and its changes."""
+        table, changes = read_file(self.file, DEFAULT_AGENT, self.rules), dict(self.settings)
+        if (size := changes.pop("size", None)) is not None:
+            table = merge(table, of_size(table, checked("size", size, "")))
+        return parse(merge(table, nest(changes | {"rules": self.rules})))
 
 
 def scaled(number: int, scale: float, least: int = 8) -> int:
@@ -57,21 +68,23 @@ def runs_folder(name: str, scale: float) -> Path:
 
 def request_for(entry: Entry, seed: int, folder: Path, scale: float) -> Request:
     """The request that trains one seed of an entry, with every number of games scaled."""
-    agent, rules, changes = entry.agent, entry.rules, dict(entry.settings)
-    is_a_file = agent.endswith(".toml")
-    file = Path(agent) if is_a_file else file_of(agent)
-    table = read_file(file, DEFAULT_AGENT, rules)
-    if (size := changes.pop("size", None)) is not None:
-        table = merge(table, of_size(table, checked("size", size, "")))
-    recipe = parse(merge(table, nest(changes | {"rules": rules})))
+    recipe, changes = entry.recipe(), dict(entry.settings)
+    size = changes.pop("size", None)
     for stage in recipe.stages if scale != 1 else ():
         for key, value in vars(recipe.stage_settings[stage]).items():
             if key.endswith("games") and value:
                 changes[f"{stage}.{key}"] = scaled(value, scale, 2)
     # Given its recipe, a run that is already there must have all these settings and no others.
-    name = None if is_a_file else agent
+    name = None if entry.agent.endswith(".toml") else entry.agent
     return Request(
-        name, None, rules, size=size, seed=seed, run=folder, recipe=file, settings=changes
+        name,
+        None,
+        entry.rules,
+        size=size,
+        seed=seed,
+        run=folder,
+        recipe=entry.file,
+        settings=changes,
     )
 
 

@@ -190,7 +190,7 @@ def _run_rollouts(
 
 def _keep_halvings(trainer: Trainer, run: Run, games_before: int) -> None:
     tracker, stage = trainer.tracker, trainer.stage
-    for parts in (2 << halving for halving in range(stage.settings.halvings)):
+    for parts in stage.settings.halved_parts():
         if games_before * parts < tracker.planned <= tracker.games * parts:
             weights.save(halving_path(run, stage.name, parts), trainer.result())
 

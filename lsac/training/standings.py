@@ -7,8 +7,7 @@ import numpy as np
 from agents.objective import Rows
 from envs.game import start_of
 from envs.rules.riichi.game import restored_standings, stored_standings
-from envs.table_rules import TABLE_FIELDS, TableRules, rounds_after
-from envs.tiles import SEATS
+from envs.table_rules import TABLE_FIELDS, TableRules, in_last_round
 
 OWN_SHARE = 0.5  # of the matches are at the recipe's own table, if there are others
 RULES_OF_A_TABLE = [name for name, *_ in TABLE_FIELDS]
@@ -30,8 +29,7 @@ class Matches(NamedTuple):
         firsts, luck = self.first_starts(), np.random.default_rng(seeds).random((3, len(seeds)))
         others = 1 + (luck[1] * (len(firsts) - 1)).astype(np.int64)
         following = firsts[others * (luck[0] >= OWN_SHARE) % len(firsts)]
-        is_last = rounds_after(last.view(np.recarray), last["wind"] * SEATS + last["dealer"]) == 0
-        again = is_last & (luck[2] < self.last_round_again)
+        again = in_last_round(last) & (luck[2] < self.last_round_again)
         following[again] = last[again]
         return following
 

@@ -10,7 +10,7 @@ from envs.details import NOT_DECLARED
 from envs.errors import LsacError, unknown
 from envs.game import View, take_rows
 from envs.rules import RULES
-from envs.table_rules import rounds_after
+from envs.table_rules import in_last_round
 from envs.tiles import NO_TILE, RIICHI, SEATS
 
 DECISIONS = ("early discards", "later discards", "discards under threat", "calls", "riichi")
@@ -52,8 +52,7 @@ class Handing(Agent):
 
     def act(self, view: View, memory: np.ndarray) -> np.ndarray:
         if self.handed == LAST_ROUNDS:
-            details = view.details.view(np.recarray)
-            is_handed = rounds_after(details, details.wind * SEATS + details.dealer) == 0
+            is_handed = in_last_round(view.details)
         else:
             is_handed = kinds_of(view) == DECISIONS.index(self.handed)
         actions = np.zeros(len(memory), np.int64)

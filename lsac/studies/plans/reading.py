@@ -94,7 +94,7 @@ def _run(name: str, changes: Any, earlier: dict[str, Entry], rules: str, folder:
         if isinstance(value, dict):
             settings |= {f"{key}.{inner}": value[inner] for inner in value}
         else:
-            settings[key] = records_of(changes) if key == "records" else value
+            settings[key] = list(records_of(changes)) if key == "records" else value
     return replace(base, settings=settings, rules=str(changes.get("rules", base.rules)))
 
 

@@ -6,14 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from agents.base import Agent
 from envs.errors import LsacError
 from envs.rules import RULES
 from lsac.output.table import Share, Table, cell_text
 from lsac.roster.loading import find_weights, load_agent
 from lsac.runs.recipe_files import naming
+from lsac.runs.weights import build_learner
 from lsac.studies.context import Parts, Setup
 from lsac.studies.plans import measures
-from lsac.studies.plans.handing import check_handed
+from lsac.studies.plans.handing import Handing, check_handed
 from lsac.studies.plans.reading import PLACEHOLDER, Plan, PlannedTable, read_plan
 from lsac.studies.plans.subject import RECORDED, Subject, Terms, run_named
 from lsac.training.many import run_jobs, train_or_resume
@@ -67,6 +69,17 @@ def _terms_of_note(table: PlannedTable) -> Terms:
     return replace(table.rows[0].terms, **table.columns[0].terms)
 
 
+def _untrained(name: str, subject: Subject) -> Agent:
+    """An agent as it is before the plan has trained anything."""
+    rules = subject.terms.rules
+    if not (run := subject.runs.get(run_named(name))):
+        return load_agent(subject.player(name), rules).agent
+    if run.rules != rules:
+        raise LsacError(f"{name} is trained under {run.rules}, and not under {rules}.")
+    subject.halving(name)
+    return build_learner(run.recipe())
+
+
 def _check(measure: str, subject: Subject) -> None:
     terms = subject.terms
     terms.of_match()
@@ -75,13 +88,10 @@ def _check(measure: str, subject: Subject) -> None:
             raise LsacError(f"{terms.agent} has only the measure 'style', and not '{measure}'.")
         subject.setup.records(terms.agent.removeprefix(RECORDED))
         return
+    agent, _ = (_untrained(name, subject) for name in (terms.agent, terms.against))
     if terms.handed:
         check_handed(terms.handed, terms.rules)
-    for name in [terms.agent, terms.against, *([terms.handed_to] if terms.handed else [])]:
-        if not (run := subject.runs.get(run_named(name))):
-            load_agent(subject.player(name), terms.rules)
-        elif run.rules != terms.rules:
-            raise LsacError(f"{name} is trained under {run.rules}, and not under {terms.rules}.")
+        Handing(agent, terms.handed, _untrained(terms.handed_to, subject))
     if measure in measures.OF_SEVERAL_ROUNDS and not RULES[terms.rules].several_rounds:
         raise LsacError(f"'{measure}' needs matches of several rounds, as under riichi.")
     if measure in measures.OF_A_RUN and run_named(terms.agent) not in subject.runs:

@@ -105,10 +105,21 @@ class Subject:
         run, at, option = name.partition("@")
         if run not in self.runs:
             return name
-        if halving := HALVING.fullmatch(option):
-            its = Run(self.folder(run))
-            return halving_path(its, its.metrics()["stage"].iloc[-1], int(halving[1]))
-        return f"{self.folder(run)}{at}{option}"
+        return self.halving(name) or f"{self.folder(run)}{at}{option}"
+
+    def halving(self, name: str) -> Path | None:
+        """The weights that `RUN@1-of-N` names, if its run will keep them."""
+        run, _, option = name.removeprefix("sighted:").partition("@")
+        if not (halving := HALVING.fullmatch(option)):
+            return None
+        recipe, parts = self.runs[run].recipe(), int(halving[1])
+        stage = recipe.stages[-1]
+        if parts not in recipe.stage_settings[stage].halved_parts():
+            raise LsacError(
+                f"the run {run} does not keep {option}. With {stage}.halvings = 3, for example, "
+                "it keeps 1-of-2, 1-of-4 and 1-of-8."
+            )
+        return halving_path(Run(self.folder(run)), stage, parts)
 
     def folder(self, run: str) -> Path:
         return self.setup.folder(self.runs[run].rules, run)
@@ -133,7 +144,7 @@ class Subject:
     def metrics(self) -> pd.DataFrame:
         """Of its run, counted on through the stages. A halving has one row, which is its own."""
         metrics = counted_on(Run(self.folder(run_named(self.terms.agent))).metrics())
-        if not isinstance(halving := self.player(self.terms.agent), Path):
+        if not (halving := self.halving(self.terms.agent)):
             return metrics
         games, columns = load(halving).all_games, metrics.select_dtypes("number")
         return columns.apply(lambda column: [np.interp(games, metrics["games"], column)])

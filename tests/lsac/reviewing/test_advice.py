@@ -3,10 +3,16 @@
 import json
 from operator import itemgetter
 
+import numpy as np
 import pytest
 from games import write_matches
+from tables import dealt, played_by
 
 import lsac
+from envs.rules import RULES
+from envs.tiles import RIICHI
+from lsac.reviewing.reviewer import Reviewer
+from lsac.roster.loading import load_agent
 
 HAND = "123m4056p789s1122z"
 FIGURES = itemgetter("then", "shanten", "useful", "worth", "furiten", "caveat")
@@ -34,6 +40,16 @@ def test_advice_on_a_reviews_position_has_the_reviews_values(tmp_path, agent):
             assert FIGURES(options[option["name"]]) == FIGURES(option)
         types |= {option["type"] for option in advice.options}
     assert {"discard", "pong", "chow", "riichi", "pass"} <= types
+
+
+def test_an_agent_that_values_a_whole_riichi_is_shown_with_the_values_that_it_plays_by():
+    loaded = load_agent("pretrained:sarsa", "riichi")
+    views = (view for _, view, _ in played_by(loaded.agent, dealt(8, 0, "riichi")))
+    view = next(view for view in views if view.legal[:, RIICHI].any())
+    games = np.arange(len(view.seat))
+    stated = Reviewer(loaded, "riichi", len(games)).judge(view, games).values
+    own = loaded.agent.rate(view, None) * RULES["riichi"].points_per_reward
+    assert stated[view.legal] == pytest.approx(own[view.legal], abs=0.1)
 
 
 def test_the_command_gives_the_options_the_reason_and_what_it_assumed(cli):

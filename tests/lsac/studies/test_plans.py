@@ -116,6 +116,31 @@ def test_a_halving_has_its_own_games(cli):
     assert dict(rows["training games"]) == {"short": 16, "short@1-of-4": 4}
 
 
+def test_a_run_has_its_size_and_its_changes_come_on_top(tmp_path):
+    plan = tmp_path / "sized.toml"
+    runs = 'night = { extends = "sarsa", size = "medium", network.blocks = 1 }'
+    plan.write_text(f"{PLAYERS.replace('standard', 'riichi')}[runs]\n{runs}")
+    recipe = read_plan(plan).runs["night"].recipe()
+    assert (recipe.network["hidden"], recipe.network["blocks"]) == (192, 1)
+
+
+def test_an_agent_with_a_memory_is_refused_a_shared_seat_before_it_is_trained(cli):
+    plan = TRAINED.replace("network.ignore", "network.memory = 8, network.ignore")
+    handed = 'handed = "calls"\nhanded_to = "guide"\ncolumns'
+    Path("my.toml").write_text(f'rules = "riichi"{plan.replace("columns", handed)}')
+    status, _, error = cli("reproduce my.toml")
+    assert (status, "cannot share a seat" in error, Path("runs").exists()) == (2, True, False)
+
+
+def test_two_measures_that_give_one_heading_keep_both_cells(cli):
+    columns = (
+        '["agent", "style by round", { measure = "style by round", heading = "B", games = 9 }]'
+    )
+    plan = f'rules = "riichi"\n[tables.two]\ngames = 8\ncolumns = {columns}\n'
+    rows = table_of(cli, plan + 'rows = [{ agent = "guide" }]', "two")
+    assert {"riichi", "B: riichi"} <= set(rows)
+
+
 def test_each_decision_is_handed_over_as_one_kind_and_no_other():
     steps = zip(range(250), played_by(PriorityGuide(), dealt(4, 0, "riichi")), strict=False)
     view = join_views([view for _, (_, view, _) in steps])
@@ -157,6 +182,7 @@ def test_each_decision_is_handed_over_as_one_kind_and_no_other():
         ('agent = "blind"', 'agent = "blind", label = "x"', "needs a heading"),
         ("columns", 'handed = "call"\ncolumns', "Did you mean 'calls'?"),
         ("columns", 'handed = "calls"\ncolumns', "needs riichi"),
+        ('agent = "blind"', 'agent = "blind@1-of-2"', "does not keep 1-of-2"),
         ('"short", ', '"short", size = "large", ', "only one size"),
         ("tables.runs", 'tables."../runs"', "Use only letters"),
     ],

@@ -56,6 +56,12 @@ def _rate(happened: str, subject: Subject) -> Share:
     return Share(float(by_deal.mean()), mean_interval(by_deal))
 
 
+def _last_places(subject: Subject) -> Share:
+    places = subject.match.columns["standings"]["places"].sum(axis=1)
+    by_deal = places[:, subject.match.terms.players - 1] / places.sum(axis=1)
+    return Share(float(by_deal.mean()), mean_interval(by_deal))
+
+
 COMPARISONS = {
     "share of wins": Comparison(lambda s: s.match.tally.by_deal, difference=_share_difference),
     "games won": Comparison(lambda s: s.match.tally.won.mean(axis=1)),  # a draw is not won
@@ -136,9 +142,11 @@ OF_ANY_AGENT: dict[str, Measure] = {
 }
 OF_SEVERAL_ROUNDS: dict[str, Measure] = {
     "mean rank": lambda s: rank_cell(s.match),
+    "last places": _last_places,
     "style": _style,
     "predicted rank": lambda s: rank_cell(s.rounds),
     "predicted rank beside even": _beside_even,
+    "predicted score": lambda s: score_cell(s.rounds),
     "win rate": partial(_rate, "won"),
     "deal-in rate": partial(_rate, "dealt_in"),
     "style by round": lambda s: style_cells(s.rounds.figures()),

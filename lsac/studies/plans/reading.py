@@ -13,7 +13,7 @@ from lsac.runs.recipe_files import records_of
 from lsac.studies import read_toml
 from lsac.studies.context import Entry
 from lsac.studies.plans.measures import COMPARISONS, MEASURES, RELATIVE
-from lsac.studies.plans.subject import Terms
+from lsac.studies.plans.subject import Terms, untold
 
 KINDS = KIND_NAMES | {list: "a list", dict: "a table"}
 REFERENCES = ("first row", "row above")
@@ -102,8 +102,9 @@ def _terms_in(given: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The terms among some keys. An agent's `file.py:Class` is taken from the plan's folder."""
     terms = {key: given[key] for key in given.keys() & asdict(Terms())}
     for side in terms.keys() & {"agent", "against", "handed_to"}:
-        if isinstance(terms[side], str) and names_a_file(terms[side]):
-            terms[side] = str(folder.resolve() / Path(terms[side]).expanduser())
+        if isinstance(terms[side], str) and names_a_file(plain := untold(terms[side])):
+            prefix = terms[side].removesuffix(plain)
+            terms[side] = f"{prefix}{folder.resolve() / Path(plain).expanduser()}"
     return terms
 
 

@@ -10,11 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agents.base import TableAgent, best_legal
-from agents.learner import Learner
 from envs.deals import Stream
 from envs.errors import LsacError, unknown
-from envs.game import Game, View
 from envs.rules import DEFAULT_RULES
 from envs.rules.tables import table_from
 from lsac.arena.agreement import measure_agreement
@@ -27,6 +24,7 @@ from lsac.runs.recipe_files import read_named
 from lsac.runs.weights import build_learner, load
 from lsac.studies.context import Entry, Setup
 from lsac.studies.plans.handing import Handing
+from lsac.studies.plans.told import TOLD
 
 DEALS = {"test": Stream.TEST, "selection": Stream.SELECTION}
 RECORDED = "records:"  # before a folder, in place of an agent: the people who played there
@@ -58,24 +56,15 @@ class Terms:
         )
 
 
-class Sighted(TableAgent):
-    """An oracle that plays with the hidden tiles in view."""
-
-    sees_all = True
-
-    def __init__(self, learner: Learner) -> None:
-        self.learner = learner
-
-    def act_at(self, game: Game, tables: np.ndarray, view: View, memory: np.ndarray) -> np.ndarray:
-        learner, oracle = self.learner, self.learner.encoder.oracle
-        assert oracle
-        features = oracle.revealed(learner.encode(view), view, game.hidden(tables))
-        return best_legal(learner.scores(features, memory), view.legal, view.luck)
+def untold(agent: str) -> str:
+    """An agent's name without `sighted:` or `even:`."""
+    kind, _, plain = agent.partition(":")
+    return plain if kind in TOLD else agent
 
 
 def run_named(agent: str) -> str:
-    """The name of the run that an agent would be, without `sighted:` or what follows an @."""
-    return agent.removeprefix("sighted:").partition("@")[0]
+    """The name of the run that an agent would be, without a prefix or what follows an @."""
+    return untold(agent).partition("@")[0]
 
 
 @dataclass
@@ -93,15 +82,12 @@ class Subject:
         return self.known.setdefault(terms, replace(self, terms=terms))
 
     def player(self, name: str) -> AgentLike:
-        """One of the plan's runs, `untrained:RECIPE`, `sighted:AGENT`, or any other agent."""
+        """One of the plan's runs, `untrained:RECIPE`, any other agent, or one that is TOLD."""
         rules, (kind, _, plain) = self.terms.rules, name.partition(":")
         if kind == "untrained":
             return build_learner(parse(read_named(plain, rules) | {"rules": rules})).eval()
-        if kind == "sighted":
-            learner = load_agent(self.player(plain), rules).agent
-            if not (isinstance(learner, Learner) and learner.encoder.oracle):
-                raise LsacError(f"{name} needs features that have the hidden tiles.")
-            return Sighted(learner)
+        if kind in TOLD:
+            return TOLD[kind](load_agent(self.player(plain), rules).agent)
         run, at, option = name.partition("@")
         if run not in self.runs:
             return name
@@ -109,7 +95,7 @@ class Subject:
 
     def halving(self, name: str) -> Path | None:
         """The weights that `RUN@1-of-N` names, if its run will keep them."""
-        run, _, option = name.removeprefix("sighted:").partition("@")
+        run, _, option = untold(name).partition("@")
         if not (halving := HALVING.fullmatch(option)):
             return None
         recipe, parts = self.runs[run].recipe(), int(halving[1])

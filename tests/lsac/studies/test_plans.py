@@ -141,6 +141,22 @@ def test_two_measures_that_give_one_heading_keep_both_cells(cli):
     assert {"riichi", "B: riichi"} <= set(rows)
 
 
+def test_an_agent_told_even_points_plays_as_at_a_table_that_has_none(cli):
+    plan = """rules = "riichi"
+    [tables.told]
+    against = "guide"
+    games = 12
+    seating = "solo"
+    table = "placement=90,45,0,-135"
+    columns = ["agent", "mean rank", "last places", "style"]
+    rows = [{ agent = "even:lsac-plus" }, { agent = "lsac-plus" }]"""
+    rows = table_of(cli, plan, "told")
+    plain = lsac.evaluate("lsac-plus", "guide", "riichi", games=12, seating="solo").to_dict()
+    expected = [plain["mean_rank"], plain["rank_shares"][-1], plain["win_rate"], plain["call_rate"]]
+    found = rows[["mean rank", "last places", "win", "call"]]
+    assert list(found.iloc[0]) == pytest.approx(expected, abs=1e-4) != list(found.iloc[1])
+
+
 def test_each_decision_is_handed_over_as_one_kind_and_no_other():
     steps = zip(range(250), played_by(PriorityGuide(), dealt(4, 0, "riichi")), strict=False)
     view = join_views([view for _, (_, view, _) in steps])
@@ -183,6 +199,7 @@ def test_each_decision_is_handed_over_as_one_kind_and_no_other():
         ("columns", 'handed = "call"\ncolumns', "Did you mean 'calls'?"),
         ("columns", 'handed = "calls"\ncolumns', "needs riichi"),
         ('agent = "blind"', 'agent = "blind@1-of-2"', "does not keep 1-of-2"),
+        ('agent = "blind"', 'agent = "sighted:blind"', "features that have the hidden tiles"),
         ('"short", ', '"short", size = "large", ', "only one size"),
         ("tables.runs", 'tables."../runs"', "Use only letters"),
     ],

@@ -14,7 +14,7 @@ from envs.lookahead.memo import Memo, era_of, new_memo, per_thread, recall
 from envs.lookahead.seats import Details, seat_after
 from envs.moves import DEPOSIT
 from envs.rules.riichi.ranks import Stakes, worth_of, worth_of_win
-from envs.rules.riichi.settlement import READY_POINTS
+from envs.rules.riichi.settlement import paid_at_empty_wall
 from envs.rules.scoring.han import PER_COUNTER
 from envs.tiles import SEATS
 
@@ -75,8 +75,8 @@ def _after_draw(stakes: Stakes, ready: int) -> float:
     players, count = stakes.table.players * 1, 0
     for seat in range(players):
         count += ready >> seat & 1
-    pot = READY_POINTS * (players - 1) if 0 < count < players else 0
-    gain, loss, now = pot // max(count, 1), -pot // max(players - count, 1), stakes.scores
+    gain, loss = paid_at_empty_wall(players, count, True), paid_at_empty_wall(players, count, False)
+    now = stakes.scores
     scores = (
         now[0] + (gain if ready & 1 else loss),
         now[1] + (gain if ready & 2 else loss),

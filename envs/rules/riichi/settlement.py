@@ -99,6 +99,14 @@ def _pay_win(board: Board, log: Log, seat: int, is_first: bool) -> None:
 
 
 @kernel
+def paid_at_empty_wall(players: int, ready: int, is_ready: bool) -> int:
+    """What a seat gains when so many are ready. It is negative for one that is not."""
+    if not 0 < ready < players:
+        return 0
+    return READY_POINTS * (players - 1) // (ready if is_ready else ready - players)
+
+
+@kernel
 def _pay_at_empty_wall(distances: np.ndarray, board: Board, log: Log) -> None:
     """A river of terminals and honours, none of them claimed, is paid in place of being ready."""
     spoilt = ready = 0
@@ -115,10 +123,9 @@ def _pay_at_empty_wall(distances: np.ndarray, board: Board, log: Log) -> None:
                 payment = owed(board, MANGAN, seat, seat, payer, board.dealer * 1)
                 log.change[payer] -= payment
                 log.change[seat] += payment
-    if log.drawn_by == EMPTY_WALL and 0 < ready < board.players:
-        pot = READY_POINTS * (board.players - 1)
+    if log.drawn_by == EMPTY_WALL:
         for seat in range(board.players):
-            log.change[seat] += pot // (ready if log.ready[seat] else ready - board.players)
+            log.change[seat] += paid_at_empty_wall(board.players * 1, ready, log.ready[seat] != 0)
 
 
 @subroutine

@@ -231,6 +231,7 @@ OF_THE_TURN = {
 OF_THE_TURN_AND_SEAT = {
     "dealer": "1 if it is the dealer",
     "one_shot": "1 if its last discard declared riichi, with no call since",
+    "nearness": "How many tiles fewer than three it is believed to need, in steps of 1/32",
     "deals_in": "What dealing into its hand of so many base points would do for the viewer's rank",
     "draws": "The same for its self-drawn win",
     "claims": "And for its win of 6,000 points on another seat's discard",

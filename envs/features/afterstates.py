@@ -38,6 +38,7 @@ PROSPECTS: dict[str, float] = {
 TURN: dict[str, float] = {
     **{"draws_left": 3, "mean_loss": 16},
     **{f"{name}+{seat}": 1 for seat in range(1, SEATS) for name in ("dealer", "one_shot")},
+    **{f"nearness+{seat}": 24 for seat in range(1, SEATS)},
 }
 # For each rank of each suit.
 OF_A_HAND: dict[str, float] = {"held": 1, "more_held": 1, "useful": 1}
@@ -47,7 +48,9 @@ PRICE_SPREAD = (0.3, 0.4), (0.45, 1.0), (0.25, 1.72)  # shares of a hand's price
 FOLDING_TURNS, MOST_DRAWS = 3, 6
 LEAST_PRICE, MOST_FOR_A_HAN = 1000 / POINTS_UNIT, 4000
 DEAL_IN_AT, _, SPARE_AT, _, WAITS_AT, _, SILENT_AT, DEARER_AT = range(len(PROSPECTS))
-DEALER_AT, ONE_SHOT_AT = (list(TURN).index(name) for name in ("dealer+1", "one_shot+1"))
+DEALER_AT, ONE_SHOT_AT, NEARNESS_AT = (
+    list(TURN).index(f"{name}+1") for name in ("dealer", "one_shot", "nearness")
+)
 
 
 def _by_suit(columns: dict[str, float]) -> dict[str, float]:
@@ -248,6 +251,8 @@ def _fill(
             put_worths(view, row, stakes, memo, features[row, -1, layout.worths :])
         if believes:
             _weigh_costs(view, row, believed, stakes, layout.has_riichi, costs)
+            for rival in range(OPPONENTS):
+                turn[NEARNESS_AT + rival] = byte(32 * believed.nearness[row, rival])
         for place in range(first, end):
             cells, tile = features[row, place - first, layout.prospects :], ahead.discard[place]
             suits = features[row, place - first, layout.suits :]

@@ -41,10 +41,17 @@ class Beliefs(NamedTuple):
     wins_on: np.ndarray  # (n, 3, 36): that it would win on a discard of each kind, if it is ready
     price: np.ndarray  # (n, 3, 36): of that win, as `opponents.Truth` has it
     held: np.ndarray  # (n, 3, 36): the copies that it is expected to hold
+    nearness: np.ndarray  # (n, 3): as `opponents.Truth` has it. Zero unless the beliefs are deep
 
 
-Believe = Callable[[np.ndarray], Beliefs]  # from `opponents.clues`
-NONE = Beliefs(np.zeros((0, OPPONENTS), single), *np.zeros((3, 0, OPPONENTS, PLACES), single))
+Believe = Callable[[View], Beliefs]
+
+
+def no_beliefs(rows: int) -> Beliefs:
+    """All zero."""
+    ready, nearness = np.zeros((2, rows, OPPONENTS), single)
+    wins_on, price, held = np.zeros((3, rows, OPPONENTS, PLACES), single)
+    return Beliefs(ready, wins_on, price, held, nearness)
 
 
 @kernel

@@ -26,7 +26,7 @@ from envs.features.cells import POINTS_UNIT, put
 from envs.game import Game, View
 from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
-from envs.lookahead.completeness import could_be_ready
+from envs.lookahead.completeness import complete_in
 from envs.lookahead.discards import GROUP_OF, RANK_OF
 from envs.lookahead.prices import holder_of, price_of_wait
 from envs.lookahead.risks import dora_held, dora_of, dora_set_aside
@@ -71,6 +71,7 @@ UNSEEN, SAFE, TWO_SIDED, ONE_SIDED, THROWN, EARLY, LATELY, DORA, MELDED, GROUP_A
     0, RANKS * len(OF_A_KIND) + 1, RANKS
 )
 HAND_AT = GROUP_AT + len(OF_A_GROUP)
+USUAL_DISTANCE = 3
 MIDDLES = of_ranks("34567")
 LOGARITHM = np.array([round(4 * math.log2(1 + ways)) for ways in range(33)], np.int8)
 # A group's bits as a byte for each rank.
@@ -222,22 +223,16 @@ def _put_opponent(view: View, row: int, seat: int, dora: Layers, rows: np.ndarra
 
 
 @kernel
-def _put_clues(view: View, out: np.ndarray) -> None:
+def put_clues(view: View, out: np.ndarray) -> None:
+    """Into the first columns of zeros, (n, 3, 4, columns): for each opponent and group."""
     for row in range(len(out)):
         details, dora = view.details[row], dora_of(view, row)
         _put_common(view, row, dora, out[row, 0])
         for index in range(1, details.players - 1):
-            copy_bytes(out[row, index], out[row, 0], GROUPS * WIDTH)
+            copy_bytes(out[row, index], out[row, 0], GROUPS * out.shape[3])
         for index in range(details.players - 1):
             seat = seat_after(details, view.seat[row] * 1, 1 + index)
             _put_opponent(view, row, seat, dora, out[row, index])
-
-
-def clues(view: View) -> np.ndarray:
-    """(n, 3, 4, columns) int8: for each opponent, and each suit and the honours."""
-    out = np.zeros((len(view.seat), OPPONENTS, GROUPS, WIDTH), np.int8)
-    _put_clues(view, out)
-    return out
 
 
 @kernel
@@ -267,6 +262,7 @@ class Truth(NamedTuple):
     ready: np.ndarray  # (n, 3) bool: one more tile could win
     price: np.ndarray  # (n, 3, 36) float32: of its win on a discard of that kind, or 0 for none
     held: np.ndarray  # (n, 3, 36) int8
+    nearness: np.ndarray  # (n, 3) int8: how many tiles fewer than USUAL_DISTANCE would complete it
 
 
 def truth(game: Game, tables: np.ndarray, view: View) -> Truth:
@@ -274,12 +270,15 @@ def truth(game: Game, tables: np.ndarray, view: View) -> Truth:
     rules = rules_of(view)
     seats = seats_round(view)[:, 1 : rules.players]
     theirs = game.view(tables.repeat(seats.shape[1]), seats.ravel())
-    theirs.legal[:, STAND] = could_be_ready(theirs)  # whose afterstate is the hand as it is
+    distances = complete_in(theirs)
+    theirs.legal[:, STAND] = distances <= 1  # whose afterstate is the hand as it is
     ahead, price = look_ahead(theirs), np.zeros((seats.size, PLACES), np.float32)
     _put_prices(theirs, ahead, dora_held(theirs, ahead), *pricers_of(rules), price)
     shape = len(seats), OPPONENTS
     by_kind = np.zeros((*shape, PLACES), np.float32), np.zeros((*shape, PLACES), np.int8)
-    out, seated = Truth(np.zeros(shape, np.bool_), *by_kind), np.s_[:, : seats.shape[1]]
+    out = Truth(np.zeros(shape, np.bool_), *by_kind, np.zeros(shape, np.int8))
+    seated = np.s_[:, : seats.shape[1]]
+    out.nearness[seated] = USUAL_DISTANCE - distances.reshape(seats.shape)
     out.ready[np.divmod(ahead.row, seats.shape[1])] = ahead.distance == 1
     out.price[seated] = price.reshape(*seats.shape, PLACES) / (
         POINTS_UNIT if rules.has_riichi else 1

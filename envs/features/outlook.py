@@ -21,7 +21,7 @@ from envs.compiler.kind_sets import (
     near_kinds,
 )
 from envs.details import CONCEALED_KONG
-from envs.features import action_rows, beliefs, opponents
+from envs.features import action_rows, beliefs
 from envs.features.action_rows import (
     MOST_LEGAL,
     PER_ROUTE,
@@ -283,7 +283,7 @@ def fill_outlook(
     """Write the first columns of each afterstate's row, and those of the last row, into zeros."""
     layout, dora = _layout(rules_of(view)), dora_held(view, ahead)
     deeper = second_step(view, ahead, dora)
-    believed = believe(opponents.clues(view)) if believe else beliefs.NONE
+    believed = believe(view) if believe else beliefs.no_beliefs(0)
     kinds = np.zeros((len(features), *beliefs.ROOM), np.float32)
     _fill(view, ahead, deeper, dora, believed, layout, standings_memo(), kinds, features)
     return Findings(deeper, believed, kinds)
@@ -292,7 +292,7 @@ def fill_outlook(
 def outlook(view: View, believe: beliefs.Believe | None = None) -> np.ndarray:
     """(n, 17, columns) int8: the legal actions in order, rows of zeros, and the position.
 
-    `believe` turns `opponents.clues` into beliefs. Without it, their columns stay zero.
+    Without `believe`, the columns of the beliefs stay zero.
     """
     features = np.zeros((len(view.seat), MOST_LEGAL + 1, _layout(rules_of(view)).width), np.int8)
     fill_outlook(view, look_ahead(with_rows(view)), believe, features)

@@ -196,7 +196,9 @@ def _fill(
         if index == 0 or row != listed.rows[index - 1]:
             unseen, valued = layers_of(view.unseen[row]), valued_honours(view, row)
             held = layers_of(view.hand[row])[0] * (offer == NO_TILE)
-            thrown = thrown_by(view.details[row], view.seat[row] * 1)
+            thrown = thrown_by(
+                view.details[row], view.seat[row] * 1, view.details[row].river_length * 1
+            )
         melding = PONG <= action < RIICHI and action != STAND and action != WIN
         if studied != row:
             melds = _load(view, row, hand)

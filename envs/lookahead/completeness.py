@@ -64,17 +64,17 @@ def complete_entry(shapes: Shapes, tiles: Layers) -> int:
 
 
 @kernel
-def _find_ready(
+def _put_distances(
     distances: np.ndarray, forms: np.ndarray, view: View, melds: np.ndarray, out: np.ndarray
 ) -> None:
     for row in range(len(out)):
         shapes = Shapes(distances, forms, melds, view.meld_count[row, view.seat[row]] * 1)
-        out[row] = complete_entry(shapes, layers_of(view.hand[row])) >> KINDS <= 1
+        out[row] = complete_entry(shapes, layers_of(view.hand[row])) >> KINDS
 
 
-def could_be_ready(view: View) -> np.ndarray:
-    """(n,) bool: one more tile would complete the hand. This costs far less than a look-ahead."""
-    rules, out = rules_of(view), np.empty(len(view.seat), np.bool_)
+def complete_in(view: View) -> np.ndarray:
+    """(n,) int8: the tiles that would complete the hand. This costs far less than a look-ahead."""
+    rules, out = rules_of(view), np.empty(len(view.seat), np.int8)
     melds = np.zeros((SETS_TO_WIN, 2), np.int8)  # these forms ask only how many there are
-    _find_ready(distance_table(None, rules.players), forms_of(rules), view, melds, out)
+    _put_distances(distance_table(None, rules.players), forms_of(rules), view, melds, out)
     return out

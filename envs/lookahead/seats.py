@@ -72,10 +72,10 @@ def next_place(early: int, late: int) -> tuple[int, int, int]:
 
 
 @kernel
-def thrown_by(details: Details, seat: int) -> int:
-    """A bit for each kind that a seat has discarded."""
+def thrown_by(details: Details, seat: int, length: int) -> int:
+    """A bit for each kind that a seat had discarded when the river had this length."""
     thrown = 0
-    for place in range(details.river_length):
+    for place in range(length):
         thrown |= (details.river_seats[place] == seat) << details.river[place]
     return thrown
 

@@ -7,7 +7,6 @@ import numpy as np
 from agents.beliefs import BeliefNetwork
 from envs.compiler.kind_sets import layers_of
 from envs.details import NOT_DECLARED
-from envs.features import opponents
 from envs.features.cells import POINTS_UNIT
 from envs.game import ONLY, View, take_rows
 from envs.lookahead import look_ahead
@@ -81,7 +80,7 @@ def _risks(steps: View, network: BeliefNetwork | None) -> list[list[float] | Non
     """That each opponent wins on the one legal action of each row, if that is a discard."""
     if not network:
         return [None] * len(steps.seat)
-    beliefs, discards = network.believe(opponents.clues(steps)), look_ahead(steps).discard
+    beliefs, discards = network.believe(steps), look_ahead(steps).discard
     risks = (beliefs.ready * beliefs.wins_on[np.arange(len(discards)), :, discards]).astype(float)
     risks = risks[:, : rules_of(steps).players - 1]
     pairs = zip(discards.tolist(), risks.round(4).tolist(), strict=True)
@@ -111,7 +110,7 @@ def threats_of(view: View, network: BeliefNetwork | None) -> list[list[Json]]:
     rules, threats = rules_of(view), [list[Json]() for _ in view.seat]
     if not network:
         return threats
-    beliefs = network.believe(opponents.clues(view))
+    beliefs = network.believe(view)
     for row, index in np.ndindex(len(threats), rules.players - 1):
         seat = (int(view.seat[row]) + 1 + index) % rules.players
         wins_on = beliefs.wins_on[row, index, :KINDS]

@@ -40,6 +40,7 @@ class Basics:
     beliefs: int = setting(
         0, "hidden units of a network that reads the opponents, if the features have room for that"
     )
+    deep_beliefs: bool = setting(False, "that network has more clues, and a second layer")
     rules: str = setting(DEFAULT_RULES, "the rule set", choices=tuple(RULES))
     guide: str = setting("guide", "the teacher: any agent")
     start: str = setting("", "a run or weights to go on from")

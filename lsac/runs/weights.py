@@ -220,7 +220,8 @@ def build_learner(recipe: Recipe) -> Learner:
         torch.default_generator.manual_seed(recipe.basics.seed)
         learner = kind(encoder, partial(make_network, recipe.network), **critic)
         if recipe.basics.beliefs and encoder.encode_believing:
-            learner.beliefs = BeliefNetwork(RULES[encoder.rules], recipe.basics.beliefs)
+            size = recipe.basics.beliefs, recipe.basics.deep_beliefs
+            learner.beliefs = BeliefNetwork(RULES[encoder.rules], *size)
     return learner
 
 

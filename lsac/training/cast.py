@@ -128,4 +128,4 @@ class Recorder:
                     rows |= self.teacher.estimates(view)
             self.steps.append(rows)
             if cast.player.beliefs and self.rng.random() < beliefs.WATCHED_SHARE:
-                self.examples.append(beliefs.examples(game, tables, view))
+                self.examples.append(cast.player.beliefs.examples(game, tables, view))

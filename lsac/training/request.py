@@ -42,7 +42,8 @@ from lsac.training.options import Request
 from lsac.training.overwriting import held, refuse_to_replace
 
 DEFAULT_AGENT = "lsac"
-PARTS = ("features", "beliefs", "network", "critic")  # the settings that weights have to fit
+# The settings that weights have to fit.
+PARTS = ("features", "beliefs", "deep_beliefs", "network", "critic")
 
 
 @dataclass(frozen=True)

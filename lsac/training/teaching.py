@@ -12,7 +12,7 @@ LEAST_PROBABILITY = 1e-6  # so that an action that a teacher never takes has a f
 
 
 def lend_beliefs(teacher: Agent, student: Learner) -> bool:
-    """Give a student its teacher's beliefs, if they are of its size. Returns whether they were.
+    """Give a student its teacher's beliefs, if they are of its shape. Returns whether they were.
 
     They take far more games to learn than a policy takes to copy, and its defence rests on them.
     """

@@ -1,5 +1,6 @@
 """Agents that are told more than a player knows, or less: a plan's `sighted:` and `even:`."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 import numpy as np
@@ -44,4 +45,4 @@ class ToldEven(Agent):
         return self.agent.act(view._replace(details=details), memory)
 
 
-TOLD = {"sighted": Sighted, "even": ToldEven}
+TOLD: dict[str, Callable[[Agent], Agent]] = {"sighted": Sighted, "even": ToldEven}

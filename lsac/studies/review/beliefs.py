@@ -47,7 +47,7 @@ def _count(network: BeliefNetwork, reading: Reading, records: Iterator[Record]) 
         if not own.any():
             return
         games, view = selection.locate(now)[0][own], take_rows(now.view, own)
-        beliefs = network.believe(opponents.clues(view))
+        beliefs = network.believe(view)
         truth = opponents.truth(now.game, now.tables[own], view)
         seats = (view.seat[:, None] + np.arange(1, SEATS)) % SEATS
         silent = np.take_along_axis(view.details["riichi"], seats, axis=1) == NOT_DECLARED

@@ -7,7 +7,7 @@ import pytest
 from tables import FIRST, dealt, played_by
 
 from agents.guide import PriorityGuide
-from envs.features import ENCODERS, opponents
+from envs.features import ENCODERS, conduct
 from envs.features.symmetry import exchange_suits
 from envs.game import join_views
 from envs.lookahead import look_ahead
@@ -66,7 +66,7 @@ def test_the_shape_is_that_of_four_players_and_the_third_opponent_is_empty(name)
     assert encoder.shape == ENCODERS[name]("riichi").shape
     assert rows[:, [column.endswith("+2") for column in names]].any()
     assert not rows[:, [column.endswith("+3") for column in names]].any()
-    assert not opponents.clues(view)[:, 2].any()
+    assert not conduct.clues(view, deep=True)[:, 2].any()
 
 
 def test_exchanging_suits_leaves_the_characters():

@@ -34,7 +34,7 @@ def test_the_beliefs_learn_who_is_ready_from_the_games_of_a_stage(positions, mon
     (view, truth), trainer = positions, trainer_of("lsac-plus", "guided", "riichi", games=32)
 
     def error():
-        ready = trainer.learner.beliefs.believe(opponents.clues(view)).ready
+        ready = trainer.learner.beliefs.believe(view).ready
         return np.square(ready - truth.ready).mean()
 
     before = error()
@@ -45,7 +45,7 @@ def test_the_beliefs_learn_who_is_ready_from_the_games_of_a_stage(positions, mon
 
 def test_the_shipped_agent_knows_which_discards_deal_in(positions):
     view, truth = positions
-    beliefs = lsac.load_agent("lsac-plus", "riichi").beliefs.believe(opponents.clues(view))
+    beliefs = lsac.load_agent("lsac-plus", "riichi").beliefs.believe(view)
     risk, wins = beliefs.ready[:, :, None] * beliefs.wins_on, truth.price > 0
     assert risk[wins].mean() > 5 * risk[~wins].mean()
 

@@ -13,7 +13,8 @@ from lsac.runs.recipe_files import records_of
 from lsac.studies import read_toml
 from lsac.studies.context import Entry
 from lsac.studies.plans.measures import COMPARISONS, MEASURES, RELATIVE
-from lsac.studies.plans.subject import Terms, untold
+from lsac.studies.plans.subject import Terms
+from lsac.studies.plans.told import untold
 
 KINDS = KIND_NAMES | {list: "a list", dict: "a table"}
 REFERENCES = ("first row", "row above")

@@ -18,7 +18,7 @@ from lsac.studies.plans import measures
 from lsac.studies.plans.handing import Handing, check_handed
 from lsac.studies.plans.reading import PLACEHOLDER, Plan, PlannedTable, read_plan
 from lsac.studies.plans.subject import RECORDED, Subject, Terms, run_named
-from lsac.studies.plans.told import TOLD
+from lsac.studies.plans.told import told_as
 from lsac.training.many import run_jobs, train_or_resume
 from lsac.training.options import Request
 
@@ -78,8 +78,7 @@ def _untrained(name: str, subject: Subject) -> Agent:
     if run.rules != rules:
         raise LsacError(f"{name} is trained under {run.rules}, and not under {rules}.")
     subject.halving(name)
-    learner, kind = build_learner(run.recipe()), name.partition(":")[0]
-    return TOLD[kind](learner) if ":" in name else learner
+    return told_as(name, build_learner(run.recipe()))
 
 
 def _check(measure: str, subject: Subject) -> None:

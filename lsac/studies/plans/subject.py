@@ -24,7 +24,7 @@ from lsac.runs.recipe_files import read_named
 from lsac.runs.weights import build_learner, load
 from lsac.studies.context import Entry, Setup
 from lsac.studies.plans.handing import Handing
-from lsac.studies.plans.told import TOLD
+from lsac.studies.plans.told import told_as, untold
 
 DEALS = {"test": Stream.TEST, "selection": Stream.SELECTION}
 RECORDED = "records:"  # before a folder, in place of an agent: the people who played there
@@ -56,12 +56,6 @@ class Terms:
         )
 
 
-def untold(agent: str) -> str:
-    """An agent's name without `sighted:` or `even:`."""
-    kind, _, plain = agent.partition(":")
-    return plain if kind in TOLD else agent
-
-
 def run_named(agent: str) -> str:
     """The name of the run that an agent would be, without a prefix or what follows an @."""
     return untold(agent).partition("@")[0]
@@ -82,12 +76,12 @@ class Subject:
         return self.known.setdefault(terms, replace(self, terms=terms))
 
     def player(self, name: str) -> AgentLike:
-        """One of the plan's runs, `untrained:RECIPE`, any other agent, or one that is TOLD."""
+        """One of the plan's runs, `untrained:RECIPE`, any other agent, or one of `told.py`."""
         rules, (kind, _, plain) = self.terms.rules, name.partition(":")
         if kind == "untrained":
             return build_learner(parse(read_named(plain, rules) | {"rules": rules})).eval()
-        if kind in TOLD:
-            return TOLD[kind](load_agent(self.player(plain), rules).agent)
+        if untold(name) != name:
+            return told_as(name, load_agent(self.player(plain), rules).agent)
         run, at, option = name.partition("@")
         if run not in self.runs:
             return name

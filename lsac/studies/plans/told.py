@@ -46,3 +46,14 @@ class ToldEven(Agent):
 
 
 TOLD: dict[str, Callable[[Agent], Agent]] = {"sighted": Sighted, "even": ToldEven}
+
+
+def untold(name: str) -> str:
+    """An agent's name without `sighted:` or `even:`."""
+    kind, colon, plain = name.partition(":")
+    return plain if colon and kind in TOLD else name
+
+
+def told_as(name: str, agent: Agent) -> Agent:
+    """The agent as the name's prefix has it, if there is one."""
+    return agent if untold(name) == name else TOLD[name.partition(":")[0]](agent)

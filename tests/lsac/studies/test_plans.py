@@ -116,6 +116,11 @@ def test_a_halving_has_its_own_games(cli):
     assert dict(rows["training games"]) == {"short": 16, "short@1-of-4": 4}
 
 
+@pytest.mark.usefixtures("trained_in_this_process")
+def test_a_run_may_have_the_name_of_a_prefix(cli):
+    assert table_of(cli, TRAINED.replace("blind", "even"), "runs")["training games"]["even"] == 8
+
+
 def test_a_run_has_its_size_and_its_changes_come_on_top(tmp_path):
     plan = tmp_path / "sized.toml"
     runs = 'night = { extends = "sarsa", size = "medium", network.blocks = 1 }'

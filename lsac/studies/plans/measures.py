@@ -117,10 +117,10 @@ def _decisions_tested(subject: Subject) -> str:
     return ", ".join(f"{found['decisions']:,} {name}" for name, found in subject.agreement.items())
 
 
-def _minutes(subject: Subject) -> float:
-    minutes = float(subject.metrics["cpu_minutes"].max())
+def _minutes(column: str, subject: Subject) -> float:
+    minutes = float(subject.metrics[column].max()) / 60
     if subject.terms.count_start:
-        minutes += _minutes(subject.start)
+        minutes += _minutes(column, subject.start)
     return minutes
 
 
@@ -159,7 +159,8 @@ ON_RECORDS: dict[str, Measure] = {
     "decisions tested": _decisions_tested,
 }
 OF_A_RUN: dict[str, Measure] = {
-    "processor minutes": _minutes,
+    "minutes": partial(_minutes, "seconds"),
+    "processor minutes": partial(_minutes, "cpu_seconds"),
     "training games": lambda s: int(s.metrics["games"].max()),
     AT_THE_START: lambda s: s.start.match.tally.share,
     "decisions in the data": _decisions_in_the_data,

@@ -20,7 +20,8 @@ KINDS = KIND_NAMES | {list: "a list", dict: "a table"}
 REFERENCES = ("first row", "row above")
 PLACEHOLDER = re.compile(r"\{([\w -]+)\}")  # in a note: the first row's value of a measure
 # The keys of each part of the file, with their defaults. All but the file may also have terms.
-FILE = {"about": "", "minutes": 0, "needs_records": False, "rules": "", "runs": {}, "tables": {}}
+LISTED = {"about": "", "minutes": 0, "needs_records": False}
+FILE = LISTED | {"rules": "", "like_a_laptop": False, "runs": {}, "tables": {}}
 TABLE = {"title": "", "note": "", "labels": [], "columns": [], "rows": []}
 COMPARING = {"compare": "share of wins", "reference": REFERENCES[0]}
 ROW: dict[str, Any] = {"label": [], "quoted": {}}
@@ -53,6 +54,7 @@ class Plan(NamedTuple):
 
     runs: dict[str, Entry]
     tables: dict[str, PlannedTable]
+    like_a_laptop: bool  # its runs are held to AVX2, for the sake of their times
 
 
 def read_plan(path: Path) -> Plan:
@@ -69,7 +71,7 @@ def read_plan(path: Path) -> Plan:
     tables = {
         name: _table(name, table, terms, path.parent) for name, table in given["tables"].items()
     }
-    return Plan(runs, tables)
+    return Plan(runs, tables, given["like_a_laptop"])
 
 
 def _filled(given: Any, defaults: dict[str, Any], part: str) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The program of every plan: train its runs, and measure each cell of its tables."""
 
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,12 +14,14 @@ from lsac.output.table import Share, Table, cell_text
 from lsac.roster.loading import find_weights, load_agent
 from lsac.runs.recipe_files import naming
 from lsac.runs.weights import build_learner
+from lsac.studies.bench.timing import like_a_laptop
 from lsac.studies.context import Parts, Setup
 from lsac.studies.plans import measures
 from lsac.studies.plans.handing import Handing, check_handed
 from lsac.studies.plans.reading import PLACEHOLDER, Plan, PlannedTable, read_plan
 from lsac.studies.plans.subject import RECORDED, Subject, Terms, run_named
 from lsac.studies.plans.told import told_as
+from lsac.system.processes import core_count
 from lsac.training.many import run_jobs, train_or_resume
 from lsac.training.options import Request
 
@@ -34,7 +37,8 @@ def prepared(path: Path, setup: Setup) -> Callable[[], Parts]:
                 _check(measure, subjects.on(terms))
 
     def work() -> Parts:
-        _train(plan, requests)
+        with like_a_laptop() if plan.like_a_laptop else nullcontext():
+            _train(plan, requests)
         return {name: _measured(table, subjects) for name, table in plan.tables.items()}
 
     return work
@@ -108,11 +112,13 @@ def _check(measure: str, subject: Subject) -> None:
 
 
 def _train(plan: Plan, requests: dict[str, Request]) -> None:
-    """One run on each core. A run waits for the one that it starts from."""
+    """The runs share out the cores. A run waits for the one that it starts from."""
     waiting = dict(requests)
     while waiting:
         ready = [name for name in waiting if plan.runs[name].settings.get("start") not in waiting]
-        run_jobs({name: partial(train_or_resume, waiting.pop(name)) for name in ready}, quiet=False)
+        threads = max(1, core_count() // len(ready))
+        jobs = {name: partial(train_or_resume, waiting.pop(name), threads) for name in ready}
+        run_jobs(jobs, quiet=False)
 
 
 def _measured(table: PlannedTable, subjects: Subject) -> Table:

@@ -45,7 +45,7 @@ class BeliefNetwork(nn.Module):
         self.furiten, self.opponents = FURITEN if rules.has_riichi else 0.0, rules.players - 1
         self._copy: tuple[list[int | None], Believer] | None = None
         self.usual_price = 24.0 if rules.has_riichi else 12.0 if rules.counts_fans else 1.0
-        self.deep, sizes, joined = deep, conduct.sizes_of(deep), -(-hidden // 2) if deep else 0
+        sizes, joined = conduct.sizes_of(deep), -(-hidden // 2) if deep else 0
         self.register_buffer("scale", 1 / torch.tensor(sizes, dtype=torch.float32))
         self.read = nn.Linear(len(sizes), hidden)
         self.join = nn.Linear(2 * hidden, joined) if deep else None
@@ -112,7 +112,7 @@ class BeliefNetwork(nn.Module):
             "price": 0.3 * prices / wins.sum().clamp(min=1),
             "held": 3 * (held - batch["held"]).square().mean(),
         }
-        if self.deep:
+        if self.join:
             terms["nearness"] = NEARNESS_WEIGHT * (nearness - batch["nearness"]).square().mean()
         return terms
 
@@ -122,10 +122,10 @@ class BeliefNetwork(nn.Module):
 
     def examples(self, game: Game, tables: np.ndarray, view: View) -> Rows:
         """A row for each opponent of each viewer: the clues, and the truth."""
-        columns = opponents.truth(game, tables, view)._asdict()
-        if not self.deep:
+        columns, deep = opponents.truth(game, tables, view)._asdict(), self.join is not None
+        if not deep:
             del columns["nearness"]
         return {
             name: part[:, : self.opponents].reshape(-1, *part.shape[2:])
-            for name, part in ({"clues": conduct.clues(view, self.deep)} | columns).items()
+            for name, part in ({"clues": conduct.clues(view, deep)} | columns).items()
         }

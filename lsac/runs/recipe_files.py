@@ -205,7 +205,8 @@ def of_size(table: Table, size: str) -> Table:
     sizes, size = section_of(table, "sizes"), size.strip().lower()
     if not sizes:
         raise LsacError(
-            f"the recipe '{table['name']}' has only one size. Leave out {flag('size')}."
+            f"the recipe '{table['name']}' has only one size. Leave out {flag('size')}, or train "
+            f"{flag('agent', 'sarsa')}, which has three under riichi."
         )
     if size not in sizes:
         raise unknown("size", size, sizes)

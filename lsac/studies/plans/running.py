@@ -32,9 +32,11 @@ def prepared(path: Path, setup: Setup) -> Callable[[], Parts]:
         plan = read_plan(path)
         subjects = Subject(Terms(), setup, plan.runs)
         requests = _requests(plan, setup)
-        for table in plan.tables.values():
-            for measure, terms in _needed(table):
-                _check(measure, subjects.on(terms))
+        needed = [pair for table in plan.tables.values() for pair in _needed(table)]
+        for terms in dict.fromkeys(terms for _, terms in needed):
+            _check_terms(subjects.on(terms))
+        for measure, terms in needed:
+            _check_measure(measure, subjects.on(terms))
 
     def work() -> Parts:
         with like_a_laptop() if plan.like_a_laptop else nullcontext():
@@ -85,18 +87,22 @@ def _untrained(name: str, subject: Subject) -> Agent:
     return told_as(name, build_learner(run.recipe()))
 
 
-def _check(measure: str, subject: Subject) -> None:
+def _check_terms(subject: Subject) -> None:
     terms = subject.terms
     terms.of_match()
     if terms.agent.startswith(RECORDED):
-        if measure != "style":
-            raise LsacError(f"{terms.agent} has only the measure 'style', and not '{measure}'.")
         subject.setup.records(terms.agent.removeprefix(RECORDED))
         return
     agent, _ = (_untrained(name, subject) for name in (terms.agent, terms.against))
     if terms.handed:
         check_handed(terms.handed, terms.rules)
         Handing(agent, terms.handed, _untrained(terms.handed_to, subject))
+
+
+def _check_measure(measure: str, subject: Subject) -> None:
+    terms = subject.terms
+    if terms.agent.startswith(RECORDED) and measure != "style":
+        raise LsacError(f"{terms.agent} has only the measure 'style', and not '{measure}'.")
     if measure in measures.OF_SEVERAL_ROUNDS and not RULES[terms.rules].several_rounds:
         raise LsacError(f"'{measure}' needs matches of several rounds, as under riichi.")
     if measure in measures.OF_A_RUN and run_named(terms.agent) not in subject.runs:
@@ -106,7 +112,7 @@ def _check(measure: str, subject: Subject) -> None:
         if "start" not in subject.settings:
             raise LsacError(f"'{measure}' needs a `start`, and the run {terms.agent} has none.")
         if terms.count_start:
-            _check(measure, subject.start)
+            _check_measure(measure, subject.start)
     if measure in measures.ON_RECORDS:
         subject.setup.records(terms.tested_on)
 

@@ -1,5 +1,6 @@
 """Studies that are TOML files."""
 
+import os
 import re
 from pathlib import Path
 
@@ -110,10 +111,34 @@ def test_a_run_extends_another_and_is_never_taken_for_one_with_other_settings(cl
 
 
 @pytest.mark.usefixtures("trained_in_this_process")
-def test_a_halving_has_its_own_games(cli):
+def test_a_halving_has_its_own_games_and_minutes(cli):
     plan = TRAINED.replace("games = 8,", "games = 16, tables = 4, halvings = 2,")
+    plan = plan.replace('"training games"', '"training games", "minutes"')
     rows = table_of(cli, plan.replace('"blind" }', '"short@1-of-4" }'), "runs")
     assert dict(rows["training games"]) == {"short": 16, "short@1-of-4": 4}
+    logged = pd.read_csv("runs/reports/rlcard/short/metrics.csv", index_col="games")["seconds"]
+    assert list(60 * rows["minutes"]) == pytest.approx(list(logged[[16, 4]]), rel=1e-4)
+
+
+@pytest.mark.parametrize(("cores", "threads"), [(1, 1), (2, 1), (16, 8)])
+def test_the_runs_share_out_the_cores_and_may_be_held_to_avx2(
+    monkeypatch, tmp_path, cores, threads
+):
+    found = []
+
+    def run_jobs(jobs, quiet):
+        found.extend((job.args[1], os.environ["ATEN_CPU_CAPABILITY"]) for job in jobs.values())
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("lsac.studies.plans.running.run_jobs", run_jobs)
+    monkeypatch.setattr("lsac.studies.plans.running.core_count", lambda: cores)
+    monkeypatch.setattr("torch.backends.cpu.get_cpu_capability", lambda: "AVX512")
+    monkeypatch.setenv("ATEN_CPU_CAPABILITY", "avx512")
+    for top in ("", "like_a_laptop = true"):
+        (plan := tmp_path / "my.toml").write_text(top + TRAINED)
+        with pytest.raises(KeyboardInterrupt):
+            prepared(plan, Setup(tmp_path, tmp_path))()
+    assert found == [(threads, "avx512")] * 2 + [(threads, "avx2")] * 2
 
 
 @pytest.mark.usefixtures("trained_in_this_process")
@@ -144,6 +169,21 @@ def test_two_measures_that_give_one_heading_keep_both_cells(cli):
     plan = f'rules = "riichi"\n[tables.two]\ngames = 8\ncolumns = {columns}\n'
     rows = table_of(cli, plan + 'rows = [{ agent = "guide" }]', "two")
     assert {"riichi", "B: riichi"} <= set(rows)
+
+
+def test_a_predicted_score_is_that_of_a_match_by_round(cli):
+    plan = """rules = "riichi"
+    [tables.one]
+    against = "guide"
+    games = 16
+    seating = "solo"
+    table = "placement=90,45,0,-135"
+    columns = ["agent", "predicted score"]
+    rows = [{ agent = "random" }]"""
+    terms = {"seating": "solo", "table": {"placement": [90, 45, 0, -135]}, "by_round": True}
+    expected = lsac.evaluate("random", "guide", "riichi", games=16, **terms).mean_score
+    found = table_of(cli, plan, "one")["predicted score"]["random"]
+    assert found == pytest.approx(expected, abs=1e-3) and found < 0
 
 
 def test_an_agent_told_even_points_plays_as_at_a_table_that_has_none(cli):

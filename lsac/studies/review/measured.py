@@ -31,12 +31,12 @@ def _riichi(results: Path) -> str:
 def _sanma(results: Path) -> str:
     if not (path := results / "sanma/strength/matches.csv").exists():
         return UNMEASURED
-    matches = pd.read_csv(path, index_col="among two of")
+    matches = pd.read_csv(path, index_col=["agent", "among two of"])
     return tr(
         "It learned from a rule-based guide and by self-play, with no game records. Among two of "
         "that guide it has a mean rank of {rank:.2f}, where 2.0 is even. It has not played "
         "against people, and an expert may be right where it disagrees.",
-        rank=float(matches["mean rank"]["guide"]),
+        rank=float(matches["mean rank"]["lsac-plus", "guide"]),
     )
 
 

@@ -131,7 +131,7 @@ def test_shipped_weights_were_trained_by_their_recipe_and_on_no_record(rules, na
     if (rules, name) == ("riichi", "lsac-plus"):  # it comes from a longer run
         longer = {"selfplay": {"games": 120_000, "measurements": 8}, "rules": rules}
         now = parse(merge(read_named(name, rules), longer))
-    if name == "sarsa":
+    if (rules, name) == ("riichi", "sarsa"):
         now = parse(merge(table := read_named(name, rules), of_size(table, "medium")))
     for stage in now.stages:
         require_same(now, then, stage, name)

@@ -11,7 +11,7 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Protocol, TypeVar
 
 import cloudpickle
@@ -25,6 +25,7 @@ Job = TypeVar("Job")
 Answer = TypeVar("Answer")
 MOST_WORKERS = 1024
 REPEATS = 3  # of a job whose worker dies
+NOT_IMPORTABLE = USER_MODULE, "__main__"
 
 
 class Workers(Protocol):
@@ -48,10 +49,25 @@ class Inline:
 INLINE = Inline()
 
 
+_unpacked = lru_cache(maxsize=1)(pickle.loads)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return lru_cache(**parameters)(function)
+
+
 class _Packer(cloudpickle.Pickler):
-    """Sends every tensor as one on the CPU: a worker may have no GPU, or would crowd ours."""
+    """Sends every tensor as one on the CPU: a worker may have no GPU, or would crowd ours.
+
+    A user's caches are made anew. They would go by the name of a module that no worker has, or
+    with a lock.
+    """
 
     def reducer_override(self, value: Any) -> Any:
+        if type(value) is type(_unpacked) and str(value.__module__).startswith(NOT_IMPORTABLE):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, cached_property):
+            return cached_property, (value.func,), {"attrname": value.attrname}
         torch = sys.modules.get("torch")
         if not (torch and isinstance(value, torch.Tensor)) or value.is_cpu:
             return super().reducer_override(value)
@@ -71,9 +87,6 @@ def _packed(work: Callable[..., Any]) -> bytes:
         raise LsacError(
             f"an agent cannot be sent to the workers: {error}. Leave them out."
         ) from error
-
-
-_unpacked = lru_cache(maxsize=1)(pickle.loads)
 
 
 def _do(work: bytes, job: Any) -> Any:

@@ -12,6 +12,23 @@ import lsac
 from lsac.play.workers import worker_pool
 from lsac.records.checking import check
 
+CACHED = """
+import functools, lsac
+from beside_cached import last
+
+@functools.cache
+def zero(depth):
+    return depth and zero(depth - 1)
+
+class Cached(lsac.Agent):
+    @functools.cached_property
+    def shift(self):
+        return zero(3)
+
+    def act(self, view, memory):
+        return last(view.legal) + self.shift
+"""
+
 
 def square_but_die_once(folder, number):
     with (folder / "started").open("a") as log:
@@ -69,6 +86,15 @@ def test_a_match_is_the_same_for_any_number_of_workers_even_with_a_users_agent(r
 
 
 @pytest.mark.slow
+def test_a_users_agent_keeps_its_caches_and_its_neighbours_on_workers(tmp_path):
+    (folder := tmp_path / "mine").mkdir()
+    (folder / "beside_cached.py").write_text("def last(legal): return legal.cumsum(1).argmax(1)")
+    (folder / "cached.py").write_text(CACHED)
+    agent = f"{folder}/cached.py:Cached"
+    here, there = (lsac.evaluate(agent, "guide", games=8, workers=count) for count in (1, 2))
+    assert here.mean_score == there.mean_score < 0
+
+
 def test_training_on_workers_learns_from_every_game():
     alone, spread = (train_tiny("lsac-plus", f"run{count}", workers=count) for count in (1, 2))
     assert spread.metrics()["games"].tolist() == alone.metrics()["games"].tolist()

@@ -85,7 +85,6 @@ def test_a_match_is_the_same_for_any_number_of_workers_even_with_a_users_agent(r
     assert figures(match(workers=2)) == figures(match())
 
 
-@pytest.mark.slow
 def test_a_users_agent_keeps_its_caches_and_its_neighbours_on_workers(tmp_path):
     (folder := tmp_path / "mine").mkdir()
     (folder / "beside_cached.py").write_text("def last(legal): return legal.cumsum(1).argmax(1)")
@@ -95,6 +94,7 @@ def test_a_users_agent_keeps_its_caches_and_its_neighbours_on_workers(tmp_path):
     assert here.mean_score == there.mean_score < 0
 
 
+@pytest.mark.slow
 def test_training_on_workers_learns_from_every_game():
     alone, spread = (train_tiny("lsac-plus", f"run{count}", workers=count) for count in (1, 2))
     assert spread.metrics()["games"].tolist() == alone.metrics()["games"].tolist()

@@ -32,6 +32,14 @@ columns = ["agent", "mean score", "change", "verdict"]
 rows = [{ agent = "guide" }, { agent = "random" }, { agent = "efficiency" }]
 note = "In {games} games."
 """
+PLACED = """
+rules = "riichi"
+
+[tables.placed]
+against = "guide"
+seating = "solo"
+table = "placement=90,45,0,-135"
+"""
 TRAINED = """
 [runs]
 short = { extends = "lsac-plus", stages = ["guided"], guided = { games = 8, measure_games = 2 } }
@@ -172,30 +180,20 @@ def test_two_measures_that_give_one_heading_keep_both_cells(cli):
 
 
 def test_a_predicted_score_is_that_of_a_match_by_round(cli):
-    plan = """rules = "riichi"
-    [tables.one]
-    against = "guide"
-    games = 16
-    seating = "solo"
-    table = "placement=90,45,0,-135"
+    plan = """games = 16
     columns = ["agent", "predicted score"]
     rows = [{ agent = "random" }]"""
     terms = {"seating": "solo", "table": {"placement": [90, 45, 0, -135]}, "by_round": True}
     expected = lsac.evaluate("random", "guide", "riichi", games=16, **terms).mean_score
-    found = table_of(cli, plan, "one")["predicted score"]["random"]
+    found = table_of(cli, PLACED + plan, "placed")["predicted score"]["random"]
     assert found == pytest.approx(expected, abs=1e-3) and found < 0
 
 
 def test_an_agent_told_even_points_plays_as_at_a_table_that_has_none(cli):
-    plan = """rules = "riichi"
-    [tables.told]
-    against = "guide"
-    games = 12
-    seating = "solo"
-    table = "placement=90,45,0,-135"
+    plan = """games = 12
     columns = ["agent", "mean rank", "last places", "style"]
     rows = [{ agent = "even:lsac-plus" }, { agent = "lsac-plus" }]"""
-    rows = table_of(cli, plan, "told")
+    rows = table_of(cli, PLACED + plan, "placed")
     plain = lsac.evaluate("lsac-plus", "guide", "riichi", games=12, seating="solo").to_dict()
     expected = [plain["mean_rank"], plain["rank_shares"][-1], plain["win_rate"], plain["call_rate"]]
     found = rows[["mean rank", "last places", "win", "call"]]

@@ -202,7 +202,7 @@ def agreement(
 def review(
     record: PathLike | Sequence[PathLike],
     player: str | int | None = None,
-    agent: "AgentLike" = "pretrained:lsac-plus",
+    agent: "AgentLike" = "pretrained:best",
     *,
     rules: str | None = None,
     table: "Words" = None,
@@ -253,7 +253,7 @@ def advise(
     offer_from: str | None = None,
     rules: str = "riichi",
     table: Mapping[str, Any] | None = None,
-    agent: "AgentLike" = "pretrained:lsac-plus",
+    agent: "AgentLike" = "pretrained:best",
     language: str | None = None,
     device: str = "auto",
     quiet: bool = False,

@@ -10,7 +10,7 @@ from lsac.cli.flags import AGENT_HELP, Parser, whole, word
 def add_flags(parser: Parser) -> None:
     add = parser.add_argument
     parser.epilog = AGENT_HELP
-    add("--agent", default="lsac-plus", metavar="AGENT", help="default: lsac-plus")
+    add("--agent", default="pretrained:best", metavar="AGENT", help="default: pretrained:best")
     add("--protocol", type=word, help="mjai, for riichi and sanma, or botzone, for mcr")
     add("--rules", type=word, help="riichi, sanma or mcr (default: whichever the server deals)")
     flags.add_table(parser)

@@ -14,7 +14,7 @@ AGENT_HELP = (
     'or an outside program: "mjai:COMMAND", "mjai-batch:COMMAND" or "mjai-quiet:COMMAND" under '
     'riichi and sanma, and "botzone:COMMAND" under mcr. '
     "A learner's name means your own run if there is one, else the shipped weights; "
-    "pretrained:NAME forces the shipped ones."
+    "pretrained:NAME forces the shipped ones, and pretrained:best is the strongest of those."
 )
 
 

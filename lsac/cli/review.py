@@ -12,9 +12,9 @@ def add_reviewer(parser: Parser) -> None:
     """The flags that `lsac advise` has too."""
     parser.add_argument(
         "--agent",
-        default="pretrained:lsac-plus",
+        default="pretrained:best",
         metavar="AGENT",
-        help="the reviewer (default: the shipped lsac-plus, whatever runs you have)",
+        help="the reviewer (default: the strongest shipped agent, whatever runs you have)",
     )
     parser.add_argument(
         "--language", metavar="en|ja|zh", help="English (default), Japanese or Simplified Chinese"

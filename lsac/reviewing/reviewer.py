@@ -15,10 +15,16 @@ from envs.rules import RULES
 from envs.texts import restored, sentences, tr
 from envs.tiles import RIICHI, SEATS
 from lsac.reviewing.standing import at_even_scores
-from lsac.roster.loading import PRETRAINED, SHIPPED_SOURCE, Loaded, load_agent, shipped_weights
+from lsac.roster.loading import (
+    PRETRAINED,
+    SHIPPED_SOURCE,
+    Loaded,
+    best_shipped,
+    load_agent,
+    shipped_weights,
+)
 from lsac.system.files import read_text
 
-DEFAULT_AGENT = "lsac-plus"
 # What has been measured of the shipped reviewers. `python -m lsac.studies.ship` writes it.
 MEASURED = PRETRAINED / "reviewers.json"
 UNMEASURED = tr("Its strength has not been measured here. `lsac evaluate` can do that.")
@@ -42,7 +48,7 @@ def _as_valuer(agent: Agent) -> Learner | None:
 
 def shipped_valuer(rules: str) -> tuple[str, Learner]:
     """The shipped agent whose values stand in where a reviewer has none, and its name."""
-    for name in (name for name in (DEFAULT_AGENT, "lsac") if name in shipped_weights(rules)):
+    for name in (name for name in (best_shipped(rules), "lsac") if name in shipped_weights(rules)):
         if valuer := _as_valuer(load_agent(f"pretrained:{name}", rules).agent):
             return name, valuer
     raise LsacError(
@@ -138,7 +144,7 @@ class Reviewer:
         """What a report says of it."""
         name, source = self.loaded.name.removeprefix("pretrained:"), self.loaded.source
         is_shipped = source.startswith(SHIPPED_SOURCE)
-        measured = self.measured if is_shipped and name == DEFAULT_AGENT else {}
+        measured = self.measured if is_shipped and name == best_shipped(self.rules.name) else {}
         said = [restored(measured.get("strength", UNMEASURED))]
         if self.valuer is not self.loaded.agent:
             said.append(

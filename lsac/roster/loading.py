@@ -23,6 +23,7 @@ from lsac.system.files import read_text
 
 PRETRAINED = Path(__file__).parents[1] / "pretrained"
 SHIPPED_SOURCE = "shipped weights"
+BEST = "pretrained:best"
 SEES_ALL = "; sees all tiles"
 UNFINISHED = re.compile(r"stage, [\d,]+ of [\d,]+ games")  # in a source
 VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
@@ -48,6 +49,11 @@ class Loaded(NamedTuple):
 def shipped_weights(rules: str) -> dict[str, Path]:
     """The trained weights that come with the package, by name."""
     return {path.stem: path for path in sorted((PRETRAINED / rules).glob(f"*{SUFFIX}"))}
+
+
+def best_shipped(rules: str) -> str:
+    """The name of the strongest shipped agent: the one that reviews, advises and plays as a bot."""
+    return "sarsa" if rules == "sanma" else "lsac-plus"
 
 
 def load_agents(
@@ -94,8 +100,8 @@ def load_agent(
         raise LsacError(f"this {type(spec).__name__} is {SB3_MODEL}")
     if not isinstance(spec, str | os.PathLike):
         raise LsacError(f"an agent is a name, a path or an instance of lsac.Agent, not {spec!r}.")
-    name = os.fspath(spec)
     is_name = isinstance(spec, str)
+    name = _named(spec, rules) if isinstance(spec, str) else os.fspath(spec)
     built_in = name.lower().removeprefix("pretrained:") in {*PLAYERS, *shipped_recipes()}
     if is_name and built_in and not (Path(name).exists() or default_folder(rules, name).exists()):
         name = name.lower()
@@ -146,6 +152,10 @@ def load_agent(
     )
 
 
+def _named(name: str, rules: str) -> str:
+    return f"pretrained:{best_shipped(rules)}" if name.lower() == BEST else name
+
+
 def _is_of_sb3(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
@@ -188,6 +198,7 @@ def _vary(loaded: Loaded, option: str, number: int) -> Agent:
 
 def find_weights(name: str, rules: str) -> tuple[list[Path], str]:
     """The file that a name or a path stands for, then any to fall back on; and a description."""
+    name = _named(name, rules)
     shipped, bare = shipped_weights(rules), name.removeprefix("pretrained:")
     if bare != name:
         if bare not in shipped:

@@ -42,7 +42,7 @@ PROGRAMS = {
     "review/beliefs": Listing("review.beliefs:beliefs", 2, "Its stated probabilities", True),
     "review/scale": Listing("review.scale:scale", 4, "What known players lose a round", True),
     "review/reasons": Listing("review.reasons:reasons", 3, "Whether its reasons are true", True),
-    "review/sanma": Listing("review.sanma:sanma", 2, "Its error and scale for three", True),
+    "review/sanma": Listing("review.sanma:sanma", 7, "Its error and scale for three", True),
     "review/speed": Listing("review.speed:speed", 1, "The time of a whole match's review", True),
     "search/strength": Listing("search.strength:strength", 15, "The learned model and the engine"),
     "search/dropout": Listing("search.dropout:dropout", 10, "Dropout learning on a large student"),

@@ -64,7 +64,8 @@ class Adviser:
             after = follow_ups(view, rows, actions)
             discards, later = self._think(after, None, [memory[rows] for memory in self.memories])
             then[rows, actions] = best_legal(discards, after.legal, after.luck)
-            if later is not None and choice in actions:
+            is_whole = isinstance(self.agent, Learner) and self.agent.values_whole_moves
+            if later is not None and choice in actions and not is_whole:
                 value = later[actions == choice]
         (options,) = options_of(view, then, None)
         for option in options:

@@ -15,8 +15,9 @@ from envs.records.snapshot import Snapshot, snapshot_view
 from envs.rules import RULES, rules_of
 from lsac.bots.mjai import MjaiBot
 from lsac.output.scene import Json
+from lsac.roster.loading import best_shipped
 from lsac.web.advice import Adviser
-from lsac.web.roster import FIRST, Roster
+from lsac.web.roster import Roster
 
 MOST_EVENTS = 5000  # several whole matches
 
@@ -31,7 +32,7 @@ class Question(Message):
     """A Snapshot, or under `riichi` and `sanma` the mjai events that the seat has heard."""
 
     rules: str
-    agent: str = FIRST
+    agent: str | None = None
     seat: int | None = None
     hand: str | None = None
     wind: int = 0
@@ -74,7 +75,8 @@ def _after_events(agent: Agent, rules: str, question: Question) -> Json | None:
 def answer(question: Question, roster: Roster) -> Json:
     """The move, and the advice behind it."""
     rules = question.rules.strip().lower()
-    agent, given = roster.agent(question.agent, rules), question.model_fields_set
+    name = best_shipped(rules) if question.agent is None else question.agent
+    agent, given = roster.agent(name, rules), question.model_fields_set
     if RULES[rules].protocol == "mjai":
         if given - {"seat", "agent"} != {"rules", "events"}:
             raise LsacError(f"under {rules}, the position is `events`: the mjai events so far.")

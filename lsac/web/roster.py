@@ -10,11 +10,11 @@ from agents.mxplainer.player import Mxplainer
 from agents.registry import PLAYERS, find_class
 from envs.errors import LsacError, unknown
 from envs.rules import DEFAULT_RULES, RULES, check_rules
-from lsac.roster.loading import PROFILE_SUFFIX, Loaded, load_agents, shipped_weights
+from lsac.roster.loading import PROFILE_SUFFIX, Loaded, best_shipped, load_agents, shipped_weights
 from lsac.runs.folder import RECIPE_FILE, Run, newest_weights, stored_recipe
 from lsac.web.runs import UNREADABLE, folders_with
 
-FIRST, FIRST_PLAYER = "lsac-plus", "guide"
+FIRST_PLAYER = "guide"
 
 
 @lru_cache(maxsize=16)
@@ -44,7 +44,7 @@ class Roster:
 
     def _known(self, rules: str) -> dict[str, str | Path | Loaded]:
         check_rules(rules)
-        shipped = sorted(shipped_weights(rules), key=lambda name: name != FIRST)
+        shipped = sorted(shipped_weights(rules), key=lambda name: name != best_shipped(rules))
         known: dict[str, str | Path | Loaded] = {name: f"pretrained:{name}" for name in shipped}
         for name in sorted(PLAYERS, key=lambda name: name != FIRST_PLAYER):
             if find_class("agent", name, PLAYERS).only_rules in (None, rules):

@@ -30,7 +30,7 @@ TITLES = {
     "rules": "The real rules on one core: random play, and records (medians of alternating rounds)",
     "environment": "The vector environment: riichi, the features full, 1,024 tables, "
     "and all four seats' decisions (medians of alternating rounds)",
-    "bots": "Our bot's replies through a pipe, in whole games of lsac-plus",
+    "bots": "Our bot's replies through a pipe, in whole games of the best shipped agent",
     "workers": "Riichi matches over local workers",
     "self_play": "Riichi self-play of lsac-plus on all cores, from the shipped weights",
     "encoding": "Its stepping and encoding alone, beliefs included, as when a GPU does the rest",

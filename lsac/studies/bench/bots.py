@@ -10,20 +10,19 @@ from envs.records.mjai_writing import EventWriter, line_of, start_game
 from envs.rules import PROTOCOLS, make_game
 from envs.tiles import SEATS
 from lsac.play.rollout import Runner
-from lsac.roster.loading import load_agent
+from lsac.roster.loading import BEST, load_agent
 from lsac.roster.programs.botzone import BotzoneProgram
 from lsac.roster.programs.process import Process
 from lsac.studies.bench.timing import Rows
-from lsac.studies.context import scaled, shipped
+from lsac.studies.context import scaled
 
-AGENT = shipped("lsac-plus")
 GAMES = {"mjai": 4, "botzone": 40}
 
 
 def _messages(protocol: str, games: int) -> list[str]:
     """What seat 0 is sent in some games of the agent against itself."""
     rules, judge = PROTOCOLS[protocol].name, BotzoneProgram([])
-    game, agent = make_game(rules, games), load_agent(AGENT, rules).agent
+    game, agent = make_game(rules, games), load_agent(BEST, rules).agent
     runner = Runner(game, [agent, judge] if protocol == "botzone" else [agent])
     runner.play(deal_seeds(Stream.SELECTION, 0, 0, games), np.zeros((games, SEATS), np.int8))
     if protocol == "botzone":
@@ -38,7 +37,7 @@ def _messages(protocol: str, games: int) -> list[str]:
 
 def _seconds(protocol: str, messages: list[str]) -> list[float]:
     """The time of each reply. The first counts from the start of the process."""
-    line, seconds = f"-m lsac bot --agent {AGENT} --protocol {protocol} --device cpu", []
+    line, seconds = f"-m lsac bot --protocol {protocol} --device cpu", []
     started, process = time.perf_counter(), Process([sys.executable, *line.split()], 0)
     for message in messages:
         process.send(message)

@@ -10,6 +10,7 @@ from envs.rules.rule_set import RuleSet
 from envs.texts import stored, tr
 from envs.tiles import SEATS
 from lsac.reviewing.reviewer import UNMEASURED
+from lsac.roster.loading import best_shipped
 from lsac.studies.review.scale import LOST
 
 
@@ -36,7 +37,7 @@ def _sanma(results: Path) -> str:
         "It learned from a rule-based guide and by self-play, with no game records. Among two of "
         "that guide it has a mean rank of {rank:.2f}, where 2.0 is even. It has not played "
         "against people, and an expert may be right where it disagrees.",
-        rank=float(matches["mean rank"]["lsac-plus", "guide"]),
+        rank=float(matches["mean rank"][best_shipped("sanma"), "guide"]),
     )
 
 
@@ -48,7 +49,7 @@ def _strength(results: Path, rules: RuleSet) -> str:
     else:
         keys = ["rules", "agent", "against"]
         matches = pd.read_csv(results / "rules/strength/matches.csv", index_col=keys)
-        share = matches["share of wins"][rules.name, "lsac-plus", "efficiency"]
+        share = matches["share of wins"][rules.name, best_shipped(rules.name), "efficiency"]
     return tr(
         "It takes {share:.0%} of the wins against a rule-based player that always makes the most "
         "efficient move. It has not played against people.",
@@ -62,7 +63,9 @@ def _all_tables(results: Path, name: str) -> pd.DataFrame:
 
 def measured(results: Path) -> dict[str, Any]:
     """The contents of lsac/pretrained/reviewers.json: the rules whose error has been measured."""
-    errors = _all_tables(results, "errors").set_index("rules")["error"]
+    estimates = _all_tables(results, "errors").set_index("rules")
+    # The play-outs' noise can hide a small error altogether, and then only its interval tells.
+    errors = estimates["error"].clip(lower=estimates["error high"] / 2)
     scale, found = _all_tables(results, "scale"), {}
     for name in (name for name in RULES if name in errors):
         known = scale[scale["rules"] == name].sort_values(LOST)

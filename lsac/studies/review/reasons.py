@@ -17,11 +17,11 @@ from lsac.reviewing.players import seats_in
 from lsac.reviewing.reasons import EDGES, NO_FIGURE, WEIGHTY, Position, edges_of
 from lsac.reviewing.replaying import replayed
 from lsac.reviewing.review import review_games
-from lsac.reviewing.reviewer import DEFAULT_AGENT, Reviewer
+from lsac.reviewing.reviewer import Reviewer
 from lsac.reviewing.standing import STANDING_DECIDES
 from lsac.reviewing.traits import traits_of
-from lsac.roster.loading import load_agent
-from lsac.studies.context import Parts, Setup, shipped
+from lsac.roster.loading import BEST, load_agent
+from lsac.studies.context import Parts, Setup
 from lsac.studies.review.scale import first_games
 
 
@@ -43,7 +43,7 @@ WEIGHED, RIVALS, WIDEST, NONE = "top lobby, first dealers", 4, 6, "none"
 
 def _explained(setup: Setup, name: str) -> dict[str, object]:
     records, reading = first_games(setup, *SETS[name][:2])
-    agent = load_agent(shipped(DEFAULT_AGENT), records[0].rules)
+    agent = load_agent(BEST, records[0].rules)
     mistakes = review_games(records, SETS[name].player, agent, reading).mistakes()
     row: dict[str, object] = {"player": name, "games": len(records), "mistakes": len(mistakes)}
     for column, words in (("by the standing", STANDING_DECIDES), ("unexplained", NO_FIGURE)):
@@ -56,7 +56,7 @@ def _pairs(setup: Setup) -> Iterator[tuple[Json, Json, Position]]:
     """Each two of the best few moves of every decision, both ways round, with their traits."""
     records, reading = first_games(setup, *SETS[WEIGHED][:2])
     seats, rules = [seat or 0 for seat in seats_in(records, SETS[WEIGHED].player)], records[0].rules
-    reviewer = Reviewer(load_agent(shipped(DEFAULT_AGENT), rules), rules, len(records))
+    reviewer = Reviewer(load_agent(BEST, rules), rules, len(records))
     for now in replayed(records, seats, reading).steps:
         _, values, then, _ = reviewer.judge(now.view, now.game)
         options = options_of(now.view, then, reviewer.beliefs)

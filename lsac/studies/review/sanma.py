@@ -1,4 +1,4 @@
-"""The error and the scale of the three-player reviewer, by the same methods on fewer games."""
+"""The error and the scale of the three-player reviewer, by the same methods as for four."""
 
 from lsac.studies.context import Parts, Setup
 from lsac.studies.review.scale import Recorded, scale_of
@@ -6,7 +6,7 @@ from lsac.studies.review.values import IMAGINED, errors_of
 
 RULES = "sanma"
 RECORDED = {"people in Tenhou's top lobby": Recorded("sanma")}
-TRIAL, GAMES = IMAGINED._replace(games={RULES: 100}, samples=256), 40
+TRIAL, GAMES = IMAGINED._replace(games={RULES: 200}, samples=1024), 40
 
 
 def sanma(setup: Setup) -> Parts:

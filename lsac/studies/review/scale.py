@@ -20,9 +20,8 @@ from lsac.records.reading import Reading
 from lsac.reviewing.progress import interval_of
 from lsac.reviewing.result import Review
 from lsac.reviewing.review import read_games, review_games
-from lsac.reviewing.reviewer import DEFAULT_AGENT
-from lsac.roster.loading import load_agent
-from lsac.studies.context import Parts, Setup, scaled, shipped
+from lsac.roster.loading import BEST, load_agent
+from lsac.studies.context import Parts, Setup, scaled
 
 LOST = "points lost a round"
 GAMES = 100  # of each player; a quarter as many whole matches for those that are rule-based
@@ -59,13 +58,13 @@ def first_games(setup: Setup, folder: str, count: int) -> tuple[list[Record], Re
 def _of_records(setup: Setup, player: Recorded, count: int) -> Review:
     games, reading = first_games(setup, player.folder, count)
     games = [game for game in games if game.names[0] != player.beside or not player.beside]
-    agent = load_agent(shipped(DEFAULT_AGENT), games[0].rules)
+    agent = load_agent(BEST, games[0].rules)
     return review_games(games, player.name or WINDS[0], agent, reading)
 
 
 def _of_own_games(setup: Setup, name: str, rules: str, count: int) -> Review:
     count = scaled(count // 4 if RULES[rules].several_rounds else count, setup.scale, 2)
-    player, agent = load_agent(name, rules), load_agent(shipped(DEFAULT_AGENT), rules)
+    player, agent = load_agent(name, rules), load_agent(BEST, rules)
     with tempfile.TemporaryDirectory() as folder:
         terms, saved = MatchSettings(rules, games=count), Path(folder, "games")
         evaluate_match(player, agent, terms, True, saved, setup.workers)

@@ -15,8 +15,8 @@ from lsac.output.table import Estimate, Table
 from lsac.play.playouts import PlayOuts
 from lsac.play.rollout import Runner
 from lsac.reviewing.reviewer import Reviewer
-from lsac.roster.loading import load_agent
-from lsac.studies.context import Parts, Setup, scaled, shipped
+from lsac.roster.loading import BEST, load_agent
+from lsac.studies.context import Parts, Setup, scaled
 
 
 class Trial(NamedTuple):
@@ -51,7 +51,7 @@ def _tables(rules: str, size: int, seeds: np.ndarray, agent: Any) -> Game:
 
 def _play(rules: str, trial: Trial, games: range) -> list[tuple[float, float, float]]:
     """For each position: the other move's stated cost, and that in each half of the play-outs."""
-    loaded, rng = load_agent(shipped("lsac-plus"), rules), np.random.default_rng(games.start)
+    loaded, rng = load_agent(BEST, rules), np.random.default_rng(games.start)
     seeds, seating = deal_seeds(Stream.TEST, 0, games.start, len(games)), np.zeros((TABLES, SEATS))
     game = _tables(rules, TABLES + 2 * trial.samples, seeds, loaded.agent)
     playouts, reviewer = PlayOuts(game, [loaded.agent], TABLES), Reviewer(loaded, rules, 1)
@@ -107,7 +107,7 @@ def errors_of(setup: Setup, trial: Trial) -> Table:
         "mean square by which a stated cost is off, for the half of the moves that are nearest to "
         "the best. It is found from the product of the two halves' deviations, which leaves their "
         "noise out. It includes the faults of the imagined hands. A review shows moves within this "
-        "error as equal."
+        "error as equal, or within half of its interval's upper end if that is more."
     )
     return Table("The error of one value", errors, of_errors)
 

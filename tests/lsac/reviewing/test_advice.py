@@ -9,10 +9,12 @@ from games import write_matches
 from tables import dealt, played_by
 
 import lsac
+from envs.game import ONLY, take_rows
 from envs.rules import RULES
 from envs.tiles import RIICHI
 from lsac.reviewing.reviewer import Reviewer
 from lsac.roster.loading import load_agent
+from lsac.web.advice import Adviser
 
 HAND = "123m4056p789s1122z"
 FIGURES = itemgetter("then", "shanten", "useful", "worth", "furiten", "caveat")
@@ -20,7 +22,7 @@ FIGURES = itemgetter("then", "shanten", "useful", "worth", "furiten", "caveat")
 
 @pytest.fixture(scope="module")
 def agent():
-    return lsac.load_agent("pretrained:lsac-plus", "riichi")
+    return lsac.load_agent("pretrained:best", "riichi")
 
 
 def test_advice_on_a_reviews_position_has_the_reviews_values(tmp_path, agent):
@@ -50,6 +52,15 @@ def test_an_agent_that_values_a_whole_riichi_is_shown_with_the_values_that_it_pl
     stated = Reviewer(loaded, "riichi", len(games)).judge(view, games).values
     own = loaded.agent.rate(view, None) * RULES["riichi"].points_per_reward
     assert stated[view.legal] == pytest.approx(own[view.legal], abs=0.1)
+
+
+def test_its_hint_states_that_value_too():
+    agent = lsac.load_agent("pretrained:sarsa", "riichi")
+    steps = played_by(agent, dealt(8, 0, "riichi"))
+    view = next(take_rows(view, moves == RIICHI) for _, view, moves in steps if RIICHI in moves)
+    view = take_rows(view, ONLY)
+    own = agent.rate(view, None)[0, RIICHI] * RULES["riichi"].points_per_reward
+    assert Adviser(agent).advise(view)["value"] == pytest.approx(own, abs=0.1)
 
 
 def test_the_command_gives_the_options_the_reason_and_what_it_assumed(cli):

@@ -23,9 +23,12 @@ from lsac.reviewing.reasons import NO_FIGURE, Position, kind_of, reason_for
 from lsac.reviewing.replaying import replayed
 from lsac.reviewing.review import read_games
 from lsac.reviewing.standing import STANDING_DECIDES
+from lsac.roster.loading import best_shipped
 from lsac.studies.review.scale import LOST
 from lsac.web.advice import Adviser
 
+BEST = best_shipped("riichi")
+IN_TWO_STEPS = "pretrained:lsac-plus"  # it values a call or a riichi by the step that follows
 THREATS = [
     {"riichi": False, "ready": 0.1},
     {"riichi": True, "ready": 1.0},
@@ -46,6 +49,11 @@ def review(folder):
 @pytest.fixture(scope="module")
 def whole(folder):
     return lsac.review(folder, "Cy")
+
+
+@pytest.fixture(scope="module")
+def stepwise(folder):
+    return lsac.review(folder, "Cy", IN_TWO_STEPS)
 
 
 @pytest.fixture(scope="module")
@@ -97,8 +105,8 @@ def pairs_in(review):
             yield first, played, second
 
 
-def test_a_call_or_a_riichi_has_the_value_and_the_figures_of_its_best_discard(whole):
-    review, seen = whole, set()
+def test_a_call_or_a_riichi_has_the_value_and_the_figures_of_its_best_discard(stepwise):
+    review, seen = stepwise, set()
     for option in (option for decision in review.decisions for option in decision["options"]):
         assert bool(option["then"]) == (option["type"] in ("riichi", "chow", "pong"))
     for _, played, second in pairs_in(review):
@@ -123,7 +131,7 @@ def test_a_riichi_is_furiten_only_if_its_discard_would_be_without_it(folder, who
 
 def check_pairs(paths, review):
     """The pairs' costs come straight from the agent, asked about the views of the real game."""
-    agent = lsac.load_agent("pretrained:lsac-plus", "riichi")
+    agent = lsac.load_agent(IN_TWO_STEPS, "riichi")
     games, reading = read_games(paths, quiet=True)
     steps = replayed(games, [game["seat"] for game in review.games], reading).steps
 
@@ -147,14 +155,16 @@ def check_pairs(paths, review):
     return np.array(gaps)
 
 
-def test_the_costs_of_the_two_steps_add_up_to_the_cost_of_the_pair(folder, whole):
-    assert (check_pairs([folder], whole) > 0).any(axis=0).all()
+def test_the_costs_of_the_two_steps_add_up_to_the_cost_of_the_pair(folder, stepwise):
+    assert (check_pairs([folder], stepwise) > 0).any(axis=0).all()
 
 
 @pytest.mark.slow
 def test_they_add_up_in_real_games_too(shared_data):
     files = sorted((shared_data / "tenhou/luckyj").iterdir())[:24]
-    costs = check_pairs(files, lsac.review(files, "LuckyJ", table={"placement": "none"}))
+    costs = check_pairs(
+        files, lsac.review(files, "LuckyJ", IN_TWO_STEPS, table={"placement": "none"})
+    )
     assert len(costs) > 100 and (costs > 0).all(axis=1).any()
 
 
@@ -169,7 +179,9 @@ def test_a_move_is_not_charged_for_a_discard_that_nobody_made(
     shared_data, file, player, place, then, cost
 ):
     pairs = pairs_in(
-        lsac.review(shared_data / "tenhou" / file, player, table={"placement": "none"})
+        lsac.review(
+            shared_data / "tenhou" / file, player, IN_TWO_STEPS, table={"placement": "none"}
+        )
     )
     ((first, played, second),) = (
         pair for pair in pairs if itemgetter("round", "turn", "played")(pair[0]) == place
@@ -181,7 +193,7 @@ def test_a_hint_follows_a_call_or_a_riichi_with_the_reviews_discard(folder, revi
     games, reading = read_games([folder / "00.mjson"], quiet=True)
     steps, adviser = (
         replayed(games, [2], reading).steps,
-        Adviser(lsac.load_agent("lsac-plus", "riichi")),
+        Adviser(lsac.load_agent(BEST, "riichi")),
     )
     followed = [d for d in review.decisions if any(option["then"] for option in d["options"])]
     for decision in followed:
@@ -195,7 +207,7 @@ def test_a_hint_follows_a_call_or_a_riichi_with_the_reviews_discard(folder, revi
 def test_the_headline_is_the_points_lost_with_an_interval_and_a_scale(review):
     low, high = review.lost_interval
     title, headline, _, *lines = str(review).splitlines()
-    assert title == "Cy, reviewed by the shipped lsac-plus under the riichi rules"
+    assert title == f"Cy, reviewed by the shipped {BEST} under the riichi rules"
     assert 0 < low < review.lost_per_round < high
     assert headline.startswith(f"Points lost a round: {review.lost_per_round:,.0f} (95% interval")
     scale = lines[1 : lines.index("")]
@@ -228,7 +240,7 @@ def test_the_reviewer_is_the_shipped_agent_and_a_users_own_run_says_so(short, cl
         "--set guided.measure_games=2 guided.measurements=1"
     )
     assert lsac.review(short, "Cy").to_dict() == before
-    assert "by the shipped lsac-plus" in cli("review --player Cy", short)[1]
+    assert f"by the shipped {BEST}" in cli("review --player Cy", short)[1]
     trial = lsac.review(short, "Cy", "lsac-plus")
     assert re.match(r"Cy, reviewed by lsac-plus \(your run runs.riichi.lsac-plus; ", str(trial))
     assert trial.scale == [] and "not been measured" in trial.strength
@@ -263,11 +275,12 @@ def test_an_opponent_in_riichi_is_read_as_ready_and_really_is(review):
     )
 
 
-@pytest.mark.parametrize("rules", ["standard", "mcr", "riichi"])
+@pytest.mark.parametrize("rules", ["standard", "mcr", "riichi", "sanma"])
 def test_the_agents_own_moves_cost_nothing_and_random_ones_much(rules):
-    games, table = (2, {"length": "east"}) if rules == "riichi" else (8, None)
-    lsac.evaluate("lsac-plus", "random", rules, games=games, table=table, save_games="games")
-    own, careless = (lsac.review("games", name) for name in ("lsac-plus", "random"))
+    games, table = (2, {"length": "east"}) if RULES[rules].has_riichi else (8, None)
+    best = best_shipped(rules)
+    lsac.evaluate(best, "random", rules, games=games, table=table, save_games="games")
+    own, careless = (lsac.review("games", name) for name in (best, "random"))
     assert (own.agreement, own.lost_per_round) == (1, 0)
     assert careless.agreement < 0.5 and careless.lost_per_round > 3 * careless.error
 
@@ -298,7 +311,7 @@ def test_a_player_is_a_name_or_a_seat(short, cli, player):
 
 def test_a_reviewer_without_values_borrows_them_and_says_so(short):
     own = lsac.review(short, "Ann", "guide")
-    assert own.agreement > 0.8 and "the values are those of lsac-plus" in own.strength
+    assert own.agreement > 0.8 and f"the values are those of {BEST}" in own.strength
 
 
 @pytest.mark.parametrize(

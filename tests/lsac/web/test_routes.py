@@ -25,6 +25,7 @@ from envs.rules.tables import table_from
 from envs.tiles import TILE_NAMES, format_tiles
 from lsac.output.language import in_every_language
 from lsac.reviewing import report
+from lsac.roster.loading import best_shipped
 from lsac.web import guard, tables
 from lsac.web import review as web_review
 from lsac.web.app import STATIC, make_app
@@ -41,7 +42,7 @@ def client(tmp_path):
 
 def sit(client, rules="standard", **more):
     opponents = ["guide", "efficiency", "random"][: RULES[rules].players - 1]
-    table = {"rules": rules, "opponents": opponents, "adviser": "lsac-plus"}
+    table = {"rules": rules, "opponents": opponents, "adviser": best_shipped(rules)}
     return client.post("/page/tables", json=table | {"seed": 1} | more)
 
 
@@ -347,7 +348,7 @@ def test_the_form_gets_advice_or_a_refusal_in_every_language(client):
     def ask(**position):
         return client.post("/page/advice", json={"position": position, "agent": "lsac-plus"}).json()
 
-    expected = lsac.advise("123m4056p789s1122z", dora="3p").for_the_page()
+    expected = lsac.advise("123m4056p789s1122z", dora="3p", agent="lsac-plus").for_the_page()
     assert ask(hand="123m4056p789s1122z", dora="3p")["advice"] == in_every_language(expected)
     assert all("1m" in text for text in ask(hand="11111m456p789s112z")["error"].values())
     for wrong in ({"rules": "mcr"}, {"rules": "go"}, {"turn": 2.5}, {"file": "x"}, {"melds": [1]}):

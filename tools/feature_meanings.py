@@ -213,6 +213,7 @@ OF_AFTERSTATES = {
     "dearer_worth": "What one with a han more than `points` would",
     "held": "For each suit and rank: 1 if the hand has the kind",
     "more_held": "Its further copies",
+    "dora_held": "The dora that its copies in the hand are worth, with a red five",
     "useful": "1 if it shortens the distance",
 }
 OF_THE_TURN = {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from envs.compiler.compiled import copy_bytes, kernel, lowest_bit, without_lowest
-from envs.compiler.kind_sets import RANK_BITS, count_in, layers_of
+from envs.compiler.kind_sets import RANK_BITS, Layers, count_in, layers_of
 from envs.details import NOT_DECLARED
 from envs.features import endings, outlook
 from envs.features.beliefs import HELD, LOSS, LOSS_STEPS, RISK, Beliefs, Believe, single
@@ -28,7 +28,20 @@ from envs.lookahead.seats import seat_after
 from envs.rules import rules_of
 from envs.rules.riichi.ranks import Stakes, stakes_of
 from envs.rules.rule_set import RuleSet
-from envs.tiles import FIRST_HONOUR, KINDS, NO_TILE, RANKS, SEATS, SUITS, WIN
+from envs.tiles import (
+    FIRST_HONOUR,
+    KIND_OF,
+    KINDS,
+    NO_TILE,
+    RANKS,
+    RED,
+    RED_CHOW_LOWEST,
+    RED_DISCARD,
+    RED_PONG,
+    SEATS,
+    SUITS,
+    WIN,
+)
 
 MOST_ROWS = 20
 PROSPECTS: dict[str, float] = {
@@ -41,9 +54,10 @@ TURN: dict[str, float] = {
     **{f"nearness+{seat}": 24 for seat in range(1, SEATS)},
 }
 # For each rank of each suit.
-OF_A_HAND: dict[str, float] = {"held": 1, "more_held": 1, "useful": 1}
+OF_A_HAND: dict[str, float] = {"held": 1, "more_held": 1, "useful": 1, "dora_held": 1}
 OF_THE_TABLE: dict[str, float] = {"unseen": 4, "dora": 1, "loss": 16, "others_hold": 16}
 PER_SUIT, TABLE_PER_SUIT = RANKS * len(OF_A_HAND), RANKS * len(OF_THE_TABLE)
+DORA_AT = RANKS * list(OF_A_HAND).index("dora_held")
 PRICE_SPREAD = (0.3, 0.4), (0.45, 1.0), (0.25, 1.72)  # shares of a hand's prices, and their sizes
 FOLDING_TURNS, MOST_DRAWS = 3, 6
 LEAST_PRICE, MOST_FOR_A_HAN = 1000 / POINTS_UNIT, 4000
@@ -105,6 +119,24 @@ def _put_hand(hand: np.ndarray, useful: int, cells: np.ndarray) -> None:
         for rank in range(RANKS):
             cells[at + RANKS + rank] = max(hand[first + rank] - 1, 0)
         copy_bytes(cells[at + 2 * RANKS :], BY_RANK[useful >> first & RANK_BITS], RANKS)
+
+
+@kernel
+def _put_dora(view: View, ahead: Afterstates, place: int, dora: Layers, cells: np.ndarray) -> None:
+    """Where the hand's dora lie. Without it, a five that fits nowhere is taken for a red one, since
+    those are kept more often, and so for a dora that is about to be lost."""
+    row, action, hand = ahead.row[place], ahead.action[place], ahead.hand[place]
+    for layer in dora:
+        kinds = layer & (1 << FIRST_HONOUR) - 1
+        while kinds:
+            kind, kinds = lowest_bit(kinds), without_lowest(kinds)
+            cells[kind // RANKS * PER_SUIT + DORA_AT + kind % RANKS] += hand[kind]
+    given_up = action - RED_DISCARD  # the suit of that red five, if there is one
+    if RED_PONG <= action <= RED_CHOW_LOWEST:
+        given_up = view.offer[row] // RANKS
+    for suit in range(SUITS):
+        five, reds = KIND_OF[RED + suit], view.details[row].reds[suit] - (suit == given_up)
+        cells[suit * PER_SUIT + DORA_AT + five % RANKS] += min(reds, hand[five])
 
 
 @kernel
@@ -253,10 +285,12 @@ def _fill(
             _weigh_costs(view, row, believed, stakes, layout.has_riichi, costs)
             for rival in range(OPPONENTS):
                 turn[NEARNESS_AT + rival] = byte(32 * believed.nearness[row, rival])
+        dora = dora_of(view, row)
         for place in range(first, end):
             cells, tile = features[row, place - first, layout.prospects :], ahead.discard[place]
             suits = features[row, place - first, layout.suits :]
             _put_hand(ahead.hand[place], ahead.kinds[place], suits)
+            _put_dora(view, ahead, place, dora, suits)
             if believes and tile != NO_TILE:
                 put(cells, DEAL_IN_AT, _deal_in(believed, row, tile * 1, costs, turn))
             spare = _spare_loss(ahead, (first, end), place, kinds)

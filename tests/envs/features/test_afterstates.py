@@ -1,4 +1,4 @@
-"""The rows for the discards after a call, and the worth of each ending."""
+"""The rows for the discards after a call, the dora in a hand, and the worth of each ending."""
 
 from functools import cache
 
@@ -8,14 +8,25 @@ from tables import dealt, played_by
 
 from agents.guide import PriorityGuide
 from envs.features import ENCODERS
-from envs.features.afterstates import MOST_ROWS
-from envs.features.cells import POINTS_UNIT, column_of
+from envs.features.afterstates import MOST_ROWS, TABLE_PER_SUIT
+from envs.features.cells import ACTION_AT, POINTS_UNIT, column_of
 from envs.features.endings import ENDINGS, endings_of
 from envs.game import join_views
 from envs.lookahead import MOST_FOLLOWING, look_ahead
 from envs.lookahead.follow_ups import follow_ups, followed_actions
 from envs.rules import RULES
 from envs.rules.riichi.ranks import standings_around
+from envs.tiles import (
+    FIRST_HONOUR,
+    KIND_OF,
+    KITA,
+    RANKS,
+    RED,
+    RED_DISCARD,
+    RED_PONG,
+    SUITS,
+    TILE_NAMES,
+)
 
 
 @cache
@@ -69,3 +80,23 @@ def test_the_worth_of_the_ending_that_came_is_close_to_the_reward(rules):
     assert np.allclose(shares.sum(axis=1), 1) and (shares.sum(axis=0) > 0).sum() > 20
     assert np.median(errors) < 0.15 * np.abs(rewards).mean()
     assert errors.mean() < 0.25 * np.abs(rewards).mean()
+
+
+@pytest.mark.parametrize(("rules", "rare"), [("riichi", RED_PONG), ("sanma", KITA)])
+def test_the_suits_show_where_the_dora_lie_after_each_action(rules, rare):
+    """After a call, what is left of the red fives comes from the view at the following step."""
+    view, encoder = played(rules)[1], ENCODERS["afterstates"](rules)
+    ahead = look_ahead(view, most_rows=MOST_ROWS)
+    names = [f"dora_held{name}" for name in TILE_NAMES[:FIRST_HONOUR]]
+    features = encoder.encode(view)
+    rows = features[:, :-1]
+    shown = rows[rows[:, :, ACTION_AT] > 0][:, [column_of(encoder.groups, name) for name in names]]
+    reds, is_call = view.details["reds"][ahead.row], followed_actions(view)[ahead.row, ahead.action]
+    reds[is_call] = follow_ups(view, ahead.row[is_call], ahead.action[is_call]).details["reds"]
+    reds -= ahead.action[:, None] == RED_DISCARD + np.arange(SUITS)
+    at = column_of(encoder.position, "dora1s") + TABLE_PER_SUIT * np.arange(SUITS)
+    pointed = features[:, -1, (at[:, None] + np.arange(RANKS)).ravel()][ahead.row]
+    expected = pointed * ahead.hand[:, :FIRST_HONOUR]
+    expected[:, KIND_OF[RED:]] += np.minimum(reds, ahead.hand[:, KIND_OF[RED:]])
+    assert np.array_equal(shown, expected)
+    assert {RED_DISCARD, rare} <= set(ahead.action) and shown.max() > 1

@@ -123,8 +123,6 @@ def _put_hand(hand: np.ndarray, useful: int, cells: np.ndarray) -> None:
 
 @kernel
 def _put_dora(view: View, ahead: Afterstates, place: int, dora: Layers, cells: np.ndarray) -> None:
-    """Where the hand's dora lie. Without it, a five that fits nowhere is taken for a red one, since
-    those are kept more often, and so for a dora that is about to be lost."""
     row, action, hand = ahead.row[place], ahead.action[place], ahead.hand[place]
     for layer in dora:
         kinds = layer & (1 << FIRST_HONOUR) - 1

@@ -24,6 +24,7 @@ from lsac.system.files import read_text
 PRETRAINED = Path(__file__).parents[1] / "pretrained"
 SHIPPED_SOURCE = "shipped weights"
 BEST = "pretrained:best"
+STRONGEST = {"sanma": "sarsa"}  # the rules under which a shipped agent has beaten lsac-plus
 SEES_ALL = "; sees all tiles"
 UNFINISHED = re.compile(r"stage, [\d,]+ of [\d,]+ games")  # in a source
 VARIATION = re.compile(r"(.+)@(\w+)=(\d{1,9})")
@@ -53,7 +54,7 @@ def shipped_weights(rules: str) -> dict[str, Path]:
 
 def best_shipped(rules: str) -> str:
     """The name of the strongest shipped agent: the one that reviews, advises and plays as a bot."""
-    return "sarsa" if rules == "sanma" else "lsac-plus"
+    return STRONGEST.get(rules, "lsac-plus")
 
 
 def load_agents(

@@ -140,7 +140,9 @@ The last row describes the position:
 
 These are the features of [`sarsa`](sarsa.md). They begin as those of `outlook` do, beliefs
 included. But a call or a riichi has a row for each of up to four discards that may follow it: those
-that leave the hand nearest to a win, the quickest first. Each row goes on with:
+that leave the hand nearest to a win, the quickest first. A red five counts in `dora_alone`, and is
+lost in the second step if it is the best discard there; `outlook` knows neither. Each row goes on
+with:
 
 {prospects}
 

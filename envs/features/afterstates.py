@@ -23,21 +23,16 @@ from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates
 from envs.lookahead.memo import Memo
 from envs.lookahead.prices import PER_BASE_POINT
-from envs.lookahead.risks import danger_of, dora_of
+from envs.lookahead.risks import danger_of, dora_of, reds_held
 from envs.lookahead.seats import seat_after
 from envs.rules import rules_of
 from envs.rules.riichi.ranks import Stakes, stakes_of
 from envs.rules.rule_set import RuleSet
 from envs.tiles import (
     FIRST_HONOUR,
-    KIND_OF,
     KINDS,
     NO_TILE,
     RANKS,
-    RED,
-    RED_CHOW_LOWEST,
-    RED_DISCARD,
-    RED_PONG,
     SEATS,
     SUITS,
     WIN,
@@ -122,19 +117,12 @@ def _put_hand(hand: np.ndarray, useful: int, cells: np.ndarray) -> None:
 
 
 @kernel
-def _put_dora(view: View, ahead: Afterstates, place: int, dora: Layers, cells: np.ndarray) -> None:
-    row, action, hand = ahead.row[place], ahead.action[place], ahead.hand[place]
-    for layer in dora:
-        kinds = layer & (1 << FIRST_HONOUR) - 1
-        while kinds:
-            kind, kinds = lowest_bit(kinds), without_lowest(kinds)
-            cells[kind // RANKS * PER_SUIT + DORA_AT + kind % RANKS] += hand[kind]
-    given_up = action - RED_DISCARD  # the suit of that red five, if there is one
-    if RED_PONG <= action <= RED_CHOW_LOWEST:
-        given_up = view.offer[row] // RANKS
-    for suit in range(SUITS):
-        five, reds = KIND_OF[RED + suit], view.details[row].reds[suit] - (suit == given_up)
-        cells[suit * PER_SUIT + DORA_AT + five % RANKS] += min(reds, hand[five])
+def _put_dora(hand: np.ndarray, dora: Layers, reds: int, cells: np.ndarray) -> None:
+    kinds = (dora[0] | reds) & (1 << FIRST_HONOUR) - 1
+    while kinds:
+        kind, kinds = lowest_bit(kinds), without_lowest(kinds)
+        at = kind // RANKS * PER_SUIT + DORA_AT + kind % RANKS
+        cells[at] = hand[kind] * count_in(1 << kind, dora) + (reds >> kind & 1)
 
 
 @kernel
@@ -264,6 +252,7 @@ def _win_worth(stakes: Stakes, price: int) -> int:
 def _fill(
     view: View,
     ahead: Afterstates,
+    reds: np.ndarray,
     found: Findings,
     layout: _Layout,
     memo: Memo,
@@ -288,7 +277,7 @@ def _fill(
             cells, tile = features[row, place - first, layout.prospects :], ahead.discard[place]
             suits = features[row, place - first, layout.suits :]
             _put_hand(ahead.hand[place], ahead.kinds[place], suits)
-            _put_dora(view, ahead, place, dora, suits)
+            _put_dora(ahead.hand[place], dora, reds[place], suits)
             if believes and tile != NO_TILE:
                 put(cells, DEAL_IN_AT, _deal_in(believed, row, tile * 1, costs, turn))
             spare = _spare_loss(ahead, (first, end), place, kinds)
@@ -306,6 +295,16 @@ def afterstates(view: View, believe: Believe | None = None) -> np.ndarray:
     """(n, 21, columns) int8: the legal actions in order, rows of zeros, and the position."""
     rules, ahead = rules_of(view), look_ahead(view, most_rows=MOST_ROWS)
     features = np.zeros((len(view.seat), *shape_of(rules)), np.int8)
-    found = fill_outlook(view, ahead, believe, features)
-    _fill(view, ahead, found, _layout(rules), worths_memo(), np.zeros(OPPONENTS, single), features)
+    reds = reds_held(view, ahead)
+    found = fill_outlook(view, ahead, reds, believe, features)
+    _fill(
+        view,
+        ahead,
+        reds,
+        found,
+        _layout(rules),
+        worths_memo(),
+        np.zeros(OPPONENTS, single),
+        features,
+    )
     return features

@@ -161,6 +161,7 @@ def _put_dora(
     place: int,
     tile: int,
     dora: Layers,
+    reds: int,
     counts: tuple[int, int],
     stakes: Stakes,
     points: float,
@@ -179,7 +180,7 @@ def _put_dora(
         counts[0],
         counts[1] - counts[0],
         dora_near(dora, tile),
-        count_in(alone, dora),
+        count_in(alone, dora) + count_in(alone, (reds, 0, 0, 0)),
         count_in(ahead.kinds[place] & dora[0], layers_of(view.unseen[row])),
         byte(worth / POINTS_UNIT),
     )
@@ -222,6 +223,7 @@ def _fill(
     ahead: Afterstates,
     deeper: SecondStep,
     held_dora: np.ndarray,
+    reds: np.ndarray,
     believed: Beliefs,
     layout: _Layout,
     memo: Memo,
@@ -251,7 +253,7 @@ def _fill(
             if has_riichi:
                 counts, points = (held_dora[place] * 1, most_dora), deeper.points[place]
                 part = cells[shape_at + DORA_AFTER_ROUTES :]
-                _put_dora(view, ahead, place, tile, dora, counts, stakes, points, part)
+                _put_dora(view, ahead, place, tile, dora, reds[place], counts, stakes, points, part)
         per = unit if ahead.distance[best] <= 2 else 1.0
         at_best = (
             ahead.distance[best] * 1,
@@ -278,14 +280,18 @@ class Findings(NamedTuple):
 
 
 def fill_outlook(
-    view: View, ahead: Afterstates, believe: beliefs.Believe | None, features: np.ndarray
+    view: View,
+    ahead: Afterstates,
+    reds: np.ndarray,
+    believe: beliefs.Believe | None,
+    features: np.ndarray,
 ) -> Findings:
     """Write the first columns of each afterstate's row, and those of the last row, into zeros."""
     layout, dora = _layout(rules_of(view)), dora_held(view, ahead)
-    deeper = second_step(view, ahead, dora)
+    deeper = second_step(view, ahead, dora, reds)
     believed = believe(view) if believe else beliefs.no_beliefs(0)
     kinds = np.zeros((len(features), *beliefs.ROOM), np.float32)
-    _fill(view, ahead, deeper, dora, believed, layout, standings_memo(), kinds, features)
+    _fill(view, ahead, deeper, dora, reds, believed, layout, standings_memo(), kinds, features)
     return Findings(deeper, believed, kinds)
 
 
@@ -295,5 +301,7 @@ def outlook(view: View, believe: beliefs.Believe | None = None) -> np.ndarray:
     Without `believe`, the columns of the beliefs stay zero.
     """
     features = np.zeros((len(view.seat), MOST_LEGAL + 1, _layout(rules_of(view)).width), np.int8)
-    fill_outlook(view, look_ahead(with_rows(view)), believe, features)
+    ahead = look_ahead(with_rows(view))
+    # Version 1 of these features does not know where the red fives lie, so it never loses one.
+    fill_outlook(view, ahead, np.zeros(len(ahead.row), np.int64), believe, features)
     return features

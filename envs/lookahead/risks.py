@@ -21,14 +21,19 @@ from envs.lookahead.seats import Details, safe_kinds, seat_after
 from envs.table_rules import dora_after
 from envs.tiles import (
     FIRST_HONOUR,
+    KIND_OF,
     KINDS,
     KITA,
     NO_TILE,
     NORTH,
     RANKS,
+    RED,
+    RED_CHOW_LOWEST,
     RED_DISCARD,
+    RED_PONG,
     SEATS,
     STAND,
+    SUITS,
 )
 
 # How often a ready hand waits on a tile in each way, in half percent, if no tile rules it out.
@@ -134,6 +139,25 @@ def dora_held(view: View, ahead: Afterstates) -> np.ndarray:
     """(m,) int8: in the hand and its melds after each action, with red fives and Norths."""
     out = np.empty(len(ahead.row), np.int8)
     _count_dora(view, ahead, out)
+    return out
+
+
+@kernel
+def _find_reds(view: View, ahead: Afterstates, out: np.ndarray) -> None:
+    for place, row in enumerate(ahead.row):
+        given_up = ahead.action[place] - RED_DISCARD  # the suit of that red five, if there is one
+        if RED_PONG <= ahead.action[place] <= RED_CHOW_LOWEST:
+            given_up = view.offer[row] // RANKS
+        for suit in range(SUITS):
+            five = KIND_OF[RED + suit]
+            if view.details[row].reds[suit] > (suit == given_up) and ahead.hand[place, five]:
+                out[place] |= 1 << five
+
+
+def reds_held(view: View, ahead: Afterstates) -> np.ndarray:
+    """(m,): a bit for each five whose red copy is in the hand after each action."""
+    out = np.zeros(len(ahead.row), np.int64)
+    _find_reds(view, ahead, out)
     return out
 
 

@@ -80,6 +80,7 @@ class _Study(NamedTuple):
     pairs_form: int  # how seven pairs are counted, or SETS if they cannot be made
     unseen: Layers
     dora: int
+    lone_reds: int  # a bit for each five whose only copy in the hand is red
     holder: Holder
     memo: Memo
     key: Key
@@ -119,6 +120,7 @@ def _dearer(
     """The price of the ready hand that a draw and a discard leave, if it beats the best so far."""
     holder, hand, unseen = study.holder, study.hand, without(study.unseen, drawn)
     dora = study.dora + count_in(1 << drawn, holder.dora) - count_in(1 << discard, holder.dora)
+    dora -= study.lone_reds >> discard & 1
     furiten = han is not None and waits & (holder.thrown | 1 << discard) != 0
     hand[drawn] += 1
     hand[discard] -= 1
@@ -267,6 +269,7 @@ def _fill(
     view: View,
     ahead: Afterstates,
     dora: np.ndarray,
+    reds: np.ndarray,
     pairs_form: int,
     room: Draws,
     hand: np.ndarray,
@@ -289,7 +292,8 @@ def _fill(
             melds, tiles = ahead.meld_count[place] * 1, layers_of(ahead.hand[place])
             holder, form = holder_of(view, ahead, place), SETS if melds else pairs_form
             key = key_of(view, ahead, place, era)
-            study = _Study(hand, tiles, melds, form, unseen, dora[place] * 1, holder, memo, key)
+            of_dora = dora[place] * 1, reds[place] & ~tiles[1]
+            study = _Study(hand, tiles, melds, form, unseen, *of_dora, holder, memo, key)
             out.studied[place] = 1
             if ahead.action[place] == WIN:
                 out.points[place] = _price_win(view, row, hand, study, han, fans)
@@ -303,11 +307,11 @@ def _pairs_form(rules: RuleSet) -> int:
     return max(forms & {SETS, PAIRS, DISTINCT_PAIRS})
 
 
-def second_step(view: View, ahead: Afterstates, dora: np.ndarray) -> SecondStep:
-    """Under one of the real rule sets. dora: (m,), from `dora_held`."""
+def second_step(view: View, ahead: Afterstates, dora: np.ndarray, reds: np.ndarray) -> SecondStep:
+    """Under one of the real rule sets. dora and reds: (m,), from `dora_held` and `reds_held`."""
     rules = rules_of(view)
     out = SecondStep(*np.zeros((len(SecondStep._fields), len(ahead.row)), np.float32))
     room = room_for_draws(), np.empty(KINDS, np.int8), prices_memo()
     table = distance_table(None, rules.players)
-    _fill(table, view, ahead, dora, _pairs_form(rules), *room, *pricers_of(rules), out)
+    _fill(table, view, ahead, dora, reds, _pairs_form(rules), *room, *pricers_of(rules), out)
     return out

@@ -10,6 +10,7 @@ from envs.lookahead import look_ahead
 from envs.lookahead.afterstates import Afterstates, valued_honours
 from envs.lookahead.counts import counts_of
 from envs.lookahead.follow_ups import last_steps
+from envs.lookahead.risks import reds_held
 from envs.lookahead.second_step import second_step
 from envs.rules import rules_of
 from envs.rules.rule_set import RuleSet
@@ -42,7 +43,8 @@ def traits_of(view: View, options: Sequence[Json], then: np.ndarray) -> list[Jso
     steps = last_steps(view, np.zeros_like(actions), actions, then)
     ahead = look_ahead(steps)
     counts, found = counts_of(steps, ahead), []
-    deeper = None if rules.has_quirks else second_step(steps, ahead, counts.dora.astype(np.int8))
+    of_dora = counts.dora.astype(np.int8), reds_held(steps, ahead)
+    deeper = None if rules.has_quirks else second_step(steps, ahead, *of_dora)
     for row, option in enumerate(options):
         hand, unseen = ahead.hand[row], steps.unseen[row]
         traits = {

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from tables import dealt, played_by
+from tables import FIRST, dealt, kind, played_by, riichi_table
 
 from agents.guide import PriorityGuide
 from envs.features import ENCODERS
@@ -58,9 +58,9 @@ def test_a_call_has_a_row_for_each_of_its_nearest_legal_discards(rules):
     assert len(counts) > 30 and {2, MOST_FOLLOWING} <= set(counts)
 
 
-def test_a_decision_with_no_call_has_the_rows_of_outlook():
+def test_a_decision_with_no_call_and_no_red_five_has_the_rows_of_outlook():
     _, view, _ = played("riichi")
-    is_plain = ~followed_actions(view).any(axis=1)
+    is_plain = ~followed_actions(view).any(axis=1) & ~view.details["reds"].any(axis=1)
     wide, plain = (ENCODERS[name]("riichi").encode(view) for name in ("afterstates", "outlook"))
     assert np.array_equal(wide[is_plain, :16, : plain.shape[2]], plain[is_plain, :16])
 
@@ -100,3 +100,15 @@ def test_the_suits_show_where_the_dora_lie_after_each_action(rules, rare):
     expected[:, KIND_OF[RED:]] += np.minimum(reds, ahead.hand[:, KIND_OF[RED:]])
     assert np.array_equal(shown, expected)
     assert {RED_DISCARD, rare} <= set(ahead.action) and shown.max() > 1
+
+
+def test_a_red_five_that_has_to_go_adds_nothing_to_a_hands_price():
+    encoder, found = ENCODERS["afterstates"]("riichi"), []
+    columns = [column_of(encoder.groups, name) for name in ("dora", "dora_alone", "points")]
+    others = ["1147m147p147s123z", "2268m258p258s123z", "3367m369p367s344z"]
+    for five in ("5m", "0m"):
+        game = riichi_table([f"{five}1178p23999s555z", *others], "7z")
+        rows = encoder.encode(game.view(FIRST))[0]
+        found.append(rows[rows[:, ACTION_AT] == kind("7z") + 1][0, columns])
+    plain, red = found
+    assert plain[-1] > 0 and (red - plain).tolist() == [1, 1, 0]

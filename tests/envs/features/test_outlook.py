@@ -14,7 +14,7 @@ from envs.features import opponents
 from envs.game import join_views, start_of
 from envs.lookahead import look_ahead
 from envs.lookahead.draw_luck import DrawLuck, explained
-from envs.lookahead.risks import dora_held
+from envs.lookahead.risks import dora_held, reds_held
 from envs.lookahead.second_step import second_step
 from envs.moves import DRAWS, INDICATES, IS_DEALT, Round
 from envs.records.walls import riichi_wall
@@ -29,7 +29,7 @@ ONE = np.eye(KINDS, dtype=np.int8)
 
 def deeper(view):
     ahead = look_ahead(view)
-    return ahead, second_step(view, ahead, dora_held(view, ahead))
+    return ahead, second_step(view, ahead, dora_held(view, ahead), reds_held(view, ahead))
 
 
 def nearest(hands, melds, rules):

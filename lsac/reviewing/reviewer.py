@@ -9,12 +9,12 @@ from agents.base import Agent, TableAgent, best_legal
 from agents.learner import Learner, memory_size
 from envs.errors import LsacError, flag
 from envs.game import View, take_rows
-from envs.lookahead.follow_ups import follow_ups, followed_actions
 from envs.moves import NO_ACTION
 from envs.rules import RULES
 from envs.texts import restored, sentences, tr
 from envs.tiles import RIICHI, SEATS
 from lsac.reviewing.standing import at_even_scores
+from lsac.reviewing.whole_moves import with_discards
 from lsac.roster.loading import (
     PRETRAINED,
     SHIPPED_SOURCE,
@@ -59,8 +59,8 @@ def shipped_valuer(rules: str) -> tuple[str, Learner]:
 class Reviewer:
     """It must be asked at every decision of the player, for the sake of its memory.
 
-    A call or a riichi and its discard are one move, which the rules ask for in two steps. The first
-    step is valued with the agent's discard, so the second is charged only for another discard.
+    A call or a riichi is valued with the agent's discard, so the step after it is charged only for
+    another discard.
     """
 
     def __init__(self, loaded: Loaded, rules: str, games: int) -> None:
@@ -100,16 +100,8 @@ class Reviewer:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The same with the discards that follow, and those discards."""
         best, values = self._step(view, memories, played)
-        then, (rows, actions) = np.full(values.shape, NO_ACTION), followed_actions(view).nonzero()
-        if len(rows):
-            after = follow_ups(view, rows, actions)
-            discards, later = self._step(after, [memory[rows] for memory in memories])
-            then[rows, actions] = discards
-            if self.valuer.values_whole_moves:  # its choice rests on those, so they stand
-                best_later = later.max(axis=1, where=after.legal, initial=-np.inf)
-                later += (values[rows, actions] - best_later)[:, None]
-            values[rows, actions] = later[np.arange(len(rows)), discards]
-        return best, values, then
+        are_whole = self.valuer.values_whole_moves
+        return best, *with_discards(view, memories, values, self._step, are_whole)
 
     def judge(self, view: View, games: np.ndarray, played: np.ndarray | None = None) -> Opinion:
         """For one decision in each of some games."""

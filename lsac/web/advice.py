@@ -11,12 +11,11 @@ from agents.mxplainer.player import Mxplainer
 from agents.mxplainer.style import Style
 from agents.search.muzero import REWARD_RANGE, MuZero
 from envs.game import ONLY, Game, View
-from envs.lookahead.follow_ups import follow_ups, followed_actions
-from envs.moves import NO_ACTION
 from envs.rules import rules_of
 from lsac.explain.hand import explain_view
 from lsac.output.scene import Json
 from lsac.reviewing.figures import options_of
+from lsac.reviewing.whole_moves import with_discards
 
 MOST_GOALS = 6
 
@@ -36,42 +35,38 @@ class Adviser:
 
     def _think(
         self, view: View, game: Game | None, memories: list[np.ndarray]
-    ) -> tuple[np.ndarray, np.ndarray | None]:
-        """Its policy, (n, actions), and the reward that it expects, (n,), if it has learned to."""
-        agent = self.agent
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Its policy and the rewards that it expects, (n, actions). NaN if it has learned none."""
+        agent, values = self.agent, np.full(view.legal.shape, np.nan)
         if isinstance(agent, MuZero) and game:
             root = agent.judge(agent.features_of(view, game.hidden(ONLY)), view.legal)
-            value = REWARD_RANGE * root.values[:, 0]
-            return agent.demonstrate(game, ONLY, view, memories[0])[1], value
+            values[:] = REWARD_RANGE * root.values[:, :1]
+            return agent.demonstrate(game, ONLY, view, memories[0])[1], values
         if isinstance(agent, Learner):
             choice = agent.narrowed(view)
-            policy = probabilities(
-                agent.policy().gain * agent.rate(choice, memories[0]), choice.legal
-            )
-            values = agent.q_estimates(view, memories[1]) if agent.knows_values else None
-            if values is None:
-                return policy, None
-            return policy, values[np.arange(len(policy)), policy.argmax(axis=1)]
+            liking = agent.policy().gain * agent.rate(choice, memories[0])
+            learned = agent.q_estimates(view, memories[1]) if agent.knows_values else None
+            return probabilities(liking, choice.legal), values if learned is None else learned
         liking = agent.rate(view, memories[0])
-        return probabilities(liking, view.legal) if isinstance(agent, Guide) else liking, None
+        return probabilities(liking, view.legal) if isinstance(agent, Guide) else liking, values
+
+    def _step(self, view: View, memories: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        policy, values = self._think(view, None, memories)
+        return best_legal(policy, view.legal, view.luck), values
 
     def advise(self, view: View, game: Game | None = None) -> Json:
         """For a view of one row. A search needs the game, with that view's table as its first."""
-        rules, (policy, value) = rules_of(view), self._think(view, game, self.memories)
+        rules, (policy, first) = rules_of(view), self._think(view, game, self.memories)
         choice = int(best_legal(policy, view.legal, view.luck)[0])
-        then, (rows, actions) = np.full(policy.shape, NO_ACTION), followed_actions(view).nonzero()
-        if len(rows):  # a call or a riichi stands or falls with the discard that follows it
-            after = follow_ups(view, rows, actions)
-            discards, later = self._think(after, None, [memory[rows] for memory in self.memories])
-            then[rows, actions] = best_legal(discards, after.legal, after.luck)
-            is_whole = isinstance(self.agent, Learner) and self.agent.values_whole_moves
-            if later is not None and choice in actions and not is_whole:
-                value = later[actions == choice]
+        are_whole = isinstance(self.agent, Learner) and self.agent.values_whole_moves
+        values, then = with_discards(view, self.memories, first, self._step, are_whole)
+        # A search has no value for a position that is on no table.
+        value = first[0, choice] if np.isnan(values[0, choice]) else values[0, choice]
         (options,) = options_of(view, then, None)
         for option in options:
             option["probability"] = round(float(policy[0, option["action"]] / policy.sum()), 6)
             option["distance"] = None if option["shanten"] is None else option["shanten"] + 1
         options.sort(key=lambda option: (option["action"] != choice, -option["probability"]))
         goals = explain_view(self.style, view).goals if rules.counts_fans else []
-        points = None if value is None else round(float(value[0]) * rules.points_per_reward, 3)
+        points = None if np.isnan(value) else round(float(value) * rules.points_per_reward, 3)
         return {"options": options, "value": points, "goals": goals[:MOST_GOALS]}

@@ -126,8 +126,7 @@ def _put_dora(hand: np.ndarray, dora: Layers, reds: int, cells: np.ndarray) -> N
 
 
 @kernel
-def _put_table(view: View, row: int, kinds: np.ndarray, cells: np.ndarray) -> None:
-    dora = dora_of(view, row)
+def _put_table(view: View, row: int, kinds: np.ndarray, dora: Layers, cells: np.ndarray) -> None:
     for kind in range(FIRST_HONOUR):
         at = kind // RANKS * TABLE_PER_SUIT + kind % RANKS
         cells[at], cells[at + RANKS] = view.unseen[row, kind], count_in(1 << kind, dora)
@@ -265,14 +264,14 @@ def _fill(
         stakes, kinds = stakes_of(view, row, view.seat[row] * 1), found.kinds[row]
         turn, believes = features[row, -1, layout.turn :], len(believed.ready) > 0
         _put_turn(view, row, kinds, turn)
-        _put_table(view, row, kinds, features[row, -1, layout.table_suits :])
+        dora = dora_of(view, row)
+        _put_table(view, row, kinds, dora, features[row, -1, layout.table_suits :])
         if layout.has_riichi:
             put_worths(view, row, stakes, memo, features[row, -1, layout.worths :])
         if believes:
             _weigh_costs(view, row, believed, stakes, layout.has_riichi, costs)
             for rival in range(OPPONENTS):
                 turn[NEARNESS_AT + rival] = byte(32 * believed.nearness[row, rival])
-        dora = dora_of(view, row)
         for place in range(first, end):
             cells, tile = features[row, place - first, layout.prospects :], ahead.discard[place]
             suits = features[row, place - first, layout.suits :]

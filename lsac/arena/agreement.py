@@ -1,7 +1,7 @@
 """`lsac evaluate --records`: how often an agent would have moved as the players did."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -129,6 +129,7 @@ class Agreement(Shown):
     about: dict[str, Any]
     figures: dict[str, dict[str, Any]]
     reading: Reading
+    by_game: np.ndarray = field(compare=False)  # the counts, (games, kinds of decision, 6)
 
     def to_dict(self) -> dict[str, Any]:
         return self.about | self.figures | self.reading.to_dict()
@@ -192,4 +193,5 @@ def measure_agreement(
     if not counts:
         raise nothing_found(reading, player, names)
     about = {"agent": loaded.name, "agent_source": loaded.source, "rules": rules, "player": player}
-    return Agreement(about, agreement_figures(np.array(counts)), reading)
+    by_game = np.array(counts)
+    return Agreement(about, agreement_figures(by_game), reading, by_game)

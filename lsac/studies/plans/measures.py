@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lsac.arena.agreement import CALLS
+from lsac.arena.agreement import CALLS, DECISIONS, KINDS_OF_DECISION, TOP1
 from lsac.arena.recorded_style import style
 from lsac.arena.statistics import clustered_difference, mean_interval, parts_of_share
 from lsac.output.table import Difference, Estimate, Share, points, verdict
@@ -62,6 +62,12 @@ def _last_places(subject: Subject) -> Share:
     return Share(float(by_deal.mean()), mean_interval(by_deal))
 
 
+def _discards_agreed(subject: Subject) -> tuple[np.ndarray, np.ndarray]:
+    """In each recorded game: the discards that the agent would have made, and all."""
+    counts = subject.agreement.by_game[:, KINDS_OF_DECISION.index("discard")]
+    return counts[:, TOP1], counts[:, DECISIONS]
+
+
 COMPARISONS = {
     "share of wins": Comparison(lambda s: s.match.tally.by_deal, difference=_share_difference),
     "games won": Comparison(lambda s: s.match.tally.won.mean(axis=1)),  # a draw is not won
@@ -70,6 +76,7 @@ COMPARISONS = {
     "deal-in rate": Comparison(
         partial(_rounds_that, "dealt_in"), higher_is_better=False, difference=_share_difference
     ),
+    "top-1": Comparison(_discards_agreed, difference=_share_difference),
 }
 RELATIVE = {"change": Comparison.change, "verdict": Comparison.verdict}  # to the reference row
 
@@ -93,11 +100,12 @@ def _style(subject: Subject) -> dict[str, Any]:
 
 
 def _top_1(subject: Subject, decision: str = "discard") -> Share:
-    return Share(subject.agreement[decision]["top1"], subject.agreement[decision]["top1_ci95"])
+    found = subject.agreement.figures[decision]
+    return Share(found["top1"], found["top1_ci95"])
 
 
 def _top_3(subject: Subject) -> Share:
-    return Share(subject.agreement["discard"]["top3"])
+    return Share(subject.agreement.figures["discard"]["top3"])
 
 
 def _agreement(subject: Subject) -> dict[str, Share]:
@@ -107,14 +115,15 @@ def _agreement(subject: Subject) -> dict[str, Share]:
 
 def _calls(subject: Subject) -> dict[str, Any]:
     cells: dict[str, Any] = {}
-    for name, found in subject.agreement.items():
+    for name, found in subject.agreement.figures.items():
         if name in CALLS:
             cells |= {name: Share(found["top1"]), f"{name} F1": found["f1"]}
     return cells
 
 
 def _decisions_tested(subject: Subject) -> str:
-    return ", ".join(f"{found['decisions']:,} {name}" for name, found in subject.agreement.items())
+    figures = subject.agreement.figures
+    return ", ".join(f"{found['decisions']:,} {name}" for name, found in figures.items())
 
 
 def _minutes(column: str, subject: Subject) -> float:

@@ -14,7 +14,7 @@ from envs.deals import Stream
 from envs.errors import LsacError, unknown
 from envs.rules import DEFAULT_RULES
 from envs.rules.tables import table_from
-from lsac.arena.agreement import measure_agreement
+from lsac.arena.agreement import Agreement, measure_agreement
 from lsac.arena.match import Match, MatchSettings
 from lsac.output.curves import counted_on
 from lsac.roster.loading import AgentLike, load_agent
@@ -143,8 +143,7 @@ class Subject:
         return self.setup.rounds(self.agent, self.player(self.terms.against), self.terms.of_match())
 
     @cached_property
-    def agreement(self) -> dict[str, dict[str, Any]]:
-        """With the players of held-out records, by the kind of decision."""
+    def agreement(self) -> Agreement:
+        """With the players of held-out records."""
         paths, workers = self.setup.records(self.terms.tested_on), self.setup.workers
-        found = measure_agreement(paths, self.agent, held_out=True, device="cpu", workers=workers)
-        return found.figures
+        return measure_agreement(paths, self.agent, held_out=True, device="cpu", workers=workers)

@@ -60,6 +60,17 @@ def test_the_page_of_strength_has_each_agents_own_rank_and_agreement(cli):
     assert discards["efficiency"] == discards_agreed("efficiency") != 1
 
 
+@pytest.mark.usefixtures("sizes")
+def test_two_agents_are_compared_by_their_discards_in_the_same_games(cli):
+    Path("my.toml").write_text(
+        'rules = "riichi"\n[tables.t]\ncompare = "top-1"\ncolumns = ["agent", "change"]\n'
+        'rows = [{ agent = "guide" }, { agent = "efficiency" }]'
+    )
+    assert cli("reproduce my.toml --data data")[0] == 0
+    change = pd.read_csv("results/mine/my/t.csv")["change"][1]
+    assert 1 + change / 100 == discards_agreed("efficiency")
+
+
 @pytest.mark.usefixtures("trained_in_this_process", "unmeasured")
 def test_imitation_counts_what_it_learns_from_and_tests_on_what_is_held_out(cli, sizes):
     rows = tables_of(cli, "riichi/imitation", "discards")[0].set_index("model")
